@@ -1,0 +1,18 @@
+cmake_minimum_required(VERSION 3.25)
+project(jumpctl VERSION 0.1.0 LANGUAGES C CXX
+        DESCRIPTION "Optimal control policies for Markov jump processes")
+
+option(JUMPCTL_TESTS "Build the tests" OFF)
+option(JUMPCTL_BENCHMARKS "Build the benchmarks" OFF)
+
+include(cmake/Compiler.cmake)
+include(cmake/Dependencies.cmake)
+
+add_subdirectory(src)
+if(JUMPCTL_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()
+if(JUMPCTL_BENCHMARKS)
+  add_subdirectory(benchmarks)
+endif()

@@ -1,0 +1,55 @@
+#include "io/files.hpp"
+
+#include <fcntl.h>
+#include <unistd.h>
+
+#include <array>
+#include <cstdio>
+#include <memory>
+#include <system_error>
+
+#include "model/diagnostics.hpp"
+#include "model/limits.hpp"
+
+namespace jumpctl::core {
+namespace {
+
+std::string last_error() { return std::generic_category().message(errno); }
+
+bool flush_to_disk(const std::filesystem::path& path) {
+  const int descriptor = ::open(path.c_str(), O_RDONLY | O_CLOEXEC);
+  if (descriptor < 0) return false;
+  const bool flushed = ::fsync(descriptor) == 0;
+  return ::close(descriptor) == 0 && flushed;
+}
+
+}  // namespace
+
+std::string read_text_file(const std::filesystem::path& path) {
+  const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(std::fopen(path.c_str(), "rb"), std::fclose);
+  if (!file) refuse(path.string(), "cannot read the file: {}", last_error());
+  std::string text;
+  std::array<char, 1U << 16U> buffer{};
+  while (const std::size_t length = std::fread(buffer.data(), 1, buffer.size(), file.get())) {
+    text.append(buffer.data(), length);
+    if (text.size() > limits::kFileBytes) {
+      refuse(path.string(), "the file is larger than the limit of {} MiB", limits::kFileBytes >> 20U);
+    }
+  }
+  if (std::ferror(file.get()) != 0) refuse(path.string(), "cannot read the file: {}", last_error());
+  if (text.find('\0') != std::string::npos) refuse(path.string(), "this is not a UTF-8 text file");
+  constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
+  if (text.starts_with(kByteOrderMark)) text.erase(0, kByteOrderMark.size());
+  return text;
+}
+
+void replace_atomically(const std::filesystem::path& finished, const std::filesystem::path& target) {
+  if (!flush_to_disk(finished)) {
+    throw std::system_error(errno, std::generic_category(), "cannot write " + target.string());
+  }
+  std::filesystem::rename(finished, target);
+  // Not every file system can flush a directory, and the rename is atomic without it.
+  flush_to_disk(std::filesystem::absolute(target).parent_path());
+}
+
+}  // namespace jumpctl::core

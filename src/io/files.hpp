@@ -1,0 +1,15 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+
+namespace jumpctl::core {
+
+/// Reads a whole UTF-8 file, without its byte-order mark. Throws InputError if it cannot.
+std::string read_text_file(const std::filesystem::path& path);
+
+/// Puts a finished file in place of `target`, so that a reader, or a crash, sees either the old
+/// file or the new one.
+void replace_atomically(const std::filesystem::path& finished, const std::filesystem::path& target);
+
+}  // namespace jumpctl::core

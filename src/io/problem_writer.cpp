@@ -1,0 +1,123 @@
+#include "io/problem_writer.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <iterator>
+
+#include "io/problem_reader.hpp"
+#include "model/text.hpp"
+
+namespace jumpctl::core {
+namespace {
+
+std::string toml_string(std::string_view text) {
+  std::string escaped = "\"";
+  for (const char c : text) {
+    if (c == '"' || c == '\\') escaped += '\\';
+    escaped += is_control_character(c) ? fmt::format("\\u{:04x}", int{c}) : std::string(1, c);
+  }
+  return escaped + '"';
+}
+
+/// Writes tables line by line; a TOML library's own printer would sort the species.
+class Writer {
+ public:
+  explicit Writer(const Problem& problem) : problem_(problem) {}
+
+  std::string write() && {
+    line("format = {}\nname = {}\nN = {}", kProblemFormat, toml_string(problem_.name), problem_.size);
+    network();
+    controls();
+    horizon();
+    line("\n[cost]\nrunning = {}\nstage = {}\nterminal = {}", toml_string(problem_.costs.running.text()),
+         toml_string(problem_.costs.stage.text()), toml_string(problem_.costs.terminal.text()));
+    settings(problem_.settings);
+    return std::move(text_);
+  }
+
+ private:
+  template <typename... Args>
+  void line(fmt::format_string<Args...> format, Args&&... args) {
+    fmt::format_to(std::back_inserter(text_), format, std::forward<Args>(args)...);
+    text_ += '\n';
+  }
+
+  void optional(std::string_view key, const std::optional<std::uint64_t>& value) {
+    if (value) line("{} = {}", key, *value);
+  }
+
+  void network() {
+    line("\n[species]");
+    for (const Species& species : problem_.species) {
+      line("{} = {{ {} = {}, min = {}{} }}", toml_string(species.name),
+           species.density ? "density" : "count", species.density.value_or(species.start), species.min,
+           std::isinf(species.max) ? "" : fmt::format(", max = {}", species.max));
+    }
+    line("\n[parameters]");
+    for (std::size_t p = 0; p < problem_.parameters.size(); ++p) {
+      line("{} = {}", toml_string(problem_.parameter_names[p]), problem_.parameters[p]);
+    }
+    for (const Reaction& reaction : problem_.reactions) {
+      line("\n[[reactions]]\nequation = {}\n{} = {}", toml_string(reaction.equation.text),
+           reaction.mass_action ? "rate" : "propensity", toml_string(reaction.law.text()));
+    }
+  }
+
+  void controls() {
+    for (const Control& control : problem_.controls) {
+      line("\n[[controls]]\nname = {}", toml_string(control.name));
+      for (std::size_t p = 0; p < problem_.parameters.size(); ++p) {
+        if (control.parameters[p] == problem_.parameters[p]) continue;
+        line("set.{} = {}", toml_string(problem_.parameter_names[p]), control.parameters[p]);
+      }
+    }
+  }
+
+  void horizon() {
+    const Horizon& horizon = problem_.horizon;
+    if (horizon.times.empty()) return;
+    line("\n[horizon]\ndiscount = {}", horizon.discount);
+    if (horizon.infinite) {
+      line("step = {}", horizon.length(0));
+    } else {
+      line("times = [{}]", fmt::join(horizon.times, ", "));
+    }
+  }
+
+  void box(const DensityBox& ranges) {
+    for (const auto& [species, range] : ranges) {
+      line("box.{} = [{}, {}]", toml_string(problem_.species[species].name), range.low, range.high);
+    }
+  }
+
+  void settings(const Settings& all) {
+    line("\n[simulator]\nleap_tolerance = {}\nmax_steps = {}", all.simulator.leap_tolerance,
+         all.simulator.max_steps);
+    line("\n[open_loop]\ntrajectories = {}\nrace = {}", all.open_loop.trajectories,
+         all.open_loop.race);
+    line("\n[hybrid]\ngood_policies = {}\ncost_tolerance = {}\nwidth = {}", all.hybrid.good_policies,
+         all.hybrid.cost_tolerance, all.hybrid.width);
+    line("pilot_trajectories = {}\nnear = {}", all.hybrid.pilot_trajectories, all.hybrid.near);
+    optional("samples", all.hybrid.samples);
+    line("\n[feedback]");
+    box(all.feedback.box);
+    optional("samples", all.feedback.samples);
+    line("\n[exact]");
+    box(all.exact.box);
+    line("\n[fitted]");
+    optional("states", all.fitted.states);
+    optional("samples", all.fitted.samples);
+    optional("rounds", all.fitted.rounds);
+  }
+
+  const Problem& problem_;
+  std::string text_;
+};
+
+}  // namespace
+
+std::string format_problem(const Problem& problem) { return Writer(problem).write(); }
+
+}  // namespace jumpctl::core

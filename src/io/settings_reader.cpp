@@ -1,0 +1,148 @@
+#include "io/settings_reader.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "model/limits.hpp"
+
+namespace jumpctl::core {
+namespace {
+
+constexpr std::uint64_t kMostSamples = 1'000'000'000;
+
+std::vector<double> read_times(const Field& list) {
+  std::vector<double> times;
+  for (const Field& element : list.elements(limits::kStages + 1)) {
+    const double time = element.nonnegative();
+    if (!times.empty() && time <= times.back()) element.fail("must be later than the time before");
+    times.push_back(time);
+  }
+  if (times.size() < 2) list.fail("needs at least a start and an end");
+  return times;
+}
+
+std::vector<double> even_times(const Field& source, double end, std::size_t stages) {
+  std::vector<double> times(stages + 1, end);
+  for (std::size_t k = 0; k < stages; ++k) {
+    times[k] = end * static_cast<double>(k) / static_cast<double>(stages);
+  }
+  if (!std::isnormal(times[1]) || !std::isfinite(times[stages - 1]) || !std::isfinite(end)) {
+    source.fail("is too small or too large to compute with");
+  }
+  return times;
+}
+
+std::vector<double> discounted_times(const Field& step, double discount) {
+  const double length = step.positive();
+  const double stages =
+      std::max(1.0, std::ceil(-std::log(Horizon::kNegligibleWeight) / (discount * length)));
+  if (stages > limits::kStages) {
+    step.fail(fmt::format("is too short for this discount: the cost would take {:g} stages to fade, "
+                          "and the limit is {}",
+                          stages, limits::kStages));
+  }
+  std::vector<double> times = even_times(step, stages * length, static_cast<std::size_t>(stages));
+  for (std::size_t k = 0; k < times.size(); ++k) times[k] = static_cast<double>(k) * length;
+  return times;
+}
+
+DensityBox read_box(const Field& table, const std::vector<std::string>& species) {
+  DensityBox box;
+  for (const Field& entry : table.entries(limits::kSpecies)) {
+    const auto found = std::find(species.begin(), species.end(), entry.name());
+    if (found == species.end()) {
+      refuse(entry.where(), "{}", unknown_name("species", entry.name(), species));
+    }
+    const std::vector<Field> ends = entry.elements(2);
+    if (ends.size() != 2 || ends[0].nonnegative() > ends[1].nonnegative()) {
+      entry.fail("must be [low, high]");
+    }
+    box[static_cast<std::size_t>(found - species.begin())] = {ends[0].number(), ends[1].number(),
+                                                              entry.where()};
+  }
+  return box;
+}
+
+/// A standard error needs at least two samples.
+std::uint64_t read_samples(const Field& field) { return field.whole(2, kMostSamples); }
+
+void read_simulator(const Field& table, SimulatorSettings& settings) {
+  constexpr double kCoarsestLeap = 0.25;
+  table.allow_only({"leap_tolerance", "max_steps"});
+  if (const auto f = table.find("leap_tolerance")) {
+    settings.leap_tolerance = f->positive();
+    if (settings.leap_tolerance > kCoarsestLeap) f->fail(fmt::format("must not exceed {}", kCoarsestLeap));
+  }
+  if (const auto f = table.find("max_steps")) {
+    settings.max_steps = f->whole(1, static_cast<std::uint64_t>(limits::kCount));
+  }
+}
+
+void read_open_loop(const Field& table, OpenLoopSettings& settings) {
+  table.allow_only({"trajectories", "race"});
+  if (const auto f = table.find("trajectories")) settings.trajectories = read_samples(*f);
+  if (const auto f = table.find("race")) settings.race = f->boolean();
+}
+
+void read_hybrid(const Field& table, HybridSettings& settings) {
+  constexpr std::uint64_t kMostPolicies = 1000;
+  table.allow_only(
+      {"good_policies", "cost_tolerance", "width", "pilot_trajectories", "near", "samples"});
+  if (const auto f = table.find("good_policies")) settings.good_policies = f->whole(1, kMostPolicies);
+  if (const auto f = table.find("cost_tolerance")) settings.cost_tolerance = f->nonnegative();
+  if (const auto f = table.find("width")) settings.width = f->positive();
+  if (const auto f = table.find("pilot_trajectories")) settings.pilot_trajectories = read_samples(*f);
+  if (const auto f = table.find("near")) settings.near = f->nonnegative();
+  if (const auto f = table.find("samples")) settings.samples = read_samples(*f);
+}
+
+void read_fitted(const Field& table, FittedSettings& settings) {
+  constexpr std::uint64_t kMostRounds = 1000;
+  table.allow_only({"states", "samples", "rounds"});
+  if (const auto f = table.find("states")) settings.states = f->whole(1, limits::kStates);
+  if (const auto f = table.find("samples")) settings.samples = read_samples(*f);
+  if (const auto f = table.find("rounds")) settings.rounds = f->whole(1, kMostRounds);
+}
+
+}  // namespace
+
+Horizon read_horizon(const Field& table) {
+  table.allow_only({"end", "stages", "times", "step", "discount"});
+  const auto end = table.find("end");
+  const auto stages = table.find("stages");
+  const auto times = table.find("times");
+  const auto step = table.find("step");
+  Horizon horizon;
+  if (const auto discount = table.find("discount")) horizon.discount = discount->nonnegative();
+  if (end && stages && !times && !step) {
+    horizon.times = even_times(*end, end->positive(), stages->whole(1, limits::kStages));
+  } else if (times && !end && !stages && !step) {
+    horizon.times = read_times(*times);
+  } else if (step && !end && !stages && !times) {
+    horizon.times = discounted_times(*step, table.require("discount").positive());
+    horizon.infinite = true;
+  } else {
+    table.fail("needs either 'end' and 'stages', or 'times', or 'step' and 'discount'");
+  }
+  return horizon;
+}
+
+Settings read_settings(const Field& root, const std::vector<std::string>& species) {
+  Settings settings;
+  if (const auto table = root.find("simulator")) read_simulator(*table, settings.simulator);
+  if (const auto table = root.find("open_loop")) read_open_loop(*table, settings.open_loop);
+  if (const auto table = root.find("hybrid")) read_hybrid(*table, settings.hybrid);
+  if (const auto table = root.find("fitted")) read_fitted(*table, settings.fitted);
+  if (const auto table = root.find("feedback")) {
+    table->allow_only({"box", "samples"});
+    if (const auto f = table->find("box")) settings.feedback.box = read_box(*f, species);
+    if (const auto f = table->find("samples")) settings.feedback.samples = read_samples(*f);
+  }
+  if (const auto table = root.find("exact")) {
+    table->allow_only({"box"});
+    if (const auto f = table->find("box")) settings.exact.box = read_box(*f, species);
+  }
+  return settings;
+}
+
+}  // namespace jumpctl::core

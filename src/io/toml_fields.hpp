@@ -1,0 +1,62 @@
+// Typed access to TOML values. Whatever is refused is refused with its file and line.
+#pragma once
+
+#include <toml++/toml.h>
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "model/diagnostics.hpp"
+
+namespace jumpctl::core {
+
+/// The start of the source path of a value that came from the command line, and so has no line.
+inline constexpr std::string_view kOverrideSource = "--set ";
+
+/// One value of a document, with the dotted key that leads to it.
+class Field {
+ public:
+  Field(const toml::node& node, std::string key, const Field* parent = nullptr);
+
+  [[nodiscard]] const Location& where() const { return where_; }
+  /// The last part of the key.
+  [[nodiscard]] const std::string& name() const { return name_; }
+  [[nodiscard]] bool is_table() const { return node_->is_table(); }
+  [[nodiscard]] bool is_string() const { return node_->is_string(); }
+
+  [[nodiscard]] double number() const;
+  [[nodiscard]] double nonnegative() const;
+  [[nodiscard]] double positive() const;
+  [[nodiscard]] std::uint64_t whole(std::uint64_t least, std::uint64_t most) const;
+  [[nodiscard]] bool boolean() const;
+  [[nodiscard]] const std::string& string() const;
+
+  /// Of an array with at most `most` elements.
+  [[nodiscard]] std::vector<Field> elements(std::size_t most) const;
+  /// Of a table with at most `most` keys, in the order that they were written.
+  [[nodiscard]] std::vector<Field> entries(std::size_t most) const;
+  [[nodiscard]] std::optional<Field> find(std::string_view key) const;
+  [[nodiscard]] Field require(std::string_view key) const;
+  /// Refuses any key of this table that is not `known`.
+  void allow_only(const std::vector<std::string>& known) const;
+
+  /// Throws "file:line: KEY COMPLAINT".
+  [[noreturn]] void fail(std::string_view complaint) const;
+
+ private:
+  [[nodiscard]] const toml::table& table() const;
+  [[noreturn]] void fail_type(std::string_view wanted) const;
+
+  const toml::node* node_;
+  std::string name_;
+  std::string key_;
+  Location where_;
+};
+
+/// Parses a document; `source` is what messages call it.
+toml::table parse_toml(std::string_view text, const std::string& source);
+
+}  // namespace jumpctl::core

@@ -1,0 +1,78 @@
+#include "model/equation.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include "model/limits.hpp"
+#include "model/text.hpp"
+
+namespace jumpctl::core {
+namespace {
+
+using Tally = std::map<std::size_t, std::int64_t>;
+
+Molecules parse_term(std::string_view term, const std::vector<std::string>& species,
+                     const Location& where) {
+  const std::size_t digits = std::min(term.find_first_not_of("0123456789."), term.size());
+  const double number = digits == 0 ? 1 : parse_number(term.substr(0, digits)).value_or(0);
+  std::string_view name = trim(term.substr(digits));
+  if (digits > 0 && name.starts_with('*')) name = trim(name.substr(1));
+  if (name.empty() || name_length(name) != name.size()) {
+    refuse(where, "expected a term like 'A' or '2 A', not {}", quote(term));
+  }
+  if (number < 1 || number > limits::kCoefficient || number != std::floor(number)) {
+    refuse(where, "the coefficient of {} must be a whole number from 1 to {}", quote(name),
+           limits::kCoefficient);
+  }
+  const auto found = std::find(species.begin(), species.end(), name);
+  if (found == species.end()) refuse(where, "{}", unknown_name("species", name, species));
+  return {static_cast<std::size_t>(found - species.begin()), static_cast<std::int64_t>(number)};
+}
+
+Tally parse_side(std::string_view side, const std::vector<std::string>& species,
+                 const Location& where) {
+  Tally tally;
+  side = trim(side);
+  if (side.empty() || side == "0" || side == "∅") return tally;
+  for (const std::string_view term : split(side, '+')) {
+    const Molecules molecules = parse_term(trim(term), species, where);
+    tally[molecules.species] += molecules.number;
+  }
+  return tally;
+}
+
+std::vector<Molecules> nonzero(const Tally& tally) {
+  std::vector<Molecules> list;
+  for (const auto& [species, number] : tally) {
+    if (number != 0) list.push_back({species, number});
+  }
+  return list;
+}
+
+}  // namespace
+
+std::int64_t Equation::order() const {
+  std::int64_t total = 0;
+  for (const Molecules& reactant : reactants) total += reactant.number;
+  return total;
+}
+
+Equation parse_equation(std::string_view text, const std::vector<std::string>& species,
+                        const Location& where) {
+  const Location context = fmt::format("{}: in {}", where, quote(text));
+  if (text.find('<') != std::string_view::npos) {
+    refuse(context, "write each direction as a reaction of its own, with '->'");
+  }
+  const std::string_view arrow = text.find("→") == std::string_view::npos ? "->" : "→";
+  const std::size_t at = text.find(arrow);
+  if (at == std::string_view::npos || at != text.rfind(arrow)) {
+    refuse(context, "an equation needs exactly one '->'");
+  }
+  const Tally reactants = parse_side(text.substr(0, at), species, context);
+  Tally jump = parse_side(text.substr(at + arrow.size()), species, context);
+  for (const auto& [index, number] : reactants) jump[index] -= number;
+  return {nonzero(reactants), nonzero(jump), std::string(trim(text))};
+}
+
+}  // namespace jumpctl::core

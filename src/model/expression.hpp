@@ -1,0 +1,53 @@
+// A user's formula as a tree, with the plain evaluation that every compiled form is tested against.
+#pragma once
+
+#include <array>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "model/diagnostics.hpp"
+#include "model/operation.hpp"
+
+namespace jumpctl::core {
+
+/// The values that the names in an expression stand for.
+struct Scope {
+  std::span<const double> counts;
+  std::span<const double> parameters;
+  double size = 1;
+  double time = 0;
+};
+
+class Expression {
+ public:
+  struct Node {
+    Op op = Op::Constant;
+    double value = 0;                   ///< Of a Constant.
+    std::size_t index = 0;              ///< Of a Variable's species, or of a Parameter.
+    std::array<std::size_t, 3> args{};  ///< Positions of earlier nodes.
+  };
+
+  /// The constant 0.
+  Expression() = default;
+  /// The last of `nodes` is the root.
+  Expression(std::vector<Node> nodes, std::string text, Location where);
+
+  [[nodiscard]] double evaluate(const Scope& scope) const { return evaluate(root(), scope); }
+  [[nodiscard]] bool uses(Op op) const;
+  [[nodiscard]] bool is_zero() const;
+
+  [[nodiscard]] const std::vector<Node>& nodes() const { return nodes_; }
+  [[nodiscard]] std::size_t root() const { return nodes_.size() - 1; }
+  [[nodiscard]] const std::string& text() const { return text_; }
+  [[nodiscard]] const Location& where() const { return where_; }
+
+ private:
+  [[nodiscard]] double evaluate(std::size_t position, const Scope& scope) const;
+
+  std::vector<Node> nodes_{Node{}};
+  std::string text_ = "0";
+  Location where_;
+};
+
+}  // namespace jumpctl::core

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <cmath>
+#include <cstddef>
+#include <vector>
+
+namespace jumpctl::core {
+
+/// The times at which the control may change.
+struct Horizon {
+  /// t_0 to t_K. An infinite horizon is cut where the weight of the rest is `kNegligibleWeight`.
+  /// Empty when the problem has no horizon, and so can only be simulated.
+  std::vector<double> times;
+  double discount = 0;  ///< beta
+  bool infinite = false;
+
+  static constexpr double kNegligibleWeight = 1e-6;
+
+  [[nodiscard]] std::size_t stages() const { return times.empty() ? 0 : times.size() - 1; }
+  [[nodiscard]] double length(std::size_t stage) const { return times[stage + 1] - times[stage]; }
+  /// The weight of a stage's costs; `stages()` gives the terminal cost's.
+  [[nodiscard]] double weight(std::size_t stage) const {
+    return std::exp(-discount * times[stage]);
+  }
+};
+
+}  // namespace jumpctl::core

@@ -1,0 +1,96 @@
+#include "model/laws.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "model/limits.hpp"
+
+namespace jumpctl::core {
+namespace {
+
+bool crosses_a_bound(const Problem& problem, const Reaction& reaction, State state) {
+  const auto& jump = reaction.equation.jump;
+  return std::any_of(jump.begin(), jump.end(), [&](const Molecules& change) {
+    const Species& species = problem.species[change.species];
+    const double after = state[change.species] + static_cast<double>(change.number);
+    return change.number < 0 ? after < species.min : after > species.max;
+  });
+}
+
+std::string describe_value(double value) {
+  return std::isnan(value) ? "not a number" : fmt::format("{:g}", value);
+}
+
+double finite_cost(const Problem& problem, std::string_view kind, const Expression& cost,
+                   const Scope& scope) {
+  const double value = cost.evaluate(scope);
+  if (!std::isfinite(value)) {
+    refuse(cost.where(), "the {} cost {} is {} at t={:g} in the state {}; a cost must be finite",
+           kind, quote(cost.text()), describe_value(value), scope.time,
+           problem.describe(scope.counts));
+  }
+  return value;
+}
+
+}  // namespace
+
+double size_scaling(const Problem& problem, const Reaction& reaction) {
+  return std::pow(problem.size, static_cast<double>(1 - reaction.equation.order()));
+}
+
+double propensity(const Problem& problem, const Reaction& reaction, std::size_t control,
+                  State state) {
+  if (crosses_a_bound(problem, reaction, state)) return 0;
+  double value = reaction.law.evaluate(problem.scope(control, state));
+  if (reaction.mass_action) {
+    value *= size_scaling(problem, reaction);
+    for (const auto& [species, number] : reaction.equation.reactants) {
+      for (std::int64_t i = 0; i < number; ++i) value *= state[species] - static_cast<double>(i);
+    }
+  }
+  if (value < 0 || !std::isfinite(value)) refuse_propensity(problem, reaction, control, state, value);
+  return value;
+}
+
+double total_propensity(const Problem& problem, std::size_t control, State state) {
+  double total = 0;
+  for (const Reaction& reaction : problem.reactions) {
+    total += propensity(problem, reaction, control, state);
+    if (std::isinf(total)) refuse_propensity(problem, reaction, control, state, total);
+  }
+  return total;
+}
+
+double running_cost(const Problem& problem, std::size_t control, State state, double time) {
+  return finite_cost(problem, "running", problem.costs.running, problem.scope(control, state, time));
+}
+
+double stage_cost(const Problem& problem, std::size_t control, State state, double time) {
+  return finite_cost(problem, "stage", problem.costs.stage, problem.scope(control, state, time));
+}
+
+double terminal_cost(const Problem& problem, State state) {
+  return finite_cost(problem, "terminal", problem.costs.terminal,
+                     {state, problem.parameters, problem.size, problem.horizon.times.back()});
+}
+
+void refuse_propensity(const Problem& problem, const Reaction& reaction, std::size_t control,
+                       State state, double value) {
+  refuse(reaction.law.where(),
+         "the propensity of {} is {} in the state {} under the control {}; a propensity must be "
+         "finite and not negative",
+         quote(reaction.equation.text), describe_value(value), problem.describe(state),
+         quote(problem.controls[control].name));
+}
+
+void check_population_limit(const Problem& problem, State state) {
+  for (std::size_t s = 0; s < state.size(); ++s) {
+    if (state[s] <= limits::kCount) continue;
+    refuse(problem.species[s].where,
+           "the population of {} explodes: it passed the limit of {:g}; check its rates, or give "
+           "it a 'max'",
+           quote(problem.species[s].name), limits::kCount);
+  }
+}
+
+}  // namespace jumpctl::core

@@ -1,0 +1,31 @@
+// What a problem's rates and costs are in one state. This is the definition: the vector kernels are
+// tested against it, and come here to explain a fault. Each function throws InputError, naming the
+// formula and the state, rather than return a value that cannot be simulated.
+#pragma once
+
+#include "model/problem.hpp"
+
+namespace jumpctl::core {
+
+/// N^(1-m), for a mass-action reaction that consumes m molecules.
+double size_scaling(const Problem& problem, const Reaction& reaction);
+
+/// Events per unit time; 0 if firing would take a count outside its bounds.
+double propensity(const Problem& problem, const Reaction& reaction, std::size_t control,
+                  State state);
+
+/// The sum over all reactions.
+double total_propensity(const Problem& problem, std::size_t control, State state);
+
+/// The costs, not discounted.
+double running_cost(const Problem& problem, std::size_t control, State state, double time);
+double stage_cost(const Problem& problem, std::size_t control, State state, double time);
+double terminal_cost(const Problem& problem, State state);
+
+[[noreturn]] void refuse_propensity(const Problem& problem, const Reaction& reaction,
+                                    std::size_t control, State state, double value);
+
+/// Refuses a state in which a population has grown past `limits::kCount`.
+void check_population_limit(const Problem& problem, State state);
+
+}  // namespace jumpctl::core

@@ -1,0 +1,27 @@
+// Sizes past which input is refused rather than allowed to exhaust time, memory or the stack.
+// docs/problem-file.md lists them.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+namespace jumpctl::core::limits {
+
+inline constexpr std::size_t kFileBytes = std::size_t{64} << 20U;
+inline constexpr std::size_t kExpressionDepth = 200;
+inline constexpr std::size_t kExpressionNodes = 10'000;
+inline constexpr std::size_t kSpecies = 2'000;
+inline constexpr std::size_t kParameters = 20'000;
+inline constexpr std::size_t kReactions = 10'000;
+inline constexpr std::size_t kControls = 1'000;
+inline constexpr std::size_t kStages = 10'000;
+inline constexpr std::int64_t kCoefficient = 1'000'000;
+/// Of a mass-action reaction: each molecule consumed is one factor of the propensity.
+inline constexpr std::int64_t kOrder = 100;
+/// Kernels hold counts in doubles, which are exact up to 9e15.
+inline constexpr double kCount = 1e15;
+inline constexpr std::uint64_t kTrajectories = 1'000'000'000'000;
+/// Of one stage's table.
+inline constexpr std::size_t kStates = 20'000'000;
+
+}  // namespace jumpctl::core::limits

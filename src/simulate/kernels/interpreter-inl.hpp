@@ -1,0 +1,118 @@
+// Runs a program of the accumulator machine on a block of lanes.
+
+// Highway includes this file once for each instruction set, so its guard toggles.
+#if defined(JUMPCTL_INTERPRETER_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef JUMPCTL_INTERPRETER_INL
+#undef JUMPCTL_INTERPRETER_INL
+#else
+#define JUMPCTL_INTERPRETER_INL
+#endif
+
+#include <hwy/contrib/math/math-inl.h>
+
+#include <bit>
+#include <limits>
+
+#include "model/operation.hpp"
+#include "simulate/kernels/block-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace jumpctl::core::HWY_NAMESPACE {
+
+/// Highway's functions hold on a limited domain. Lanes outside it go to the C library one by one,
+/// so a lane's result never depends on its neighbours.
+HWY_NOINLINE inline void call_function(Code code, double* a, const double* b, std::size_t width) {
+  constexpr double kLargestExponent = 700;
+  constexpr double kLargestAngle = 30'000;
+  const Doubles d;
+  for (std::size_t i = 0; i < width; i += kLanes) {
+    const Vector x = load(a + i);
+    const Mask has_log = hn::And(x >= splat(std::numeric_limits<double>::min()), hn::IsFinite(x));
+    Mask inside = hn::Abs(x) < splat(code == Code::Exp ? kLargestExponent : kLargestAngle);
+    Vector result = x;
+    Op op = Op::Power;
+    if (code == Code::Exp) {
+      op = Op::Exp;
+      result = hn::Exp(d, hn::IfThenElseZero(inside, x));
+    } else if (code == Code::Sin) {
+      op = Op::Sin;
+      result = hn::Sin(d, hn::IfThenElseZero(inside, x));
+    } else if (code == Code::Cos) {
+      op = Op::Cos;
+      result = hn::Cos(d, hn::IfThenElseZero(inside, x));
+    } else if (code == Code::Log) {
+      op = Op::Log;
+      inside = has_log;
+      result = hn::Log(d, hn::IfThenElse(has_log, x, splat(1)));
+    } else {
+      // Whole exponents often have exact results, as in floor(2^X), which exp(log()) would miss.
+      const Vector y = load(b + i);
+      const Vector exponent = y * hn::Log(d, hn::IfThenElse(has_log, x, splat(1)));
+      inside = hn::And(hn::And(has_log, y != hn::Floor(y)), hn::Abs(exponent) < splat(kLargestExponent));
+      result = hn::Exp(d, hn::IfThenElseZero(inside, exponent));
+    }
+    store(hn::IfThenElse(inside, result, x), a + i);
+    for (std::uint64_t rest = lanes_of(hn::Not(inside)); rest != 0; rest &= rest - 1) {
+      const std::size_t lane = i + static_cast<std::size_t>(std::countr_zero(rest));
+      a[lane] = calculate(op, a[lane], b[lane]);
+    }
+  }
+}
+
+HWY_INLINE Vector truth(Mask holds) { return hn::IfThenElseZero(holds, splat(1)); }
+
+/// `a` where it is `preferred` or not a number, else `b`.
+HWY_INLINE Vector choose(Mask preferred, Vector a, Vector b) {
+  return hn::IfThenElse(hn::Or(preferred, hn::IsNaN(a)), a, b);
+}
+
+template <std::size_t kVectors>
+HWY_NOINLINE void interpret(const Program& program, Block<kVectors> block) {
+  Vector acc[kVectors];
+  JUMPCTL_UNROLLED acc[v] = splat(0);
+  for (const Instruction& instruction : program) {
+    double* const row = block.at(instruction.a);
+    const auto a = [row](std::size_t v) HWY_ATTR { return load(row + v * kLanes); };
+    const auto b = [&](std::size_t v) HWY_ATTR { return block.get(instruction.b, v); };
+    const Vector k = splat(instruction.k);
+    switch (instruction.code) {
+      case Code::Constant: JUMPCTL_UNROLLED acc[v] = k; break;
+      case Code::Load: JUMPCTL_UNROLLED acc[v] = a(v); break;
+      case Code::LoadScaled: JUMPCTL_UNROLLED acc[v] = k * a(v); break;
+      case Code::Store: JUMPCTL_UNROLLED store(acc[v], row + v * kLanes); break;
+      case Code::AddConstant: JUMPCTL_UNROLLED acc[v] += k; break;
+      case Code::Add: JUMPCTL_UNROLLED acc[v] += a(v); break;
+      case Code::AddScaled: JUMPCTL_UNROLLED acc[v] = hn::MulAdd(k, a(v), acc[v]); break;
+      case Code::AddProduct: JUMPCTL_UNROLLED acc[v] = hn::MulAdd(k, a(v) * b(v), acc[v]); break;
+      case Code::Scale: JUMPCTL_UNROLLED acc[v] *= k; break;
+      case Code::Multiply: JUMPCTL_UNROLLED acc[v] *= a(v); break;
+      case Code::Divide: JUMPCTL_UNROLLED acc[v] = acc[v] / a(v); break;
+      case Code::DivideInto: JUMPCTL_UNROLLED acc[v] = a(v) / acc[v]; break;
+      case Code::Min: JUMPCTL_UNROLLED acc[v] = choose(acc[v] < a(v), acc[v], a(v)); break;
+      case Code::Max: JUMPCTL_UNROLLED acc[v] = choose(acc[v] > a(v), acc[v], a(v)); break;
+      case Code::Less: JUMPCTL_UNROLLED acc[v] = truth(acc[v] < a(v)); break;
+      case Code::LessEqual: JUMPCTL_UNROLLED acc[v] = truth(acc[v] <= a(v)); break;
+      case Code::Equal: JUMPCTL_UNROLLED acc[v] = truth(acc[v] == a(v)); break;
+      case Code::NotEqual: JUMPCTL_UNROLLED acc[v] = truth(hn::Not(acc[v] == a(v))); break;
+      case Code::Select: JUMPCTL_UNROLLED acc[v] = hn::IfThenElse(a(v) == splat(0), b(v), acc[v]); break;
+      case Code::KeepIfAtLeast:
+        JUMPCTL_UNROLLED acc[v] = hn::IfThenElse(a(v) >= k, acc[v], splat(instruction.c));
+        break;
+      case Code::KeepIfAtMost:
+        JUMPCTL_UNROLLED acc[v] = hn::IfThenElse(a(v) <= k, acc[v], splat(instruction.c));
+        break;
+      case Code::Abs: JUMPCTL_UNROLLED acc[v] = hn::Abs(acc[v]); break;
+      case Code::Sqrt: JUMPCTL_UNROLLED acc[v] = hn::Sqrt(acc[v]); break;
+      case Code::Floor: JUMPCTL_UNROLLED acc[v] = hn::Floor(acc[v]); break;
+      case Code::Ceil: JUMPCTL_UNROLLED acc[v] = hn::Ceil(acc[v]); break;
+      default:
+        call_function(instruction.code, row, block.at(instruction.b), block.kWidth);
+        JUMPCTL_UNROLLED acc[v] = a(v);
+    }
+  }
+}
+
+}  // namespace jumpctl::core::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,90 @@
+#include "simulate/kernels/lane_pool.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <new>
+#include <utility>
+
+#include "model/limits.hpp"
+
+namespace jumpctl::core {
+namespace {
+
+template <typename Visit>
+void for_each_lane(std::uint64_t lanes, const Visit& visit) {
+  for (; lanes != 0; lanes &= lanes - 1) visit(static_cast<std::size_t>(std::countr_zero(lanes)));
+}
+
+}  // namespace
+
+LanePool::LanePool(PathBatch& batch, std::span<const PathIndex> queue, std::uint64_t max_steps)
+    : batch_(batch), queue_(queue), max_steps_(max_steps) {}
+
+std::size_t LanePool::remaining() const {
+  return fault_ ? 0 : queue_.size() + static_cast<std::size_t>(std::popcount(busy_));
+}
+
+double* LanePool::open(const Memory& memory, std::size_t width) {
+  std::vector<PathIndex> kept;
+  for_each_lane(busy_, [&](std::size_t lane) {
+    kept.push_back(occupant_[lane]);
+    take(lane);
+  });
+  width_ = width;
+  cells_ = hwy::AllocateAligned<double>(memory.rows * width);
+  if (!cells_) throw std::bad_alloc();
+  std::fill_n(cells_.get(), memory.rows * width, 0.0);
+  for (const auto& [row, value] : memory.constants) std::fill_n(&cell(row, 0), width, value);
+  std::size_t lane = 0;
+  for (const PathIndex index : kept) put(lane++, index);
+  for (; lane < width && !queue_.empty(); queue_ = queue_.subspan(1)) put(lane++, queue_.front());
+  return cells_.get();
+}
+
+void LanePool::exchange(std::uint64_t stopped) {
+  for_each_lane(stopped, [&](std::size_t lane) {
+    take(lane);
+    if (queue_.empty()) return;
+    put(lane, queue_.front());
+    queue_ = queue_.subspan(1);
+  });
+}
+
+void LanePool::put(std::size_t lane, PathIndex index) {
+  const Path& path = batch_[index];
+  for (Row word = 0; word < path.stream.size(); ++word) {
+    cell(kStreamRow + word, lane) = std::bit_cast<double>(path.stream[word]);
+  }
+  cell(kLeftRow, lane) = path.left;
+  cell(kRunningRow, lane) = path.running;
+  cell(kAllowanceRow, lane) = path.pause_at - path.steps;
+  cell(kFiringsRow, lane) = path.leapt_events;
+  const std::span<double> state = batch_.state(index);
+  for (std::size_t s = 0; s < state.size(); ++s) cell(species_row(s), lane) = state[s];
+  occupant_[lane] = index;
+  busy_ |= std::uint64_t{1} << lane;
+}
+
+void LanePool::take(std::size_t lane) {
+  const PathIndex index = occupant_[lane];
+  Path& path = batch_[index];
+  for (Row word = 0; word < path.stream.size(); ++word) {
+    path.stream[word] = std::bit_cast<std::uint64_t>(cell(kStreamRow + word, lane));
+  }
+  path.left = std::exchange(cell(kLeftRow, lane), 0);
+  path.running = cell(kRunningRow, lane);
+  path.steps = path.pause_at - cell(kAllowanceRow, lane);
+  path.leapt_events = cell(kFiringsRow, lane);
+  bool sound = std::isfinite(path.running) &&
+               (path.left == 0 || path.steps < static_cast<double>(max_steps_));
+  const std::span<double> state = batch_.state(index);
+  for (std::size_t s = 0; s < state.size(); ++s) {
+    state[s] = cell(species_row(s), lane);
+    sound = sound && state[s] <= limits::kCount;
+  }
+  if (!sound && !fault_) fault_ = index;
+  busy_ &= ~(std::uint64_t{1} << lane);
+}
+
+}  // namespace jumpctl::core

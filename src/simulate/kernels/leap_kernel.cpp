@@ -1,0 +1,141 @@
+// A leap is two Poisson half-steps whose rates average to those at the sampled midpoint: the weak
+// trapezoidal method of Anderson and Koyama. Means and variances are both second-order accurate.
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "simulate/kernels/leap_kernel.cpp"
+#include <hwy/foreach_target.h>
+
+#include <algorithm>
+
+#include "model/limits.hpp"
+#include "simulate/kernels/interpreter-inl.hpp"
+#include "simulate/kernels/stepping-inl.hpp"
+#include "simulate/kernels/variates-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace jumpctl::core::HWY_NAMESPACE {
+
+template <std::size_t kVectors>
+struct LeapStepper {
+  /// A leap that would cover fewer events than this is no faster than exact steps.
+  static constexpr double kLeastEventsPerLeap = 16;
+
+  const LeapPlan& plan;
+  const Interval& interval;
+  Block<kVectors> block;
+
+  HWY_INLINE std::uint64_t step() const {
+    std::copy_n(block.at(kFirstSpeciesRow), plan.species * block.kWidth, block.at(plan.saved_species));
+    interpret(plan.prepare, block);
+    choose_steps();
+    half_leap(plan.first_rate);
+    interpret(plan.midpoint, block);
+    cancel_invalid();
+    half_leap(plan.second_rate);
+    fire_picked(plan.critical_jump, block);
+    interpret(plan.finish, block);
+    cancel_invalid();
+    return settle();
+  }
+
+  /// A step of 0 hands the path to the SSA. That choice must rest on the state alone: made after a
+  /// look at the critical waiting time, it would discard the short waits and bias the rates.
+  HWY_INLINE void choose_steps() const {
+    const Vector longest = splat(plan.cost_uses_time ? interval.longest_timed_step : kInfinity);
+    for (std::size_t v = 0; v < kVectors; ++v) {
+      const Vector left = block.get(kLeftRow, v);
+      const Vector total = block.get(kTotalRow, v);
+      const Vector critical = hn::Abs(block.get(plan.critical_total, v));
+      const Vector pace = hn::Abs(block.get(plan.pace, v));
+      const Vector accurate = hn::Min(hn::Min(left, longest), splat(1) / pace);
+      const Mask worthwhile =
+          hn::And(hn::IsFinite(total + pace),
+                  hn::And(total * accurate >= splat(kLeastEventsPerLeap),
+                          total >= splat(kLeastEventsPerLeap) * critical));
+
+      LaneStreams streams(block, v);
+      const Vector wait = exponential(streams.next()) / critical;
+      const Mask fires = hn::And(worthwhile, wait < accurate);
+      const Vector step = hn::IfThenElseZero(worthwhile, hn::IfThenElse(fires, wait, accurate));
+      block.set(kStepRow, v, step);
+      block.set(kPickRow, v, hn::IfThenElse(fires, uniform(streams.next()) * critical, splat(kInfinity)));
+      if (plan.cost_uses_time) {
+        const Vector now = hn::Max(splat(interval.end) - left, splat(0));
+        block.set(kEarlyTimeRow, v, hn::MulAdd(uniform(streams.next()), step, now));
+      }
+    }
+  }
+
+  HWY_NOINLINE void half_leap(Row first_rate) const {
+    const Block<kVectors> rows = block;
+    for (Row j = 0; j < plan.channels; ++j) {
+      for (std::size_t v = 0; v < kVectors; ++v) {
+        LaneStreams streams(rows, v);
+        const Vector mean = rows.get(first_rate + j, v) * rows.get(kStepRow, v) * splat(0.5);
+        rows.set(plan.firings + j, v, poisson(hn::IfThenElseZero(mean > splat(0), mean), streams.next()));
+      }
+    }
+    for (const SpeciesUpdate& update : plan.leap) {
+      Vector count[kVectors];
+      JUMPCTL_UNROLLED count[v] = rows.get(update.species, v);
+      for (const auto& [row, amount] : update.terms) {
+        JUMPCTL_UNROLLED count[v] = hn::MulAdd(splat(amount), rows.get(row, v), count[v]);
+      }
+      JUMPCTL_UNROLLED rows.set(update.species, v, count[v]);
+    }
+  }
+
+  HWY_INLINE void cancel_invalid() const {
+    for (std::size_t v = 0; v < kVectors; ++v) {
+      const Mask valid = hn::And(block.get(plan.valid, v) > splat(0), hn::IsFinite(block.get(kCostRow, v)));
+      block.set(kStepRow, v, hn::IfThenElseZero(valid, block.get(kStepRow, v)));
+    }
+  }
+
+  /// Books each leap, or takes it back if it was cancelled. The SSA then finds any real fault.
+  HWY_INLINE std::uint64_t settle() const {
+    std::uint64_t stopped = 0;
+    for (std::size_t v = 0; v < kVectors; ++v) {
+      const Vector step = block.get(kStepRow, v);
+      const Mask leapt = step > splat(0);
+      Vector largest = splat(0);
+      for (Row s = 0; s < plan.species; ++s) {
+        const Vector count =
+            hn::IfThenElse(leapt, block.get(species_row(s), v), block.get(plan.saved_species + s, v));
+        block.set(species_row(s), v, count);
+        largest = hn::Max(largest, count);
+      }
+      const auto integrate = [&](Row sum, Row rate) HWY_ATTR {
+        block.set(sum, v, block.get(sum, v) + hn::IfThenElseZero(leapt, block.get(rate, v) * step));
+      };
+      integrate(kRunningRow, kCostRow);
+      integrate(kFiringsRow, kTotalRow);
+      const Vector left = block.get(kLeftRow, v) - step;
+      const Vector allowance = block.get(kAllowanceRow, v) - truth(leapt);
+      block.set(kLeftRow, v, left);
+      block.set(kAllowanceRow, v, allowance);
+      const Mask goes_on = hn::And(hn::And(leapt, largest <= splat(limits::kCount)),
+                                   hn::Min(left, allowance) > splat(0));
+      stopped |= lanes_of(hn::Not(goes_on)) << (v * kLanes);
+    }
+    return stopped;
+  }
+};
+
+void drain_leaps(const LeapPlan& plan, const Interval& interval, LanePool& pool) {
+  drain<LeapStepper>(plan, interval, pool);
+}
+
+}  // namespace jumpctl::core::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace jumpctl::core {
+
+HWY_EXPORT(drain_leaps);
+
+void run_leaps(const LeapPlan& plan, const Interval& interval, LanePool& pool) {
+  HWY_DYNAMIC_DISPATCH(drain_leaps)(plan, interval, pool);
+}
+
+}  // namespace jumpctl::core
+#endif

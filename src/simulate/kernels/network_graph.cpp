@@ -1,0 +1,102 @@
+#include "simulate/kernels/network_graph.hpp"
+
+#include <algorithm>
+#include <map>
+
+#include "model/laws.hpp"
+#include "simulate/vm/lowering.hpp"
+
+namespace jumpctl::core {
+
+NetworkGraph::NetworkGraph(const Problem& problem, std::size_t control)
+    : memory{.rows = species_row(problem.species.size())}, problem_(problem), control_(control) {
+  std::map<std::vector<Molecules>, std::size_t> channel_of;
+  for (const Reaction& reaction : problem.reactions) {
+    const Channel::Term term = lower_reaction(reaction);
+    if (graph.constant_value(term.propensity) == 0.0) continue;
+    const auto [entry, is_new] = channel_of.try_emplace(reaction.equation.jump, channels.size());
+    if (is_new) channels.push_back({.jump = reaction.equation.jump});
+    channels[entry->second].terms.push_back(term);
+  }
+  for (Channel& channel : channels) add_conditions(channel);
+}
+
+Channel::Term NetworkGraph::lower_reaction(const Reaction& reaction) {
+  const Bindings bindings{kFirstSpeciesRow, 0, problem_.controls[control_].parameters, problem_.size};
+  const NodeId law = lower(graph, reaction.law, bindings, Rounding::Relative);
+  const std::optional<double> constant = graph.constant_value(law);
+  if (!reaction.mass_action || constant == 0.0) return {&reaction, law, false};
+  NodeId propensity = graph.scaled(size_scaling(problem_, reaction), law);
+  for (const auto& [species, number] : reaction.equation.reactants) {
+    for (std::int64_t i = 0; i < number; ++i) {
+      const NodeId factor = graph.sum(count(species), graph.constant(static_cast<double>(-i)));
+      propensity = graph.product(propensity, factor);
+    }
+  }
+  return {&reaction, propensity, constant >= 0.0};
+}
+
+void NetworkGraph::add_conditions(Channel& channel) {
+  const bool stops_at_zero = std::all_of(channel.terms.begin(), channel.terms.end(),
+                                         [](const Channel::Term& term) { return term.plain; });
+  for (const auto& [index, number] : channel.jump) {
+    const Species& species = problem_.species[index];
+    const auto change = static_cast<double>(number);
+    if (change < 0 && (species.min > 0 || !stops_at_zero)) {
+      channel.conditions.push_back(
+          graph.apply(Op::LessEqual, graph.constant(species.min - change), count(index)));
+    } else if (change > 0 && species.max < kInfinity) {
+      channel.conditions.push_back(
+          graph.apply(Op::LessEqual, count(index), graph.constant(species.max - change)));
+    }
+  }
+}
+
+NodeId NetworkGraph::add_rate(NodeId base, const Channel& channel) {
+  const NodeId zero = graph.constant(0);
+  const bool conditional = !channel.conditions.empty();
+  NodeId total = conditional ? zero : base;
+  for (const Channel::Term& term : channel.terms) {
+    NodeId value = term.propensity;
+    if (!term.plain && !graph[value].nonnegative) {
+      value = graph.apply(Op::If, graph.apply(Op::LessEqual, zero, value), value, graph.constant(NAN));
+    }
+    total = graph.sum(total, value);
+  }
+  for (const NodeId condition : channel.conditions) total = graph.apply(Op::If, condition, total, zero);
+  return conditional ? graph.sum(base, total) : total;
+}
+
+NodeId NetworkGraph::running_cost(Row time) {
+  return lower(graph, problem_.costs.running,
+               {kFirstSpeciesRow, time, problem_.controls[control_].parameters, problem_.size},
+               Rounding::Absolute);
+}
+
+// The pick lies below the rows of the chosen channel and of all later ones. So if each row adds its
+// channel's jump minus the next one's, the sum telescopes to the chosen jump, with no gather.
+Updates NetworkGraph::select_channel(const std::vector<NodeId>& cumulative, Row total,
+                                     std::vector<Output>& outputs) {
+  if (channels.empty()) outputs.push_back({graph.constant(0), total});
+  std::map<std::size_t, std::map<Row, double>> amounts;
+  std::optional<Row> previous;
+  for (std::size_t j = 0; j < channels.size(); ++j) {
+    const Row row = j + 1 == channels.size() ? total : memory.allocate();
+    outputs.push_back({cumulative[j], row});
+    for (const auto& [species, number] : channels[j].jump) {
+      amounts[species][row] += static_cast<double>(number);
+      if (previous) amounts[species][*previous] -= static_cast<double>(number);
+    }
+    previous = row;
+  }
+  Updates updates;
+  for (const auto& [species, by_row] : amounts) {
+    updates.push_back({.species = species_row(species)});
+    for (const auto& [row, amount] : by_row) {
+      if (amount != 0) updates.back().terms.push_back({row, amount});
+    }
+  }
+  return updates;
+}
+
+}  // namespace jumpctl::core

@@ -1,0 +1,54 @@
+// A network's propensities and running cost under one control, as graph nodes.
+#pragma once
+
+#include <vector>
+
+#include "model/problem.hpp"
+#include "simulate/kernels/plans.hpp"
+#include "simulate/vm/assembler.hpp"
+
+namespace jumpctl::core {
+
+/// All the reactions that have the same jump; a simulator need not tell them apart.
+struct Channel {
+  struct Term {
+    const Reaction* reaction = nullptr;
+    NodeId propensity = 0;
+    bool plain = false;  ///< Mass action with a constant rate.
+  };
+
+  std::vector<Molecules> jump;
+  std::vector<Term> terms;
+  std::vector<NodeId> conditions;  ///< It can fire only where all of these hold.
+};
+
+class NetworkGraph {
+ public:
+  NetworkGraph(const Problem& problem, std::size_t control);
+
+  Graph graph;
+  Memory memory;
+  std::vector<Channel> channels;
+
+  NodeId count(std::size_t species) { return graph.variable(species_row(species)); }
+
+  /// `base` plus a channel's rate, which is not a number if a propensity is negative.
+  NodeId add_rate(NodeId base, const Channel& channel);
+  NodeId rate(const Channel& channel) { return add_rate(graph.constant(0), channel); }
+
+  NodeId running_cost(Row time);
+
+  /// Given each channel's cumulative rate, allots them rows, the last being `total`, and returns
+  /// the update that fires the first channel whose row lies above the pick.
+  Updates select_channel(const std::vector<NodeId>& cumulative, Row total,
+                         std::vector<Output>& outputs);
+
+ private:
+  Channel::Term lower_reaction(const Reaction& reaction);
+  void add_conditions(Channel& channel);
+
+  const Problem& problem_;
+  std::size_t control_;
+};
+
+}  // namespace jumpctl::core

@@ -1,0 +1,59 @@
+// What the kernels execute: a network under one control, compiled for one algorithm.
+#pragma once
+
+#include <vector>
+
+#include "model/problem.hpp"
+#include "simulate/kernels/rows.hpp"
+#include "simulate/vm/program.hpp"
+
+namespace jumpctl::core {
+
+/// How one species changes: a sum of terms, each an amount that depends on a row.
+struct SpeciesUpdate {
+  struct Term {
+    Row row = 0;
+    double amount = 0;
+  };
+  Row species = 0;
+  std::vector<Term> terms;
+};
+
+using Updates = std::vector<SpeciesUpdate>;
+
+struct SsaPlan {
+  Memory memory;
+  bool cost_uses_time = false;
+  Program rates;  ///< The cumulative propensities, and kTotalRow.
+  Program cost;   ///< kCostRow.
+  Updates jump;   ///< A term applies if the pick lies below its row.
+};
+
+struct LeapPlan {
+  Memory memory;
+  bool cost_uses_time = false;
+  std::size_t species = 0;
+  std::size_t channels = 0;
+
+  Row first_rate = 0;     ///< Each channel's rate in the first half of a leap; 0 if it is critical.
+  Row second_rate = 0;    ///< And in the second half.
+  Row firings = 0;        ///< Each channel's Poisson draw.
+  Row saved_species = 0;  ///< The state before the leap.
+  Row pace = 0;           ///< One over the longest accurate leap.
+  Row critical_total = 0;
+  Row valid = 0;  ///< Whether the state is in bounds, with sound rates and cost.
+
+  Program prepare;   ///< At the start: first rates, pace, critical rates and kTotalRow.
+  Program midpoint;  ///< Second rates, kCostRow and valid.
+  Program finish;    ///< Valid.
+  Updates leap;      ///< A term is multiplied by its row of firings.
+  Updates critical_jump;
+};
+
+SsaPlan plan_ssa(const Problem& problem, std::size_t control);
+LeapPlan plan_leaping(const Problem& problem, std::size_t control);
+
+/// Whether a propensity jumps as a count changes. Step selection cannot see such a jump coming.
+bool has_discontinuous_rates(const Problem& problem);
+
+}  // namespace jumpctl::core

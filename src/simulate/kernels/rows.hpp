@@ -1,0 +1,25 @@
+// The rows that mean the same in every kernel. The species follow them, then each plan's own rows.
+#pragma once
+
+#include "simulate/vm/program.hpp"
+
+namespace jumpctl::core {
+
+enum : Row {
+  kStreamRow = 0,  ///< The four words of the random stream.
+  kLeftRow = 4,    ///< Time to the end of the interval; 0 in an idle lane.
+  kRunningRow,     ///< The integral of the running cost so far.
+  kAllowanceRow,   ///< Steps until the path must pause.
+  kFiringsRow,     ///< The events that leaps have stood for.
+  kStepRow,        ///< The length of this step.
+  kPickRow,        ///< Selects the channel that fires; infinite if none does.
+  kEarlyTimeRow,   ///< Two times within this step, for a cost that depends on time.
+  kLateTimeRow,
+  kTotalRow,  ///< The total propensity; not finite if any propensity is at fault.
+  kCostRow,   ///< The running cost over this step.
+  kFirstSpeciesRow,
+};
+
+inline Row species_row(std::size_t species) { return kFirstSpeciesRow + static_cast<Row>(species); }
+
+}  // namespace jumpctl::core

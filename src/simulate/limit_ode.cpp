@@ -1,0 +1,140 @@
+#include "simulate/limit_ode.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "model/laws.hpp"
+#include "simulate/integrator.hpp"
+
+namespace jumpctl::core {
+namespace {
+
+/// A reaction fades out over this share of a count's scale as it nears a bound. An abrupt stop
+/// would make the slope discontinuous.
+constexpr double kFade = 1e-7;
+
+}  // namespace
+
+LimitOde::LimitOde(const Problem& problem) : problem_(problem) {
+  for (const Reaction& reaction : problem.reactions) {
+    scaling_.push_back(reaction.mass_action ? size_scaling(problem, reaction) : 1);
+  }
+}
+
+OdePoint LimitOde::start() const {
+  OdePoint point;
+  for (const Species& species : problem_.species) {
+    point.counts.push_back(species.density ? *species.density * problem_.size : species.start);
+  }
+  clamp(point.counts);
+  return point;
+}
+
+void LimitOde::run_stage(OdePoint& point, std::size_t control, std::size_t stage) const {
+  const Horizon& horizon = problem_.horizon;
+  const double entry = stage_cost(problem_, control, point.counts, horizon.times[stage]);
+  const double running = advance(point.counts, control, horizon.times[stage], horizon.times[stage + 1]);
+  point.cost += horizon.weight(stage) * (entry + running);
+}
+
+void LimitOde::finish(OdePoint& point) const {
+  point.cost += problem_.horizon.weight(problem_.horizon.stages()) * terminal_cost(problem_, point.counts);
+}
+
+OdePath LimitOde::trace(const Sequence& controls, std::size_t points_per_stage) const {
+  const Horizon& horizon = problem_.horizon;
+  std::vector<double> counts = start().counts;
+  OdePath path{{horizon.times.front()}, counts};
+  for (std::size_t stage = 0; stage < controls.size(); ++stage) {
+    for (std::size_t i = 1; i <= points_per_stage; ++i) {
+      const double time = std::lerp(horizon.times[stage], horizon.times[stage + 1],
+                                    static_cast<double>(i) / static_cast<double>(points_per_stage));
+      advance(counts, controls[stage], path.times.back(), time);
+      path.times.push_back(time);
+      path.counts.insert(path.counts.end(), counts.begin(), counts.end());
+    }
+  }
+  return path;
+}
+
+double LimitOde::advance(std::vector<double>& counts, std::size_t control, double from, double to) const {
+  // The unknowns are the counts, then the cost. The laws only ever see counts within bounds.
+  std::vector<double> state(counts.size());
+  const auto bounded = [&](const std::vector<double>& y) {
+    std::copy_n(y.begin(), state.size(), state.begin());
+    clamp(state);
+    return State(state);
+  };
+  const auto slope = [&](const std::vector<double>& y, std::vector<double>& rate, double time) {
+    const Scope scope = problem_.scope(control, bounded(y), time);
+    std::fill(rate.begin(), rate.end(), 0);
+    for (std::size_t r = 0; r < problem_.reactions.size(); ++r) {
+      const double events = flux(r, scope);
+      for (const auto& [species, change] : problem_.reactions[r].equation.jump) {
+        rate[species] += events * static_cast<double>(change);
+      }
+    }
+    rate.back() = problem_.costs.running.evaluate(scope);
+  };
+  const auto check_step = [&](const std::vector<double>& y, double time) {
+    if (std::isfinite(std::accumulate(y.begin(), y.end(), 0.0))) return check(bounded(y), control, time);
+    refuse(problem_.where, "the limit ODE has no finite solution past t={:g}, near the state {}", time,
+           problem_.describe(state));
+  };
+
+  check(counts, control, from);
+  const double cost_scale = std::fabs(running_cost(problem_, control, counts, from)) * (to - from);
+  std::vector<double> scale(counts.size(), 1e-3);
+  scale.push_back(cost_scale > 0 ? cost_scale : 1e-3);
+  std::vector<double> y = counts;
+  y.push_back(0);
+  integrate(slope, check_step, y, from, to, scale);
+  bounded(y);
+  counts = state;
+  return y.back();
+}
+
+double LimitOde::flux(std::size_t index, const Scope& scope) const {
+  const Reaction& reaction = problem_.reactions[index];
+  double value = scaling_[index];
+  for (const auto& [s, change] : reaction.equation.jump) {
+    const Species& species = problem_.species[s];
+    const double bound = change < 0 ? species.min : species.max;
+    const double room = std::fabs(scope.counts[s] - bound);
+    if (room == 0) return 0;
+    const bool fades_by_itself = bound == 0 && reaction.mass_action;
+    if (bound < kInfinity && !fades_by_itself) {
+      value *= std::min(1.0, room / (kFade * std::max(bound, problem_.size)));
+    }
+  }
+  if (reaction.mass_action) {
+    for (const auto& [s, number] : reaction.equation.reactants) {
+      for (std::int64_t i = 0; i < number; ++i) value *= scope.counts[s];
+    }
+  }
+  return value * reaction.law.evaluate(scope);
+}
+
+void LimitOde::clamp(std::span<double> counts) const {
+  for (std::size_t s = 0; s < counts.size(); ++s) {
+    counts[s] = std::clamp(counts[s], problem_.species[s].min, problem_.species[s].max);
+  }
+}
+
+// A law such as X (X - 1) is sound at every whole count and dips below zero between two, so a
+// negative flux is a fault only if the propensity is negative at the nearest whole counts too.
+void LimitOde::check(State state, std::size_t control, double time) const {
+  check_population_limit(problem_, state);
+  for (std::size_t r = 0; r < problem_.reactions.size(); ++r) {
+    const double value = flux(r, problem_.scope(control, state));
+    if (!std::isfinite(value)) refuse_propensity(problem_, problem_.reactions[r], control, state, value);
+    if (value >= 0) continue;
+    std::vector<double> whole(state.size());
+    std::transform(state.begin(), state.end(), whole.begin(), [](double x) { return std::round(x); });
+    propensity(problem_, problem_.reactions[r], control, whole);
+  }
+  running_cost(problem_, control, state, time);
+}
+
+}  // namespace jumpctl::core

@@ -1,0 +1,45 @@
+// The deterministic process that the jump process approaches as N grows, kept in counts.
+#pragma once
+
+#include <vector>
+
+#include "model/problem.hpp"
+
+namespace jumpctl::core {
+
+struct OdePoint {
+  std::vector<double> counts;
+  double cost = 0;  ///< Of the stages completed, discounted.
+};
+
+/// A solution at evenly spaced times within each stage.
+struct OdePath {
+  std::vector<double> times;
+  std::vector<double> counts;  ///< A row for each time.
+};
+
+/// Throws InputError if a rate or cost is at fault along the solution, or if it explodes.
+class LimitOde {
+ public:
+  /// `problem` must outlive this.
+  explicit LimitOde(const Problem& problem);
+
+  [[nodiscard]] OdePoint start() const;
+  void run_stage(OdePoint& point, std::size_t control, std::size_t stage) const;
+  /// Adds the discounted terminal cost.
+  void finish(OdePoint& point) const;
+
+  [[nodiscard]] OdePath trace(const Sequence& controls, std::size_t points_per_stage) const;
+
+ private:
+  /// Returns the integral of the running cost.
+  double advance(std::vector<double>& counts, std::size_t control, double from, double to) const;
+  [[nodiscard]] double flux(std::size_t reaction, const Scope& scope) const;
+  void clamp(std::span<double> counts) const;
+  void check(State state, std::size_t control, double time) const;
+
+  const Problem& problem_;
+  std::vector<double> scaling_;  ///< Of each reaction.
+};
+
+}  // namespace jumpctl::core

@@ -1,0 +1,65 @@
+// Trajectories in progress.
+#pragma once
+
+#include <cstdint>
+#include <numeric>
+#include <span>
+#include <vector>
+
+#include "simulate/streams.hpp"
+
+namespace jumpctl::core {
+
+using PathIndex = std::uint32_t;
+
+struct Path {
+  StreamKey key;
+  double cost = 0;          ///< Of the stages completed, discounted.
+  double events = 0;        ///< Simulated one by one.
+  double leaps = 0;
+  double leapt_events = 0;  ///< How many events those leaps stood for.
+
+  // Of the interval being simulated.
+  Stream stream{};
+  double left = 0;
+  double running = 0;
+  double steps = 0;
+  double pause_at = 0;
+};
+
+class PathBatch {
+ public:
+  explicit PathBatch(std::size_t species) : species_(species) {}
+
+  void add(const StreamKey& key, std::span<const double> start) {
+    paths_.push_back({.key = key});
+    counts_.insert(counts_.end(), start.begin(), start.end());
+  }
+
+  void reserve(std::size_t paths) {
+    paths_.reserve(paths);
+    counts_.reserve(paths * species_);
+  }
+
+  [[nodiscard]] std::size_t size() const { return paths_.size(); }
+  Path& operator[](std::size_t index) { return paths_[index]; }
+  const Path& operator[](std::size_t index) const { return paths_[index]; }
+
+  std::span<double> state(std::size_t index) { return {&counts_[index * species_], species_}; }
+  [[nodiscard]] std::span<const double> state(std::size_t index) const {
+    return {&counts_[index * species_], species_};
+  }
+
+  [[nodiscard]] std::vector<PathIndex> all() const {
+    std::vector<PathIndex> indices(size());
+    std::iota(indices.begin(), indices.end(), 0);
+    return indices;
+  }
+
+ private:
+  std::size_t species_;
+  std::vector<Path> paths_;
+  std::vector<double> counts_;
+};
+
+}  // namespace jumpctl::core

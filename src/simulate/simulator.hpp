@@ -1,0 +1,53 @@
+// Moves batches of paths through time on the vector kernels.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <string_view>
+#include <vector>
+
+#include "model/problem.hpp"
+#include "simulate/kernels/plans.hpp"
+#include "simulate/paths.hpp"
+
+namespace jumpctl::core {
+
+enum class SimulatorKind : std::uint8_t { Ssa, Tau };
+
+inline std::string_view name_of(SimulatorKind kind) { return kind == SimulatorKind::Ssa ? "ssa" : "tau"; }
+
+using Members = std::span<const PathIndex>;
+
+/// A path's result depends on its key, its state and the controls, and not on the rest of its batch.
+/// Throws InputError if a path meets a faulty rate or cost, or explodes.
+class Simulator {
+ public:
+  /// `problem` must outlive the simulator.
+  Simulator(const Problem& problem, SimulatorKind kind);
+
+  /// Takes paths through a whole stage, and adds its discounted cost to theirs.
+  void run_stage(PathBatch& batch, Members members, std::size_t control, std::size_t stage) const;
+
+  /// Adds the discounted terminal cost.
+  void finish(PathBatch& batch, Members members) const;
+
+  /// Takes paths through any interval on the streams that they have, and sets their `running`.
+  void advance(PathBatch& batch, Members members, std::size_t control, double from, double to) const;
+
+  [[nodiscard]] const Problem& problem() const { return problem_; }
+  [[nodiscard]] SimulatorKind kind() const { return kind_; }
+
+ private:
+  [[noreturn]] void explain_fault(const PathBatch& batch, PathIndex index, std::size_t control,
+                                  double from, double to) const;
+
+  const Problem& problem_;
+  SimulatorKind kind_;
+  std::vector<SsaPlan> ssa_;
+  std::vector<LeapPlan> leaping_;
+};
+
+/// Leaping, where a short trial shows that it is faster and nothing in the model makes it unsafe.
+SimulatorKind choose_simulator(const Problem& problem, std::uint64_t seed);
+
+}  // namespace jumpctl::core

@@ -1,0 +1,35 @@
+// Random streams keyed by the work that they serve, never by the rank or lane that does it.
+#pragma once
+
+#include <array>
+#include <cstdint>
+
+namespace jumpctl::core {
+
+/// Keeps the phases of a run independent. The numbers are part of what a seed reproduces.
+enum class Purpose : std::uint64_t {
+  SimulatorChoice = 1,
+  Ranking = 2,
+  PilotStatistics = 3,
+  PilotStates = 4,
+  Sweep = 5,
+  Evaluation = 6,
+  Simulation = 7,
+};
+
+/// Names one trajectory. The control is left out, so controls are compared on common numbers.
+struct StreamKey {
+  std::uint64_t seed = 0;
+  Purpose purpose = Purpose::Simulation;
+  std::uint64_t origin = 0;  ///< The stage or round that it starts from.
+  std::uint64_t state = 0;   ///< The state, or the policy, that it belongs to.
+  std::uint64_t sample = 0;
+};
+
+/// The state of a xoshiro256 generator.
+using Stream = std::array<std::uint64_t, 4>;
+
+/// The stream of one trajectory through one stage.
+Stream open_stream(const StreamKey& key, std::uint64_t stage);
+
+}  // namespace jumpctl::core

@@ -1,0 +1,30 @@
+// From a user's expression to graph nodes, for one control.
+#pragma once
+
+#include <span>
+
+#include "model/expression.hpp"
+#include "simulate/vm/graph.hpp"
+
+namespace jumpctl::core {
+
+/// The rounding error that a result may pick up in exchange for speed. Multiplying by 1/N instead
+/// of dividing by N is harmless in a product, but would make `1 - [X]` negative at X = N, or flip
+/// `[X] >= 0.7`. So arguments are held to a stricter level wherever an error could grow.
+enum class Rounding : std::uint8_t {
+  Exact,     ///< None.
+  Relative,  ///< A few units in the last place of the result: zeros and signs are exact.
+  Absolute,  ///< A few units in the last place of its largest term.
+};
+
+struct Bindings {
+  Row first_species = 0;
+  Row time = 0;
+  std::span<const double> parameters;
+  double size = 1;
+};
+
+NodeId lower(Graph& graph, const Expression& expression, const Bindings& bindings,
+             Rounding rounding);
+
+}  // namespace jumpctl::core
