@@ -25,8 +25,9 @@ double finite_cost(const Problem& problem, std::string_view kind, const Expressi
                    const Scope& scope) {
   const double value = cost.evaluate(scope);
   if (!std::isfinite(value)) {
-    refuse(cost.where(), "the {} cost {} is {} at t={:g} in the state {}; a cost must be finite",
-           kind, quote(cost.text()), describe_value(value), scope.time,
+    refuse(cost.where(), "the {} cost {} is {}{} in the state {}; a cost must be finite",
+           kind, quote(cost.text()), describe_value(value),
+           cost.uses(Op::Time) ? fmt::format(" at t={:g}", scope.time) : "",
            problem.describe(scope.counts));
   }
   return value;

@@ -39,6 +39,14 @@ HWY_INLINE Vector load(const double* from) { return hn::Load(Doubles(), from); }
 HWY_INLINE void store(Vector value, double* to) { hn::Store(value, Doubles(), to); }
 HWY_INLINE bool any(Mask mask) { return !hn::AllFalse(Doubles(), mask); }
 
+HWY_INLINE Vector add_where(Mask mask, Vector value, Vector change) {
+#if HWY_TARGET <= HWY_AVX3
+  return hn::IfThenElse(mask, value + change, value);  // One masked addition.
+#else
+  return value + hn::IfThenElseZero(mask, change);  // A blend would cost twice as much.
+#endif
+}
+
 /// A bit for each lane.
 HWY_INLINE std::uint64_t lanes_of(Mask mask) {
   std::uint8_t bits[8] = {};  // Highway may write all eight.

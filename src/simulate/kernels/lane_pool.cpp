@@ -76,7 +76,7 @@ void LanePool::take(std::size_t lane) {
   path.running = cell(kRunningRow, lane);
   path.steps = path.pause_at - cell(kAllowanceRow, lane);
   path.leapt_events = cell(kFiringsRow, lane);
-  bool sound = std::isfinite(path.running) &&
+  bool sound = std::isfinite(path.running) && std::isfinite(cell(kTotalRow, lane)) &&
                (path.left == 0 || path.steps < static_cast<double>(max_steps_));
   const std::span<double> state = batch_.state(index);
   for (std::size_t s = 0; s < state.size(); ++s) {

@@ -41,6 +41,8 @@ struct LeapStepper {
   /// look at the critical waiting time, it would discard the short waits and bias the rates.
   HWY_INLINE void choose_steps() const {
     const Vector longest = splat(plan.cost_uses_time ? interval.longest_timed_step : kInfinity);
+    draw_words(block, kWordRow, plan.cost_uses_time ? 2 : 1);
+    exponentials(block, kWordRow, kWaitRow);
     for (std::size_t v = 0; v < kVectors; ++v) {
       const Vector left = block.get(kLeftRow, v);
       const Vector total = block.get(kTotalRow, v);
@@ -52,27 +54,26 @@ struct LeapStepper {
                   hn::And(total * accurate >= splat(kLeastEventsPerLeap),
                           total >= splat(kLeastEventsPerLeap) * critical));
 
-      LaneStreams streams(block, v);
-      const Vector wait = exponential(streams.next()) / critical;
+      const Vector wait = block.get(kWaitRow, v) / critical;
       const Mask fires = hn::And(worthwhile, wait < accurate);
       const Vector step = hn::IfThenElseZero(worthwhile, hn::IfThenElse(fires, wait, accurate));
       block.set(kStepRow, v, step);
-      block.set(kPickRow, v, hn::IfThenElse(fires, uniform(streams.next()) * critical, splat(kInfinity)));
+      block.set(kPickRow, v, hn::IfThenElse(fires, uniform(block.get(kWordRow, v)) * critical, splat(kInfinity)));
       if (plan.cost_uses_time) {
         const Vector now = hn::Max(splat(interval.end) - left, splat(0));
-        block.set(kEarlyTimeRow, v, hn::MulAdd(uniform(streams.next()), step, now));
+        block.set(kEarlyTimeRow, v, hn::MulAdd(uniform(block.get(kWordRow + 1, v)), step, now));
       }
     }
   }
 
   HWY_NOINLINE void half_leap(Row first_rate) const {
     const Block<kVectors> rows = block;
+    draw_words(rows, plan.firings, plan.channels);
     for (Row j = 0; j < plan.channels; ++j) {
-      for (std::size_t v = 0; v < kVectors; ++v) {
-        LaneStreams streams(rows, v);
-        const Vector mean = rows.get(first_rate + j, v) * rows.get(kStepRow, v) * splat(0.5);
-        rows.set(plan.firings + j, v, poisson(hn::IfThenElseZero(mean > splat(0), mean), streams.next()));
+      JUMPCTL_UNROLLED {
+        rows.set(plan.mean, v, rows.get(first_rate + j, v) * rows.get(kStepRow, v) * splat(0.5));
       }
+      poisson(rows, plan.mean, plan.firings + j);
     }
     for (const SpeciesUpdate& update : plan.leap) {
       Vector count[kVectors];

@@ -38,7 +38,7 @@ class LeapPlanner {
     for (Row* rows : {&plan_.first_rate, &plan_.second_rate, &plan_.firings, &leaping_}) {
       *rows = memory.allocate(plan_.channels);
     }
-    for (Row* row : {&plan_.pace, &plan_.critical_total, &plan_.valid}) *row = memory.allocate();
+    for (Row* row : {&plan_.mean, &plan_.pace, &plan_.critical_total, &plan_.valid}) *row = memory.allocate();
     plan_.saved_species = memory.allocate(plan_.species);
 
     cost_ = network_.running_cost(kEarlyTimeRow);

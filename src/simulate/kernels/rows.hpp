@@ -5,6 +5,9 @@
 
 namespace jumpctl::core {
 
+/// The SSA takes this many events between visits to its streams and looks at its lanes.
+inline constexpr Row kEventsPerRound = 4;
+
 enum : Row {
   kStreamRow = 0,  ///< The four words of the random stream.
   kLeftRow = 4,    ///< Time to the end of the interval; 0 in an idle lane.
@@ -17,7 +20,9 @@ enum : Row {
   kLateTimeRow,
   kTotalRow,  ///< The total propensity; not finite if any propensity is at fault.
   kCostRow,   ///< The running cost over this step.
-  kFirstSpeciesRow,
+  kWordRow,   ///< A random word for each event of a round.
+  kWaitRow = kWordRow + kEventsPerRound,  ///< And an exponential variate.
+  kFirstSpeciesRow = kWaitRow + kEventsPerRound,
 };
 
 inline Row species_row(std::size_t species) { return kFirstSpeciesRow + static_cast<Row>(species); }

@@ -15,73 +15,71 @@ struct SsaStepper {
   const Interval& interval;
   Block<kVectors> block;
 
+  /// A lane that ends early in a round has no time left, and idles through the rest of it.
   HWY_INLINE std::uint64_t step() const {
-    interpret(plan.rates, block);
-    const std::uint64_t stopped = plan.cost_uses_time ? wait_with_timed_cost() : wait();
-    fire_picked(plan.jump, block);
-    return stopped;
-  }
-
-  struct Draw {
-    Vector step;
-    Vector pick;
-  };
-
-  /// Waiting times have no memory, so one that is cut short at `longest` is simply drawn again.
-  HWY_INLINE Draw draw(LaneStreams<kVectors>& streams, Vector total, Vector longest) const {
-    const Vector wait = exponential(streams.next()) / hn::Abs(total);
-    const Vector pick = uniform(streams.next()) * total;
-    const Mask fires = wait < longest;
-    return {hn::IfThenElse(fires, wait, longest), hn::IfThenElse(fires, pick, splat(kInfinity))};
-  }
-
-  /// Books a step. At a fault nothing fires, so the path keeps the state that explains it.
-  HWY_INLINE std::uint64_t settle(Block<kVectors> rows, std::size_t v, Draw drawn) const {
-    const Vector total = rows.get(kTotalRow, v);
-    Vector running = hn::MulAdd(rows.get(kCostRow, v), drawn.step, rows.get(kRunningRow, v));
-    running = hn::MulAdd(total, splat(0), running);  // Not a number unless the total is finite.
-    const Mask sound = hn::IsFinite(running);
-    const Vector pick = hn::IfThenElse(sound, drawn.pick, splat(kInfinity));
-    const Vector left = rows.get(kLeftRow, v) - drawn.step;
-    const Vector allowance = rows.get(kAllowanceRow, v) - truth(pick < total);
-    rows.set(kRunningRow, v, running);
-    rows.set(kPickRow, v, pick);
-    rows.set(kLeftRow, v, left);
-    rows.set(kAllowanceRow, v, allowance);
-    return lanes_of(hn::Not(hn::And(sound, hn::Min(left, allowance) > splat(0)))) << (v * kLanes);
-  }
-
-  HWY_INLINE std::uint64_t wait() const {
     const Block<kVectors> rows = block;
+    draw_words(rows, kWordRow, kEventsPerRound);
+    for (Row event = 0; event < kEventsPerRound; ++event) {
+      exponentials(rows, kWordRow + event, kWaitRow + event);
+    }
+    for (Row event = 0; event < kEventsPerRound; ++event) {
+      interpret(plan.rates, rows);
+      if (plan.cost_uses_time) {
+        wait_with_timed_cost(event);
+      } else {
+        JUMPCTL_UNROLLED wait(rows, v, event, rows.get(kLeftRow, v));
+      }
+      fire_picked(plan.jump, rows);
+    }
     std::uint64_t stopped = 0;
-    for (std::size_t v = 0; v < kVectors; ++v) {
-      LaneStreams streams(rows, v);
-      stopped |= settle(rows, v, draw(streams, rows.get(kTotalRow, v), rows.get(kLeftRow, v)));
+    JUMPCTL_UNROLLED {
+      const Vector least = hn::Min(rows.get(kLeftRow, v), rows.get(kAllowanceRow, v));
+      stopped |= lanes_of(least <= splat(0)) << (v * kLanes);
     }
     return stopped;
+  }
+
+  /// Waits for the next event, or for `longest`; waiting times have no memory, so one that is cut
+  /// short is simply drawn again. A fault in the rates or the cost makes the wait not a number.
+  /// Nothing fires then, so the path keeps the state that explains the fault.
+  static HWY_INLINE void wait(Block<kVectors> rows, std::size_t v, Row event, Vector longest) {
+    const Vector cost = rows.get(kCostRow, v);
+    const Vector probe = rows.get(kTotalRow, v) + cost;
+    const Vector total = rows.get(kTotalRow, v) + (probe - probe);
+    const Vector waited = rows.get(kWaitRow + event, v) / total;
+    const Mask fires = waited < longest;
+    const Vector step = hn::IfThenElse(fires, waited, longest);
+    const Vector pick = uniform(rows.get(kWordRow + event, v)) * total;
+    rows.set(kPickRow, v, hn::IfThenElse(fires, pick, splat(kInfinity)));
+    rows.set(kRunningRow, v, hn::MulAdd(cost, step, rows.get(kRunningRow, v)));
+    rows.set(kLeftRow, v, rows.get(kLeftRow, v) - step);
+    rows.set(kAllowanceRow, v, add_where(fires, rows.get(kAllowanceRow, v), splat(-1)));
   }
 
   /// The cost is sampled at a random time in the step and at its mirror image. That is exact for a
   /// cost linear in time and, unlike a fixed rule, unbiased for any other, steps included.
-  HWY_NOINLINE std::uint64_t wait_with_timed_cost() const {
+  HWY_NOINLINE void wait_with_timed_cost(Row event) const {
+    draw_words(block, kEarlyTimeRow, 1);
     for (std::size_t v = 0; v < kVectors; ++v) {
-      LaneStreams streams(block, v);
       const Vector left = block.get(kLeftRow, v);
-      const Draw drawn = draw(streams, block.get(kTotalRow, v),
-                              hn::Min(left, splat(interval.longest_timed_step)));
+      const Vector longest = hn::IfThenElse(hn::IsFinite(block.get(kRunningRow, v)),
+                                            hn::Min(left, splat(interval.longest_timed_step)), left);
+      const Vector waited = block.get(kWaitRow + event, v) / hn::Abs(block.get(kTotalRow, v));
+      const Vector step = hn::IfThenElse(waited < longest, waited, longest);
       const Vector now = hn::Max(splat(interval.end) - left, splat(0));
-      const Vector offset = uniform(streams.next()) * drawn.step;
-      block.set(kStepRow, v, drawn.step);
-      block.set(kPickRow, v, drawn.pick);
+      const Vector offset = uniform(block.get(kEarlyTimeRow, v)) * step;
+      block.set(kStepRow, v, longest);
       block.set(kEarlyTimeRow, v, now + offset);
-      block.set(kLateTimeRow, v, now + (drawn.step - offset));
+      block.set(kLateTimeRow, v, now + (step - offset));
     }
     interpret(plan.cost, block);
-    std::uint64_t stopped = 0;
     for (std::size_t v = 0; v < kVectors; ++v) {
-      stopped |= settle(block, v, {block.get(kStepRow, v), block.get(kPickRow, v)});
+      // A path that has ended takes no cost from the very end, and one at fault stays at fault.
+      const Vector running = block.get(kRunningRow, v);
+      const Vector cost = hn::IfThenElseZero(block.get(kLeftRow, v) > splat(0), block.get(kCostRow, v));
+      block.set(kCostRow, v, cost + (running - running));
+      wait(block, v, event, block.get(kStepRow, v));
     }
-    return stopped;
   }
 };
 

@@ -25,14 +25,7 @@ HWY_INLINE void fire_picked(const Updates& updates, Block<kVectors> block) {
     JUMPCTL_UNROLLED count[v] = load(species + v * kLanes);
     for (const auto& [row, amount] : update.terms) {
       const Vector change = splat(amount);
-      JUMPCTL_UNROLLED {
-        const Mask applies = pick[v] < block.get(row, v);
-#if HWY_TARGET <= HWY_AVX3
-        count[v] = hn::IfThenElse(applies, count[v] + change, count[v]);  // One masked addition.
-#else
-        count[v] += hn::IfThenElseZero(applies, change);  // A blend would cost twice as much.
-#endif
-      }
+      JUMPCTL_UNROLLED count[v] = add_where(pick[v] < block.get(row, v), count[v], change);
     }
     JUMPCTL_UNROLLED store(count[v], species + v * kLanes);
   }
