@@ -1,0 +1,224 @@
+// The master computes on a second thread, so that its first is always free to answer workers. Only
+// the first calls MPI.
+#include "parallel/mpi_team.hpp"
+
+#include <algorithm>
+#include <array>
+#include <boost/mpi/collectives/all_gather.hpp>
+#include <boost/mpi/collectives/broadcast.hpp>
+#include <boost/mpi/communicator.hpp>
+#include <boost/mpi/environment.hpp>
+#include <boost/mpi/nonblocking.hpp>
+#include <boost/serialization/string.hpp>
+#include <chrono>
+#include <cmath>
+#include <future>
+#include <numeric>
+#include <thread>
+
+#include "parallel/dealer.hpp"
+
+namespace jumpctl::core {
+namespace {
+
+namespace mpi = boost::mpi;
+using Seconds = std::chrono::duration<double>;
+
+constexpr int kMaster = 0;
+enum Tag : int { kChunk, kAnswer, kFailure, kBorder };
+
+/// MPI counts in ints, so long arrays go in pieces.
+constexpr std::size_t kLongestMessage = std::size_t{1} << 27U;
+
+class MpiTeam final : public Team {
+ public:
+  [[nodiscard]] std::size_t rank() const override {
+    return static_cast<std::size_t>(world_.rank());
+  }
+  [[nodiscard]] std::size_t size() const override {
+    return static_cast<std::size_t>(world_.size());
+  }
+
+  Numbers run(const Job& job) override {
+    Answer total;
+    if (is_master()) {
+      total = lead(job);
+    } else {
+      serve(job);
+    }
+    share(total.failure);
+    std::size_t length = total.numbers.size();
+    mpi::broadcast(world_, length, kMaster);
+    total.numbers.resize(length);
+    broadcast(total.numbers, kMaster);
+    return std::move(total.numbers);
+  }
+
+  std::string ask_master(const std::function<std::string()>& task) override {
+    std::string text;
+    Failure failure;
+    try {
+      if (is_master()) text = task();
+    } catch (const std::exception&) {
+      failure = Failure::current();
+    }
+    share(failure);
+    mpi::broadcast(world_, text, kMaster);
+    return text;
+  }
+
+  void trade(Border below, Border above) override {
+    std::vector<mpi::request> requests;
+    const auto post = [&](Border border, int neighbour) {
+      if (border.incoming.empty()) return;
+      requests.push_back(world_.irecv(neighbour, kBorder, border.incoming.data(),
+                                      static_cast<int>(border.incoming.size())));
+      requests.push_back(world_.isend(neighbour, kBorder, border.outgoing.data(),
+                                      static_cast<int>(border.outgoing.size())));
+    };
+    post(below, world_.rank() - 1);
+    post(above, world_.rank() + 1);
+    mpi::wait_all(requests.begin(), requests.end());
+  }
+
+  Numbers concatenate(const Numbers& part) override {
+    std::vector<int> lengths;
+    mpi::all_gather(world_, static_cast<int>(part.size()), lengths);
+    std::vector<int> starts(size());
+    std::exclusive_scan(lengths.begin(), lengths.end(), starts.begin(), 0);
+    Numbers whole(std::accumulate(lengths.begin(), lengths.end(), std::size_t{0}));
+    MPI_Allgatherv(part.data(), lengths[rank()], MPI_DOUBLE, whole.data(), lengths.data(),
+                   starts.data(), MPI_DOUBLE, world_);
+    return whole;
+  }
+
+  // Ranks that share the failure all arrive here. One that waits in vain is alone with it.
+  void fail(const Failure& failure, const std::function<void()>& report) override {
+    constexpr double kPatience = 5;
+    constexpr Seconds kPause{1e-3};
+    if (is_master()) report();
+    MPI_Request barrier = MPI_REQUEST_NULL;
+    MPI_Ibarrier(failures_, &barrier);
+    const Stopwatch stopwatch;
+    for (int met = 0; stopwatch.seconds() < kPatience; std::this_thread::sleep_for(kPause)) {
+      MPI_Test(&barrier, &met, MPI_STATUS_IGNORE);
+      if (met != 0) return;
+    }
+    if (!is_master()) report();
+    world_.abort(static_cast<int>(failure.status));
+  }
+
+ private:
+  Answer lead(const Job& job) {
+    Dealer dealer(job, size(), progress());
+    const std::future<void> own_work = std::async(std::launch::async, [&] { dealer.work(); });
+    std::vector<int> held(size());
+    std::size_t busy = size() - 1;
+    // A worker holds a second chunk, so that it never waits for the master to wake.
+    const auto supply = [&](int worker) {
+      int& chunks = held[static_cast<std::size_t>(worker)];
+      for (; chunks < 2; ++chunks) {
+        const std::optional<Range> units = chunks == 0 ? dealer.deal() : dealer.deal_ahead();
+        if (!units) break;
+        send_chunk(worker, *units);
+      }
+      if (chunks > 0) return;
+      send_chunk(worker, {});
+      --busy;
+    };
+    for (int worker = 1; worker < world_.size(); ++worker) supply(worker);
+    for (const Stopwatch age; busy > 0;) {
+      const mpi::status arrival = await_answer(own_work, age);
+      dealer.accept(receive_answer(arrival.source()));
+      --held[static_cast<std::size_t>(arrival.source())];
+      supply(arrival.source());
+    }
+    own_work.wait();
+    return dealer.close();
+  }
+
+  /// MPI waits by spinning, which would halve the speed of the master's own work. So while that
+  /// lasts this naps between looks, and longer as the job turns out to be long.
+  mpi::status await_answer(const std::future<void>& own_work, const Stopwatch& age) const {
+    constexpr double kShortestNap = 1e-4;
+    constexpr double kLongestNap = 2e-3;
+    constexpr double kNapsPerAge = 32;
+    const Seconds nap{std::clamp(age.seconds() / kNapsPerAge, kShortestNap, kLongestNap) /
+                      std::sqrt(size() - 1)};
+    do {
+      // The first look only makes MPI fetch what has arrived.
+      for (int look = 0; look < 2; ++look) {
+        if (const auto arrival = world_.iprobe(mpi::any_source, kAnswer)) return *arrival;
+      }
+    } while (own_work.wait_for(nap) == std::future_status::timeout);
+    return world_.probe(mpi::any_source, kAnswer);
+  }
+
+  void serve(const Job& job) const {
+    Failure failure;
+    for (Range units = receive_chunk(); units.size() > 0; units = receive_chunk()) {
+      Answer answer =
+          failure ? Answer{.units = units, .failure = failure} : compute_chunk(job, units);
+      failure = answer.failure;
+      send_answer(std::move(answer));
+    }
+  }
+
+  /// An empty chunk ends a worker's part in the job.
+  void send_chunk(int worker, Range units) const {
+    const std::array ends{units.first, units.last};
+    world_.send(worker, kChunk, ends.data(), 2);
+  }
+
+  [[nodiscard]] Range receive_chunk() const {
+    std::array<std::size_t, 2> ends{};
+    world_.recv(kMaster, kChunk, ends.data(), 2);
+    return {ends[0], ends[1]};
+  }
+
+  /// One message holds the numbers and a trailer, in which a negative time announces a failure.
+  void send_answer(Answer answer) const {
+    answer.numbers.insert(answer.numbers.end(), {static_cast<double>(answer.units.first),
+                                                 static_cast<double>(answer.units.last),
+                                                 answer.failure ? -1 : answer.seconds});
+    world_.send(kMaster, kAnswer, answer.numbers);
+    if (answer.failure) world_.send(kMaster, kFailure, answer.failure);
+  }
+
+  [[nodiscard]] Answer receive_answer(int worker) const {
+    Answer answer;
+    world_.recv(worker, kAnswer, answer.numbers);
+    const auto trailer = answer.numbers.end() - 3;
+    answer.units = {static_cast<std::size_t>(trailer[0]), static_cast<std::size_t>(trailer[1])};
+    answer.seconds = trailer[2];
+    answer.numbers.erase(trailer, answer.numbers.end());
+    if (answer.seconds < 0) world_.recv(worker, kFailure, answer.failure);
+    return answer;
+  }
+
+  /// Throws the master's failure, if it has one, on every rank.
+  void share(Failure& failure) const {
+    bool failed = static_cast<bool>(failure);
+    mpi::broadcast(world_, failed, kMaster);
+    if (failed) mpi::broadcast(world_, failure, kMaster);
+    failure.rethrow();
+  }
+
+  void broadcast(std::span<double> numbers, int root) const {
+    for (std::size_t first = 0; first < numbers.size(); first += kLongestMessage) {
+      mpi::broadcast(world_, &numbers[first],
+                     static_cast<int>(std::min(kLongestMessage, numbers.size() - first)), root);
+    }
+  }
+
+  mpi::environment environment_{mpi::threading::funneled};
+  mpi::communicator world_;
+  /// Keeps the barrier of `fail` apart from whatever the other ranks are doing.
+  mpi::communicator failures_{world_, mpi::comm_duplicate};
+};
+
+}  // namespace
+
+std::unique_ptr<Team> make_mpi_team() { return std::make_unique<MpiTeam>(); }
+
+}  // namespace jumpctl::core
