@@ -3,7 +3,7 @@
 #include <hwy/targets.h>
 
 #include "io/files.hpp"
-#include "io/problem_reader.hpp"
+#include "io/problem/problem_reader.hpp"
 #include "simulate/simulator.hpp"
 
 namespace jumpctl::core {
@@ -28,7 +28,8 @@ void run_case(benchmark::State& state, const Case& subject, std::int64_t target)
     PathBatch batch(problem.species.size());
     while (batch.size() < subject.paths) batch.add({.sample = sample++}, problem.start());
     for (std::size_t stage = 0; stage < problem.horizon.stages(); ++stage) {
-      simulator.run_stage(batch, batch.all(), subject.controls[stage % subject.controls.size()], stage);
+      simulator.run_stage(batch, batch.all(), subject.controls[stage % subject.controls.size()],
+                          stage);
     }
     for (std::size_t i = 0; i < batch.size(); ++i) steps += batch[i].events + batch[i].leaps;
   }
@@ -51,7 +52,8 @@ void register_cases() {
     for (const std::int64_t target : hwy::SupportedAndGeneratedTargets()) {
       const std::string name = fmt::format("{}/{}/{}/{}", subject.example, subject.setting,
                                            name_of(subject.kind), hwy::TargetName(target));
-      benchmark::RegisterBenchmark(name.c_str(), run_case, subject, target)->Unit(benchmark::kMillisecond);
+      benchmark::RegisterBenchmark(name.c_str(), run_case, subject, target)
+          ->Unit(benchmark::kMillisecond);
     }
   }
 }

@@ -14,4 +14,21 @@ target_include_directories(jumpctl-simulate SYSTEM PRIVATE ${RANDOM123_INCLUDE_D
 target_compile_definitions(jumpctl-simulate PUBLIC
   "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
 
-jumpctl_layer(io PUBLIC jumpctl-simulate PRIVATE tomlplusplus::tomlplusplus)
+jumpctl_layer(policy PUBLIC jumpctl-model PRIVATE nanoflann::nanoflann)
+jumpctl_layer(parallel PUBLIC fmt::fmt PRIVATE Boost::mpi Boost::serialization MPI::MPI_CXX Threads::Threads)
+jumpctl_layer(solve PUBLIC jumpctl-simulate jumpctl-policy jumpctl-parallel PRIVATE Eigen3::Eigen)
+
+jumpctl_layer(io PUBLIC jumpctl-solve nlohmann_json::nlohmann_json PRIVATE tomlplusplus::tomlplusplus HDF5::HDF5)
+target_compile_definitions(jumpctl-io PUBLIC JUMPCTL_VERSION="${PROJECT_VERSION}")
+
+jumpctl_layer(api PUBLIC jumpctl-io)
+
+file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)
+add_executable(jumpctl-cli ${cli_sources})
+target_link_libraries(jumpctl-cli PRIVATE jumpctl-api CLI11::CLI11)
+set_target_properties(jumpctl-cli PROPERTIES OUTPUT_NAME jumpctl RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
+# These layers are never hot, and optimising their templates would take most of the build's time.
+foreach(target jumpctl-io jumpctl-api jumpctl-cli)
+  target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
+endforeach()

@@ -25,15 +25,22 @@ bool flush_to_disk(const std::filesystem::path& path) {
 
 }  // namespace
 
+void require_readable(const std::filesystem::path& path) {
+  if (::access(path.c_str(), R_OK) != 0)
+    refuse(path.string(), "cannot read the file: {}", last_error());
+}
+
 std::string read_text_file(const std::filesystem::path& path) {
-  const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(std::fopen(path.c_str(), "rb"), std::fclose);
+  const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(std::fopen(path.c_str(), "rb"),
+                                                             std::fclose);
   if (!file) refuse(path.string(), "cannot read the file: {}", last_error());
   std::string text;
   std::array<char, 1U << 16U> buffer{};
   while (const std::size_t length = std::fread(buffer.data(), 1, buffer.size(), file.get())) {
     text.append(buffer.data(), length);
     if (text.size() > limits::kFileBytes) {
-      refuse(path.string(), "the file is larger than the limit of {} MiB", limits::kFileBytes >> 20U);
+      refuse(path.string(), "the file is larger than the limit of {} MiB",
+             limits::kFileBytes >> 20U);
     }
   }
   if (std::ferror(file.get()) != 0) refuse(path.string(), "cannot read the file: {}", last_error());
@@ -43,7 +50,8 @@ std::string read_text_file(const std::filesystem::path& path) {
   return text;
 }
 
-void replace_atomically(const std::filesystem::path& finished, const std::filesystem::path& target) {
+void replace_atomically(const std::filesystem::path& finished,
+                        const std::filesystem::path& target) {
   if (!flush_to_disk(finished)) {
     throw std::system_error(errno, std::generic_category(), "cannot write " + target.string());
   }

@@ -5,6 +5,9 @@
 
 namespace jumpctl::core {
 
+/// Throws InputError, with the cause, if the file cannot be read.
+void require_readable(const std::filesystem::path& path);
+
 /// Reads a whole UTF-8 file, without its byte-order mark. Throws InputError if it cannot.
 std::string read_text_file(const std::filesystem::path& path);
 

@@ -244,8 +244,8 @@ class Parser {
   [[noreturn]] void fail(std::string_view cause) { fail_at(rest(), cause); }
 
   [[noreturn]] void fail_at(std::string_view place, std::string_view cause) const {
-    const auto column =
-        1 + std::count_if(text_.data(), place.data(), [](char c) { return !is_utf8_continuation(c); });
+    const auto column = 1 + std::count_if(text_.data(), place.data(),
+                                          [](char c) { return !is_utf8_continuation(c); });
     refuse(where_, "in {} at character {}: {}", quote(text_), column, cause);
   }
 

@@ -25,8 +25,8 @@ double finite_cost(const Problem& problem, std::string_view kind, const Expressi
                    const Scope& scope) {
   const double value = cost.evaluate(scope);
   if (!std::isfinite(value)) {
-    refuse(cost.where(), "the {} cost {} is {}{} in the state {}; a cost must be finite",
-           kind, quote(cost.text()), describe_value(value),
+    refuse(cost.where(), "the {} cost {} is {}{} in the state {}; a cost must be finite", kind,
+           quote(cost.text()), describe_value(value),
            cost.uses(Op::Time) ? fmt::format(" at t={:g}", scope.time) : "",
            problem.describe(scope.counts));
   }
@@ -49,7 +49,8 @@ double propensity(const Problem& problem, const Reaction& reaction, std::size_t 
       for (std::int64_t i = 0; i < number; ++i) value *= state[species] - static_cast<double>(i);
     }
   }
-  if (value < 0 || !std::isfinite(value)) refuse_propensity(problem, reaction, control, state, value);
+  if (value < 0 || !std::isfinite(value))
+    refuse_propensity(problem, reaction, control, state, value);
   return value;
 }
 
@@ -63,7 +64,8 @@ double total_propensity(const Problem& problem, std::size_t control, State state
 }
 
 double running_cost(const Problem& problem, std::size_t control, State state, double time) {
-  return finite_cost(problem, "running", problem.costs.running, problem.scope(control, state, time));
+  return finite_cost(problem, "running", problem.costs.running,
+                     problem.scope(control, state, time));
 }
 
 double stage_cost(const Problem& problem, std::size_t control, State state, double time) {
@@ -92,6 +94,12 @@ void check_population_limit(const Problem& problem, State state) {
            "it a 'max'",
            quote(problem.species[s].name), limits::kCount);
   }
+}
+
+void check_cost_limit(const Problem& problem, double cost) {
+  if (std::fabs(cost) <= limits::kCost) return;
+  refuse(problem.where, "the costs add up to {}, past the limit of {:g}; scale them down",
+         describe_value(cost), limits::kCost);
 }
 
 }  // namespace jumpctl::core

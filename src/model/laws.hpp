@@ -28,4 +28,7 @@ double terminal_cost(const Problem& problem, State state);
 /// Refuses a state in which a population has grown past `limits::kCount`.
 void check_population_limit(const Problem& problem, State state);
 
+/// Refuses a sum of costs whose size is past `limits::kCost`.
+void check_cost_limit(const Problem& problem, double cost);
+
 }  // namespace jumpctl::core

@@ -20,6 +20,8 @@ inline constexpr std::int64_t kCoefficient = 1'000'000;
 inline constexpr std::int64_t kOrder = 100;
 /// Kernels hold counts in doubles, which are exact up to 9e15.
 inline constexpr double kCount = 1e15;
+/// Of a trajectory, so that sums of squared costs cannot overflow.
+inline constexpr double kCost = 1e140;
 inline constexpr std::uint64_t kTrajectories = 1'000'000'000'000;
 /// Of one stage's table.
 inline constexpr std::size_t kStates = 20'000'000;

@@ -15,8 +15,10 @@ struct SimulatorSettings {
 };
 
 struct OpenLoopSettings {
-  std::uint64_t trajectories = 20'000;
+  std::optional<std::uint64_t> trajectories;
   bool race = true;
+  std::optional<std::uint64_t> max_sequences;  ///< Past this many, they are searched.
+  std::optional<std::uint64_t> beam;
 };
 
 struct HybridSettings {

@@ -15,7 +15,7 @@ using Values = std::vector<double>;
 class DormandPrince {
  public:
   static constexpr double kErrorOrder = 5;
-  static constexpr double kTolerance = 2e-10;
+  static constexpr double kLeastTolerance = 0;
   static constexpr int kMostSteps = 5'000;
 
   DormandPrince(const Slope& slope, const Values& y, double t)
@@ -40,7 +40,7 @@ class DormandPrince {
 class Rodas {
  public:
   static constexpr double kErrorOrder = 3;
-  static constexpr double kTolerance = 1e-8;
+  static constexpr double kLeastTolerance = 1e-8;
   static constexpr int kMostSteps = 20'000;
 
   Rodas(const Slope& slope, const Values& scale)
@@ -71,12 +71,14 @@ class Rodas {
     return Eigen::VectorXd::Map(slope.data(), size_ + 1);
   }
 
-  [[nodiscard]] Eigen::MatrixXd jacobian(Eigen::VectorXd z, const Eigen::VectorXd& f, double step) const {
+  [[nodiscard]] Eigen::MatrixXd jacobian(Eigen::VectorXd z, const Eigen::VectorXd& f,
+                                         double step) const {
     constexpr double kNudge = 1e-9;
     Eigen::MatrixXd columns(size_ + 1, size_ + 1);
     for (Eigen::Index i = 0; i <= size_; ++i) {
       const double original = z[i];
-      z[i] += kNudge * (std::fabs(original) + (i < size_ ? scale_[static_cast<std::size_t>(i)] : step));
+      z[i] +=
+          kNudge * (std::fabs(original) + (i < size_ ? scale_[static_cast<std::size_t>(i)] : step));
       columns.col(i) = (field(z) - f) / (z[i] - original);
       z[i] = original;
     }
@@ -91,7 +93,8 @@ class Rodas {
 /// Returns the time reached, which is short of `to` if the method ran out of steps.
 template <typename Method>
 double integrate_adaptively(Method method, const StepCheck& check, Values& y, double t, double to,
-                            const Values& scale) {
+                            const Values& scale, double tolerance) {
+  tolerance = std::max(tolerance, Method::kLeastTolerance);
   constexpr double kSafety = 0.9;
   constexpr double kLargestChange = 5;
   // A cost may switch on for a while, which a long step through a quiet state would miss.
@@ -105,7 +108,7 @@ double integrate_adaptively(Method method, const StepCheck& check, Values& y, do
     method.attempt(y, t, step, next, error);
     double excess = 0;
     for (std::size_t i = 0; i < y.size(); ++i) {
-      const double relative = std::fabs(error[i]) / (Method::kTolerance * (std::fabs(y[i]) + scale[i]));
+      const double relative = std::fabs(error[i]) / (tolerance * (std::fabs(y[i]) + scale[i]));
       excess = std::isfinite(relative + next[i]) ? std::max(excess, relative) : HUGE_VAL;
     }
     if (excess <= 1) {
@@ -120,7 +123,8 @@ double integrate_adaptively(Method method, const StepCheck& check, Values& y, do
   return t;
 }
 
-void integrate_evenly(const Slope& slope, const StepCheck& check, Values& y, double from, double to) {
+void integrate_evenly(const Slope& slope, const StepCheck& check, Values& y, double from,
+                      double to) {
   constexpr int kSteps = 50'000;
   const double step = (to - from) / kSteps;
   Values rate(y.size());
@@ -134,9 +138,10 @@ void integrate_evenly(const Slope& slope, const StepCheck& check, Values& y, dou
 }  // namespace
 
 void integrate(const Slope& slope, const StepCheck& check, Values& y, double from, double to,
-               const Values& scale) {
-  double t = integrate_adaptively(DormandPrince(slope, y, from), check, y, from, to, scale);
-  if (t < to) t = integrate_adaptively(Rodas(slope, scale), check, y, t, to, scale);
+               const Values& scale, double tolerance) {
+  double t =
+      integrate_adaptively(DormandPrince(slope, y, from), check, y, from, to, scale, tolerance);
+  if (t < to) t = integrate_adaptively(Rodas(slope, scale), check, y, t, to, scale, tolerance);
   if (t < to) integrate_evenly(slope, check, y, t, to);
 }
 

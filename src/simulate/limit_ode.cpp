@@ -16,7 +16,8 @@ constexpr double kFade = 1e-7;
 
 }  // namespace
 
-LimitOde::LimitOde(const Problem& problem) : problem_(problem) {
+LimitOde::LimitOde(const Problem& problem, double tolerance)
+    : problem_(problem), tolerance_(tolerance) {
   for (const Reaction& reaction : problem.reactions) {
     scaling_.push_back(reaction.mass_action ? size_scaling(problem, reaction) : 1);
   }
@@ -34,12 +35,16 @@ OdePoint LimitOde::start() const {
 void LimitOde::run_stage(OdePoint& point, std::size_t control, std::size_t stage) const {
   const Horizon& horizon = problem_.horizon;
   const double entry = stage_cost(problem_, control, point.counts, horizon.times[stage]);
-  const double running = advance(point.counts, control, horizon.times[stage], horizon.times[stage + 1]);
+  const double running =
+      advance(point.counts, control, horizon.times[stage], horizon.times[stage + 1]);
   point.cost += horizon.weight(stage) * (entry + running);
+  check_cost_limit(problem_, point.cost);
 }
 
 void LimitOde::finish(OdePoint& point) const {
-  point.cost += problem_.horizon.weight(problem_.horizon.stages()) * terminal_cost(problem_, point.counts);
+  point.cost +=
+      problem_.horizon.weight(problem_.horizon.stages()) * terminal_cost(problem_, point.counts);
+  check_cost_limit(problem_, point.cost);
 }
 
 OdePath LimitOde::trace(const Sequence& controls, std::size_t points_per_stage) const {
@@ -58,7 +63,8 @@ OdePath LimitOde::trace(const Sequence& controls, std::size_t points_per_stage) 
   return path;
 }
 
-double LimitOde::advance(std::vector<double>& counts, std::size_t control, double from, double to) const {
+double LimitOde::advance(std::vector<double>& counts, std::size_t control, double from,
+                         double to) const {
   // The unknowns are the counts, then the cost. The laws only ever see counts within bounds.
   std::vector<double> state(counts.size());
   const auto bounded = [&](const std::vector<double>& y) {
@@ -78,9 +84,10 @@ double LimitOde::advance(std::vector<double>& counts, std::size_t control, doubl
     rate.back() = problem_.costs.running.evaluate(scope);
   };
   const auto check_step = [&](const std::vector<double>& y, double time) {
-    if (std::isfinite(std::accumulate(y.begin(), y.end(), 0.0))) return check(bounded(y), control, time);
-    refuse(problem_.where, "the limit ODE has no finite solution past t={:g}, near the state {}", time,
-           problem_.describe(state));
+    if (std::isfinite(std::accumulate(y.begin(), y.end(), 0.0)))
+      return check(bounded(y), control, time);
+    refuse(problem_.where, "the limit ODE has no finite solution past t={:g}, near the state {}",
+           time, problem_.describe(state));
   };
 
   check(counts, control, from);
@@ -89,7 +96,7 @@ double LimitOde::advance(std::vector<double>& counts, std::size_t control, doubl
   scale.push_back(cost_scale > 0 ? cost_scale : 1e-3);
   std::vector<double> y = counts;
   y.push_back(0);
-  integrate(slope, check_step, y, from, to, scale);
+  integrate(slope, check_step, y, from, to, scale, tolerance_);
   bounded(y);
   counts = state;
   return y.back();
@@ -128,10 +135,12 @@ void LimitOde::check(State state, std::size_t control, double time) const {
   check_population_limit(problem_, state);
   for (std::size_t r = 0; r < problem_.reactions.size(); ++r) {
     const double value = flux(r, problem_.scope(control, state));
-    if (!std::isfinite(value)) refuse_propensity(problem_, problem_.reactions[r], control, state, value);
+    if (!std::isfinite(value))
+      refuse_propensity(problem_, problem_.reactions[r], control, state, value);
     if (value >= 0) continue;
     std::vector<double> whole(state.size());
-    std::transform(state.begin(), state.end(), whole.begin(), [](double x) { return std::round(x); });
+    std::transform(state.begin(), state.end(), whole.begin(),
+                   [](double x) { return std::round(x); });
     propensity(problem_, problem_.reactions[r], control, whole);
   }
   running_cost(problem_, control, state, time);

@@ -21,8 +21,12 @@ struct OdePath {
 /// Throws InputError if a rate or cost is at fault along the solution, or if it explodes.
 class LimitOde {
  public:
+  /// Tolerances: for costs that are reported, and for those that only guide a search.
+  static constexpr double kFine = 2e-10;
+  static constexpr double kCoarse = 1e-6;
+
   /// `problem` must outlive this.
-  explicit LimitOde(const Problem& problem);
+  explicit LimitOde(const Problem& problem, double tolerance = kFine);
 
   [[nodiscard]] OdePoint start() const;
   void run_stage(OdePoint& point, std::size_t control, std::size_t stage) const;
@@ -39,6 +43,7 @@ class LimitOde {
   void check(State state, std::size_t control, double time) const;
 
   const Problem& problem_;
+  double tolerance_;
   std::vector<double> scaling_;  ///< Of each reaction.
 };
 

@@ -14,8 +14,8 @@ using PathIndex = std::uint32_t;
 
 struct Path {
   StreamKey key;
-  double cost = 0;          ///< Of the stages completed, discounted.
-  double events = 0;        ///< Simulated one by one.
+  double cost = 0;    ///< Of the stages completed, discounted.
+  double events = 0;  ///< Simulated one by one.
   double leaps = 0;
   double leapt_events = 0;  ///< How many events those leaps stood for.
 

@@ -6,7 +6,8 @@
 
 namespace jumpctl::core {
 
-ReferencePath reference_ssa(const Problem& problem, const Sequence& controls, std::mt19937_64& random) {
+ReferencePath reference_ssa(const Problem& problem, const Sequence& controls,
+                            std::mt19937_64& random) {
   const Horizon& horizon = problem.horizon;
   std::uniform_real_distribution<double> uniform;
   std::vector<double> state = problem.start();
@@ -25,12 +26,16 @@ ReferencePath reference_ssa(const Problem& problem, const Sequence& controls, st
       const double left = horizon.times[stage + 1] - time;
       const double wait = total > 0 ? std::exponential_distribution(total)(random) : kInfinity;
       const double step = std::min(wait, left);
-      cost += horizon.weight(stage) * step * running_cost(problem, control, state, time + step * uniform(random));
+      cost += horizon.weight(stage) * step *
+              running_cost(problem, control, state, time + step * uniform(random));
       if (wait >= left) break;
       time += wait;
-      const auto chosen = std::upper_bound(cumulative.begin(), cumulative.end() - 1, total * uniform(random));
-      const Reaction& reaction = problem.reactions[static_cast<std::size_t>(chosen - cumulative.begin())];
-      for (const auto& [species, change] : reaction.equation.jump) state[species] += static_cast<double>(change);
+      const auto chosen =
+          std::upper_bound(cumulative.begin(), cumulative.end() - 1, total * uniform(random));
+      const Reaction& reaction =
+          problem.reactions[static_cast<std::size_t>(chosen - cumulative.begin())];
+      for (const auto& [species, change] : reaction.equation.jump)
+        state[species] += static_cast<double>(change);
     }
   }
   return {state, cost + horizon.weight(horizon.stages()) * terminal_cost(problem, state)};

@@ -14,6 +14,7 @@ struct ReferencePath {
 
 /// Gillespie's direct method, written for clarity. It shares neither compiled code nor random
 /// numbers with the vector kernels, which are tested against it.
-ReferencePath reference_ssa(const Problem& problem, const Sequence& controls, std::mt19937_64& random);
+ReferencePath reference_ssa(const Problem& problem, const Sequence& controls,
+                            std::mt19937_64& random);
 
 }  // namespace jumpctl::core

@@ -29,20 +29,25 @@ void Simulator::run_stage(PathBatch& batch, Members members, std::size_t control
   const bool has_stage_cost = !problem_.costs.stage.is_zero();
   for (const PathIndex i : members) {
     batch[i].stream = open_stream(batch[i].key, stage);
-    if (has_stage_cost) batch[i].cost += weight * stage_cost(problem_, control, batch.state(i), from);
+    if (has_stage_cost)
+      batch[i].cost += weight * stage_cost(problem_, control, batch.state(i), from);
   }
   advance(batch, members, control, from, problem_.horizon.times[stage + 1]);
-  for (const PathIndex i : members) batch[i].cost += weight * batch[i].running;
+  for (const PathIndex i : members)
+    check_cost_limit(problem_, batch[i].cost += weight * batch[i].running);
 }
 
 void Simulator::finish(PathBatch& batch, Members members) const {
   if (problem_.costs.terminal.is_zero()) return;
   const double weight = problem_.horizon.weight(problem_.horizon.stages());
-  for (const PathIndex i : members) batch[i].cost += weight * terminal_cost(problem_, batch.state(i));
+  for (const PathIndex i : members) {
+    check_cost_limit(problem_, batch[i].cost += weight * terminal_cost(problem_, batch.state(i)));
+  }
 }
 
 void Simulator::advance(PathBatch& batch, Members members, std::size_t control, double from,
                         double to) const {
+  if (members.empty()) return;
   const Interval interval{to, (to - from) / kTimedStepsPerInterval};
   const std::uint64_t max_steps = problem_.settings.simulator.max_steps;
   for (const PathIndex i : members) {

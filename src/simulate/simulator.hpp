@@ -14,12 +14,14 @@ namespace jumpctl::core {
 
 enum class SimulatorKind : std::uint8_t { Ssa, Tau };
 
-inline std::string_view name_of(SimulatorKind kind) { return kind == SimulatorKind::Ssa ? "ssa" : "tau"; }
+inline std::string_view name_of(SimulatorKind kind) {
+  return kind == SimulatorKind::Ssa ? "ssa" : "tau";
+}
 
 using Members = std::span<const PathIndex>;
 
-/// A path's result depends on its key, its state and the controls, and not on the rest of its batch.
-/// Throws InputError if a path meets a faulty rate or cost, or explodes.
+/// A path's result depends on its key, its state and the controls, and not on the rest of its
+/// batch. Throws InputError if a path meets a faulty rate or cost, or explodes.
 class Simulator {
  public:
   /// `problem` must outlive the simulator.
@@ -32,7 +34,8 @@ class Simulator {
   void finish(PathBatch& batch, Members members) const;
 
   /// Takes paths through any interval on the streams that they have, and sets their `running`.
-  void advance(PathBatch& batch, Members members, std::size_t control, double from, double to) const;
+  void advance(PathBatch& batch, Members members, std::size_t control, double from,
+               double to) const;
 
   [[nodiscard]] const Problem& problem() const { return problem_; }
   [[nodiscard]] SimulatorKind kind() const { return kind_; }
@@ -46,8 +49,5 @@ class Simulator {
   std::vector<SsaPlan> ssa_;
   std::vector<LeapPlan> leaping_;
 };
-
-/// Leaping, where a short trial shows that it is faster and nothing in the model makes it unsafe.
-SimulatorKind choose_simulator(const Problem& problem, std::uint64_t seed);
 
 }  // namespace jumpctl::core

@@ -15,6 +15,7 @@ enum class Purpose : std::uint64_t {
   Sweep = 5,
   Evaluation = 6,
   Simulation = 7,
+  Search = 8,
 };
 
 /// Names one trajectory. The control is left out, so controls are compared on common numbers.

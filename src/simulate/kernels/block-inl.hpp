@@ -65,7 +65,9 @@ struct Block {
     return memory + row * kWidth + vector * kLanes;
   }
   HWY_INLINE Vector get(Row row, std::size_t vector) const { return load(at(row, vector)); }
-  HWY_INLINE void set(Row row, std::size_t vector, Vector value) const { store(value, at(row, vector)); }
+  HWY_INLINE void set(Row row, std::size_t vector, Vector value) const {
+    store(value, at(row, vector));
+  }
 };
 
 /// Repeats a statement for each vector `v` of a block, unrolled so that an array indexed by `v`

@@ -48,7 +48,8 @@ HWY_NOINLINE inline void call_function(Code code, double* a, const double* b, st
       // Whole exponents often have exact results, as in floor(2^X), which exp(log()) would miss.
       const Vector y = load(b + i);
       const Vector exponent = y * hn::Log(d, hn::IfThenElse(has_log, x, splat(1)));
-      inside = hn::And(hn::And(has_log, y != hn::Floor(y)), hn::Abs(exponent) < splat(kLargestExponent));
+      inside =
+          hn::And(hn::And(has_log, y != hn::Floor(y)), hn::Abs(exponent) < splat(kLargestExponent));
       result = hn::Exp(d, hn::IfThenElseZero(inside, exponent));
     }
     store(hn::IfThenElse(inside, result, x), a + i);
@@ -94,7 +95,9 @@ HWY_NOINLINE void interpret(const Program& program, Block<kVectors> block) {
       case Code::LessEqual: JUMPCTL_UNROLLED acc[v] = truth(acc[v] <= a(v)); break;
       case Code::Equal: JUMPCTL_UNROLLED acc[v] = truth(acc[v] == a(v)); break;
       case Code::NotEqual: JUMPCTL_UNROLLED acc[v] = truth(hn::Not(acc[v] == a(v))); break;
-      case Code::Select: JUMPCTL_UNROLLED acc[v] = hn::IfThenElse(a(v) == splat(0), b(v), acc[v]); break;
+      case Code::Select:
+        JUMPCTL_UNROLLED acc[v] = hn::IfThenElse(a(v) == splat(0), b(v), acc[v]);
+        break;
       case Code::KeepIfAtLeast:
         JUMPCTL_UNROLLED acc[v] = hn::IfThenElse(a(v) >= k, acc[v], splat(instruction.c));
         break;

@@ -43,7 +43,7 @@ class LanePool {
   PathBatch& batch_;
   std::span<const PathIndex> queue_;
   std::uint64_t max_steps_;
-  hwy::AlignedFreeUniquePtr<double[]> cells_;  // NOLINT(*-avoid-c-arrays)
+  hwy::AlignedFreeUniquePtr<double[]> cells_;
   std::size_t width_ = 0;
   std::array<PathIndex, kMostLanes> occupant_{};
   std::uint64_t busy_ = 0;

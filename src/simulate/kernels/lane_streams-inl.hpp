@@ -17,7 +17,8 @@ namespace jumpctl::core::HWY_NAMESPACE {
 HWY_INLINE Vector as_doubles(Bits bits) { return hn::BitCast(Doubles(), bits); }
 HWY_INLINE Bits as_bits(Vector values) { return hn::BitCast(Words(), values); }
 
-/// Advances the streams of one vector of a block by `count` words, which go to the rows from `first`.
+/// Advances the streams of one vector of a block by `count` words, which go to the rows from
+/// `first`.
 template <std::size_t kVectors>
 HWY_INLINE void draw_words(Block<kVectors> block, std::size_t v, Row first, std::size_t count) {
   Bits s0 = as_bits(block.get(kStreamRow, v));

@@ -24,7 +24,8 @@ struct LeapStepper {
   Block<kVectors> block;
 
   HWY_INLINE std::uint64_t step() const {
-    std::copy_n(block.at(kFirstSpeciesRow), plan.species * block.kWidth, block.at(plan.saved_species));
+    std::copy_n(block.at(kFirstSpeciesRow), plan.species * block.kWidth,
+                block.at(plan.saved_species));
     interpret(plan.prepare, block);
     choose_steps();
     half_leap(plan.first_rate);
@@ -49,16 +50,17 @@ struct LeapStepper {
       const Vector critical = hn::Abs(block.get(plan.critical_total, v));
       const Vector pace = hn::Abs(block.get(plan.pace, v));
       const Vector accurate = hn::Min(hn::Min(left, longest), splat(1) / pace);
-      const Mask worthwhile =
-          hn::And(hn::IsFinite(total + pace),
-                  hn::And(total * accurate >= splat(kLeastEventsPerLeap),
-                          total >= splat(kLeastEventsPerLeap) * critical));
+      const Mask worthwhile = hn::And(hn::IsFinite(total + pace),
+                                      hn::And(total * accurate >= splat(kLeastEventsPerLeap),
+                                              total >= splat(kLeastEventsPerLeap) * critical));
 
       const Vector wait = block.get(kWaitRow, v) / critical;
       const Mask fires = hn::And(worthwhile, wait < accurate);
       const Vector step = hn::IfThenElseZero(worthwhile, hn::IfThenElse(fires, wait, accurate));
       block.set(kStepRow, v, step);
-      block.set(kPickRow, v, hn::IfThenElse(fires, uniform(block.get(kWordRow, v)) * critical, splat(kInfinity)));
+      block.set(
+          kPickRow, v,
+          hn::IfThenElse(fires, uniform(block.get(kWordRow, v)) * critical, splat(kInfinity)));
       if (plan.cost_uses_time) {
         const Vector now = hn::Max(splat(interval.end) - left, splat(0));
         block.set(kEarlyTimeRow, v, hn::MulAdd(uniform(block.get(kWordRow + 1, v)), step, now));
@@ -87,7 +89,8 @@ struct LeapStepper {
 
   HWY_INLINE void cancel_invalid() const {
     for (std::size_t v = 0; v < kVectors; ++v) {
-      const Mask valid = hn::And(block.get(plan.valid, v) > splat(0), hn::IsFinite(block.get(kCostRow, v)));
+      const Mask valid =
+          hn::And(block.get(plan.valid, v) > splat(0), hn::IsFinite(block.get(kCostRow, v)));
       block.set(kStepRow, v, hn::IfThenElseZero(valid, block.get(kStepRow, v)));
     }
   }
@@ -100,8 +103,8 @@ struct LeapStepper {
       const Mask leapt = step > splat(0);
       Vector largest = splat(0);
       for (Row s = 0; s < plan.species; ++s) {
-        const Vector count =
-            hn::IfThenElse(leapt, block.get(species_row(s), v), block.get(plan.saved_species + s, v));
+        const Vector count = hn::IfThenElse(leapt, block.get(species_row(s), v),
+                                            block.get(plan.saved_species + s, v));
         block.set(species_row(s), v, count);
         largest = hn::Max(largest, count);
       }

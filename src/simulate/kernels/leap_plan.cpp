@@ -38,7 +38,8 @@ class LeapPlanner {
     for (Row* rows : {&plan_.first_rate, &plan_.second_rate, &plan_.firings, &leaping_}) {
       *rows = memory.allocate(plan_.channels);
     }
-    for (Row* row : {&plan_.mean, &plan_.pace, &plan_.critical_total, &plan_.valid}) *row = memory.allocate();
+    for (Row* row : {&plan_.mean, &plan_.pace, &plan_.critical_total, &plan_.valid})
+      *row = memory.allocate();
     plan_.saved_species = memory.allocate(plan_.species);
 
     cost_ = network_.running_cost(kEarlyTimeRow);
@@ -77,7 +78,8 @@ class LeapPlanner {
 
   void limit_reach(std::size_t species, NodeId distance) {
     const auto [entry, is_new] = reach_.try_emplace(species, distance);
-    if (!is_new && entry->second != distance) entry->second = graph_.apply(Op::Min, entry->second, distance);
+    if (!is_new && entry->second != distance)
+      entry->second = graph_.apply(Op::Min, entry->second, distance);
   }
 
   /// A species' reach is how far its count can move before a bound, or before some propensity has
@@ -96,23 +98,26 @@ class LeapPlanner {
         if (!term.plain) continue;
         for (const auto& [species, copies] : term.reaction->equation.reactants) {
           Reads& read = reads[species];
-          read = {std::max(read.order, term.reaction->equation.order()), std::max(read.copies, copies)};
+          read = {std::max(read.order, term.reaction->equation.order()),
+                  std::max(read.copies, copies)};
         }
       }
     }
     for (const auto& [species, read] : reads) {
-      const NodeId spare = graph_.sum(network_.count(species), number(static_cast<double>(1 - read.copies)));
+      const NodeId spare =
+          graph_.sum(network_.count(species), number(static_cast<double>(1 - read.copies)));
       limit_reach(species, graph_.scaled(1 / static_cast<double>(read.order), spare));
     }
     for (const auto& [index, changes] : changes_) {
       const Species& species = problem_.species[index];
       const NodeId count = network_.count(index);
-      const bool consumed =
-          std::any_of(changes.begin(), changes.end(), [](auto& change) { return change.second < 0; });
+      const bool consumed = std::any_of(changes.begin(), changes.end(),
+                                        [](auto& change) { return change.second < 0; });
       if (consumed && (species.min > 0 || !reads.contains(index))) {
         limit_reach(index, graph_.sum(count, number(-species.min)));
       }
-      if (species.max < kInfinity) limit_reach(index, graph_.apply(Op::Subtract, number(species.max), count));
+      if (species.max < kInfinity)
+        limit_reach(index, graph_.apply(Op::Subtract, number(species.max), count));
     }
   }
 
@@ -120,7 +125,8 @@ class LeapPlanner {
   void limit_by_slopes(NodeId propensity) {
     const std::vector<std::size_t> read = species_read_by(graph_, propensity);
     for (const std::size_t species : read) {
-      const NodeId slope = graph_.apply(Op::Abs, derivative(graph_, propensity, network_.count(species)));
+      const NodeId slope =
+          graph_.apply(Op::Abs, derivative(graph_, propensity, network_.count(species)));
       const NodeId distance = graph_.apply(Op::Divide, graph_.apply(Op::Abs, propensity),
                                            graph_.scaled(static_cast<double>(read.size()), slope));
       limit_reach(species, graph_.apply(Op::If, graph_.apply(Op::Less, number(0), slope), distance,
@@ -133,7 +139,8 @@ class LeapPlanner {
     if (!reach_.contains(species)) return number(1);
     double largest = 1;
     for (const auto& [j, change] : changes_[species]) {
-      if (change < 0 || problem_.species[species].max < kInfinity) largest = std::max(largest, std::fabs(change));
+      if (change < 0 || problem_.species[species].max < kInfinity)
+        largest = std::max(largest, std::fabs(change));
     }
     return graph_.apply(Op::LessEqual, number(kCriticalFirings * largest), reach_[species]);
   }
@@ -175,7 +182,8 @@ class LeapPlanner {
       const NodeId allowed_change = graph_.apply(
           Op::Max, graph_.scaled(problem_.settings.simulator.leap_tolerance, reach), number(1));
       const NodeId per_change = graph_.apply(Op::Divide, number(1), allowed_change);
-      NodeId speed = graph_.apply(Op::Max, graph_.apply(Op::Abs, drift), graph_.product(variance, per_change));
+      NodeId speed =
+          graph_.apply(Op::Max, graph_.apply(Op::Abs, drift), graph_.product(variance, per_change));
       speed = graph_.apply(Op::Max, speed, graph_.scaled(1 / kTurnoverPerChange, turnover));
       fastest = graph_.apply(Op::Max, graph_.product(speed, per_change), fastest);
     }

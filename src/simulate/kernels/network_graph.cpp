@@ -22,7 +22,8 @@ NetworkGraph::NetworkGraph(const Problem& problem, std::size_t control)
 }
 
 Channel::Term NetworkGraph::lower_reaction(const Reaction& reaction) {
-  const Bindings bindings{kFirstSpeciesRow, 0, problem_.controls[control_].parameters, problem_.size};
+  const Bindings bindings{kFirstSpeciesRow, 0, problem_.controls[control_].parameters,
+                          problem_.size};
   const NodeId law = lower(graph, reaction.law, bindings, Rounding::Relative);
   const std::optional<double> constant = graph.constant_value(law);
   if (!reaction.mass_action || constant == 0.0) return {&reaction, law, false};
@@ -59,11 +60,13 @@ NodeId NetworkGraph::add_rate(NodeId base, const Channel& channel) {
   for (const Channel::Term& term : channel.terms) {
     NodeId value = term.propensity;
     if (!term.plain && !graph[value].nonnegative) {
-      value = graph.apply(Op::If, graph.apply(Op::LessEqual, zero, value), value, graph.constant(NAN));
+      value =
+          graph.apply(Op::If, graph.apply(Op::LessEqual, zero, value), value, graph.constant(NAN));
     }
     total = graph.sum(total, value);
   }
-  for (const NodeId condition : channel.conditions) total = graph.apply(Op::If, condition, total, zero);
+  for (const NodeId condition : channel.conditions)
+    total = graph.apply(Op::If, condition, total, zero);
   return conditional ? graph.sum(base, total) : total;
 }
 

@@ -37,7 +37,7 @@ struct LeapPlan {
 
   Row first_rate = 0;     ///< Each channel's rate in the first half of a leap; 0 if it is critical.
   Row second_rate = 0;    ///< And in the second half.
-  Row mean = 0;  ///< Of the Poisson draw in hand.
+  Row mean = 0;           ///< Of the Poisson draw in hand.
   Row firings = 0;        ///< Each channel's Poisson draw.
   Row saved_species = 0;  ///< The state before the leap.
   Row pace = 0;           ///< One over the longest accurate leap.

@@ -62,8 +62,9 @@ struct SsaStepper {
     draw_words(block, kEarlyTimeRow, 1);
     for (std::size_t v = 0; v < kVectors; ++v) {
       const Vector left = block.get(kLeftRow, v);
-      const Vector longest = hn::IfThenElse(hn::IsFinite(block.get(kRunningRow, v)),
-                                            hn::Min(left, splat(interval.longest_timed_step)), left);
+      const Vector longest =
+          hn::IfThenElse(hn::IsFinite(block.get(kRunningRow, v)),
+                         hn::Min(left, splat(interval.longest_timed_step)), left);
       const Vector waited = block.get(kWaitRow + event, v) / hn::Abs(block.get(kTotalRow, v));
       const Vector step = hn::IfThenElse(waited < longest, waited, longest);
       const Vector now = hn::Max(splat(interval.end) - left, splat(0));
@@ -76,7 +77,8 @@ struct SsaStepper {
     for (std::size_t v = 0; v < kVectors; ++v) {
       // A path that has ended takes no cost from the very end, and one at fault stays at fault.
       const Vector running = block.get(kRunningRow, v);
-      const Vector cost = hn::IfThenElseZero(block.get(kLeftRow, v) > splat(0), block.get(kCostRow, v));
+      const Vector cost =
+          hn::IfThenElseZero(block.get(kLeftRow, v) > splat(0), block.get(kCostRow, v));
       block.set(kCostRow, v, cost + (running - running));
       wait(block, v, event, block.get(kStepRow, v));
     }

@@ -21,7 +21,8 @@ SsaPlan plan_ssa(const Problem& problem, std::size_t control) {
   const NodeId late = network.running_cost(kLateTimeRow);
   plan.cost_uses_time = early != late;
   if (plan.cost_uses_time) {
-    plan.cost = assemble(graph, {{graph.scaled(0.5, graph.sum(early, late)), kCostRow}}, network.memory);
+    plan.cost =
+        assemble(graph, {{graph.scaled(0.5, graph.sum(early, late)), kCostRow}}, network.memory);
   } else {
     outputs.push_back({early, kCostRow});
   }

@@ -32,26 +32,32 @@ HWY_INLINE Single single(double value) { return hn::Set(Floats(), static_cast<fl
 #if HWY_TARGET == HWY_SCALAR
 template <bool kHigh>
 HWY_INLINE HalfBits half_words(const double* words) {
-  return hn::Set(HalfWords(), static_cast<std::uint32_t>(hn::GetLane(as_bits(load(words))) >> (kHigh ? 32 : 0)));
+  return hn::Set(HalfWords(),
+                 static_cast<std::uint32_t>(hn::GetLane(as_bits(load(words))) >> (kHigh ? 32 : 0)));
 }
 HWY_INLINE Single narrow(const double* values) { return hn::DemoteTo(Floats(), load(values)); }
-HWY_INLINE Vector widen(Single values, std::size_t /*part*/) { return hn::PromoteTo(Doubles(), values); }
+HWY_INLINE Vector widen(Single values, std::size_t /*part*/) {
+  return hn::PromoteTo(Doubles(), values);
+}
 #else
 /// One half of each word of a group.
 template <bool kHigh>
 HWY_INLINE HalfBits half_words(const double* words) {
   const HalfBits first = hn::BitCast(HalfWords(), load(words));
   const HalfBits second = hn::BitCast(HalfWords(), load(words + kLanes));
-  return kHigh ? hn::ConcatOdd(HalfWords(), second, first) : hn::ConcatEven(HalfWords(), second, first);
+  return kHigh ? hn::ConcatOdd(HalfWords(), second, first)
+               : hn::ConcatEven(HalfWords(), second, first);
 }
 HWY_INLINE Single narrow(const double* values) {
   const hn::Half<Floats> half;
-  return hn::Combine(Floats(), hn::DemoteTo(half, load(values + kLanes)), hn::DemoteTo(half, load(values)));
+  return hn::Combine(Floats(), hn::DemoteTo(half, load(values + kLanes)),
+                     hn::DemoteTo(half, load(values)));
 }
 /// One vector of a group.
 HWY_INLINE Vector widen(Single values, std::size_t part) {
   const hn::Half<Floats> half;
-  return hn::PromoteTo(Doubles(), part == 0 ? hn::LowerHalf(half, values) : hn::UpperHalf(half, values));
+  return hn::PromoteTo(Doubles(),
+                       part == 0 ? hn::LowerHalf(half, values) : hn::UpperHalf(half, values));
 }
 #endif
 
@@ -65,12 +71,14 @@ HWY_INLINE Single exponential(const double* words) {
   constexpr std::int32_t kBitsOfRootHalf = 0x3F35'04F3;
   constexpr int kMantissaBits = 23;
   const Integers d;
-  const auto odd = hn::Or(hn::BitCast(d, hn::ShiftRight<1>(half_words<false>(words))), hn::Set(d, 1));
+  const auto odd =
+      hn::Or(hn::BitCast(d, hn::ShiftRight<1>(half_words<false>(words))), hn::Set(d, 1));
   // 2^31 u = 2^exponent m, with m between sqrt(1/2) and sqrt(2).
   const auto bits = hn::BitCast(d, hn::ConvertTo(Floats(), odd)) - hn::Set(d, kBitsOfRootHalf);
   const auto fraction = hn::And(bits, hn::Set(d, (1 << kMantissaBits) - 1));
   const Single m = hn::BitCast(Floats(), fraction + hn::Set(d, kBitsOfRootHalf));
-  const Single halvings = hn::ConvertTo(Floats(), hn::Set(d, 31) - hn::ShiftRight<kMantissaBits>(bits));
+  const Single halvings =
+      hn::ConvertTo(Floats(), hn::Set(d, 31) - hn::ShiftRight<kMantissaBits>(bits));
   // -log(m) = 2 atanh(s), by its series.
   const Single s = (single(1) - m) / (single(1) + m);
   const Single square = s * s;
@@ -99,8 +107,10 @@ HWY_INLINE Single poisson_deviation(Single mean, Single w) {
   const Single w2 = w * w;
   const Single leading = w * hn::Sqrt(mean);
   const Single skew = hn::MulAdd(w2, single(1.0 / 6), single(1.0 / 3));
-  const Single even = hn::MulAdd(w2, hn::MulAdd(w2, single(1.0 / 270), single(7.0 / 810)), single(-8.0 / 405));
-  const Single small = hn::MulAdd(leading, hn::MulAdd(w2, single(-1.0 / 72), single(-1.0 / 36)), even);
+  const Single even =
+      hn::MulAdd(w2, hn::MulAdd(w2, single(1.0 / 270), single(7.0 / 810)), single(-8.0 / 405));
+  const Single small =
+      hn::MulAdd(leading, hn::MulAdd(w2, single(-1.0 / 72), single(-1.0 / 36)), even);
   return leading + skew + small / mean;
 }
 
@@ -125,7 +135,8 @@ HWY_INLINE void poisson(Block<kVectors> block, Row means, Row words) {
   constexpr double kLeastLargeMean = 10;
   // Separate loops keep each chain of dependent operations short enough to overlap the next.
   Single deviation[kVectors / kGroup];
-  for (std::size_t g = 0; g < kVectors / kGroup; ++g) deviation[g] = normal(block.at(words, g * kGroup));
+  for (std::size_t g = 0; g < kVectors / kGroup; ++g)
+    deviation[g] = normal(block.at(words, g * kGroup));
   for (std::size_t g = 0; g < kVectors / kGroup; ++g) {
     deviation[g] = poisson_deviation(narrow(block.at(means, g * kGroup)), deviation[g]);
   }

@@ -139,7 +139,8 @@ class Assembler {
 
   /// The one instruction that adds `term` to the accumulator, if there is one.
   [[nodiscard]] std::optional<Instruction> addend(NodeId term, bool fusable) const {
-    if (const auto value = graph_.constant_value(term)) return {{.code = Code::AddConstant, .k = *value}};
+    if (const auto value = graph_.constant_value(term))
+      return {{.code = Code::AddConstant, .k = *value}};
     if (!fusable && in_memory(term)) return {{.code = Code::Add, .a = rows_.at(term)}};
     const auto [factor, rest] = graph_.split_factor(term);
     if (in_memory(rest) && factor == 1) return {{.code = Code::Add, .a = rows_.at(rest)}};
@@ -177,7 +178,8 @@ class Assembler {
     const auto otherwise = graph_.constant_value(node.args[2]);
     if (otherwise && test.op == Op::LessEqual) {
       if (const auto least = graph_.constant_value(test.args[0])) {
-        return then(node.args[1], {Code::KeepIfAtLeast, row_of(test.args[1]), 0, *least, *otherwise});
+        return then(node.args[1],
+                    {Code::KeepIfAtLeast, row_of(test.args[1]), 0, *least, *otherwise});
       }
       if (const auto most = graph_.constant_value(test.args[1])) {
         return then(node.args[1], {Code::KeepIfAtMost, row_of(test.args[0]), 0, *most, *otherwise});

@@ -20,7 +20,8 @@ NodeId slope_of(Graph& graph, NodeId id, const std::array<NodeId, 3>& slopes) {
   switch (node.op) {
     case Op::Add: return graph.sum(da, db);
     case Op::Multiply: return graph.sum(times(da, b), times(db, a));
-    case Op::Divide: return graph.apply(Op::Divide, graph.sum(da, times(db, graph.scaled(-1, id))), b);
+    case Op::Divide:
+      return graph.apply(Op::Divide, graph.sum(da, times(db, graph.scaled(-1, id))), b);
     case Op::Power: {
       const NodeId lower = graph.apply(Op::Power, a, graph.sum(b, graph.constant(-1)));
       return graph.sum(times(da, graph.product(b, lower)),

@@ -54,7 +54,8 @@ std::optional<NodeId> Graph::rewrite(Op op, NodeId a, NodeId b, NodeId c) {
     case Op::Add: return second == 0.0 ? std::optional(a) : std::nullopt;
     case Op::Multiply: return second == 1.0 ? std::optional(a) : std::nullopt;
     case Op::Divide:
-      if (second && has_exact_reciprocal(*second)) return apply(Op::Multiply, a, constant(1 / *second));
+      if (second && has_exact_reciprocal(*second))
+        return apply(Op::Multiply, a, constant(1 / *second));
       return std::nullopt;
     case Op::If:
       if (const auto condition = constant_value(a)) return *condition != 0 ? b : c;

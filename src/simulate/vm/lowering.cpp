@@ -28,7 +28,8 @@ class Lowering {
       case Op::Parameter: return graph_.constant(bindings_.parameters[node.index]);
       case Op::Size: return graph_.constant(bindings_.size);
       case Op::Time: return graph_.variable(bindings_.time);
-      case Op::Variable: return graph_.variable(bindings_.first_species + static_cast<Row>(node.index));
+      case Op::Variable:
+        return graph_.variable(bindings_.first_species + static_cast<Row>(node.index));
       case Op::Add:
       case Op::Subtract: return addition(node, rounding);
       case Op::Multiply: return multiply(argument(0, rounding), argument(1, rounding), rounding);
@@ -43,7 +44,8 @@ class Lowering {
       case Op::If:
         return graph_.apply(Op::If, argument(0, Rounding::Exact), argument(1, rounding),
                             argument(2, rounding));
-      default: return graph_.apply(node.op, argument(0, Rounding::Exact), argument(1, Rounding::Exact));
+      default:
+        return graph_.apply(node.op, argument(0, Rounding::Exact), argument(1, Rounding::Exact));
     }
   }
 
@@ -65,8 +67,8 @@ class Lowering {
 
   NodeId divide(NodeId a, NodeId b, Rounding rounding) {
     const std::optional<double> divisor = graph_.constant_value(b);
-    const bool by_reciprocal = rounding != Rounding::Exact && !graph_.constant_value(a) && divisor &&
-                               std::isnormal(1 / *divisor);
+    const bool by_reciprocal = rounding != Rounding::Exact && !graph_.constant_value(a) &&
+                               divisor && std::isnormal(1 / *divisor);
     return by_reciprocal ? graph_.scaled(1 / *divisor, a) : graph_.apply(Op::Divide, a, b);
   }
 

@@ -1,4 +1,4 @@
-#include "io/toml_fields.hpp"
+#include "io/problem/toml_fields.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -121,7 +121,8 @@ Field Field::require(std::string_view key) const {
 void Field::allow_only(const std::vector<std::string>& known) const {
   for (const auto& [key, value] : table()) {
     if (std::find(known.begin(), known.end(), key.str()) != known.end()) continue;
-    refuse(require(key.str()).where(), "{}{}", key_.empty() ? "" : fmt::format("in {}: ", quote(key_)),
+    refuse(require(key.str()).where(), "{}{}",
+           key_.empty() ? "" : fmt::format("in {}: ", quote(key_)),
            unknown_name("key", key.str(), known));
   }
 }

@@ -1,4 +1,4 @@
-#include "io/problem_writer.hpp"
+#include "io/problem/problem_writer.hpp"
 
 #include <fmt/format.h>
 
@@ -6,7 +6,7 @@
 #include <cmath>
 #include <iterator>
 
-#include "io/problem_reader.hpp"
+#include "io/problem/problem_reader.hpp"
 #include "model/text.hpp"
 
 namespace jumpctl::core {
@@ -27,12 +27,14 @@ class Writer {
   explicit Writer(const Problem& problem) : problem_(problem) {}
 
   std::string write() && {
-    line("format = {}\nname = {}\nN = {}", kProblemFormat, toml_string(problem_.name), problem_.size);
+    line("format = {}\nname = {}\nN = {}", kProblemFormat, toml_string(problem_.name),
+         problem_.size);
     network();
     controls();
     horizon();
-    line("\n[cost]\nrunning = {}\nstage = {}\nterminal = {}", toml_string(problem_.costs.running.text()),
-         toml_string(problem_.costs.stage.text()), toml_string(problem_.costs.terminal.text()));
+    line("\n[cost]\nrunning = {}\nstage = {}\nterminal = {}",
+         toml_string(problem_.costs.running.text()), toml_string(problem_.costs.stage.text()),
+         toml_string(problem_.costs.terminal.text()));
     settings(problem_.settings);
     return std::move(text_);
   }
@@ -52,8 +54,8 @@ class Writer {
     line("\n[species]");
     for (const Species& species : problem_.species) {
       line("{} = {{ {} = {}, min = {}{} }}", toml_string(species.name),
-           species.density ? "density" : "count", species.density.value_or(species.start), species.min,
-           std::isinf(species.max) ? "" : fmt::format(", max = {}", species.max));
+           species.density ? "density" : "count", species.density.value_or(species.start),
+           species.min, std::isinf(species.max) ? "" : fmt::format(", max = {}", species.max));
     }
     line("\n[parameters]");
     for (std::size_t p = 0; p < problem_.parameters.size(); ++p) {
@@ -95,10 +97,12 @@ class Writer {
   void settings(const Settings& all) {
     line("\n[simulator]\nleap_tolerance = {}\nmax_steps = {}", all.simulator.leap_tolerance,
          all.simulator.max_steps);
-    line("\n[open_loop]\ntrajectories = {}\nrace = {}", all.open_loop.trajectories,
-         all.open_loop.race);
-    line("\n[hybrid]\ngood_policies = {}\ncost_tolerance = {}\nwidth = {}", all.hybrid.good_policies,
-         all.hybrid.cost_tolerance, all.hybrid.width);
+    line("\n[open_loop]\nrace = {}", all.open_loop.race);
+    optional("trajectories", all.open_loop.trajectories);
+    optional("max_sequences", all.open_loop.max_sequences);
+    optional("beam", all.open_loop.beam);
+    line("\n[hybrid]\ngood_policies = {}\ncost_tolerance = {}\nwidth = {}",
+         all.hybrid.good_policies, all.hybrid.cost_tolerance, all.hybrid.width);
     line("pilot_trajectories = {}\nnear = {}", all.hybrid.pilot_trajectories, all.hybrid.near);
     optional("samples", all.hybrid.samples);
     line("\n[feedback]");

@@ -1,4 +1,4 @@
-#include "io/settings_reader.hpp"
+#include "io/problem/settings_reader.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -37,9 +37,10 @@ std::vector<double> discounted_times(const Field& step, double discount) {
   const double stages =
       std::max(1.0, std::ceil(-std::log(Horizon::kNegligibleWeight) / (discount * length)));
   if (stages > limits::kStages) {
-    step.fail(fmt::format("is too short for this discount: the cost would take {:g} stages to fade, "
-                          "and the limit is {}",
-                          stages, limits::kStages));
+    step.fail(
+        fmt::format("is too short for this discount: the cost would take {:g} stages to fade, "
+                    "and the limit is {}",
+                    stages, limits::kStages));
   }
   std::vector<double> times = even_times(step, stages * length, static_cast<std::size_t>(stages));
   for (std::size_t k = 0; k < times.size(); ++k) times[k] = static_cast<double>(k) * length;
@@ -71,7 +72,8 @@ void read_simulator(const Field& table, SimulatorSettings& settings) {
   table.allow_only({"leap_tolerance", "max_steps"});
   if (const auto f = table.find("leap_tolerance")) {
     settings.leap_tolerance = f->positive();
-    if (settings.leap_tolerance > kCoarsestLeap) f->fail(fmt::format("must not exceed {}", kCoarsestLeap));
+    if (settings.leap_tolerance > kCoarsestLeap)
+      f->fail(fmt::format("must not exceed {}", kCoarsestLeap));
   }
   if (const auto f = table.find("max_steps")) {
     settings.max_steps = f->whole(1, static_cast<std::uint64_t>(limits::kCount));
@@ -79,7 +81,12 @@ void read_simulator(const Field& table, SimulatorSettings& settings) {
 }
 
 void read_open_loop(const Field& table, OpenLoopSettings& settings) {
-  table.allow_only({"trajectories", "race"});
+  constexpr std::uint64_t kMostSequences = 1'000'000;
+  constexpr std::uint64_t kWidestBeam = 4096;
+  table.allow_only({"trajectories", "race", "max_sequences", "beam"});
+  if (const auto f = table.find("max_sequences"))
+    settings.max_sequences = f->whole(0, kMostSequences);
+  if (const auto f = table.find("beam")) settings.beam = f->whole(1, kWidestBeam);
   if (const auto f = table.find("trajectories")) settings.trajectories = read_samples(*f);
   if (const auto f = table.find("race")) settings.race = f->boolean();
 }
@@ -88,10 +95,12 @@ void read_hybrid(const Field& table, HybridSettings& settings) {
   constexpr std::uint64_t kMostPolicies = 1000;
   table.allow_only(
       {"good_policies", "cost_tolerance", "width", "pilot_trajectories", "near", "samples"});
-  if (const auto f = table.find("good_policies")) settings.good_policies = f->whole(1, kMostPolicies);
+  if (const auto f = table.find("good_policies"))
+    settings.good_policies = f->whole(1, kMostPolicies);
   if (const auto f = table.find("cost_tolerance")) settings.cost_tolerance = f->nonnegative();
   if (const auto f = table.find("width")) settings.width = f->positive();
-  if (const auto f = table.find("pilot_trajectories")) settings.pilot_trajectories = read_samples(*f);
+  if (const auto f = table.find("pilot_trajectories"))
+    settings.pilot_trajectories = read_samples(*f);
   if (const auto f = table.find("near")) settings.near = f->nonnegative();
   if (const auto f = table.find("samples")) settings.samples = read_samples(*f);
 }

@@ -1,10 +1,10 @@
-#include "io/overrides.hpp"
+#include "io/problem/overrides.hpp"
 
 #include <array>
 #include <cmath>
 #include <utility>
 
-#include "io/toml_fields.hpp"
+#include "io/problem/toml_fields.hpp"
 #include "model/text.hpp"
 
 namespace jumpctl::core {

@@ -1,11 +1,11 @@
-#include "io/problem_reader.hpp"
+#include "io/problem/problem_reader.hpp"
 
 #include <algorithm>
 #include <cmath>
 
-#include "io/overrides.hpp"
-#include "io/settings_reader.hpp"
-#include "io/toml_fields.hpp"
+#include "io/problem/overrides.hpp"
+#include "io/problem/settings_reader.hpp"
+#include "io/problem/toml_fields.hpp"
 #include "model/expression_parser.hpp"
 #include "model/laws.hpp"
 #include "model/limits.hpp"
@@ -83,15 +83,17 @@ Reaction read_reaction(const Field& field, const Vocabulary& vocabulary) {
   const Field equation = field.require("equation");
   const auto rate = field.find("rate");
   const auto propensity = field.find("propensity");
-  if (rate.has_value() == propensity.has_value()) field.fail("needs one of 'rate' and 'propensity'");
+  if (rate.has_value() == propensity.has_value())
+    field.fail("needs one of 'rate' and 'propensity'");
   Reaction reaction;
   reaction.equation = parse_equation(equation.string(), vocabulary.species, equation.where());
   reaction.law = read_expression(rate ? *rate : *propensity, vocabulary);
   reaction.mass_action = rate.has_value();
   if (reaction.mass_action && reaction.equation.order() > limits::kOrder) {
-    equation.fail(fmt::format("consumes more than the mass-action limit of {} molecules; give a "
-                              "'propensity' instead of a 'rate'",
-                              limits::kOrder));
+    equation.fail(
+        fmt::format("consumes more than the mass-action limit of {} molecules; give a "
+                    "'propensity' instead of a 'rate'",
+                    limits::kOrder));
   }
   return reaction;
 }
@@ -125,7 +127,8 @@ Costs read_costs(const Field& table, const Vocabulary& vocabulary, const Horizon
     if (horizon.infinite && key == "terminal" && !cost.is_zero()) {
       field->fail("has no meaning on an infinite horizon");
     }
-    if (horizon.infinite && cost.uses(Op::Time)) field->fail("cannot use 't' on an infinite horizon");
+    if (horizon.infinite && cost.uses(Op::Time))
+      field->fail("cannot use 't' on an infinite horizon");
     return cost;
   };
   return {read("running"), read("stage"), read("terminal")};
@@ -139,11 +142,12 @@ void check_laws(const Problem& problem) {
       if (reaction.law.uses(Op::Variable)) continue;
       const double value = reaction.law.evaluate(problem.scope(control, start));
       if (value < 0 || !std::isfinite(value)) {
-        refuse(reaction.law.where(),
-               "the {} of {} is {:g} in every state under the control {}; it must be finite and not "
-               "negative",
-               reaction.mass_action ? "rate" : "propensity", quote(reaction.equation.text), value,
-               quote(problem.controls[control].name));
+        refuse(
+            reaction.law.where(),
+            "the {} of {} is {:g} in every state under the control {}; it must be finite and not "
+            "negative",
+            reaction.mass_action ? "rate" : "propensity", quote(reaction.equation.text), value,
+            quote(problem.controls[control].name));
       }
     }
     total_propensity(problem, control, start);
@@ -151,12 +155,15 @@ void check_laws(const Problem& problem) {
 }
 
 void check_top_level(const Field& root) {
-  if (const auto format = root.find("format"); format && format->whole(1, INT32_MAX) > kProblemFormat) {
+  if (const auto format = root.find("format");
+      format && format->whole(1, INT32_MAX) > kProblemFormat) {
     format->fail(fmt::format("is newer than this version of jumpctl reads, {}", kProblemFormat));
   }
-  if (const auto sbml = root.find("sbml")) sbml->fail("is not supported: this version reads no SBML");
-  root.allow_only({"format", "name", "N", "species", "parameters", "reactions", "controls", "horizon",
-                   "cost", "simulator", "open_loop", "hybrid", "feedback", "exact", "fitted"});
+  if (const auto sbml = root.find("sbml"))
+    sbml->fail("is not supported: this version reads no SBML");
+  root.allow_only({"format", "name", "N", "species", "parameters", "reactions", "controls",
+                   "horizon", "cost", "simulator", "open_loop", "hybrid", "feedback", "exact",
+                   "fitted"});
 }
 
 }  // namespace

@@ -1,4 +1,4 @@
-#include "simulate/simulator.hpp"
+#include "simulate/trial.hpp"
 
 namespace jumpctl::core {
 namespace {
@@ -11,28 +11,30 @@ constexpr double kLeastSpeedUp = 2;
 
 }  // namespace
 
-// The trial counts steps instead of timing them, so that every rank and machine chooses alike.
-SimulatorKind choose_simulator(const Problem& problem, std::uint64_t seed) {
-  if (has_discontinuous_rates(problem)) return SimulatorKind::Ssa;
+Trial run_trial(const Problem& problem, std::uint64_t seed) {
   PathBatch batch(problem.species.size());
   for (std::size_t sample = 0; sample < kTrialPaths; ++sample) {
-    batch.add({.seed = seed, .purpose = Purpose::SimulatorChoice, .sample = sample}, problem.start());
+    batch.add({.seed = seed, .purpose = Purpose::SimulatorChoice, .sample = sample},
+              problem.start());
   }
+  Trial trial;
   try {
     const Simulator simulator(problem, SimulatorKind::Tau);
     for (std::size_t stage = 0; stage < problem.horizon.stages(); ++stage) {
       simulator.run_stage(batch, batch.all(), stage % problem.controls.size(), stage);
     }
-  } catch (const InputError&) {
+  } catch (const InputError& error) {
     // The real run may never use the trial's controls, and reports the fault if it does.
+    trial.fault = error.what();
   }
-  double exact_time = 0;
-  double leaping_time = 0;
   for (std::size_t i = 0; i < batch.size(); ++i) {
-    exact_time += batch[i].events + batch[i].leapt_events;
-    leaping_time += batch[i].events + kLeapPrice * batch[i].leaps;
+    trial.events += (batch[i].events + batch[i].leapt_events) / kTrialPaths;
+    trial.leaping_work += (batch[i].events + kLeapPrice * batch[i].leaps) / kTrialPaths;
   }
-  return exact_time > kLeastSpeedUp * leaping_time ? SimulatorKind::Tau : SimulatorKind::Ssa;
+  if (trial.events > kLeastSpeedUp * trial.leaping_work && !has_discontinuous_rates(problem)) {
+    trial.choice = SimulatorKind::Tau;
+  }
+  return trial;
 }
 
 }  // namespace jumpctl::core

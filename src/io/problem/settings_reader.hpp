@@ -1,7 +1,7 @@
 // The tables of the problem file that say how far and how to solve, rather than what.
 #pragma once
 
-#include "io/toml_fields.hpp"
+#include "io/problem/toml_fields.hpp"
 #include "model/horizon.hpp"
 #include "model/settings.hpp"
 

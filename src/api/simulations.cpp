@@ -1,0 +1,57 @@
+#include <nlohmann/json.hpp>
+
+#include "api/inputs.hpp"
+#include "api/operations.hpp"
+#include "solve/time_course.hpp"
+
+namespace jumpctl::core {
+namespace {
+
+constexpr std::size_t kMostCells = 2'000'000;
+
+void require_trajectories(const Options& options) {
+  if (options.trajectories == 0) refuse("--trajectories", "must be at least 1 here");
+}
+
+}  // namespace
+
+Json evaluate_file(Team& team, const std::filesystem::path& result, const Options& options) {
+  const Stopwatch stopwatch;
+  require_trajectories(options);
+  const StoredResult stored = load_result(team, result);
+  const Simulator simulator = make_simulator(stored.problem, options);
+  const Run run{stored.problem, simulator, team, options.seed};
+  team.progress().begin("evaluation");
+  const Evaluation evaluation = evaluate(run, stored.policy, options.trajectories);
+
+  Json summary = Json::parse(stored.summary);
+  summarise_evaluation(summary, run, evaluation, stopwatch.seconds());
+  summary["timings"] = team.progress().take_timings();
+  summary["warnings"] = Json::array();
+  if (const auto warning = heavy_tail_warning(evaluation.cost))
+    summary["warnings"].push_back(*warning);
+  return summary;
+}
+
+TimeCourse simulate_policy(Team& team, const Problem& problem, const Policy& policy,
+                           std::optional<double> end, std::size_t points, const Options& options) {
+  require_trajectories(options);
+  if (!end && problem.horizon.times.empty())
+    refuse(problem.where, "the problem has no [horizon] table, so --end is needed");
+  const std::size_t most_points = kMostCells / problem.species.size();
+  if (points < 2 || points > most_points) refuse("--points", "must be from 2 to {}", most_points);
+  const Problem network = network_until(problem, end ? *end : problem.horizon.times.back());
+  const Simulator simulator = make_simulator(network, options);
+
+  TimeCourse course{network.species_names(), even_points(network.horizon, points)};
+  team.progress().begin("simulation");
+  for (const Moments& counts : time_course({network, simulator, team, options.seed}, policy,
+                                           course.times, options.trajectories)) {
+    course.mean.push_back(counts.mean);
+    course.deviation.push_back(counts.deviation());
+  }
+  team.progress().end();
+  return course;
+}
+
+}  // namespace jumpctl::core

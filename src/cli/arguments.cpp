@@ -1,0 +1,187 @@
+#include "cli/arguments.hpp"
+
+#include <fmt/format.h>
+
+#include <CLI/CLI.hpp>
+#include <charconv>
+#include <cmath>
+#include <limits>
+
+#include "cli/commands.hpp"
+#include "model/limits.hpp"
+#include "model/text.hpp"
+#include "solve/solution.hpp"
+
+namespace jumpctl::core {
+namespace {
+
+/// Takes 1e6 too. CLI11's own conversion would read -1 as a huge number, and 010 as 8.
+std::uint64_t parse_whole(std::string_view text, std::uint64_t most, std::string_view option) {
+  std::uint64_t whole = 0;
+  const auto [end, error] = std::from_chars(text.begin(), text.end(), whole);
+  if (error == std::errc() && end == text.end() && whole <= most) return whole;
+  const double number = parse_number(text).value_or(-1);
+  if (number < 0 || number != std::floor(number) ||
+      number > std::min(static_cast<double>(most), limits::kCount)) {
+    refuse(option, "must be a whole number from 0 to {}, not {}", most, quote(text));
+  }
+  return static_cast<std::uint64_t>(number);
+}
+
+/// Builds one command's options, each bound to its field of the arguments.
+class Syntax {
+ public:
+  Syntax(CLI::App& program, Arguments& arguments, const std::string& name, const std::string& job,
+         Command command, const std::string& examples)
+      : app_(program.add_subcommand(name, job)), arguments_(arguments) {
+    app_->footer("Examples:\n" + examples);
+    app_->callback([&arguments, command] { arguments.command = command; });
+  }
+
+  Syntax& input(const std::string& name, const std::string& help) {
+    app_->add_option(name, arguments_.input, help)->required()->type_name("");
+    app_->add_flag("--json", arguments_.json,
+                   "Print one JSON object, and nothing else, on standard output");
+    app_->add_flag("-q,--quiet", arguments_.quiet, "Show no progress");
+    return *this;
+  }
+
+  template <typename Text>
+  Syntax& text(const std::string& name, const std::string& kind, Text& field,
+               const std::string& help) {
+    app_->add_option_function<std::string>(
+            name, [&field](const std::string& value) { field = value; }, help)
+        ->type_name(kind)
+        ->multi_option_policy(CLI::MultiOptionPolicy::TakeLast);
+    return *this;
+  }
+
+  Syntax& whole(const std::string& name, std::uint64_t& field, std::uint64_t most,
+                const std::string& help) {
+    const auto read = [&field, name, most](const std::string& value) {
+      field = parse_whole(value, most, name);
+    };
+    app_->add_option_function<std::string>(name, read, fmt::format("{} (default {})", help, field))
+        ->type_name("n")
+        ->multi_option_policy(CLI::MultiOptionPolicy::TakeLast);
+    return *this;
+  }
+
+  Syntax& real(const std::string& name, const std::string& kind, std::optional<double>& field,
+               const std::string& help) {
+    const auto read = [&field, name](const std::string& value) {
+      field = parse_number(value);
+      if (!(field >= 0.0))
+        refuse(name, "must be a number that is not negative, not {}", quote(value));
+    };
+    app_->add_option_function<std::string>(name, read, help)->type_name(kind);
+    return *this;
+  }
+
+  Syntax& overrides() {
+    app_->add_option("--set", arguments_.overrides,
+                     "Override a key of the problem file; repeatable")
+        ->type_name("KEY=VALUE")
+        ->allow_extra_args(false);
+    return *this;
+  }
+
+  Syntax& sampling(const std::string& trajectories_help) {
+    Options& options = arguments_.options;
+    whole("--trajectories", options.trajectories, limits::kTrajectories, trajectories_help);
+    whole("--seed", options.seed, std::numeric_limits<std::uint64_t>::max(),
+          "Seed of all random numbers");
+    return text("--simulator", "ssa|tau|auto", options.simulator,
+                "auto, the default, leaps where that is accurate and faster");
+  }
+
+  Syntax& force() {
+    app_->add_flag("--force", arguments_.options.force, "Replace an output that is already there");
+    return *this;
+  }
+
+ private:
+  CLI::App* app_;
+  Arguments& arguments_;
+};
+
+void define_commands(CLI::App& program, Arguments& arguments) {
+  Syntax(program, arguments, "solve", "Compute a policy, evaluate it and save it",
+         {solve_command, true},
+         "  jumpctl solve examples/predator-prey.toml -o policy.h5\n"
+         "  mpirun -n 2 jumpctl solve examples/predator-prey.toml -o n200.h5 --method hybrid --set "
+         "N=200")
+      .input("PROBLEM", "The problem file")
+      .text("-o,--output", "RESULT.h5", arguments.output,
+            "The result file (default: the problem's file name, with .h5)")
+      .text("--method", "METHOD", arguments.options.method,
+            fmt::format("{} (default auto)", fmt::join(kMethodNames, ", ")))
+      .overrides()
+      .sampling("Trajectories of the final evaluation; 0 skips it")
+      .force();
+  Syntax(program, arguments, "evaluate", "Simulate a saved policy, and report its cost",
+         {evaluate_command, true},
+         "  jumpctl evaluate policy.h5 --trajectories 1e6 --simulator ssa --seed 2")
+      .input("RESULT", "The result file")
+      .sampling("Trajectories");
+  Syntax(program, arguments, "act", "Look up the control to apply now", {act_command, false},
+         "  jumpctl act policy.h5 --stage 2 --state prey=70,predator=30\n"
+         "  jumpctl act policy.h5 --states observed.csv > controls.csv")
+      .input("RESULT", "The result file")
+      .text("--stage", "K", arguments.stage, "The stage, from 0")
+      .text("--state", "NAME=COUNT,...", arguments.state, "The count of every species")
+      .text("--states", "FILE.csv", arguments.states,
+            "A table with the columns 'stage' and the species");
+  Syntax(program, arguments, "simulate",
+         "Print the mean and deviation of each count over time, as CSV", {simulate_command, true},
+         "  jumpctl simulate examples/predator-prey.toml --policy 0,2,1,2,2 --points 101\n"
+         "  jumpctl simulate policy.h5")
+      .input("PROBLEM", "A problem file, or a result file, whose policy is then followed")
+      .text("--policy", "CONTROL,...", arguments.policy,
+            "A control for each stage, or one for all, by index or name (default 0)")
+      .real("--end", "T", arguments.end, "The last time (default: the end of the horizon)")
+      .whole("--points", arguments.points, limits::kTrajectories, "Evenly spaced times to report")
+      .overrides()
+      .sampling("Trajectories");
+  Syntax(program, arguments, "check", "Validate a problem, and print its network, ODE and size",
+         {check_command, false}, "  jumpctl check examples/predator-prey.toml --set N=4000")
+      .input("PROBLEM", "The problem file")
+      .overrides();
+}
+
+void refuse_unknown_command(CLI::App& program, std::string_view word) {
+  std::vector<std::string> names;
+  for (const CLI::App* command : program.get_subcommands({})) names.push_back(command->get_name());
+  if (word.starts_with('-') || std::find(names.begin(), names.end(), word) != names.end()) return;
+  throw InputError(unknown_name("command", word, names));
+}
+
+}  // namespace
+
+Arguments parse_arguments(int argc, const char* const* argv) {
+  Arguments arguments;
+  CLI::App program(
+      "Optimal control policies for Markov jump processes. Runs alone, or under mpirun or srun.",
+      "jumpctl");
+  program.set_version_flag("--version", "jumpctl " JUMPCTL_VERSION);
+  program.require_subcommand(1);
+  program.footer(
+      "Examples:\n"
+      "  jumpctl solve examples/predator-prey.toml -o policy.h5\n"
+      "  jumpctl act policy.h5 --stage 2 --state prey=70,predator=30\n"
+      "  jumpctl solve --help");
+  define_commands(program, arguments);
+  if (argc > 1) refuse_unknown_command(program, argv[1]);
+  try {
+    program.parse(argc, argv);
+  } catch (const CLI::CallForVersion& version) {
+    arguments.reply = std::string(version.what()) + '\n';
+  } catch (const CLI::Success&) {
+    arguments.reply = program.help();
+  } catch (const CLI::ParseError& error) {
+    throw InputError(fmt::format("{}; see --help", error.what()));
+  }
+  return arguments;
+}
+
+}  // namespace jumpctl::core

@@ -1,0 +1,43 @@
+// The command line, parsed.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "jumpctl/jumpctl.hpp"
+
+namespace jumpctl::core {
+
+class Team;
+struct Arguments;
+
+struct Command {
+  void (*run)(const Arguments&, Team&) = nullptr;
+  bool parallel = false;  ///< Otherwise one rank does it all, without starting MPI.
+};
+
+struct Arguments {
+  Command command;
+  std::string input;
+  std::string output;
+  std::vector<std::string> overrides;
+  Options options;
+  bool json = false;
+  bool quiet = false;
+
+  std::optional<std::string> stage;
+  std::optional<std::string> state;
+  std::optional<std::string> states;
+
+  std::optional<std::string> policy;
+  std::optional<double> end;
+  std::uint64_t points = 51;
+
+  std::string reply;  ///< To --help or --version, in place of a command.
+};
+
+/// Throws InputError for a command line that makes no sense.
+Arguments parse_arguments(int argc, const char* const* argv);
+
+}  // namespace jumpctl::core

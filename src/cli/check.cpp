@@ -1,0 +1,84 @@
+#include <fmt/format.h>
+
+#include <nlohmann/json.hpp>
+
+#include "api/inputs.hpp"
+#include "cli/commands.hpp"
+#include "cli/summary_text.hpp"
+#include "model/description.hpp"
+#include "simulate/trial.hpp"
+#include "solve/estimates.hpp"
+
+namespace jumpctl::core {
+namespace {
+
+constexpr double kMegabyte = 1e6;
+
+Json describe_work(const Problem& problem, const Trial& trial, Team& team) {
+  Json work{{"events_per_trajectory", trial.events},
+            {"simulator", name_of(trial.choice)},
+            {"methods", Json::object()}};
+  const Simulator simulator(problem, trial.choice);
+  for (const Estimate& estimate :
+       estimate_methods({problem, simulator, team, Options().seed}, trial.work(trial.choice))) {
+    work["methods"][std::string(name_of(estimate.method))] = {
+        {"states", estimate.states},
+        {"work", estimate.work},
+        {"megabytes", estimate.bytes / kMegabyte}};
+  }
+  return work;
+}
+
+void print_section(std::string_view title, const Json& lines) {
+  fmt::print("\n{}\n", title);
+  for (const Json& line : lines) fmt::print("  {}\n", line.get<std::string>());
+}
+
+void print_work(const Json& work) {
+  fmt::print(
+      "\nEstimated work and memory\n  about {:.2g} events a trajectory; --simulator auto takes "
+      "{}\n",
+      work.at("events_per_trajectory").get<double>(), work.at("simulator").get<std::string>());
+  fmt::print("  {:<12}{:<16}{:<22}{}\n", "method", "states a stage", "work, in SSA events",
+             "memory a rank");
+  for (const auto& [method, estimate] : work.at("methods").items()) {
+    fmt::print("  {:<12}{:<16.2g}{:<22.1g}{:.3g} MB\n", method, estimate.at("states").get<double>(),
+               estimate.at("work").get<double>(), estimate.at("megabytes").get<double>());
+  }
+}
+
+}  // namespace
+
+void check_command(const Arguments& arguments, Team& team) {
+  const Problem problem = load_problem(team, arguments.input, arguments.overrides);
+  Json report{{"name", problem.name},
+              {"N", json_number(problem.size)},
+              {"stages", problem.horizon.stages()},
+              {"species", describe_species(problem)},
+              {"reactions", describe_reactions(problem)},
+              {"controls", describe_controls(problem)},
+              {"objective", describe_objective(problem)},
+              {"ode", describe_limit_ode(problem)},
+              {"work", nullptr},
+              {"warnings", Json::array()}};
+  team.progress().show_on(nullptr);
+  try {
+    const Trial trial = run_trial(problem, Options().seed);
+    if (trial.fault) throw InputError(*trial.fault);
+    if (problem.horizon.stages() > 0) report["work"] = describe_work(problem, trial, team);
+  } catch (const InputError& fault) {
+    report["warnings"].push_back(fmt::format("a trial run met a fault: {}", fault.what()));
+    print_warning(report["warnings"].back().get<std::string>());
+  }
+  if (arguments.json) return fmt::print("{}\n", to_text(report));
+
+  fmt::print("{} is a valid problem: {}, N={}\n", arguments.input, problem.name, problem.size);
+  print_section("Species", report["species"]);
+  print_section("Reactions", report["reactions"]);
+  print_section("Controls", report["controls"]);
+  print_section("Horizon and cost", report["objective"]);
+  print_section("Limit ODE, in densities", report["ode"]);
+  if (!report["work"].is_null()) print_work(report["work"]);
+}
+
+}  // namespace jumpctl::core

@@ -1,0 +1,52 @@
+#include <fmt/core.h>
+
+#include <cstdio>
+#include <system_error>
+
+#include "cli/commands.hpp"
+#include "cli/progress_display.hpp"
+
+namespace jumpctl::core {
+namespace {
+
+void run(const Arguments& arguments, Team& team) {
+  TerminalDisplay display;
+  if (team.is_master() && !arguments.quiet) team.progress().show_on(&display);
+  if (arguments.reply.empty()) {
+    arguments.command.run(arguments, team);
+  } else {
+    fmt::print("{}", arguments.reply);
+  }
+  if (std::fflush(stdout) != 0)
+    throw std::system_error(errno, std::generic_category(), "cannot write the output");
+}
+
+Status run_program(int argc, const char* const* argv) {
+  std::unique_ptr<Team> team;
+  try {
+    const Arguments arguments = parse_arguments(argc, argv);
+    const bool parallel = arguments.command.parallel && arguments.reply.empty();
+    if (!parallel && launched_rank() > 0) return Status::Done;
+    team = parallel ? make_team() : make_serial_team();
+    run(arguments, *team);
+    return Status::Done;
+  } catch (const std::exception&) {
+    const Failure failure = Failure::current();
+    const auto report = [&] {
+      std::fputs(fmt::format("jumpctl: {}\n", failure.message).c_str(), stderr);
+    };
+    if (team) {
+      team->fail(failure, report);
+    } else if (launched_rank() == 0) {
+      report();
+    } else {
+      return Status::Done;  // A failure here could end the first rank before it has said why.
+    }
+    return failure.status;
+  }
+}
+
+}  // namespace
+}  // namespace jumpctl::core
+
+int main(int argc, char** argv) { return static_cast<int>(jumpctl::core::run_program(argc, argv)); }

@@ -1,0 +1,62 @@
+#include <nlohmann/json.hpp>
+
+#include "api/inputs.hpp"
+#include "api/operations.hpp"
+#include "cli/commands.hpp"
+#include "io/queries.hpp"
+
+namespace jumpctl::core {
+namespace {
+
+StoredResult load_subject(const Arguments& arguments, Team& team) {
+  const bool is_result =
+      !team.ask_master([&] { return is_hdf5_file(arguments.input) ? "result" : ""; }).empty();
+  if (is_result && !arguments.overrides.empty())
+    refuse("--set", "cannot change a result, whose policy belongs to its own problem");
+  StoredResult subject =
+      is_result ? load_result(team, arguments.input)
+                : StoredResult{load_problem(team, arguments.input, arguments.overrides),
+                               {.open_loop = {0}}};
+  if (arguments.policy)
+    subject.policy = {.open_loop = parse_sequence(subject.problem, *arguments.policy)};
+  return subject;
+}
+
+/// Each column's title and values.
+std::vector<std::pair<std::string, std::vector<double>>> columns_of(const TimeCourse& course) {
+  std::vector<std::pair<std::string, std::vector<double>>> columns{{"time", course.times}};
+  for (const std::string& name : course.species) {
+    columns.push_back({name + "-mean", {}});
+    columns.push_back({name + "-sd", {}});
+  }
+  for (std::size_t i = 0; i < course.mean.size(); ++i) {
+    const std::size_t column = 1 + 2 * (i % course.species.size());
+    columns[column].second.push_back(course.mean[i]);
+    columns[column + 1].second.push_back(course.deviation[i]);
+  }
+  return columns;
+}
+
+}  // namespace
+
+void simulate_command(const Arguments& arguments, Team& team) {
+  const StoredResult subject = load_subject(arguments, team);
+  const TimeCourse course = simulate_policy(team, subject.problem, subject.policy, arguments.end,
+                                            arguments.points, arguments.options);
+  if (!team.is_master()) return;
+  const auto columns = columns_of(course);
+  if (arguments.json) {
+    Json table;
+    for (const auto& [title, values] : columns) table[title] = values;
+    return fmt::print("{}\n", to_text(table));
+  }
+  for (std::size_t row = 0; row <= course.times.size(); ++row) {
+    std::vector<std::string> cells;
+    cells.reserve(columns.size());
+    for (const auto& [title, values] : columns)
+      cells.push_back(row == 0 ? title : fmt::format("{:.15g}", values[row - 1]));
+    fmt::print("{}", csv_line(cells));
+  }
+}
+
+}  // namespace jumpctl::core

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace jumpctl::core {
+
+struct CsvRow {
+  std::size_t line = 0;
+  std::vector<std::string> cells;
+};
+
+/// Reads RFC 4180, with any line ending, and leaves out blank rows. The separator is the first
+/// comma, semicolon or tab outside quotes. `source` is what messages call the text.
+std::vector<CsvRow> parse_csv(std::string_view text, const std::string& source);
+
+/// One line, with its ending. Text that a spreadsheet would run as a formula gets an apostrophe.
+std::string csv_line(const std::vector<std::string>& cells);
+
+}  // namespace jumpctl::core

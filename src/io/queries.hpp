@@ -1,0 +1,36 @@
+// The stages and states at which a user asks for a control.
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "io/csv.hpp"
+#include "model/problem.hpp"
+
+namespace jumpctl::core {
+
+struct Query {
+  std::size_t stage = 0;
+  std::vector<double> state;
+  Location where;
+};
+
+/// Refuses a stage that the horizon does not have.
+std::size_t checked_stage(const Problem& problem, double stage, const Location& where);
+
+/// Refuses anything but a whole count for every species.
+void check_counts(const Problem& problem, State state, const Location& where);
+
+/// From `--stage K --state prey=70,predator=30`. An infinite horizon needs no stage.
+Query parse_query(const Problem& problem, const std::optional<std::string>& stage,
+                  std::string_view state);
+
+/// One for each of a table's `rows` after its header.
+std::vector<Query> parse_queries(const Problem& problem, const std::vector<CsvRow>& rows,
+                                 const std::string& source);
+
+/// From `--policy 0,2,cull`: a control for each stage, or one for them all.
+Sequence parse_sequence(const Problem& problem, std::string_view text);
+
+}  // namespace jumpctl::core

@@ -1,0 +1,81 @@
+#include "io/summary.hpp"
+
+#include <cmath>
+#include <nlohmann/json.hpp>
+
+#include "model/limits.hpp"
+#include "simulate/kernels/kernels.hpp"
+
+namespace jumpctl::core {
+namespace {
+
+constexpr std::size_t kRankingLength = 8;
+
+Json describe(const RankedSequence& entry) {
+  return {{"policy", entry.controls},
+          {"cost", entry.cost.mean},
+          {"stderr", entry.cost.standard_error()}};
+}
+
+Json describe_best(const Ranking& ranking) {
+  if (ranking.entries.empty()) return nullptr;
+  Json best = describe(ranking.best());
+  best["exhaustive"] = ranking.exhaustive;
+  return best;
+}
+
+}  // namespace
+
+Json summarise(const Run& run, const Solution& solution, double seconds) {
+  Json summary{{"name", run.problem.name},
+               {"method", name_of(solution.method)},
+               {"N", json_number(run.problem.size)}};
+  summarise_evaluation(summary, run, solution.evaluation, seconds);
+  summary["value"] = solution.value;
+  summary["policy"] = solution.policy.open_loop;
+  for (const RankedSequence& entry :
+       (solution.method == Method::Ode ? solution.ode : solution.open_loop).entries) {
+    if (summary["ranking"].size() < kRankingLength) summary["ranking"].push_back(describe(entry));
+  }
+  summary["open_loop"] = describe_best(solution.open_loop);
+  summary["ode"] = describe_best(solution.ode);
+  for (const StageTable& table : solution.policy.tables)
+    summary["states"].push_back(table.states->size());
+  if (solution.policy.tables.empty()) summary["states"] = std::vector<int>(run.stages(), 0);
+  for (const auto& [key, figure] : solution.figures) summary[key] = json_number(figure);
+  summary["timings"] = solution.timings;
+  summary["notes"] = solution.notes;
+  summary["warnings"] = solution.warnings;
+  return summary;
+}
+
+void summarise_evaluation(Json& summary, const Run& run,
+                          const std::optional<Evaluation>& evaluation, double seconds) {
+  summary["seed"] = run.seed;
+  summary["ranks"] = run.team.size();
+  summary["seconds"] = seconds;
+  summary["simulator"] = name_of(run.simulator.kind());
+  summary["vector_target"] = vector_target();
+  summary["trajectories"] = json_number(evaluation ? evaluation->cost.count : 0);
+  for (const char* key : {"cost", "stderr", "lookups", "mean_step"}) summary[key] = nullptr;
+  if (!evaluation) return;
+  summary["cost"] = evaluation->cost.mean;
+  if (evaluation->cost.count > 1) summary["stderr"] = evaluation->cost.standard_error();
+  for (std::size_t source = 0; source < kSourceNames.size(); ++source) {
+    summary["lookups"][std::string(kSourceNames.at(source))] = evaluation->lookups.at(source);
+  }
+  summary["mean_step"] = json_number(evaluation->mean_step);
+}
+
+std::string to_text(const Json& json) {
+  return json.dump(-1, ' ', false, Json::error_handler_t::replace);
+}
+
+Json json_number(double value) {
+  if (!std::isfinite(value)) return nullptr;
+  if (value == std::floor(value) && std::fabs(value) <= limits::kCount)
+    return static_cast<std::int64_t>(value);
+  return value;
+}
+
+}  // namespace jumpctl::core

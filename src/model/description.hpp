@@ -1,0 +1,17 @@
+// A problem in words and formulas, a line for each item.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "model/problem.hpp"
+
+namespace jumpctl::core {
+
+std::vector<std::string> describe_species(const Problem& problem);
+std::vector<std::string> describe_reactions(const Problem& problem);
+std::vector<std::string> describe_controls(const Problem& problem);
+std::vector<std::string> describe_objective(const Problem& problem);
+std::vector<std::string> describe_limit_ode(const Problem& problem);
+
+}  // namespace jumpctl::core

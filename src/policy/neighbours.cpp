@@ -1,0 +1,81 @@
+#include "policy/neighbours.hpp"
+
+#include <limits>
+#include <nanoflann.hpp>
+
+namespace jumpctl::core {
+namespace {
+
+// nanoflann dictates the names of these two classes' members.
+struct Points {
+  std::span<const double> coordinates;
+  std::size_t dimensions;
+
+  [[nodiscard]] std::size_t kdtree_get_point_count() const {
+    return coordinates.size() / dimensions;
+  }
+  [[nodiscard]] double kdtree_get_pt(std::size_t point, std::size_t axis) const {
+    return coordinates[point * dimensions + axis];
+  }
+  template <typename Box>
+  bool kdtree_get_bbox(Box& /*box*/) const {
+    return false;
+  }
+};
+
+class Nearest {
+ public:
+  using DistanceType = double;
+
+  Nearest(std::span<Neighbour> found, double squared_radius)
+      : found_(found), worst_(squared_radius) {}
+
+  [[nodiscard]] std::size_t size() const { return count_; }
+  [[nodiscard]] bool full() const { return count_ == found_.size(); }
+  /// A little wide, so that the tree also offers the points that tie.
+  [[nodiscard]] double worstDist() const {
+    return worst_ * (1 + 1e-12) + std::numeric_limits<double>::min();
+  }
+
+  bool addPoint(double squared_distance, std::size_t index) {
+    const Neighbour candidate{squared_distance, index};
+    if (full() ? !(candidate < found_.back()) : squared_distance > worst_) return true;
+    std::size_t place = full() ? count_ - 1 : count_++;
+    for (; place > 0 && candidate < found_[place - 1]; --place) found_[place] = found_[place - 1];
+    found_[place] = candidate;
+    if (full()) worst_ = found_.back().squared_distance;
+    return true;
+  }
+
+  void sort() const {}
+
+ private:
+  std::span<Neighbour> found_;
+  double worst_;
+  std::size_t count_ = 0;
+};
+
+}  // namespace
+
+struct NeighbourIndex::Tree {
+  explicit Tree(Points source)
+      : points(source), index(static_cast<int>(points.dimensions), points) {}
+
+  Points points;
+  nanoflann::KDTreeSingleIndexAdaptor<nanoflann::L2_Simple_Adaptor<double, Points>, Points> index;
+};
+
+NeighbourIndex::NeighbourIndex(std::span<const double> points, std::size_t dimensions)
+    : tree_(std::make_unique<Tree>(Points{points, dimensions})) {}
+NeighbourIndex::NeighbourIndex(NeighbourIndex&&) noexcept = default;
+NeighbourIndex& NeighbourIndex::operator=(NeighbourIndex&&) noexcept = default;
+NeighbourIndex::~NeighbourIndex() = default;
+
+std::span<Neighbour> NeighbourIndex::search(std::span<const double> query, double squared_radius,
+                                            std::span<Neighbour> found) const {
+  Nearest nearest(found, squared_radius);
+  tree_->index.findNeighbors(nearest, query.data(), {});
+  return found.first(nearest.size());
+}
+
+}  // namespace jumpctl::core

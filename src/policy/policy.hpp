@@ -1,0 +1,39 @@
+// "Which control here?"
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <optional>
+#include <string_view>
+#include <vector>
+
+#include "policy/stage_table.hpp"
+
+namespace jumpctl::core {
+
+enum class Source : std::uint8_t { Table, Near, OpenLoop };
+
+inline constexpr std::array<std::string_view, 3> kSourceNames{"table", "near", "open_loop"};
+
+inline std::string_view name_of(Source source) {
+  return kSourceNames.at(static_cast<std::size_t>(source));
+}
+
+struct Decision {
+  std::size_t control = 0;
+  Source source = Source::OpenLoop;
+  std::optional<double> value;  ///< The solver's cost from here on; the open loop has none.
+};
+
+/// A state in its stage's table takes the table's control. Any other takes that of the nearest
+/// state within `radius`, or failing that the open loop's.
+struct Policy {
+  Sequence open_loop;
+  std::vector<StageTable> tables;  ///< None, one for each stage, or one that serves all stages.
+  double radius = 0;               ///< In counts.
+
+  /// A stage past the last is treated as the last.
+  [[nodiscard]] Decision decide(std::size_t stage, State state) const;
+};
+
+}  // namespace jumpctl::core

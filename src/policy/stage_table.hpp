@@ -1,0 +1,41 @@
+// What a solver found for one stage.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "policy/state_set.hpp"
+
+namespace jumpctl::core {
+
+/// Costs that differ by no more than rounding can explain.
+bool is_tie(double a, double b);
+
+/// The cheapest control; of several that tie, the first. Every method chooses by this rule.
+std::size_t best_control(std::span<const double> q);
+
+/// A row for each state and a column for each control.
+struct QValues {
+  std::size_t controls = 0;
+  std::vector<double> q;
+  std::vector<double> standard_error;
+
+  std::span<double> row(std::size_t state) { return {&q[state * controls], controls}; }
+  [[nodiscard]] std::span<const double> row(std::size_t state) const {
+    return {&q[state * controls], controls};
+  }
+};
+
+struct StageTable {
+  std::shared_ptr<const StateSet> states;
+  std::vector<double> value;
+  std::vector<std::uint32_t> policy;
+};
+
+/// Takes the minimum over the controls. Values that tie with it are made equal to it, so that the
+/// stored Q-values show the tie.
+StageTable minimise(std::shared_ptr<const StateSet> states, QValues& values);
+
+}  // namespace jumpctl::core

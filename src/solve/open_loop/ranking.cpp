@@ -1,0 +1,170 @@
+#include "solve/open_loop/ranking.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include "policy/stage_table.hpp"
+#include "solve/open_loop/search.hpp"
+
+namespace jumpctl::core {
+namespace {
+
+/// A sequence rests once its interval of this many standard errors clears the last place's.
+constexpr double kClearLoss = 3;
+/// However close the race, a round has no more runners than this, or than twice the first round's
+/// work pays for.
+constexpr std::size_t kRunnersPerPlace = 4;
+constexpr std::size_t kBeamSamples = 32;
+constexpr std::size_t kLocalSamples = 64;
+constexpr std::size_t kBeamFinalists = 16;
+
+RankingEffort with_settings(RankingEffort effort, const OpenLoopSettings& settings) {
+  effort.trajectories = settings.trajectories.value_or(effort.trajectories);
+  effort.max_sequences = settings.max_sequences.value_or(effort.max_sequences);
+  effort.beam = settings.beam.value_or(effort.beam);
+  return effort;
+}
+
+bool can_enumerate(const Run& run, const RankingEffort& effort) {
+  const double count =
+      std::pow(static_cast<double>(run.controls()), static_cast<double>(run.stages()));
+  return count == 1 || count <= static_cast<double>(effort.max_sequences);
+}
+
+std::vector<Sequence> all_sequences(const Run& run) {
+  std::vector<Sequence> sequences;
+  Sequence next(run.stages(), 0);
+  for (auto digit = next.rbegin(); digit != next.rend();) {
+    sequences.push_back(next);
+    for (digit = next.rbegin(); digit != next.rend() && ++*digit == run.controls(); ++digit)
+      *digit = 0;
+  }
+  return sequences;
+}
+
+std::vector<Sequence> search(const Run& run, const RankingEffort& effort, const Flow& beam_flow,
+                             const Flow& local_flow, const Ranking& hints) {
+  std::vector<Sequence> found = beam_search(run.team, beam_flow, kBeamSamples, effort.beam);
+  found.resize(std::min(found.size(), kBeamFinalists));
+  for (const RankedSequence& hint : hints.entries) found.push_back(hint.controls);
+
+  const std::vector<Moments> costs =
+      cost_sequences(run.team, local_flow, found, kLocalSamples, kLocalSamples);
+  const auto cheapest =
+      std::min_element(costs.begin(), costs.end(),
+                       [](const Moments& a, const Moments& b) { return a.mean < b.mean; });
+  const std::vector<Sequence> improved = improve_locally(
+      run.team, local_flow, kLocalSamples,
+      found[static_cast<std::size_t>(cheapest - costs.begin())], 2 * effort.beam * run.controls());
+  found.insert(found.end(), improved.begin(), improved.end());
+  std::sort(found.begin(), found.end());
+  found.erase(std::unique(found.begin(), found.end()), found.end());
+  return found;
+}
+
+void sort_entries(std::vector<RankedSequence>& entries) {
+  std::sort(entries.begin(), entries.end(),
+            [](const auto& a, const auto& b) { return a.cost.mean < b.cost.mean; });
+  for (auto first = entries.begin(); first != entries.end();) {
+    const auto last = std::find_if(first, entries.end(), [&](const auto& entry) {
+      return !is_tie(entry.cost.mean, first->cost.mean);
+    });
+    std::sort(first, last, [](const auto& a, const auto& b) { return a.controls < b.controls; });
+    first = last;
+  }
+}
+
+/// Gives more paths to the sequences that may still take one of the places. One that was rested
+/// comes back if the leaders turn out worse than they looked.
+class Race {
+ public:
+  Race(const Run& run, const RankingEffort& effort, const std::vector<Sequence>& sequences)
+      : run_(run), effort_(effort) {
+    for (const Sequence& sequence : sequences) entries_.push_back({sequence});
+  }
+
+  std::vector<RankedSequence> finish() && {
+    const bool racing = run_.problem.settings.open_loop.race;
+    std::size_t target =
+        racing ? std::min(effort_.block, effort_.trajectories) : effort_.trajectories;
+    const double rounds = 1 + std::ceil(std::log2(static_cast<double>(effort_.trajectories) /
+                                                  static_cast<double>(target)));
+    for (std::size_t round = 0;; ++round) {
+      const auto step = static_cast<double>(round);
+      run_.progress().part(fmt::format("{} trajectories each", target),
+                           std::min(step / rounds, 1.0), std::min((step + 1) / rounds, 1.0));
+      if (!top_up(round == 0 ? entries_.size() : contenders(target), target) &&
+          target == effort_.trajectories)
+        break;
+      target = std::min(2 * target, effort_.trajectories);
+    }
+    return std::move(entries_);
+  }
+
+ private:
+  /// Moves them to the front, and returns their number.
+  std::size_t contenders(std::size_t target) {
+    const Moments last = entries_[std::min(effort_.places, entries_.size()) - 1].cost;
+    const auto end =
+        std::stable_partition(entries_.begin(), entries_.end(), [&](const RankedSequence& entry) {
+          return entry.cost.mean - kClearLoss * entry.cost.standard_error() <=
+                 last.mean + kClearLoss * last.standard_error();
+        });
+    const std::size_t allowed =
+        std::max(kRunnersPerPlace * effort_.places, 4 * entries_.size() * effort_.block / target);
+    return std::min(static_cast<std::size_t>(end - entries_.begin()), allowed);
+  }
+
+  /// Brings the first `count` entries up to `target` paths. Returns whether any needed it.
+  bool top_up(std::size_t count, std::size_t target) {
+    std::map<double, std::map<Sequence, Moments*>> by_paths;
+    for (RankedSequence& entry : std::span(entries_).first(count)) {
+      if (entry.cost.count < static_cast<double>(target))
+        by_paths[entry.cost.count][entry.controls] = &entry.cost;
+    }
+    for (const auto& [paths, group] : by_paths) {
+      const auto done = static_cast<std::size_t>(paths);
+      std::vector<Sequence> sequences;
+      for (const auto& [sequence, cost] : group) sequences.push_back(sequence);
+      const std::vector<Moments> costs =
+          cost_sequences(run_.team, SampledFlow(run_, Purpose::Ranking, done), sequences,
+                         target - done, effort_.block);
+      for (std::size_t i = 0; i < sequences.size(); ++i) group.at(sequences[i])->merge(costs[i]);
+    }
+    sort_entries(entries_);
+    return !by_paths.empty();
+  }
+
+  const Run& run_;
+  RankingEffort effort_;
+  std::vector<RankedSequence> entries_;
+};
+
+}  // namespace
+
+Ranking rank_by_ode(const Run& run, RankingEffort effort) {
+  effort = with_settings(effort, run.problem.settings.open_loop);
+  Ranking ranking{.exhaustive = can_enumerate(run, effort)};
+  const OdeFlow coarse(run.problem, LimitOde::kCoarse);
+  const std::vector<Sequence> sequences =
+      ranking.exhaustive ? all_sequences(run) : search(run, effort, coarse, coarse, {});
+  const std::vector<Moments> costs =
+      cost_sequences(run.team, OdeFlow(run.problem, LimitOde::kFine), sequences, 1, 1);
+  for (std::size_t i = 0; i < sequences.size(); ++i)
+    ranking.entries.push_back({sequences[i], costs[i]});
+  sort_entries(ranking.entries);
+  return ranking;
+}
+
+Ranking rank_by_simulation(const Run& run, RankingEffort effort, const Ranking& hints) {
+  effort = with_settings(effort, run.problem.settings.open_loop);
+  const bool exhaustive = can_enumerate(run, effort);
+  const std::vector<Sequence> sequences =
+      exhaustive ? all_sequences(run)
+                 : search(run, effort, SampledFlow(run, Purpose::Search, 0),
+                          SampledFlow(run, Purpose::Search, 1), hints);
+  return {Race(run, effort, sequences).finish(), exhaustive};
+}
+
+}  // namespace jumpctl::core

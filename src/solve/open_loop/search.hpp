@@ -1,0 +1,21 @@
+// Good control sequences where there are too many to try them all. The work grows in proportion to
+// the number of stages, and nothing proves that the best is found.
+#pragma once
+
+#include <vector>
+
+#include "solve/open_loop/flow.hpp"
+
+namespace jumpctl::core {
+
+/// Extends `width` prefixes a stage at a time, on `samples` paths each. Returns the whole
+/// sequences that survive, cheapest first.
+std::vector<Sequence> beam_search(Team& team, const Flow& flow, std::size_t samples,
+                                  std::size_t width);
+
+/// Tries up to `trials` small changes to `sequence`, and keeps those that pay. Returns the cheapest
+/// sequences that it met, cheapest first.
+std::vector<Sequence> improve_locally(Team& team, const Flow& flow, std::size_t samples,
+                                      const Sequence& sequence, std::size_t trials);
+
+}  // namespace jumpctl::core

@@ -1,0 +1,68 @@
+#include "solve/sampled/hybrid.hpp"
+
+#include "solve/sampled/adaptive_sets.hpp"
+#include "solve/sampled/q_sampling.hpp"
+#include "solve/steering.hpp"
+
+namespace jumpctl::core {
+namespace {
+
+/// A path follows the policy of the later stages up to its stopping index: the first stage whose
+/// table holds its state, or the end of the horizon.
+void run_to_stopping_index(const Run& run, const Policy& policy, const Arrivals& arrivals) {
+  PathBatch& batch = arrivals.batch;
+  std::vector<PathIndex> pending = batch.all();
+  std::vector<std::size_t> control_of(batch.size());
+  for (std::size_t stage = arrivals.stage + 1; stage < run.stages() && !pending.empty(); ++stage) {
+    std::erase_if(pending, [&](PathIndex path) {
+      const Decision decision = policy.decide(stage, batch.state(path));
+      control_of[path] = decision.control;
+      if (decision.source != Source::Table) return false;
+      batch[path].cost += decision.value.value_or(0);
+      return true;
+    });
+    steer(run, batch, pending, stage, [&](PathIndex path) { return control_of[path]; });
+  }
+  run.simulator.finish(batch, pending);
+}
+
+}  // namespace
+
+void solve_hybrid(const Run& run, StageSink& sink, Solution& solution) {
+  const HybridSettings& settings = run.problem.settings.hybrid;
+  run.progress().begin("pilots");
+  const std::vector<Sequence> policies = good_policies(solution.open_loop, settings);
+  const auto sets = adaptive_sets(run, policies);
+  solution.figures["good_policies"] = static_cast<double>(policies.size());
+
+  // Every trajectory starts with the one decision of stage 0, so that gets the most samples.
+  const auto samples = [&](std::size_t stage) {
+    const std::size_t usual = default_samples(sets[stage]->size());
+    return std::max(settings.samples.value_or(usual), stage == 0 ? usual : 0);
+  };
+  const auto work = [&](std::size_t stage) {
+    return static_cast<double>(sets[stage]->size() * samples(stage));
+  };
+  double all_work = 0;
+  for (std::size_t stage = 0; stage < run.stages(); ++stage) all_work += work(stage);
+
+  run.progress().begin("sweep");
+  Policy& policy = solution.policy;
+  policy.radius = settings.near * run.problem.size;
+  policy.tables.resize(run.stages());
+  double done = 0;
+  for (std::size_t stage = run.stages(); stage-- > 0; done += work(stage)) {
+    run.progress().part(fmt::format("stage {}, {} states", stage, sets[stage]->size()),
+                        done / all_work, (done + work(stage)) / all_work);
+    QValues values =
+        sample_stage(run, *sets[stage], stage, samples(stage), [&](const Arrivals& arrivals) {
+          run_to_stopping_index(run, policy, arrivals);
+          return std::vector<double>();
+        }).values;
+    policy.tables[stage] = minimise(sets[stage], values);
+    sink.store(stage, policy.tables[stage], values);
+    if (stage == 0) solution.read_start_value(run.problem, values);
+  }
+}
+
+}  // namespace jumpctl::core

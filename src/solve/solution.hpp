@@ -1,0 +1,57 @@
+// What solving yields.
+#pragma once
+
+#include <array>
+#include <map>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "policy/policy.hpp"
+#include "simulate/limit_ode.hpp"
+#include "solve/evaluation.hpp"
+#include "solve/open_loop/ranking.hpp"
+
+namespace jumpctl::core {
+
+enum class Method : std::uint8_t { Auto, Ode, OpenLoop, Hybrid };
+
+inline constexpr std::array<std::string_view, 4> kMethodNames{"auto", "ode", "open-loop", "hybrid"};
+
+inline std::string_view name_of(Method method) {
+  return kMethodNames.at(static_cast<std::size_t>(method));
+}
+
+/// Takes each stage's table as it is finished, last stage first. Every rank calls it.
+class StageSink {
+ public:
+  virtual ~StageSink() = default;
+
+  virtual void store(std::size_t stage, const StageTable& table, const QValues& values) = 0;
+  /// Forgets the stages so far, because better ones follow.
+  virtual void restart() = 0;
+};
+
+struct Solution {
+  Method method = Method::Auto;
+  Policy policy;
+  double value = 0;  ///< The solver's own, at the start state.
+  double value_error = 0;
+
+  Ranking ode;  ///< Empty if the ODE has no solution.
+  OdePath ode_path;
+  Ranking open_loop;  ///< Empty for the method `Ode`.
+  std::optional<Evaluation> evaluation;
+  SamplePaths samples;
+
+  std::map<std::string, double> figures;  ///< What else the method has to report, by JSON key.
+  std::vector<std::string> notes;
+  std::vector<std::string> warnings;
+  std::map<std::string, double> timings;
+
+  /// Sets `value` and its error, once the policy has its first table.
+  void read_start_value(const Problem& problem, const QValues& first_stage);
+};
+
+}  // namespace jumpctl::core

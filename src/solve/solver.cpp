@@ -1,0 +1,103 @@
+#include "solve/solver.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "solve/sampled/hybrid.hpp"
+
+namespace jumpctl::core {
+namespace {
+
+constexpr std::size_t kRankingLength = 16;
+
+void shorten(Ranking& ranking, std::size_t length) {
+  ranking.entries.resize(std::min(ranking.entries.size(), length));
+}
+
+/// For any method but its own the ODE is only a comparison, which the run can do without.
+void solve_ode(const Run& run, Method method, Solution& solution) {
+  constexpr std::size_t kPathPoints = 250;
+  run.progress().begin("ode");
+  try {
+    const bool thorough =
+        method == Method::Ode || method == Method::OpenLoop || method == Method::Hybrid;
+    solution.ode = rank_by_ode(run, thorough ? RankingEffort{} : RankingEffort::light());
+    shorten(solution.ode, kRankingLength);
+    solution.ode_path = LimitOde(run.problem)
+                            .trace(solution.ode.best().controls,
+                                   std::max<std::size_t>(kPathPoints / run.stages(), 1));
+  } catch (const InputError& error) {
+    if (method == Method::Ode) throw;
+    solution.ode = {};
+    solution.warnings.push_back(
+        fmt::format("there is no ODE cost to compare with: {}", error.what()));
+  }
+}
+
+void solve_open_loop(const Run& run, Method method, Solution& solution) {
+  run.progress().begin("ranking");
+  RankingEffort effort = method == Method::OpenLoop || method == Method::Hybrid
+                             ? RankingEffort{}
+                             : RankingEffort::light();
+  if (method == Method::Hybrid) effort.places = run.problem.settings.hybrid.good_policies;
+  solution.open_loop = rank_by_simulation(run, effort, solution.ode);
+  shorten(solution.open_loop, std::max(kRankingLength, effort.places));
+}
+
+void adopt_sequence(const Ranking& ranking, Solution& solution) {
+  solution.policy.open_loop = ranking.best().controls;
+  solution.value = ranking.best().cost.mean;
+  solution.value_error = ranking.best().cost.standard_error();
+  if (!ranking.exhaustive) {
+    solution.notes.emplace_back(
+        "there are too many control sequences to try them all; the open loop comes from a search, "
+        "and is not proved best");
+  }
+}
+
+/// A sampled value is a minimum over noise, and so leans low.
+void compare_with_value(const Moments& cost, Solution& solution) {
+  constexpr double kStandardErrors = 4;
+  constexpr double kMaterialShare = 0.01;
+  const double gap = std::fabs(cost.mean - solution.value);
+  if (cost.count < 2 ||
+      gap <= kStandardErrors * std::hypot(cost.standard_error(), solution.value_error) ||
+      gap <= kMaterialShare * std::fabs(cost.mean)) {
+    return;
+  }
+  solution.warnings.push_back(fmt::format(
+      "the solver's own value, {:.6g}, differs from the policy's simulated cost, {:.6g}. Trust the "
+      "simulated cost; more samples or states would narrow the gap",
+      solution.value, cost.mean));
+}
+
+}  // namespace
+
+void require_horizon(const Problem& problem) {
+  if (problem.horizon.times.empty())
+    refuse(problem.where, "the problem has no [horizon] table, so it can only be simulated");
+}
+
+Solution solve(const Run& run, Method method, std::size_t trajectories, StageSink& sink) {
+  require_horizon(run.problem);
+  if (method == Method::Auto) method = Method::Hybrid;
+  Solution solution{.method = method};
+  solve_ode(run, method, solution);
+  if (method != Method::Ode) solve_open_loop(run, method, solution);
+  adopt_sequence(method == Method::Ode ? solution.ode : solution.open_loop, solution);
+  if (method == Method::Hybrid) solve_hybrid(run, sink, solution);
+
+  if (trajectories > 0) {
+    run.progress().begin("evaluation");
+    solution.evaluation = evaluate(run, solution.policy, trajectories);
+    run.progress().part("sample paths", 1, 1);
+    solution.samples = sample_paths(run, solution.policy, trajectories);
+    const Moments& cost = solution.evaluation->cost;
+    if (auto warning = heavy_tail_warning(cost)) solution.warnings.push_back(std::move(*warning));
+    if (method != Method::Ode) compare_with_value(cost, solution);
+  }
+  solution.timings = run.progress().take_timings();
+  return solution;
+}
+
+}  // namespace jumpctl::core
