@@ -1,0 +1,22 @@
+find_package(GTest REQUIRED)
+find_package(rapidcheck REQUIRED)
+include(GoogleTest)
+
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *_test.cpp)
+add_executable(unit-tests ${sources} support.cpp)
+target_include_directories(unit-tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+target_link_libraries(unit-tests PRIVATE jumpctl-api GTest::gtest_main rapidcheck)
+target_compile_definitions(unit-tests PRIVATE JUMPCTL_EXAMPLES="${PROJECT_SOURCE_DIR}/examples")
+target_compile_options(unit-tests PRIVATE $<$<CONFIG:Release>:-O0>)
+gtest_discover_tests(unit-tests DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES
+  PROPERTIES ENVIRONMENT "RC_PARAMS=seed=1" TIMEOUT 300)
+
+# The program as users meet it. Debian's Python is the one that has Debian's h5py.
+find_program(JUMPCTL_PYTHON python3 HINTS /usr/bin REQUIRED)
+file(GLOB scripts CONFIGURE_DEPENDS program/test_*.py)
+foreach(script ${scripts})
+  cmake_path(GET script STEM name)
+  add_test(NAME program.${name} COMMAND ${JUMPCTL_PYTHON} -B -m pytest -q ${script})
+  set_tests_properties(program.${name} PROPERTIES
+    ENVIRONMENT "JUMPCTL=$<TARGET_FILE:jumpctl-cli>" LABELS program PROCESSORS 2 TIMEOUT 900)
+endforeach()

@@ -86,6 +86,10 @@ std::vector<Sequence> good_policies(const Ranking& ranking, const HybridSettings
       break;
     policies.push_back(entry.controls);
   }
+  if (policies.size() == 1 && ranking.entries.size() > 1 && settings.good_policies > 1 &&
+      settings.cost_tolerance > 0) {
+    policies.push_back(ranking.entries[1].controls);
+  }
   return policies;
 }
 

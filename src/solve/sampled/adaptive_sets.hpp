@@ -10,6 +10,8 @@
 namespace jumpctl::core {
 
 /// The first `good_policies` sequences whose cost is within `cost_tolerance` of the best.
+/// The runner-up counts anyway, unless the settings ask for the best alone: the sets of a single
+/// sequence hold none of the states that another decision would lead to.
 std::vector<Sequence> good_policies(const Ranking& ranking, const HybridSettings& settings);
 
 /// S_j for each stage: the states that pilot paths reach under a good policy, within `width`

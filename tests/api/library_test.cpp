@@ -1,0 +1,31 @@
+#include <cmath>
+
+#include "jumpctl/jumpctl.hpp"
+#include "support.hpp"
+
+namespace jumpctl {
+namespace {
+
+TEST(Library, SolvesLoadsActsAndSimulates) {
+  const core::Scratch scratch;
+  const std::string summary = Problem::load(JUMPCTL_EXAMPLES "/birth-death-a1.toml", {"N=40"})
+                                  .solve(scratch / "r.h5", {.method = "hybrid"});
+  EXPECT_NE(summary.find(R"("method":"hybrid")"), std::string::npos);
+
+  const Policy policy = Policy::load(scratch / "r.h5");
+  EXPECT_EQ(policy.species(), std::vector<std::string>{"X"});
+  EXPECT_EQ(policy.act(2, {25}).name, "grow");
+  EXPECT_EQ(policy.act(2, {50}).name, "shrink");
+  EXPECT_EQ(policy.act(2, {5000}).source, "open_loop");
+  EXPECT_THROW((void)policy.act(3, {25}), InputError);
+  EXPECT_THROW((void)policy.act(0, {-1}), InputError);
+  EXPECT_THROW((void)policy.act(0, {1, 2}), InputError);
+
+  const TimeCourse course = policy.simulate(4);
+  EXPECT_EQ(course.times, (std::vector<double>{0, 1, 2, 3}));
+  EXPECT_NEAR(course.mean[1], 48 * std::exp(-0.2),
+              core::kSigmas * course.deviation[1] / std::sqrt(20'000));
+}
+
+}  // namespace
+}  // namespace jumpctl

@@ -1,0 +1,15 @@
+import pytest
+from harness import example, report
+
+
+@pytest.fixture(autouse=True)
+def in_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def solved(tmp_path_factory):
+    """A small hybrid result, and its summary."""
+    path = tmp_path_factory.mktemp("solved") / "result.h5"
+    small = ["--set", "N=10", "--set", "hybrid.samples=32", "--set", "hybrid.near=0.1"]
+    return path, report("solve", example("predator-prey"), "-o", path, "--method", "hybrid", *small)

@@ -1,0 +1,186 @@
+"""Each command's output and refusals."""
+
+import math
+import os
+import pty
+import subprocess
+from pathlib import Path
+
+import h5py
+import pytest
+from harness import ENVIRONMENT, SIGMAS, command, example, refusal, report, run, settings, table
+
+BIRTH_DEATH = example("birth-death-a1")
+
+
+def test_the_summary_has_every_key(solved):
+    _, summary = solved
+    assert (summary["method"], summary["N"], summary["seed"], summary["ranks"]) == (
+        "hybrid",
+        10,
+        1,
+        1,
+    )
+    assert min(summary[key] for key in ("seconds", "cost", "stderr", "value", "mean_step")) > 0
+    assert summary["ranking"][0]["policy"] == summary["policy"]
+    assert set(summary["ranking"][0]) == {"policy", "cost", "stderr"}
+    assert set(summary["lookups"]) == {"table", "near", "open_loop"}
+    assert sum(summary["lookups"].values()) == pytest.approx(1)
+
+
+def test_the_text_sets_three_costs_side_by_side():
+    done = run("solve", BIRTH_DEATH, "--method", "hybrid")
+    for text in (
+        "hybrid policy",
+        "95% interval",
+        "best open loop",
+        "0.298057",
+        "birth-death-a1.h5",
+    ):
+        assert text in done.stdout
+    assert "sweep: done" in done.stderr and "\r" not in done.stderr
+
+
+@pytest.mark.parametrize("ranks", [None, 2])
+def test_a_terminal_gets_a_bar_with_the_time_left(ranks):
+    screen, terminal = pty.openpty()
+    long_run = command("simulate", BIRTH_DEATH, "--trajectories", "1e10", ranks=ranks)
+    with subprocess.Popen(
+        long_run, stdin=subprocess.DEVNULL, stderr=terminal, env=ENVIRONMENT
+    ) as process:
+        os.close(terminal)
+        shown = b""
+        while b"left" not in shown:
+            shown += os.read(screen, 1000)
+        process.terminate()
+    assert b"\rsimulation [" in shown
+
+
+def test_the_ode_method_reports_both_costs():
+    summary = report("solve", BIRTH_DEATH, "--method", "ode")
+    assert summary["value"] == pytest.approx(0.298057, abs=1e-6)
+    assert summary["cost"] == pytest.approx(0.467598, abs=SIGMAS * summary["stderr"])
+    assert summary["lookups"]["open_loop"] == 1
+
+
+def test_evaluation_can_be_left_for_later():
+    assert (
+        report("solve", BIRTH_DEATH, "-o", "r.h5", "--method", "open-loop", "--trajectories", 0)[
+            "cost"
+        ]
+        is None
+    )
+    summary = report("evaluate", "r.h5", "--seed", 5, "--trajectories", "5e4")
+    assert (summary["method"], summary["seed"], summary["trajectories"]) == ("open-loop", 5, 50000)
+    assert summary["cost"] == pytest.approx(0.467598, abs=SIGMAS * summary["stderr"])
+
+
+def test_act_reads_the_tables(solved):
+    with h5py.File(solved[0]) as result:
+        states, policy, value = (
+            result[f"stages/2/{name}"][()] for name in ("states", "policy", "value")
+        )
+    rows = "".join(f"{predator},day {i},2,{prey}\r\n" for i, (prey, predator) in enumerate(states))
+    Path("s.csv").write_text(f"\ufeffPredator, note, stage, prey\r\n{rows}900,far,2,900\r\n")
+    *answers, far = table("act", solved[0], "--states", "s.csv")
+    assert [int(row["control"]) for row in answers] == list(policy)
+    assert [float(row["value"]) for row in answers] == list(value)
+    assert {row["source"] for row in answers} == {"table"}
+    assert (far[" note"], far["source"], far["value"]) == ("far", "open_loop", "")
+    assert int(far["control"]) == solved[1]["policy"][2]
+    one = report(
+        "act", solved[0], "--stage", 2, "--state", f"predator={states[5, 1]},prey={states[5, 0]}"
+    )
+    assert (one["control"], one["value"], one["name"]) == (policy[5], value[5], answers[5]["name"])
+
+
+@pytest.mark.parametrize(
+    "stage, state, cause",
+    [
+        (5, "prey=1,predator=1", "0 to 4"),
+        (-1, "prey=1,predator=1", "whole"),
+        (0, "prey=1", "'predator' is missing"),
+        (0, "prey=1,predater=1", "'predator'"),
+        (0, "prey=1.5,predator=1", "whole"),
+        (0, "prey=1,prey=2", "twice"),
+    ],
+)
+def test_act_refuses_a_bad_query(solved, stage, state, cause):
+    assert cause in refusal("act", solved[0], f"--stage={stage}", "--state", state)
+
+
+@pytest.mark.parametrize(
+    "text, cause",
+    [
+        ("stage,prey\n0,1", "s.csv:1: the header has no column 'predator'"),
+        ("stage,prey,predator\n0,1,1\n0,x,1", "s.csv:3"),
+        ("stage,prey,predator\n0,1", "s.csv:2"),
+        ("", "empty"),
+    ],
+)
+def test_act_refuses_a_bad_table(solved, text, cause):
+    Path("s.csv").write_text(text)
+    assert cause in refusal("act", solved[0], "--states", "s.csv")
+
+
+def test_a_controls_name_stays_text_in_csv():
+    report(
+        "solve",
+        BIRTH_DEATH,
+        "-o",
+        "r.h5",
+        "--method",
+        "ode",
+        *settings("controls.1.name='=SUM(1,\"2\")'"),
+    )
+    Path("s.csv").write_text("stage,X\n0,120\n")
+    assert table("act", "r.h5", "--states", "s.csv")[0]["name"] == '\'=SUM(1,"2")'
+
+
+def test_simulate_switches_controls_between_its_points_and_holds_the_last():
+    rows = table("simulate", BIRTH_DEATH, "--policy", "1,grow,1", "--end", 4.5, "--points", 4)
+    assert [row["time"] for row in rows] == ["0", "1.5", "3", "4.5"]
+    for row, exponent in zip(rows, (0, 0, 0, -0.3), strict=True):
+        error = float(row["X-sd"]) / math.sqrt(20000)
+        assert float(row["X-mean"]) == pytest.approx(120 * math.exp(exponent), abs=SIGMAS * error)
+
+
+def test_simulate_follows_a_results_policy(solved):
+    last = table("simulate", solved[0], "--points", 6)[-1]
+    with h5py.File(solved[0]) as result:
+        mean, deviation = result["evaluation/mean"][-1, 0], result["evaluation/sd"][-1, 0]
+    assert float(last["prey-mean"]) == pytest.approx(mean, abs=SIGMAS * deviation / 100)
+
+
+def test_check_prints_the_network_and_its_ode():
+    text = run("check", BIRTH_DEATH).stdout
+    assert "X -> 2 X" in text and "d[X]/dt = birth*[X] - death*[X]" in text and " MB" in text
+    assert report("check", BIRTH_DEATH)["work"]["events_per_trajectory"] == pytest.approx(
+        900, rel=0.3
+    )
+
+
+@pytest.mark.parametrize("name", ["solve", "evaluate", "act", "simulate", "check"])
+def test_help_has_examples(name):
+    assert f"  jumpctl {name} " in run(name, "--help").stdout.split("Examples:")[1]
+
+
+@pytest.mark.parametrize(
+    "arguments, cause",
+    [
+        ([], "--help"),
+        (["slove"], "'solve'"),
+        (["solve", "nowhere.toml"], "nowhere.toml: cannot read"),
+        (["solve", BIRTH_DEATH, "--method", "hybird"], "'hybrid'"),
+        (["solve", BIRTH_DEATH, "--simulator", "fast"], "--simulator"),
+        (["solve", BIRTH_DEATH, "--trajectories=-5"], "--trajectories"),
+        (["solve", BIRTH_DEATH, "--seed", "1.5"], "--seed"),
+        (["simulate", BIRTH_DEATH, "--policy", "0,1"], "3 stages"),
+        (["simulate", BIRTH_DEATH, "--policy", "0,1,2"], "no control 2"),
+        (["simulate", BIRTH_DEATH, "--points", "1"], "--points"),
+        (["simulate", BIRTH_DEATH, "--end", "0"], "--end"),
+        (["solve", BIRTH_DEATH, *settings("parameters.birth=50")], "explodes"),
+    ],
+)
+def test_bad_input_exits_2_with_its_cause(arguments, cause):
+    assert cause in refusal(*arguments)

@@ -1,0 +1,66 @@
+"""Results do not depend on the ranks, and an error on one ends them all."""
+
+from pathlib import Path
+
+import pytest
+from harness import example, numbers_in, refusal, report, run, settings
+
+SMALL = settings("N=12", "hybrid.samples=16", "open_loop.trajectories=1000")
+CASES = {
+    "hybrid": [example("predator-prey"), "--method", "hybrid", *SMALL],
+    "leaping": [
+        example("birth-death-a2"),
+        "--method",
+        "hybrid",
+        "--simulator",
+        "tau",
+        *settings("N=2000", "hybrid.samples=150"),
+    ],
+    "search": [
+        example("predator-prey"),
+        "--method",
+        "open-loop",
+        *SMALL,
+        *settings("horizon.stages=12", "open_loop.beam=8"),
+    ],
+}
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_results_are_bit_identical_on_1_2_and_5_ranks(case):
+    costs = set()
+    for ranks in (None, 2, 5):
+        summary = report("solve", *CASES[case], "-o", f"{ranks}.h5", ranks=ranks)
+        assert summary["ranks"] == (ranks or 1)
+        costs.add(summary["cost"])
+    assert len(costs) == 1
+    assert numbers_in("None.h5") == numbers_in("2.h5") == numbers_in("5.h5")
+
+
+def test_evaluate_and_simulate_do_not_depend_on_the_ranks(solved):
+    path, summary = solved
+    assert report("evaluate", path, ranks=1)["cost"] == summary["cost"]
+    assert report("evaluate", path, ranks=3)["cost"] == summary["cost"]
+    assert run("simulate", path, ranks=3).stdout == run("simulate", path).stdout
+
+
+def test_commands_without_mpi_print_once(solved):
+    query = ["act", solved[0], "--stage", 0, "--state", "prey=10,predator=4"]
+    for arguments in (query, ["--version"]):
+        assert run(*arguments, ranks=3).stdout == run(*arguments).stdout
+
+
+@pytest.mark.parametrize(
+    "arguments, cause",
+    [
+        (["--bogus"], "--bogus"),
+        (settings("N=-1"), "N"),
+        (["-o", "missing/folder.h5"], "cannot write"),
+        (settings("reactions.0.rate=if(X == 200, -1, 1)"), "X=200"),
+    ],
+)
+def test_an_error_is_printed_once_and_ends_all_ranks(arguments, cause):
+    assert cause in refusal(
+        "solve", example("birth-death-a1"), "--method", "hybrid", *arguments, ranks=3
+    )
+    assert list(Path().iterdir()) == []

@@ -1,0 +1,76 @@
+#include <cmath>
+
+#include "simulate/every_target.hpp"
+#include "simulate/trial.hpp"
+
+namespace jumpctl::core {
+namespace {
+
+using Leaping = EveryTarget;
+JUMPCTL_TEST_EVERY_TARGET(Leaping);
+
+TEST_P(Leaping, OneLeapIsPoisson) {
+  for (const double mean : {17.0, 21.0, 150.0, 1e5}) {
+    const Outcomes outcomes =
+        simulate_paths(network("X = 0", {{"0 -> X", fmt::format("rate = {}", mean)}}),
+                       SimulatorKind::Tau, 100'000);
+    EXPECT_DOUBLE_EQ(std::round(outcomes.leaps), 1);
+    EXPECT_TRUE(follows(outcomes.counts[0], [&](int k) { return poisson_probability(mean, k); }))
+        << mean;
+  }
+}
+
+// The scarce species is critical while the other leaps. A fall-back that looked at the critical
+// waiting time before choosing would discard the short waits, and slow this decay.
+TEST_P(Leaping, AScarceSpeciesDecaysAtItsOwnRate) {
+  for (const char* inflow : {"rate = 90", "rate = 150", "rate = 5000"}) {
+    const Outcomes outcomes =
+        simulate_paths(network("S = 5\nX = 0", {{"S -> 0", "rate = 1"}, {"0 -> X", inflow}}),
+                       SimulatorKind::Tau, 100'000);
+    const std::array<double, 6> ways{1, 5, 10, 10, 5, 1};
+    EXPECT_GT(outcomes.leaps, 0.5);
+    EXPECT_TRUE(follows(outcomes.counts[0], [&](int k) {
+      return ways.at(static_cast<std::size_t>(k)) * std::exp(-k) *
+             std::pow(1 - std::exp(-1), 5 - k);
+    })) << inflow;
+  }
+}
+
+TEST_P(Leaping, ADecayPassesFromLeapsToExactSteps) {
+  const Outcomes outcomes =
+      simulate_paths(network("X = 100000", {{"X -> 0", "rate = 11"}}), SimulatorKind::Tau, 20'000);
+  EXPECT_GT(outcomes.leaps, 50);
+  // Over 11 lifetimes the second-order error is 11 tolerance^2 / 6 of the mean.
+  const double mean = 1e5 * std::exp(-11);
+  EXPECT_TRUE(has_mean(moments_of(outcomes.counts[0]), mean, mean * 11 * 0.05 * 0.05 / 6));
+}
+
+TEST_P(Leaping, CountsEndOnTheirBoundsAndNeverCrossThem) {
+  const Problem problem = network(
+      "A = { count = 5000, min = 7 }\nB = { count = 0, max = 3001 }\nC = 9000",
+      {{"A -> 0", "propensity = 1e5"}, {"0 -> 2 B", "rate = 1e5"}, {"C -> 0", "propensity = 1e6"}});
+  const Outcomes outcomes = simulate_paths(problem, SimulatorKind::Tau, 2000);
+  EXPECT_GT(outcomes.leaps, 10);
+  EXPECT_EQ(outcomes.counts[0], std::vector<double>(2000, 7));
+  EXPECT_EQ(outcomes.counts[1], std::vector<double>(2000, 3000));
+  EXPECT_EQ(outcomes.counts[2], std::vector<double>(2000, 0));
+}
+
+TEST_P(Leaping, AnEquilibriumKeepsItsVariance) {
+  const Problem problem = network("X = 20000", {{"0 -> X", "rate = 2e5"}, {"X -> 0", "rate = 10"}});
+  const Moments counts = moments_of(simulate_paths(problem, SimulatorKind::Tau, 40'000).counts[0]);
+  EXPECT_TRUE(has_mean(counts, 20000));
+  EXPECT_NEAR(counts.variance(), 20000, kSigmas * 20000 * std::sqrt(2 / counts.count));
+}
+
+TEST(LeapingChoice, TakesLeapsOnlyWhereTheyPayAndAreSafe) {
+  EXPECT_EQ(run_trial(example("predator-prey"), 1).choice, SimulatorKind::Ssa);
+  EXPECT_EQ(run_trial(example("predator-prey", {"N=4000"}), 1).choice, SimulatorKind::Tau);
+  EXPECT_EQ(
+      run_trial(network("X = 100000", {{"0 -> X", "propensity = 'if(X < 150000, 1e5, 0)'"}}), 1)
+          .choice,
+      SimulatorKind::Ssa);
+}
+
+}  // namespace
+}  // namespace jumpctl::core
