@@ -147,6 +147,18 @@ void define_commands(CLI::App& program, Arguments& arguments) {
          {check_command, false}, "  jumpctl check examples/predator-prey.toml --set N=4000")
       .input("PROBLEM", "The problem file")
       .overrides();
+  Syntax(program, arguments, "sweep", "Solve at several sizes, and compare each with the limit ODE",
+         {sweep_command, true},
+         "  jumpctl sweep examples/predator-prey.toml --sizes 50,100,200 --methods "
+         "open-loop,fitted -o sizes")
+      .input("PROBLEM", "The problem file")
+      .text("--sizes", "N,...", arguments.sizes, "The values of N")
+      .text("--methods", "METHOD,...", arguments.methods,
+            "The methods, as for solve (default auto)")
+      .text("-o,--output", "DIR", arguments.output, "The folder for the results and sweep.csv")
+      .overrides()
+      .sampling("Trajectories of each evaluation")
+      .force();
 }
 
 void refuse_unknown_command(CLI::App& program, std::string_view word) {

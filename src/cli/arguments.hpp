@@ -34,6 +34,9 @@ struct Arguments {
   std::optional<double> end;
   std::uint64_t points = 51;
 
+  std::string sizes;
+  std::string methods = "auto";
+
   std::string reply;  ///< To --help or --version, in place of a command.
 };
 

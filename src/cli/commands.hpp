@@ -11,5 +11,6 @@ void evaluate_command(const Arguments& arguments, Team& team);
 void act_command(const Arguments& arguments, Team& team);
 void simulate_command(const Arguments& arguments, Team& team);
 void check_command(const Arguments& arguments, Team& team);
+void sweep_command(const Arguments& arguments, Team& team);
 
 }  // namespace jumpctl::core

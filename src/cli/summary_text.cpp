@@ -11,6 +11,11 @@ namespace {
 
 constexpr double kNormalQuantile = 1.96;
 constexpr std::size_t kLongestList = 12;
+constexpr std::array<std::pair<const char*, const char*>, 4> kFigureLabels{
+    {{"redrawn_share", "share redrawn"},
+     {"edge_probability", "chance of the edge"},
+     {"error_bound", "iteration error under"},
+     {"tail_bound", "cost past the cut"}}};
 
 std::string list_of(const Json& array) {
   std::vector<std::size_t> items = array;
@@ -49,6 +54,13 @@ void print_facts(const Json& summary, bool has_tables) {
     const auto percent = [&](const char* source) { return 100 * lookups.at(source).get<double>(); };
     print_fact("decisions", fmt::format("{:.1f}% table, {:.1f}% near, {:.1f}% open loop",
                                         percent("table"), percent("near"), percent("open_loop")));
+  }
+  const Json box = summary.value("box", Json::object());
+  for (const auto& [species, range] : box.items())
+    print_fact("box, " + species, fmt::format("{} to {}", range.at(0).dump(), range.at(1).dump()));
+  for (const auto& [key, label] : kFigureLabels) {
+    if (summary.contains(key) && summary.at(key).is_number())
+      print_fact(label, fmt::format("{:.3g}", summary.at(key).get<double>()));
   }
   const std::size_t ranks = summary.at("ranks");
   print_fact("run", fmt::format("{} on {} rank{}; {} on {} kernels; {} trajectories evaluated",

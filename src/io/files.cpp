@@ -5,6 +5,7 @@
 
 #include <array>
 #include <cstdio>
+#include <fstream>
 #include <memory>
 #include <system_error>
 
@@ -48,6 +49,16 @@ std::string read_text_file(const std::filesystem::path& path) {
   constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
   if (text.starts_with(kByteOrderMark)) text.erase(0, kByteOrderMark.size());
   return text;
+}
+
+void write_text_file(const std::filesystem::path& path, const std::string& text) {
+  const std::filesystem::path working = path.string() + ".part";
+  std::ofstream file(working, std::ios::binary);
+  file << text;
+  file.close();
+  if (!file)
+    throw std::system_error(errno, std::generic_category(), "cannot write " + path.string());
+  replace_atomically(working, path);
 }
 
 void replace_atomically(const std::filesystem::path& finished,

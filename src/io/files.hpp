@@ -11,6 +11,9 @@ void require_readable(const std::filesystem::path& path);
 /// Reads a whole UTF-8 file, without its byte-order mark. Throws InputError if it cannot.
 std::string read_text_file(const std::filesystem::path& path);
 
+/// Replaces the file atomically.
+void write_text_file(const std::filesystem::path& path, const std::string& text);
+
 /// Puts a finished file in place of `target`, so that a reader, or a crash, sees either the old
 /// file or the new one.
 void replace_atomically(const std::filesystem::path& finished, const std::filesystem::path& target);

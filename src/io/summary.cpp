@@ -43,6 +43,10 @@ Json summarise(const Run& run, const Solution& solution, double seconds) {
     summary["states"].push_back(table.states->size());
   if (solution.policy.tables.empty()) summary["states"] = std::vector<int>(run.stages(), 0);
   for (const auto& [key, figure] : solution.figures) summary[key] = json_number(figure);
+  for (std::size_t s = 0; solution.box && s < run.species(); ++s) {
+    summary["box"][run.problem.species[s].name] = {json_number(solution.box->low[s]),
+                                                   json_number(solution.box->high[s])};
+  }
   summary["timings"] = solution.timings;
   summary["notes"] = solution.notes;
   summary["warnings"] = solution.warnings;

@@ -46,6 +46,7 @@ struct FeedbackSettings {
 
 struct ExactSettings {
   DensityBox box;
+  double max_seconds = 1800;  ///< Of one box, by the estimate.
 };
 
 struct FittedSettings {

@@ -58,7 +58,8 @@ void Dealer::accept(Answer answer) {
   try {
     early_.emplace(units.first, std::move(answer));
     fold_ready();
-    progress_.advance(static_cast<double>(answered_) / static_cast<double>(job_.units));
+    if (!job_.quiet)
+      progress_.advance(static_cast<double>(answered_) / static_cast<double>(job_.units));
   } catch (const std::exception&) {
     record(units.first, Failure::current());
   }

@@ -31,6 +31,7 @@ struct Job {
   std::function<Numbers(Range units)> compute;
   /// Runs on the master, for each chunk in the order of the units. `total` starts empty.
   std::function<void(Numbers& total, Range units, const Numbers& part)> fold = append;
+  bool quiet = false;  ///< Too small a share of the work to show as progress.
 };
 
 }  // namespace jumpctl::core

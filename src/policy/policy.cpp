@@ -6,7 +6,7 @@ namespace jumpctl::core {
 
 Decision Policy::decide(std::size_t stage, State state) const {
   if (!tables.empty()) {
-    const StageTable& table = tables[std::min(stage, tables.size() - 1)];
+    const StageTable& table = this->table(stage);
     if (const auto i = table.states->find(state))
       return {table.policy[*i], Source::Table, table.value[*i]};
     if (const auto i = table.states->nearest(state, radius))

@@ -1,6 +1,7 @@
 // "Which control here?"
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <optional>
@@ -32,7 +33,10 @@ struct Policy {
   std::vector<StageTable> tables;  ///< None, one for each stage, or one that serves all stages.
   double radius = 0;               ///< In counts.
 
-  /// A stage past the last is treated as the last.
+  /// Both treat a stage past the last as the last.
+  [[nodiscard]] const StageTable& table(std::size_t stage) const {
+    return tables[std::min(stage, tables.size() - 1)];
+  }
   [[nodiscard]] Decision decide(std::size_t stage, State state) const;
 };
 

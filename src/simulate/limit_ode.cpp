@@ -73,15 +73,8 @@ double LimitOde::advance(std::vector<double>& counts, std::size_t control, doubl
     return State(state);
   };
   const auto slope = [&](const std::vector<double>& y, std::vector<double>& rate, double time) {
-    const Scope scope = problem_.scope(control, bounded(y), time);
-    std::fill(rate.begin(), rate.end(), 0);
-    for (std::size_t r = 0; r < problem_.reactions.size(); ++r) {
-      const double events = flux(r, scope);
-      for (const auto& [species, change] : problem_.reactions[r].equation.jump) {
-        rate[species] += events * static_cast<double>(change);
-      }
-    }
-    rate.back() = problem_.costs.running.evaluate(scope);
+    drift(control, bounded(y), rate);
+    rate.back() = problem_.costs.running.evaluate(problem_.scope(control, state, time));
   };
   const auto check_step = [&](const std::vector<double>& y, double time) {
     if (std::isfinite(std::accumulate(y.begin(), y.end(), 0.0)))
@@ -100,6 +93,17 @@ double LimitOde::advance(std::vector<double>& counts, std::size_t control, doubl
   bounded(y);
   counts = state;
   return y.back();
+}
+
+void LimitOde::drift(std::size_t control, State state, std::span<double> slope) const {
+  const Scope scope = problem_.scope(control, state);
+  std::fill(slope.begin(), slope.end(), 0);
+  for (std::size_t r = 0; r < problem_.reactions.size(); ++r) {
+    const double events = flux(r, scope);
+    for (const auto& [species, change] : problem_.reactions[r].equation.jump) {
+      slope[species] += events * static_cast<double>(change);
+    }
+  }
 }
 
 double LimitOde::flux(std::size_t index, const Scope& scope) const {

@@ -35,6 +35,9 @@ class LimitOde {
 
   [[nodiscard]] OdePath trace(const Sequence& controls, std::size_t points_per_stage) const;
 
+  /// The change of each count per unit time, in a state within bounds.
+  void drift(std::size_t control, State state, std::span<double> slope) const;
+
  private:
   /// Returns the integral of the running cost.
   double advance(std::vector<double>& counts, std::size_t control, double from, double to) const;

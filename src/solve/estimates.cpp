@@ -12,10 +12,9 @@ namespace {
 constexpr double kBaseBytes = 25e6;
 
 double table_bytes(const Run& run, double states) {
-  constexpr double kNumbersPerControl = 12;  // While a stage is summed up.
   const auto kept = static_cast<double>(run.stages() * (run.species() + 3));
-  return kBaseBytes + sizeof(double) * states *
-                          (kept + kNumbersPerControl * static_cast<double>(run.controls()));
+  return kBaseBytes +
+         sizeof(double) * states * (kept + kTallyNumbers * static_cast<double>(run.controls()));
 }
 
 Estimate estimate_open_loop(const Run& run, double path_work) {
@@ -36,8 +35,7 @@ Estimate estimate_open_loop(const Run& run, double path_work) {
 /// A backward sweep runs each path for one stage, from every state of every stage.
 Estimate estimate_sweep(const Run& run, Method method, double states,
                         std::optional<std::uint64_t> samples, double path_work) {
-  const auto each =
-      static_cast<double>(samples.value_or(default_samples(static_cast<std::size_t>(states))));
+  const auto each = static_cast<double>(samples.value_or(default_samples(states)));
   return {method, states, states * each * static_cast<double>(run.controls()) * path_work,
           table_bytes(run, states)};
 }

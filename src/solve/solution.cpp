@@ -1,12 +1,19 @@
 #include "solve/solution.hpp"
 
+#include "model/laws.hpp"
+
 namespace jumpctl::core {
 
-void Solution::read_start_value(const Problem& problem, const QValues& first_stage) {
-  const StageTable& table = policy.tables.front();
-  const std::size_t start = table.states->nearest(problem.start(), kInfinity).value();
+void Solution::adopt_stage(const Run& run, std::size_t stage,
+                           std::shared_ptr<const StateSet> states, QValues& values,
+                           StageSink& sink) {
+  for (const double q : values.q) check_cost_limit(run.problem, q);
+  const StageTable& table = policy.tables[stage] = minimise(std::move(states), values);
+  sink.store(stage, table, values);
+  if (stage > 0) return;
+  const std::size_t start = table.states->nearest(run.problem.start(), kInfinity).value();
   value = table.value[start];
-  value_error = first_stage.standard_error[start * first_stage.controls + table.policy[start]];
+  value_error = values.standard_error[start * values.controls + table.policy[start]];
 }
 
 }  // namespace jumpctl::core

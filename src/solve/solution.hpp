@@ -10,14 +10,16 @@
 
 #include "policy/policy.hpp"
 #include "simulate/limit_ode.hpp"
+#include "solve/box/lattice.hpp"
 #include "solve/evaluation.hpp"
 #include "solve/open_loop/ranking.hpp"
 
 namespace jumpctl::core {
 
-enum class Method : std::uint8_t { Auto, Ode, OpenLoop, Hybrid };
+enum class Method : std::uint8_t { Auto, Ode, OpenLoop, Feedback, Hybrid, Fitted, Exact };
 
-inline constexpr std::array<std::string_view, 4> kMethodNames{"auto", "ode", "open-loop", "hybrid"};
+inline constexpr std::array<std::string_view, 7> kMethodNames{
+    "auto", "ode", "open-loop", "feedback", "hybrid", "fitted", "exact"};
 
 inline std::string_view name_of(Method method) {
   return kMethodNames.at(static_cast<std::size_t>(method));
@@ -44,14 +46,16 @@ struct Solution {
   Ranking open_loop;  ///< Empty for the method `Ode`.
   std::optional<Evaluation> evaluation;
   SamplePaths samples;
+  std::optional<Box> box;
 
   std::map<std::string, double> figures;  ///< What else the method has to report, by JSON key.
   std::vector<std::string> notes;
   std::vector<std::string> warnings;
   std::map<std::string, double> timings;
 
-  /// Sets `value` and its error, once the policy has its first table.
-  void read_start_value(const Problem& problem, const QValues& first_stage);
+  /// Takes the minima, puts the table in the policy and hands it to the sink. Stage 0 sets `value`.
+  void adopt_stage(const Run& run, std::size_t stage, std::shared_ptr<const StateSet> states,
+                   QValues& values, StageSink& sink);
 };
 
 }  // namespace jumpctl::core

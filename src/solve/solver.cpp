@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "solve/exact/exact.hpp"
+#include "solve/sampled/feedback.hpp"
 #include "solve/sampled/hybrid.hpp"
 
 namespace jumpctl::core {
@@ -12,6 +14,21 @@ constexpr std::size_t kRankingLength = 16;
 
 void shorten(Ranking& ranking, std::size_t length) {
   ranking.entries.resize(std::min(ranking.entries.size(), length));
+}
+
+/// What the stages past the cut of an infinite horizon can cost, if none is dearer than the dearest
+/// before it.
+double tail_bound(const Problem& problem, const Sequence& controls) {
+  const Horizon& horizon = problem.horizon;
+  const LimitOde ode(problem);
+  OdePoint point = ode.start();
+  double dearest = 0;
+  for (std::size_t stage = 0; stage < controls.size(); ++stage) {
+    point.cost = 0;
+    ode.run_stage(point, controls[stage], stage);
+    dearest = std::max(dearest, std::fabs(point.cost) / horizon.weight(stage));
+  }
+  return dearest * horizon.weight(controls.size()) / (1 - horizon.weight(1));
 }
 
 /// For any method but its own the ODE is only a comparison, which the run can do without.
@@ -26,6 +43,9 @@ void solve_ode(const Run& run, Method method, Solution& solution) {
     solution.ode_path = LimitOde(run.problem)
                             .trace(solution.ode.best().controls,
                                    std::max<std::size_t>(kPathPoints / run.stages(), 1));
+    if (method == Method::Ode && run.problem.horizon.infinite) {
+      solution.figures["tail_bound"] = tail_bound(run.problem, solution.ode.best().controls);
+    }
   } catch (const InputError& error) {
     if (method == Method::Ode) throw;
     solution.ode = {};
@@ -85,7 +105,9 @@ Solution solve(const Run& run, Method method, std::size_t trajectories, StageSin
   solve_ode(run, method, solution);
   if (method != Method::Ode) solve_open_loop(run, method, solution);
   adopt_sequence(method == Method::Ode ? solution.ode : solution.open_loop, solution);
+  if (method == Method::Feedback) solve_feedback(run, sink, solution);
   if (method == Method::Hybrid) solve_hybrid(run, sink, solution);
+  if (method == Method::Exact) solve_exact(run, sink, solution);
 
   if (trajectories > 0) {
     run.progress().begin("evaluation");

@@ -108,7 +108,7 @@ class Writer {
     line("\n[feedback]");
     box(all.feedback.box);
     optional("samples", all.feedback.samples);
-    line("\n[exact]");
+    line("\n[exact]\nmax_seconds = {}", all.exact.max_seconds);
     box(all.exact.box);
     line("\n[fitted]");
     optional("states", all.fitted.states);

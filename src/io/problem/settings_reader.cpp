@@ -148,7 +148,8 @@ Settings read_settings(const Field& root, const std::vector<std::string>& specie
     if (const auto f = table->find("samples")) settings.feedback.samples = read_samples(*f);
   }
   if (const auto table = root.find("exact")) {
-    table->allow_only({"box"});
+    table->allow_only({"box", "max_seconds"});
+    if (const auto f = table->find("max_seconds")) settings.exact.max_seconds = f->positive();
     if (const auto f = table->find("box")) settings.exact.box = read_box(*f, species);
   }
   return settings;

@@ -37,7 +37,7 @@ void solve_hybrid(const Run& run, StageSink& sink, Solution& solution) {
 
   // Every trajectory starts with the one decision of stage 0, so that gets the most samples.
   const auto samples = [&](std::size_t stage) {
-    const std::size_t usual = default_samples(sets[stage]->size());
+    const std::size_t usual = default_samples(static_cast<double>(sets[stage]->size()));
     return std::max(settings.samples.value_or(usual), stage == 0 ? usual : 0);
   };
   const auto work = [&](std::size_t stage) {
@@ -59,9 +59,7 @@ void solve_hybrid(const Run& run, StageSink& sink, Solution& solution) {
           run_to_stopping_index(run, policy, arrivals);
           return std::vector<double>();
         }).values;
-    policy.tables[stage] = minimise(sets[stage], values);
-    sink.store(stage, policy.tables[stage], values);
-    if (stage == 0) solution.read_start_value(run.problem, values);
+    solution.adopt_stage(run, stage, sets[stage], values, sink);
   }
 }
 

@@ -5,25 +5,35 @@
 #include "solve/tally.hpp"
 
 namespace jumpctl::core {
+namespace {
+
+/// Runs the blocks' paths through a stage, under each control in turn.
+void launch(const Run& run, const StateSet& states, std::size_t stage,
+            std::span<SampleBlock> blocks, const std::function<void(const Arrivals&)>& arrive) {
+  PathBatch starts(run.species());
+  for_each_sample(blocks, [&](const SampleBlock& block, std::size_t sample, std::size_t /*path*/) {
+    starts.add({run.seed, Purpose::Sweep, stage, block.group, sample}, states[block.group]);
+  });
+  for (std::size_t control = 0; control < run.controls(); ++control) {
+    PathBatch batch = starts;
+    run.simulator.run_stage(batch, batch.all(), control, stage);
+    arrive({batch, states, stage, control});
+  }
+}
+
+}  // namespace
 
 SampledStage sample_stage(const Run& run, const StateSet& states, std::size_t stage,
                           std::size_t samples, const Landing& landing) {
   const std::size_t controls = run.controls();
   const auto measure = [&](std::span<SampleBlock> blocks) {
-    PathBatch starts(run.species());
-    for_each_sample(
-        blocks, [&](const SampleBlock& block, std::size_t sample, std::size_t /*path*/) {
-          starts.add({run.seed, Purpose::Sweep, stage, block.group, sample}, states[block.group]);
-        });
-    for (std::size_t control = 0; control < controls; ++control) {
-      PathBatch batch = starts;
-      run.simulator.run_stage(batch, batch.all(), control, stage);
-      const std::vector<double> figures = landing({batch, states, stage, control});
+    launch(run, states, stage, blocks, [&](const Arrivals& arrivals) {
+      const std::vector<double> figures = landing(arrivals);
       for_each_sample(blocks, [&](SampleBlock& block, std::size_t /*sample*/, std::size_t path) {
-        block.quantities[control].add(batch[path].cost);
+        block.quantities[arrivals.control].add(arrivals.batch[path].cost);
         if (!figures.empty()) block.quantities[controls].add(figures[path]);
       });
-    }
+    });
   };
   const std::vector<Moments> totals = tally(run.team,
                                             {.groups = states.size(),
@@ -46,11 +56,33 @@ SampledStage sample_stage(const Run& run, const StateSet& states, std::size_t st
   return result;
 }
 
-std::size_t default_samples(std::size_t states) {
-  constexpr std::size_t kPathsPerStage = std::size_t{1} << 18U;
-  constexpr std::size_t kLeast = 64;
-  constexpr std::size_t kMost = 4096;
-  return std::clamp(kPathsPerStage / std::max<std::size_t>(states, 1), kLeast, kMost);
+std::size_t default_samples(double states) {
+  constexpr double kPathsPerStage = 1 << 18;
+  constexpr double kLeast = 64;
+  constexpr double kMost = 4096;
+  return static_cast<std::size_t>(
+      std::clamp(kPathsPerStage / std::max(states, 1.0), kLeast, kMost));
+}
+
+Numbers record_stage(const Run& run, const StateSet& states, std::size_t samples,
+                     std::size_t length, const std::function<Numbers(const Arrivals&)>& record) {
+  const std::size_t run_length = samples * length;
+  const auto compute = [&](Range units) {
+    std::vector<SampleBlock> blocks;
+    for (std::size_t state = units.first; state < units.last; ++state)
+      blocks.push_back({state, {0, samples}});
+    Numbers records(units.size() * run.controls() * run_length);
+    launch(run, states, 0, blocks, [&](const Arrivals& arrivals) {
+      const Numbers rows = record(arrivals);
+      for (std::size_t i = 0; i < units.size(); ++i) {
+        std::copy_n(&rows[i * run_length], run_length,
+                    &records[(i * run.controls() + arrivals.control) * run_length]);
+      }
+    });
+    return records;
+  };
+  return run.team.run(
+      {states.size(), kLeastBatch / samples, batch_size(run.species()) / samples, compute});
 }
 
 }  // namespace jumpctl::core

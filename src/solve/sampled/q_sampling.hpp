@@ -2,6 +2,8 @@
 // a stage has, and in what a path is worth where it lands.
 #pragma once
 
+#include <algorithm>
+#include <cmath>
 #include <functional>
 
 #include "policy/stage_table.hpp"
@@ -32,6 +34,37 @@ SampledStage sample_stage(const Run& run, const StateSet& states, std::size_t st
                           std::size_t samples, const Landing& landing);
 
 /// M where the user gives none: the fewer the states, the more each can have.
-std::size_t default_samples(std::size_t states);
+std::size_t default_samples(double states);
+
+/// What `sample_stage` holds for each state and control while it sums.
+inline constexpr double kTallyNumbers = 12;
+
+/// For value iteration, which returns to the same paths: the `length` numbers that `record` makes
+/// of each path of stage 0, by state, control and sample.
+Numbers record_stage(const Run& run, const StateSet& states, std::size_t samples,
+                     std::size_t length, const std::function<Numbers(const Arrivals&)>& record);
+
+/// The mean of `cost(record)` for each state and control.
+template <typename Cost>
+QValues average_records(const Run& run, const Numbers& records, std::size_t samples,
+                        std::size_t length, const Cost& cost) {
+  QValues values{.controls = run.controls()};
+  const auto count = static_cast<double>(samples);
+  for (std::size_t first = 0; first < records.size(); first += samples * length) {
+    // Measured from the first sample, the sums do not cancel.
+    const double origin = cost(&records[first]);
+    double sum = 0;
+    double squares = 0;
+    for (std::size_t sample = 1; sample < samples; ++sample) {
+      const double gap = cost(&records[first + sample * length]) - origin;
+      sum += gap;
+      squares += gap * gap;
+    }
+    values.q.push_back(origin + sum / count);
+    values.standard_error.push_back(
+        std::sqrt(std::max(0.0, squares - sum * sum / count) / (count * (count - 1))));
+  }
+  return values;
+}
 
 }  // namespace jumpctl::core

@@ -1,0 +1,102 @@
+#include "solve/box/box_choice.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "model/limits.hpp"
+#include "parallel/memory.hpp"
+#include "solve/time_course.hpp"
+
+namespace jumpctl::core {
+namespace {
+
+constexpr std::size_t kPilotSequences = 3;
+constexpr std::size_t kPilotPaths = 512;
+constexpr std::size_t kPointsPerStage = 4;
+constexpr double kDeviations = 4;
+/// Pilots stop where discounting has left this much of the weight.
+constexpr double kLeastWeight = 1e-2;
+/// A side moves out by this share of the box's width, and a few counts.
+constexpr double kGrowth = 0.25;
+constexpr double kLeastGrowth = 3;
+
+Box pilot_box(const Run& run, const Ranking& ranking) {
+  const Horizon& horizon = run.problem.horizon;
+  std::size_t stages = 1;
+  while (stages < run.stages() && horizon.weight(stages) >= kLeastWeight * horizon.weight(0))
+    ++stages;
+  const Problem network = network_until(run.problem, horizon.times[stages]);
+  const Simulator simulator(network, run.simulator.kind());
+  const std::vector<double> times = even_points(network.horizon, kPointsPerStage * stages + 1);
+
+  Box box{run.problem.start(), run.problem.start()};
+  for (std::size_t place = 0; place < std::min(kPilotSequences, ranking.entries.size()); ++place) {
+    const std::vector<Moments> course =
+        time_course({network, simulator, run.team, run.seed},
+                    {.open_loop = ranking.entries[place].controls}, times, kPilotPaths);
+    for (std::size_t i = 0; i < course.size(); ++i) {
+      const std::size_t s = i % run.species();
+      const double reach = kDeviations * course[i].deviation();
+      box.low[s] =
+          std::min(box.low[s], std::max(course[i].least, std::floor(course[i].mean - reach)));
+      box.high[s] =
+          std::max(box.high[s], std::min(course[i].most, std::ceil(course[i].mean + reach)));
+    }
+  }
+  return box;
+}
+
+}  // namespace
+
+Box choose_box(const Run& run, const DensityBox& given, const Ranking& ranking) {
+  constexpr double kRounding = 1e-12;
+  Box box = given.size() < run.species() ? pilot_box(run, ranking)
+                                         : Box{run.problem.start(), run.problem.start()};
+  for (const auto& [s, range] : given) {
+    const Species& species = run.problem.species[s];
+    box.low[s] = std::max(species.min, std::ceil(range.low * run.problem.size * (1 - kRounding)));
+    box.high[s] =
+        std::min(species.max, std::floor(range.high * run.problem.size * (1 + kRounding)));
+    if (species.start >= box.low[s] && species.start <= box.high[s]) continue;
+    refuse(range.where,
+           "the box leaves out the start: {} starts at {}, and these densities are the counts {} "
+           "to {}",
+           quote(species.name), species.start, box.low[s], box.high[s]);
+  }
+  return box;
+}
+
+std::optional<Box> grow_box(const Problem& problem, const BoxStates& current,
+                            const DensityBox& given) {
+  Box box = current.lattice.box();
+  bool grown = false;
+  for (std::size_t s = 0; s < problem.species.size(); ++s) {
+    if (given.contains(s)) continue;
+    const double step = std::ceil(kGrowth * (box.high[s] - box.low[s])) + kLeastGrowth;
+    if (current.open_sides[2 * s]) box.low[s] = std::max(problem.species[s].min, box.low[s] - step);
+    if (current.open_sides[2 * s + 1])
+      box.high[s] = std::min(problem.species[s].max, box.high[s] + step);
+    grown = grown || current.open_sides[2 * s] || current.open_sides[2 * s + 1];
+  }
+  return grown ? std::optional(box) : std::nullopt;
+}
+
+std::optional<std::string> why_too_large(const Run& run, const Lattice& lattice, double bytes) {
+  constexpr double kGigabyte = 1e9;
+  const std::string need =
+      fmt::format("the box ({}) has {:.3g} states and needs {:.3g} GB a rank",
+                  quote(lattice.box().describe(run.problem)), lattice.cells(), bytes / kGigabyte);
+  if (lattice.cells() > limits::kStates)
+    return fmt::format("{}; the limit is {} states", need, limits::kStates);
+  const double available = memory_per_rank(run.team);
+  if (bytes > available) return fmt::format("{}; there are {:.3g} GB", need, available / kGigabyte);
+  return std::nullopt;
+}
+
+double box_table_bytes(const Run& run, double cells) {
+  const std::size_t tables = run.problem.horizon.infinite ? 1 : run.stages();
+  return cells * sizeof(double) *
+         static_cast<double>(2 * tables + 2 * run.species() + 3 * run.controls() + 4);
+}
+
+}  // namespace jumpctl::core

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "policy/state_set.hpp"
+#include "solve/box/lattice.hpp"
+#include "solve/run.hpp"
+
+namespace jumpctl::core {
+
+/// The states of a box that get a place in the tables: all of them, unless a rate or a cost is at
+/// fault somewhere. Then it is those that can be reached from the start, which must be sound.
+struct BoxStates {
+  BoxStates(const Run& run, Lattice source);
+
+  Lattice lattice;
+  std::shared_ptr<const StateSet> states;
+  std::vector<std::size_t> cells;  ///< Of each state.
+  std::vector<double> top_rates;   ///< The largest total propensity, by control.
+  std::vector<bool> open_sides;    ///< Whether some jump leaves there; by `side_crossed`.
+};
+
+/// The side of the box that a jump from `state` passes, if any: 2 s below species s, 2 s + 1 above.
+std::optional<std::size_t> side_crossed(const Box& box, State state,
+                                        const std::vector<Molecules>& jump);
+
+}  // namespace jumpctl::core

@@ -1,0 +1,54 @@
+// The states of a box, numbered so that each reaction moves a state by a fixed number of cells.
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include "model/problem.hpp"
+
+namespace jumpctl::core {
+
+/// In counts, both ends included.
+struct Box {
+  std::vector<double> low;
+  std::vector<double> high;
+
+  /// "prey 1 to 300, predator 1 to 250"
+  [[nodiscard]] std::string describe(const Problem& problem) const;
+};
+
+/// A species that a conserved total determines gets no axis, so cells are not wasted on states
+/// that the start rules out.
+class Lattice {
+ public:
+  Lattice(const Problem& problem, Box box);
+
+  [[nodiscard]] const Box& box() const { return box_; }
+  /// A double, since a box may be absurdly large.
+  [[nodiscard]] double cells() const { return cells_; }
+
+  /// Writes a cell's state, and returns whether that is whole and in the box.
+  bool state_of(std::size_t cell, std::span<double> state) const;
+  /// Of a state in the box.
+  [[nodiscard]] std::size_t cell_of(State state) const;
+  [[nodiscard]] std::ptrdiff_t offset(const std::vector<Molecules>& jump) const;
+
+ private:
+  struct Axis {
+    std::size_t species = 0;
+    std::vector<double> slopes;  ///< Of every species along this axis.
+  };
+
+  [[nodiscard]] double extent(std::size_t species) const {
+    return box_.high[species] - box_.low[species] + 1;
+  }
+  void find_axes(const Problem& problem);
+
+  Box box_;
+  std::vector<double> start_;
+  std::vector<Axis> axes_;       ///< Shortest first, which keeps the offsets small.
+  std::vector<double> strides_;  ///< By species; 0 if it has no axis.
+  double cells_ = 1;
+};
+
+}  // namespace jumpctl::core

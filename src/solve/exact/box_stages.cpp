@@ -1,0 +1,152 @@
+#include "solve/exact/box_stages.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+#include "model/laws.hpp"
+
+namespace jumpctl::core {
+namespace {
+
+/// The two points of Gauss's rule lie this share of an interval from its middle.
+constexpr double kGaussOffset = std::numbers::inv_sqrt3 / 2;
+
+/// Cuts a stage into pieces on which a running cost that depends on time is as good as linear in
+/// it. A piece is halved while the rules of Gauss and Simpson differ on it, in some sample states.
+std::vector<double> linear_pieces(const Problem& problem, const StateSet& states,
+                                  std::size_t control, std::size_t stage) {
+  constexpr std::size_t kSampleStates = 17;
+  constexpr double kLeastPieces = 8;
+  constexpr double kTolerance = 1e-8;
+  constexpr double kShortest = 1e-7;
+  const double length = problem.horizon.length(stage);
+  const auto is_linear = [&](double from, double to) {
+    double largest = 0;
+    double error = 0;
+    for (std::size_t i = 0; i < kSampleStates; ++i) {
+      const auto cost = [&](double share) {
+        const Scope scope =
+            problem.scope(control, states[i * (states.size() - 1) / (kSampleStates - 1)],
+                          std::lerp(from, to, share));
+        const double value = problem.costs.running.evaluate(scope);
+        largest = std::max(largest, std::fabs(value));
+        return value;
+      };
+      const double simpson = (cost(0) + 4 * cost(0.5) + cost(1)) / 6;
+      error = std::max(
+          error, std::fabs(simpson - (cost(0.5 - kGaussOffset) + cost(0.5 + kGaussOffset)) / 2));
+    }
+    return !(error * (to - from) > kTolerance * largest * length);
+  };
+  std::vector<double> cuts{problem.horizon.times[stage]};
+  std::vector<double> ends{problem.horizon.times[stage + 1]};
+  while (!ends.empty()) {
+    const double piece = ends.back() - cuts.back();
+    const double middle = cuts.back() + piece / 2;
+    const bool is_short =
+        piece < kShortest * length || middle == cuts.back() || middle == ends.back();
+    if (is_short || (piece < 1.5 * length / kLeastPieces && is_linear(cuts.back(), ends.back()))) {
+      cuts.push_back(ends.back());
+      ends.pop_back();
+    } else {
+      ends.push_back(middle);
+    }
+  }
+  return cuts;
+}
+
+}  // namespace
+
+Numbers BoxStages::tabulate(const std::function<double(State)>& function) const {
+  constexpr std::size_t kStatesPerChunk = 4096;
+  const auto compute = [&](Range states) {
+    Numbers values;
+    for (std::size_t i = states.first; i < states.last; ++i)
+      values.push_back(function((*box_.states)[i]));
+    return values;
+  };
+  const Range all{0, box_.states->size()};
+  return all.size() <= kStatesPerChunk ? compute(all)
+                                       : run_.team.run({.units = all.size(),
+                                                        .least_chunk = kStatesPerChunk,
+                                                        .compute = compute,
+                                                        .quiet = true});
+}
+
+Numbers BoxStages::terminal_worth() const {
+  const double weight = run_.problem.horizon.weight(run_.stages());
+  return tabulate([&](State state) { return weight * terminal_cost(run_.problem, state); });
+}
+
+Numbers BoxStages::run_through(std::size_t stage, std::size_t control, Numbers worth) const {
+  const Problem& problem = run_.problem;
+  const double weight = problem.horizon.weight(stage);
+  const auto running_at = [&](double time) {
+    return tabulate(
+        [&](State state) { return weight * running_cost(problem, control, state, time); });
+  };
+  if (!problem.costs.running.uses(Op::Time)) {
+    return uniformizer_.expect(control, problem.horizon.length(stage),
+                               {std::move(worth), running_at(0)}, Edge::Blocks);
+  }
+  const std::vector<double> cuts = linear_pieces(problem, *box_.states, control, stage);
+  for (std::size_t piece = cuts.size() - 1; piece-- > 0;) {
+    const double length = cuts[piece + 1] - cuts[piece];
+    const double early = (0.5 - kGaussOffset) * length;
+    Payments payments{std::move(worth), running_at(cuts[piece] + early),
+                      running_at(cuts[piece + 1] - early)};
+    for (std::size_t i = 0; i < payments.slope.size(); ++i) {
+      payments.slope[i] = (payments.slope[i] - payments.running[i]) / (length - 2 * early);
+      payments.running[i] -= early * payments.slope[i];
+    }
+    worth = uniformizer_.expect(control, length, payments, Edge::Blocks);
+  }
+  return worth;
+}
+
+QValues BoxStages::backup(std::size_t stage, const Numbers& worth) const {
+  const Problem& problem = run_.problem;
+  QValues values{run_.controls(), Numbers(worth.size() * run_.controls()),
+                 Numbers(worth.size() * run_.controls())};
+  const double weight = problem.horizon.weight(stage);
+  for (std::size_t control = 0; control < run_.controls(); ++control) {
+    const Numbers later = run_through(stage, control, worth);
+    const Numbers entry =
+        problem.costs.stage.is_zero() ? Numbers(worth.size()) : tabulate([&](State state) {
+          return weight * stage_cost(problem, control, state, problem.horizon.times[stage]);
+        });
+    for (std::size_t i = 0; i < worth.size(); ++i) values.row(i)[control] = entry[i] + later[i];
+  }
+  return values;
+}
+
+double BoxStages::edge_probability(const Policy& policy) const {
+  if (std::find(box_.open_sides.begin(), box_.open_sides.end(), true) == box_.open_sides.end())
+    return 0;
+  const Horizon& horizon = run_.problem.horizon;
+  const double decay = horizon.infinite ? horizon.weight(1) : 1;
+  // Half of an infinite horizon leaves out a thousandth of the weight.
+  const std::size_t stages = horizon.infinite ? (run_.stages() + 1) / 2 : run_.stages();
+  const std::size_t start = box_.states->find(run_.problem.start()).value();
+  Numbers touches(box_.states->size());
+  for (std::size_t stage = stages; stage-- > 0;) {
+    run_.progress().step("chance of the edge, stage", stages - 1 - stage, stages);
+    const std::vector<std::uint32_t>& controls = policy.table(stage).policy;
+    Payments spared{touches};
+    for (double& chance : spared.at_end) chance = 1 - decay * chance;
+    for (std::uint32_t control = 0; control < run_.controls(); ++control) {
+      if (stage == 0 ? controls[start] != control
+                     : std::find(controls.begin(), controls.end(), control) == controls.end())
+        continue;
+      const Numbers stays =
+          uniformizer_.expect(control, horizon.length(stage), spared, Edge::Kills);
+      for (std::size_t i = 0; i < touches.size(); ++i) {
+        if (controls[i] == control) touches[i] = 1 - stays[i];
+      }
+    }
+  }
+  return std::clamp(touches[start], 0.0, 1.0);
+}
+
+}  // namespace jumpctl::core

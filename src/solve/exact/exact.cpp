@@ -1,0 +1,188 @@
+#include "solve/exact/exact.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <set>
+
+#include "model/laws.hpp"
+#include "model/limits.hpp"
+#include "solve/box/box_choice.hpp"
+#include "solve/exact/box_stages.hpp"
+#include "solve/stationary.hpp"
+
+namespace jumpctl::core {
+namespace {
+
+/// The value has settled when a larger box changes it by less than this share.
+constexpr double kSettled = 2e-4;
+/// A value can also stand still because the box hides the cost, so the edge must be rare as well.
+constexpr double kRareEdge = 1e-2;
+constexpr double kNegligibleEdge = 1e-9;
+constexpr double kIterationTolerance = 1e-8;
+/// For one array of one cell in one step, on a core with AVX2.
+constexpr double kSecondsPerLoad = 1e-10;
+
+/// The total rate at some of the lattice's cells, its corners among them.
+double sampled_top_rate(const Problem& problem, const Lattice& lattice) {
+  constexpr double kSamples = 257;
+  std::vector<double> state = problem.start();
+  double top = 0;
+  for (double i = 0; i <= kSamples; ++i) {
+    if (lattice.cells() > limits::kCount ||
+        !lattice.state_of(static_cast<std::size_t>(i * (lattice.cells() - 1) / kSamples), state))
+      state = problem.start();
+    for (std::size_t control = 0; control < problem.controls.size(); ++control) {
+      try {
+        top = std::max(top, total_propensity(problem, control, state));
+      } catch (const InputError&) {
+        // It may be out of reach; the survey of the box will tell.
+      }
+    }
+  }
+  return top;
+}
+
+/// Solves on one box after another, each larger than the last.
+class Growth {
+ public:
+  Growth(const Run& run, StageSink& sink, Solution& solution)
+      : run_(run), sink_(sink), solution_(solution) {}
+
+  /// Returns why it stopped before the value settled, if it did. `veto` judges each box first.
+  std::optional<std::string> solve(
+      const std::function<std::optional<std::string>(const Lattice&, const ExactPrice&)>& veto) {
+    const DensityBox& given = run_.problem.settings.exact.box;
+    run_.progress().begin("pilots");
+    std::optional<Box> next = choose_box(run_, given, solution_.open_loop);
+    run_.progress().begin("sweep");
+    for (double previous = NAN;; previous = solution_.value) {
+      Lattice lattice(run_.problem, *next);
+      const ExactPrice price = price_of_exact(run_, lattice);
+      if (auto reason = why_too_large(run_, lattice, price.bytes)) return reason;
+      if (auto reason = veto(lattice, price)) return reason;
+      run_.progress().note(
+          fmt::format("box of {} states: about {:.2g} core seconds and {:.0f} MB a rank",
+                      lattice.cells(), price.core_seconds, std::ceil(price.bytes / 1e6)));
+      solve_box(std::move(lattice));
+      next = grow_box(run_.problem, *box_, given);
+      const double change = std::fabs(solution_.value - previous);
+      if (next && !(change <= kSettled * std::fabs(solution_.value))) continue;
+      if (const double edge = edge_probability();
+          !next || edge <= (change == 0 ? kNegligibleEdge : kRareEdge))
+        return std::nullopt;
+    }
+  }
+
+  [[nodiscard]] bool has_solved() const { return box_.has_value(); }
+
+  double edge_probability() {
+    const auto [entry, is_new] = solution_.figures.try_emplace("edge_probability");
+    if (is_new) entry->second = stages_->edge_probability(solution_.policy);
+    return entry->second;
+  }
+
+ private:
+  void solve_box(Lattice lattice) {
+    if (box_) sink_.restart();
+    stages_.reset();
+    solution_.policy.tables.clear();
+    solution_.figures.erase("edge_probability");
+    solution_.box = lattice.box();
+    const BoxStates& box = box_.emplace(run_, std::move(lattice));
+    const BoxStages& stages = stages_.emplace(run_, box);
+    solution_.policy.radius = kInfinity;
+    if (run_.problem.horizon.infinite) {
+      const auto backup = [&](const Numbers& worth) { return stages.backup(0, worth); };
+      return adopt_fixed_point(run_, box.states,
+                               iterate_values(run_, *box.states, backup, kIterationTolerance),
+                               sink_, solution_);
+    }
+    std::vector<StageTable>& tables = solution_.policy.tables;
+    tables.resize(run_.stages());
+    for (std::size_t stage = run_.stages(); stage-- > 0;) {
+      run_.progress().step("stage", run_.stages() - 1 - stage, run_.stages());
+      QValues values = stages.backup(
+          stage, stage + 1 < run_.stages() ? tables[stage + 1].value : stages.terminal_worth());
+      solution_.adopt_stage(run_, stage, box.states, values, sink_);
+    }
+  }
+
+  const Run& run_;
+  StageSink& sink_;
+  Solution& solution_;
+  std::optional<BoxStates> box_;
+  std::optional<BoxStages> stages_;
+};
+
+}  // namespace
+
+ExactPrice price_of_exact(const Run& run, const Lattice& lattice) {
+  constexpr double kOtherArrays = 4;
+  constexpr double kPoissonTail = 9;     // Standard deviations.
+  constexpr double kStepOverhead = 100;  // Cells.
+  const Problem& problem = run.problem;
+  std::set<std::vector<Molecules>> jumps;
+  for (const Reaction& reaction : problem.reactions) jumps.insert(reaction.equation.jump);
+  const auto moves = static_cast<double>(jumps.size());
+  const auto controls = static_cast<double>(run.controls());
+  const auto stages = static_cast<double>(run.stages());
+  const double ticks = sampled_top_rate(problem, lattice) *
+                       (problem.horizon.times.back() - problem.horizon.times.front()) / stages;
+  const double steps = stages * controls * (ticks + kPoissonTail * (std::sqrt(ticks) + 2));
+  return {steps * (lattice.cells() + kStepOverhead) * (2 * moves + kOtherArrays) * kSecondsPerLoad,
+          box_table_bytes(run, lattice.cells()) + lattice.cells() * sizeof(double) *
+                                                      (controls * (moves + 1) + kOtherArrays) /
+                                                      static_cast<double>(run.team.size())};
+}
+
+void solve_exact(const Run& run, StageSink& sink, Solution& solution) {
+  const auto too_slow = [&](const Lattice& lattice,
+                            const ExactPrice& price) -> std::optional<std::string> {
+    const std::size_t ranks =
+        Slab::ranks_used(run.team.size(), static_cast<std::size_t>(lattice.cells()),
+                         stencil_reach(run.problem, lattice));
+    const double seconds = price.core_seconds / static_cast<double>(ranks);
+    if (seconds <= run.problem.settings.exact.max_seconds) return std::nullopt;
+    return fmt::format(
+        "a box of {:.3g} states would take about {:.2g} s, and exact.max_seconds is {:g}",
+        lattice.cells(), seconds, run.problem.settings.exact.max_seconds);
+  };
+  Growth growth(run, sink, solution);
+  const std::optional<std::string> stopped = growth.solve(too_slow);
+  if (!growth.has_solved())
+    refuse(run.problem.where, "too large for the exact method: {}. Use --method fitted",
+           stopped.value_or(""));
+  if (stopped)
+    solution.warnings.push_back(
+        fmt::format("the value had not settled when the box stopped growing: {}", *stopped));
+  if (const double edge = growth.edge_probability(); edge > kRareEdge) {
+    solution.warnings.push_back(fmt::format(
+        "{:.3g}% of paths touch the edge of the box, so its value is not the whole problem's",
+        100 * edge));
+  }
+}
+
+std::optional<std::string> try_exact(const Run& run, double core_seconds, StageSink& sink,
+                                     Solution& solution) {
+  // The first box is rarely the last, and the last needs the chance of its edge too.
+  constexpr double kFirstBoxShare = 0.125;
+  double spent = 0;
+  const auto too_slow = [&](const Lattice& lattice,
+                            const ExactPrice& price) -> std::optional<std::string> {
+    const bool affordable = spent == 0 ? price.core_seconds <= kFirstBoxShare * core_seconds
+                                       : spent + 2 * price.core_seconds <= core_seconds;
+    spent += price.core_seconds;
+    if (affordable) return std::nullopt;
+    return fmt::format(
+        "a box of {:.3g} states would take about {:.2g} core seconds, and it may need several",
+        lattice.cells(), price.core_seconds);
+  };
+  Solution attempt = solution;
+  Growth growth(run, sink, attempt);
+  std::optional<std::string> stopped = growth.solve(too_slow);
+  if (!stopped) solution = std::move(attempt);
+  if (stopped && growth.has_solved()) sink.restart();
+  return stopped;
+}
+
+}  // namespace jumpctl::core

@@ -1,0 +1,22 @@
+#include "solve/exact/poisson_weights.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+namespace jumpctl::core {
+
+// Outward from the mode, as Fox and Glynn do, since exp(-mean) underflows.
+PoissonWeights::PoissonWeights(double mean) : first_(static_cast<std::size_t>(mean)), exactly_{1} {
+  constexpr double kNegligible = 1e-17;
+  for (; first_ > 0 && exactly_.back() > kNegligible; --first_)
+    exactly_.push_back(exactly_.back() * static_cast<double>(first_) / mean);
+  std::reverse(exactly_.begin(), exactly_.end());
+  while (exactly_.back() > kNegligible)
+    exactly_.push_back(exactly_.back() * mean / static_cast<double>(end()));
+  const double total = std::accumulate(exactly_.begin(), exactly_.end(), 0.0);
+  for (double& weight : exactly_) weight /= total;
+  more_than_.resize(exactly_.size());
+  std::exclusive_scan(exactly_.rbegin(), exactly_.rend(), more_than_.rbegin(), 0.0);
+}
+
+}  // namespace jumpctl::core

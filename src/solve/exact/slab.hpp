@@ -1,0 +1,48 @@
+// One rank's part of a lattice, and the order in which it steps through it.
+#pragma once
+
+#include <functional>
+
+#include "parallel/team.hpp"
+
+namespace jumpctl::core {
+
+/// A slab has `depth` steps' worth of its neighbours' cells on each side, so ranks trade once in
+/// that many steps. Within them it advances tile by tile, while the tile is in the cache.
+class Slab {
+ public:
+  /// `reach` is the furthest that a step looks. A small lattice leaves the later ranks empty.
+  Slab(Team& team, std::size_t cells, std::size_t reach);
+
+  /// How many ranks have work.
+  static std::size_t ranks_used(std::size_t ranks, std::size_t cells, std::size_t reach);
+
+  [[nodiscard]] std::size_t depth() const { return depth_; }
+  /// Of a local array.
+  [[nodiscard]] std::size_t length() const { return length_; }
+  /// The lattice's cells that this rank computes, its neighbours' included.
+  [[nodiscard]] Range covered() const { return widened(depth_ - 1); }
+  [[nodiscard]] std::size_t local(std::size_t cell) const { return cell + margin_ - own_.first; }
+
+  /// Calls `apply(step, local cells)` until `steps` of them, at most `depth`, have been taken on
+  /// the rank's own cells. Two arrays suffice, read and written in turn.
+  void advance(std::size_t steps, const std::function<void(std::size_t, Range)>& apply) const;
+
+  /// Renews the neighbours' cells of a local array.
+  void trade(double* values) const;
+  /// The whole lattice's values, from every rank's local array.
+  [[nodiscard]] Numbers assemble(const double* values) const;
+
+ private:
+  [[nodiscard]] Range widened(std::size_t steps) const;
+
+  Team& team_;
+  std::size_t cells_;
+  std::size_t reach_;
+  Range own_;
+  std::size_t depth_ = 1;
+  std::size_t margin_ = 0;
+  std::size_t length_ = 0;
+};
+
+}  // namespace jumpctl::core

@@ -1,0 +1,31 @@
+// One step of a uniformized chain, on the vector units.
+#pragma once
+
+#include <cstddef>
+#include <span>
+
+#include "parallel/job.hpp"
+
+namespace jumpctl::core {
+
+/// out = in + the sum of chance (target - in) + the sum of weight values. All arrays are by cell.
+struct StencilStep {
+  struct Move {
+    const double* chance;
+    const double* target;
+  };
+  struct Source {
+    const double* values;
+    double weight;
+  };
+
+  const double* in;
+  double* out;
+  std::span<const Move> moves;
+  std::span<const Source> sources;
+};
+
+/// A cell's result does not depend on the range that it is computed in.
+void apply_stencil(const StencilStep& step, Range cells);
+
+}  // namespace jumpctl::core

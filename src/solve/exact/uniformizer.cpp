@@ -1,0 +1,153 @@
+#include "solve/exact/uniformizer.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cstdlib>
+#include <set>
+
+#ifdef __SSE2__
+#include <xmmintrin.h>
+#endif
+
+#include "model/laws.hpp"
+#include "solve/exact/poisson_weights.hpp"
+#include "solve/exact/stencil_kernel.hpp"
+
+namespace jumpctl::core {
+namespace {
+
+/// Far from where a cost arises, values pass through the subnormal range, which x86 is slow in.
+class FlushToZero {
+#ifdef __SSE2__
+ public:
+  FlushToZero() { _MM_SET_FLUSH_ZERO_MODE(_MM_FLUSH_ZERO_ON); }
+  FlushToZero(const FlushToZero&) = delete;
+  FlushToZero& operator=(const FlushToZero&) = delete;
+  ~FlushToZero() { _MM_SET_FLUSH_ZERO_MODE(before_); }
+
+ private:
+  unsigned before_ = _MM_GET_FLUSH_ZERO_MODE();
+#endif
+};
+
+/// Those of the jumps that can stay within the lattice.
+std::vector<std::ptrdiff_t> distinct_offsets(const Problem& problem, const Lattice& lattice) {
+  std::set<std::ptrdiff_t> offsets;
+  for (const Reaction& reaction : problem.reactions) {
+    const std::ptrdiff_t offset = lattice.offset(reaction.equation.jump);
+    if (offset != 0 && static_cast<double>(std::abs(offset)) < lattice.cells())
+      offsets.insert(offset);
+  }
+  return {offsets.begin(), offsets.end()};
+}
+
+}  // namespace
+
+std::size_t stencil_reach(const Problem& problem, const Lattice& lattice) {
+  const std::vector<std::ptrdiff_t> offsets = distinct_offsets(problem, lattice);
+  return offsets.empty() ? 0 : static_cast<std::size_t>(std::max(-offsets.front(), offsets.back()));
+}
+
+Uniformizer::Uniformizer(const Run& run, const BoxStates& box)
+    : run_(run),
+      box_(box),
+      slab_(run.team, static_cast<std::size_t>(box.lattice.cells()),
+            stencil_reach(run.problem, box.lattice)),
+      offsets_(distinct_offsets(run.problem, box.lattice)) {
+  for (std::size_t control = 0; control < run.controls(); ++control)
+    chains_.push_back(build_chain(control));
+}
+
+Uniformizer::Array Uniformizer::zeros() const {
+  Array array = hwy::AllocateAligned<double>(slab_.length() + 1);
+  if (!array) throw std::bad_alloc();
+  std::fill_n(array.get(), slab_.length(), 0.0);
+  return array;
+}
+
+Uniformizer::Array Uniformizer::to_local(const Numbers& by_state) const {
+  if (std::all_of(by_state.begin(), by_state.end(), [](double value) { return value == 0; }))
+    return nullptr;
+  Array array = zeros();
+  const Range covered = slab_.covered();
+  for (std::size_t i = 0; i < by_state.size(); ++i) {
+    if (box_.cells[i] >= covered.first && box_.cells[i] < covered.last)
+      array[slab_.local(box_.cells[i])] = by_state[i];
+  }
+  return array;
+}
+
+Uniformizer::Chain Uniformizer::build_chain(std::size_t control) const {
+  const std::vector<double>& times = run_.problem.horizon.times;
+  Chain chain{.rate = std::max(box_.top_rates[control], 1 / (times.back() - times.front())),
+              .leaving = zeros()};
+  while (chain.chances.size() < offsets_.size()) chain.chances.push_back(zeros());
+  const Range covered = slab_.covered();
+  for (const Reaction& reaction : run_.problem.reactions) {
+    const std::vector<Molecules>& jump = reaction.equation.jump;
+    const auto move = static_cast<std::size_t>(
+        std::find(offsets_.begin(), offsets_.end(), box_.lattice.offset(jump)) - offsets_.begin());
+    for (std::size_t i = 0; i < box_.cells.size() && !jump.empty(); ++i) {
+      if (box_.cells[i] < covered.first || box_.cells[i] >= covered.last) continue;
+      const State state = (*box_.states)[i];
+      const Array& chances =
+          side_crossed(box_.lattice.box(), state, jump) ? chain.leaving : chain.chances[move];
+      chances[slab_.local(box_.cells[i])] +=
+          propensity(run_.problem, reaction, control, state) / chain.rate;
+    }
+  }
+  return chain;
+}
+
+// The answer is the sum over k of P^k applied to each payment, weighed by the chance of k ticks or
+// by the time spent between tick k and the next. Horner's rule sums it from the last k down.
+Numbers Uniformizer::expect(std::size_t control, double length, const Payments& payments,
+                            Edge edge) const {
+  const Chain& chain = chains_[control];
+  const PoissonWeights ticks(chain.rate * length);
+  const std::array paid{to_local(payments.at_end), to_local(payments.running),
+                        to_local(payments.slope)};
+  const std::array values{zeros(), zeros()};
+  const Array dead = edge == Edge::Kills ? zeros() : nullptr;
+  std::array<std::vector<StencilStep::Move>, 2> moves;
+  for (std::size_t turn = 0; turn < 2 && slab_.length() > 0; ++turn) {
+    for (std::size_t j = 0; j < offsets_.size(); ++j)
+      moves.at(turn).push_back({chain.chances[j].get(), values.at(turn).get() + offsets_[j]});
+    if (dead) moves.at(turn).push_back({chain.leaving.get(), dead.get()});
+  }
+
+  [[maybe_unused]] const FlushToZero flush;
+  std::size_t done = 0;
+  const auto apply = [&](std::size_t step, Range cells) {
+    const std::size_t turn = (done + step) % 2;
+    const std::size_t k = ticks.end() - 1 - done - step;
+    const std::array weights{
+        ticks.exactly(k), ticks.more_than(k) / chain.rate,
+        ticks.more_than(k + 1) * static_cast<double>(k + 1) / chain.rate / chain.rate};
+    std::array<StencilStep::Source, 3> sources{};
+    std::size_t count = 0;
+    for (std::size_t i = 0; i < paid.size(); ++i) {
+      if (paid.at(i) && weights.at(i) != 0) sources.at(count++) = {paid.at(i).get(), weights.at(i)};
+    }
+    apply_stencil(
+        {values.at(turn).get(), values.at(1 - turn).get(), moves.at(turn), {sources.data(), count}},
+        cells);
+  };
+  while (done < ticks.end() && slab_.length() > 0) {
+    const std::size_t steps = std::min(slab_.depth(), ticks.end() - done);
+    slab_.advance(steps, apply);
+    done += steps;
+    slab_.trade(values.at(done % 2).get());
+    run_.progress().advance((static_cast<double>(control) +
+                             static_cast<double>(done) / static_cast<double>(ticks.end())) /
+                            static_cast<double>(chains_.size()));
+  }
+
+  const Numbers by_cell = slab_.assemble(values.at(done % 2).get());
+  Numbers by_state;
+  by_state.reserve(box_.cells.size());
+  for (const std::size_t cell : box_.cells) by_state.push_back(by_cell[cell]);
+  return by_state;
+}
+
+}  // namespace jumpctl::core

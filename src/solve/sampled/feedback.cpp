@@ -1,0 +1,124 @@
+#include "solve/sampled/feedback.hpp"
+
+#include <algorithm>
+
+#include "solve/box/box_choice.hpp"
+#include "solve/sampled/q_sampling.hpp"
+#include "solve/stationary.hpp"
+
+namespace jumpctl::core {
+namespace {
+
+/// Where the drift leads out of the box, no number of redraws would be enough.
+constexpr std::size_t kMostRedraws = 8;
+/// Moves a redraw's sample number past that of any first draw.
+constexpr std::uint64_t kRedrawStride = std::uint64_t{1} << 40U;
+/// Of the value iteration: far below the sampling error.
+constexpr double kTolerance = 1e-6;
+/// A stored path is its cost, where it landed, and whether it was redrawn.
+constexpr std::size_t kRecordLength = 3;
+
+/// Draws again each path that ended outside the box. Returns 1 for those, and 0 for the others.
+std::vector<double> redraw(const Run& run, const Arrivals& arrivals) {
+  PathBatch& batch = arrivals.batch;
+  std::vector<double> redrawn(batch.size());
+  std::vector<PathIndex> outside = batch.all();
+  for (std::size_t attempt = 0; attempt < kMostRedraws; ++attempt) {
+    std::erase_if(outside, [&](PathIndex path) {
+      return arrivals.origins.find(batch.state(path)).has_value();
+    });
+    for (const PathIndex path : outside) {
+      StreamKey key = batch[path].key;
+      key.sample += kRedrawStride;
+      batch[path] = {.key = key};
+      std::copy_n(arrivals.origins[key.state].begin(), run.species(), batch.state(path).begin());
+      redrawn[path] = 1;
+    }
+    run.simulator.run_stage(batch, outside, arrivals.control, arrivals.stage);
+  }
+  return redrawn;
+}
+
+/// Each returns the share of paths redrawn.
+double sweep_backward(const Run& run, const std::shared_ptr<const StateSet>& states,
+                      std::size_t samples, StageSink& sink, Solution& solution) {
+  solution.policy.tables.resize(run.stages());
+  const auto land = [&](const Arrivals& arrivals) {
+    std::vector<double> redrawn = redraw(run, arrivals);
+    PathBatch& batch = arrivals.batch;
+    if (arrivals.stage + 1 == run.stages()) {
+      run.simulator.finish(batch, batch.all());
+    } else {
+      for (const PathIndex path : batch.all())
+        batch[path].cost +=
+            solution.policy.decide(arrivals.stage + 1, batch.state(path)).value.value();
+    }
+    return redrawn;
+  };
+  Moments redrawn;
+  for (std::size_t stage = run.stages(); stage-- > 0;) {
+    run.progress().step("stage", run.stages() - 1 - stage, run.stages());
+    SampledStage sampled = sample_stage(run, *states, stage, samples, land);
+    solution.adopt_stage(run, stage, states, sampled.values, sink);
+    redrawn.add(sampled.figure);
+  }
+  return redrawn.mean;
+}
+
+/// The paths are drawn once, so the iteration has a true fixed point.
+double iterate(const Run& run, const std::shared_ptr<const StateSet>& states, std::size_t samples,
+               StageSink& sink, Solution& solution) {
+  const Numbers records =
+      record_stage(run, *states, samples, kRecordLength, [&](const Arrivals& arrivals) {
+        const std::vector<double> redrawn = redraw(run, arrivals);
+        Numbers rows;
+        for (const PathIndex path : arrivals.batch.all()) {
+          const std::size_t landing =
+              states->nearest(arrivals.batch.state(path), kInfinity).value();
+          rows.insert(rows.end(),
+                      {arrivals.batch[path].cost, static_cast<double>(landing), redrawn[path]});
+        }
+        return rows;
+      });
+  const auto backup = [&](const Numbers& worth) {
+    return average_records(run, records, samples, kRecordLength, [&](const double* record) {
+      return record[0] + worth[static_cast<std::size_t>(record[1])];
+    });
+  };
+  adopt_fixed_point(run, states, iterate_values(run, *states, backup, kTolerance), sink, solution);
+  Moments redrawn;
+  for (std::size_t i = 2; i < records.size(); i += kRecordLength) redrawn.add(records[i]);
+  return redrawn.mean;
+}
+
+}  // namespace
+
+void solve_feedback(const Run& run, StageSink& sink, Solution& solution) {
+  const FeedbackSettings& settings = run.problem.settings.feedback;
+  const bool stationary = run.problem.horizon.infinite;
+  run.progress().begin("pilots");
+  Lattice lattice(run.problem, choose_box(run, settings.box, solution.open_loop));
+  const auto samples_for = [&](double states) {
+    return settings.samples.value_or(default_samples(states));
+  };
+  const double numbers_per_control =
+      stationary ? static_cast<double>(kRecordLength * samples_for(lattice.cells()))
+                 : kTallyNumbers;
+  const double bytes =
+      box_table_bytes(run, lattice.cells()) +
+      lattice.cells() * static_cast<double>(run.controls()) * numbers_per_control * sizeof(double);
+  if (const auto reason = why_too_large(run, lattice, bytes))
+    refuse(run.problem.where, "{}. Use --method fitted, or a smaller feedback.box", *reason);
+  const BoxStates box(run, std::move(lattice));
+  const std::size_t samples = samples_for(static_cast<double>(box.states->size()));
+
+  run.progress().begin("sweep");
+  solution.policy.radius = kInfinity;
+  const double redrawn =
+      (stationary ? iterate : sweep_backward)(run, box.states, samples, sink, solution);
+  solution.box = box.lattice.box();
+  solution.figures["samples"] = static_cast<double>(samples);
+  solution.figures["redrawn_share"] = redrawn;
+}
+
+}  // namespace jumpctl::core

@@ -1,0 +1,10 @@
+#pragma once
+
+#include "solve/solution.hpp"
+
+namespace jumpctl::core {
+
+/// Algorithm 1 of Zhang, Hartmann and von Kleist. `solution` must hold the open-loop ranking.
+void solve_feedback(const Run& run, StageSink& sink, Solution& solution);
+
+}  // namespace jumpctl::core
