@@ -1,5 +1,6 @@
 #include "policy/neighbours.hpp"
 
+#include <algorithm>
 #include <limits>
 #include <nanoflann.hpp>
 
@@ -39,17 +40,44 @@ class Nearest {
 
   bool addPoint(double squared_distance, std::size_t index) {
     const Neighbour candidate{squared_distance, index};
-    if (full() ? !(candidate < found_.back()) : squared_distance > worst_) return true;
+    if (squared_distance > worst_) return true;
+    if (found_.size() <= kFew) {
+      insert(candidate);
+    } else {
+      // Sorting many on arrival would be quadratic, so they pile up and are weeded in bulk.
+      pile_.push_back(candidate);
+      if (pile_.size() == (full() ? 2 : 1) * found_.size()) weed();
+    }
+    return true;
+  }
+
+  void sort() {
+    if (pile_.empty()) return;
+    weed();
+    std::sort(pile_.begin(), pile_.end());
+    std::copy(pile_.begin(), pile_.end(), found_.begin());
+  }
+
+ private:
+  static constexpr std::size_t kFew = 24;
+
+  void insert(const Neighbour& candidate) {
+    if (full() && !(candidate < found_.back())) return;
     std::size_t place = full() ? count_ - 1 : count_++;
     for (; place > 0 && candidate < found_[place - 1]; --place) found_[place] = found_[place - 1];
     found_[place] = candidate;
     if (full()) worst_ = found_.back().squared_distance;
-    return true;
   }
 
-  void sort() const {}
+  void weed() {
+    count_ = std::min(pile_.size(), found_.size());
+    std::nth_element(pile_.begin(), pile_.begin() + static_cast<std::ptrdiff_t>(count_ - 1),
+                     pile_.end());
+    pile_.resize(count_);
+    if (full()) worst_ = pile_.back().squared_distance;
+  }
 
- private:
+  std::vector<Neighbour> pile_;
   std::span<Neighbour> found_;
   double worst_;
   std::size_t count_ = 0;
@@ -75,6 +103,7 @@ std::span<Neighbour> NeighbourIndex::search(std::span<const double> query, doubl
                                             std::span<Neighbour> found) const {
   Nearest nearest(found, squared_radius);
   tree_->index.findNeighbors(nearest, query.data(), {});
+  nearest.sort();
   return found.first(nearest.size());
 }
 

@@ -11,7 +11,10 @@ struct Neighbour {
   double squared_distance = 0;
   std::size_t index = 0;
 
-  friend auto operator<=>(const Neighbour&, const Neighbour&) = default;
+  friend bool operator<(const Neighbour& a, const Neighbour& b) {
+    return a.squared_distance < b.squared_distance ||
+           (a.squared_distance == b.squared_distance && a.index < b.index);
+  }
 };
 
 /// A k-d tree. Among points at the same distance the lower index comes first, so answers do not

@@ -27,11 +27,12 @@ struct Decision {
 };
 
 /// A state in its stage's table takes the table's control. Any other takes that of the nearest
-/// state within `radius`, or failing that the open loop's.
+/// state within `radius`, or the best by the table's fit if it has one. With no state that near, it
+/// takes the open loop's.
 struct Policy {
   Sequence open_loop;
   std::vector<StageTable> tables;  ///< None, one for each stage, or one that serves all stages.
-  double radius = 0;               ///< In counts.
+  double radius = 0;               ///< In counts, or in a fit's chart.
 
   /// Both treat a stage past the last as the last.
   [[nodiscard]] const StageTable& table(std::size_t stage) const {

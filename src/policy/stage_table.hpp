@@ -28,10 +28,13 @@ struct QValues {
   }
 };
 
+class LocalFit;
+
 struct StageTable {
   std::shared_ptr<const StateSet> states;
   std::vector<double> value;
   std::vector<std::uint32_t> policy;
+  std::shared_ptr<const LocalFit> fit;  ///< Of the fitted method alone.
 };
 
 /// Takes the minimum over the controls. Values that tie with it are made equal to it, so that the

@@ -16,6 +16,8 @@ enum class Purpose : std::uint64_t {
   Evaluation = 6,
   Simulation = 7,
   Search = 8,
+  Exploration = 9,
+  Comparison = 10,
 };
 
 /// Names one trajectory. The control is left out, so controls are compared on common numbers.

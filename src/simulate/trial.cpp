@@ -5,7 +5,7 @@ namespace {
 
 constexpr std::size_t kTrialPaths = 8;
 /// The time that a leap takes, in SSA events.
-constexpr double kLeapPrice = 16;
+constexpr double kLeapPrice = 32;
 /// Exact results are worth more than a small gain in speed.
 constexpr double kLeastSpeedUp = 2;
 

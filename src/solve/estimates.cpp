@@ -35,7 +35,7 @@ Estimate estimate_open_loop(const Run& run, double path_work) {
 /// A backward sweep runs each path for one stage, from every state of every stage.
 Estimate estimate_sweep(const Run& run, Method method, double states,
                         std::optional<std::uint64_t> samples, double path_work) {
-  const auto each = static_cast<double>(samples.value_or(default_samples(states)));
+  const auto each = static_cast<double>(samples.value_or(default_samples(run.stages(), states)));
   return {method, states, states * each * static_cast<double>(run.controls()) * path_work,
           table_bytes(run, states)};
 }

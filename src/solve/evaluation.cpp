@@ -81,6 +81,24 @@ Evaluation evaluate(const Run& run, const Policy& policy, std::size_t trajectori
   return evaluation;
 }
 
+Moments compare_policies(const Run& run, const Policy& first, const Policy& second,
+                         std::size_t trajectories) {
+  const auto measure_gap = [&](std::span<SampleBlock> blocks) {
+    const auto paths_under = [&](const Policy& policy) {
+      PathBatch batch = start_paths(run, blocks, Purpose::Comparison);
+      follow(
+          run, policy, batch, [](auto...) {}, [](auto...) {});
+      return batch;
+    };
+    const PathBatch a = paths_under(first);
+    const PathBatch b = paths_under(second);
+    for_each_sample(blocks, [&](SampleBlock& block, std::size_t /*sample*/, std::size_t path) {
+      block.quantities[0].add(a[path].cost - b[path].cost);
+    });
+  };
+  return tally(run.team, {.samples = trajectories, .species = run.species()}, measure_gap).front();
+}
+
 SamplePaths sample_paths(const Run& run, const Policy& policy, std::size_t trajectories) {
   constexpr std::size_t kMostPaths = 1000;
   constexpr std::size_t kMostCounts = 100'000;

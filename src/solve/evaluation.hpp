@@ -22,6 +22,11 @@ struct Evaluation {
 
 Evaluation evaluate(const Run& run, const Policy& policy, std::size_t trajectories);
 
+/// How much more `first` costs than `second`, path by path on common random numbers. They are not
+/// those of `evaluate`, so a choice made here leaves that unbiased.
+Moments compare_policies(const Run& run, const Policy& first, const Policy& second,
+                         std::size_t trajectories);
+
 /// The first few trajectories of `evaluate`, in full.
 struct SamplePaths {
   std::size_t count = 0;

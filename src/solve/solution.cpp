@@ -7,8 +7,14 @@ namespace jumpctl::core {
 void Solution::adopt_stage(const Run& run, std::size_t stage,
                            std::shared_ptr<const StateSet> states, QValues& values,
                            StageSink& sink) {
+  policy.tables[stage] = minimise(std::move(states), values);
+  store_stage(run, stage, values, sink);
+}
+
+void Solution::store_stage(const Run& run, std::size_t stage, const QValues& values,
+                           StageSink& sink) {
   for (const double q : values.q) check_cost_limit(run.problem, q);
-  const StageTable& table = policy.tables[stage] = minimise(std::move(states), values);
+  const StageTable& table = policy.tables[stage];
   sink.store(stage, table, values);
   if (stage > 0) return;
   const std::size_t start = table.states->nearest(run.problem.start(), kInfinity).value();

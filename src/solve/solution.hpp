@@ -53,7 +53,9 @@ struct Solution {
   std::vector<std::string> warnings;
   std::map<std::string, double> timings;
 
-  /// Takes the minima, puts the table in the policy and hands it to the sink. Stage 0 sets `value`.
+  /// Hands a table of the policy to the sink. Stage 0 sets `value`.
+  void store_stage(const Run& run, std::size_t stage, const QValues& values, StageSink& sink);
+  /// The same, after taking the minima and putting them in the policy.
   void adopt_stage(const Run& run, std::size_t stage, std::shared_ptr<const StateSet> states,
                    QValues& values, StageSink& sink);
 };

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "solve/exact/exact.hpp"
+#include "solve/fitted/fitted.hpp"
 #include "solve/sampled/feedback.hpp"
 #include "solve/sampled/hybrid.hpp"
 
@@ -75,6 +76,16 @@ void adopt_sequence(const Ranking& ranking, Solution& solution) {
   }
 }
 
+void solve_automatically(const Run& run, StageSink& sink, Solution& solution) {
+  constexpr double kQuick = 8;  // Core seconds, by the estimate.
+  const std::optional<std::string> obstacle = try_exact(run, kQuick, sink, solution);
+  solution.method = obstacle ? Method::Fitted : Method::Exact;
+  solution.notes.push_back(
+      obstacle ? fmt::format("auto chose fitted, since exact is not quick here: {}", *obstacle)
+               : "auto chose exact, since it is quick here");
+  if (obstacle) solve_fitted(run, sink, solution);
+}
+
 /// A sampled value is a minimum over noise, and so leans low.
 void compare_with_value(const Moments& cost, Solution& solution) {
   constexpr double kStandardErrors = 4;
@@ -100,14 +111,16 @@ void require_horizon(const Problem& problem) {
 
 Solution solve(const Run& run, Method method, std::size_t trajectories, StageSink& sink) {
   require_horizon(run.problem);
-  if (method == Method::Auto) method = Method::Hybrid;
+
   Solution solution{.method = method};
   solve_ode(run, method, solution);
   if (method != Method::Ode) solve_open_loop(run, method, solution);
   adopt_sequence(method == Method::Ode ? solution.ode : solution.open_loop, solution);
   if (method == Method::Feedback) solve_feedback(run, sink, solution);
   if (method == Method::Hybrid) solve_hybrid(run, sink, solution);
+  if (method == Method::Fitted) solve_fitted(run, sink, solution);
   if (method == Method::Exact) solve_exact(run, sink, solution);
+  if (method == Method::Auto) solve_automatically(run, sink, solution);
 
   if (trajectories > 0) {
     run.progress().begin("evaluation");

@@ -28,6 +28,18 @@ inline void add_counts(std::span<SampleBlock> blocks, const PathBatch& batch, st
   });
 }
 
+/// From rows of a stage and a state, each stage's states.
+inline std::vector<Numbers> split_by_stage(std::span<const double> rows, std::size_t species,
+                                           std::size_t stages) {
+  std::vector<Numbers> counts(stages);
+  for (; !rows.empty(); rows = rows.subspan(species + 1)) {
+    const State state = rows.subspan(1, species);
+    Numbers& stage = counts[static_cast<std::size_t>(rows.front())];
+    stage.insert(stage.end(), state.begin(), state.end());
+  }
+  return counts;
+}
+
 /// The paths for which `choose(path)` gives each control. A kernel runs one control at a time.
 template <typename Choose>
 std::vector<std::vector<PathIndex>> group_by_control(const Run& run, Members members,

@@ -22,6 +22,40 @@ void write(Numbers& numbers, std::size_t index, const Moments& moments) {
       kFields, &numbers[index * kFields]);
 }
 
+/// Numbers the blocks of a plan.
+class Layout {
+ public:
+  explicit Layout(const TallyPlan& plan) : plan_(plan), firsts_{0} {
+    for (std::size_t group = 0; group < plan.groups; ++group) {
+      firsts_.push_back(firsts_.back() + (samples(group) + plan.block - 1) / plan.block);
+      all_samples_ += samples(group);
+    }
+  }
+
+  [[nodiscard]] std::size_t units() const { return firsts_.back(); }
+  [[nodiscard]] std::size_t mean_block() const { return units() == 0 ? 1 : all_samples_ / units(); }
+
+  [[nodiscard]] SampleBlock locate(std::size_t unit) const {
+    const auto in_order =
+        static_cast<std::size_t>(std::upper_bound(firsts_.begin(), firsts_.end(), unit) -
+                                 firsts_.begin()) -
+        1;
+    const std::size_t group = plan_.blocks_first ? unit % plan_.groups : in_order;
+    const std::size_t first =
+        plan_.block * (plan_.blocks_first ? unit / plan_.groups : unit - firsts_[group]);
+    return {group, {first, std::min(first + plan_.block, samples(group))}};
+  }
+
+ private:
+  [[nodiscard]] std::size_t samples(std::size_t group) const {
+    return plan_.samples_by_group.empty() ? plan_.samples : plan_.samples_by_group[group];
+  }
+
+  const TallyPlan& plan_;
+  std::vector<std::size_t> firsts_;  ///< Each group's first unit, then the end.
+  std::size_t all_samples_ = 0;
+};
+
 }  // namespace
 
 std::size_t batch_size(std::size_t species) {
@@ -30,17 +64,12 @@ std::size_t batch_size(std::size_t species) {
 
 std::vector<Moments> tally(Team& team, const TallyPlan& plan,
                            const std::function<void(std::span<SampleBlock>)>& measure) {
-  const std::size_t blocks = (plan.samples + plan.block - 1) / plan.block;
-  const std::size_t block_size = std::clamp<std::size_t>(plan.samples, 1, plan.block);
-  const auto locate = [&](std::size_t unit) {
-    const std::size_t first = plan.block * (plan.blocks_first ? unit / plan.groups : unit % blocks);
-    return SampleBlock{plan.blocks_first ? unit % plan.groups : unit / blocks,
-                       {first, std::min(first + plan.block, plan.samples)}};
-  };
+  const Layout layout(plan);
+  const std::size_t block_size = layout.mean_block();
   const auto compute = [&](Range units) {
     std::vector<SampleBlock> chunk;
     for (std::size_t unit = units.first; unit < units.last; ++unit) {
-      chunk.push_back(locate(unit));
+      chunk.push_back(layout.locate(unit));
       chunk.back().quantities.resize(plan.quantities);
     }
     measure(chunk);
@@ -55,7 +84,7 @@ std::vector<Moments> tally(Team& team, const TallyPlan& plan,
     total.resize(plan.groups * plan.quantities * kFields);
     std::size_t index = 0;
     for (std::size_t unit = units.first; unit < units.last; ++unit) {
-      const std::size_t row = locate(unit).group * plan.quantities;
+      const std::size_t row = layout.locate(unit).group * plan.quantities;
       for (std::size_t cell = row; cell < row + plan.quantities; ++cell) {
         Moments merged = read(total, cell);
         merged.merge(read(part, index++));
@@ -67,7 +96,7 @@ std::vector<Moments> tally(Team& team, const TallyPlan& plan,
   const std::size_t in_batch =
       plan.blocks_first ? kMostBatch : batch_size(plan.species) / block_size;
   const Numbers total =
-      team.run({.units = plan.groups * blocks,
+      team.run({.units = layout.units(),
                 .least_chunk = plan.blocks_first ? 1 : kLeastBatch / block_size,
                 .most_chunk = std::min(in_batch, kMostNumbersInChunk / (plan.quantities * kFields)),
                 .compute = compute,

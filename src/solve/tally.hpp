@@ -25,6 +25,8 @@ struct TallyPlan {
   std::size_t block = 128;
   /// Deals the first block of every group before any second one.
   bool blocks_first = false;
+  /// In place of `samples`, where the groups differ.
+  std::span<const std::size_t> samples_by_group;
 };
 
 /// Returns a row of quantities for each group. `measure` adds each sample of the blocks that it is

@@ -7,6 +7,7 @@
 #include "io/files.hpp"
 #include "io/problem/problem_reader.hpp"
 #include "io/result/hdf5.hpp"
+#include "policy/local_fit.hpp"
 
 namespace jumpctl::core {
 namespace {
@@ -59,6 +60,34 @@ std::vector<Index> read_controls(const Group& group, const std::string& name, st
   return controls;
 }
 
+std::vector<double> read_finite(const Group& group, const std::string& name,
+                                const hdf5::Shape& shape) {
+  hdf5::Array array = group.read(name);
+  require(array.shape == shape && std::all_of(array.values.begin(), array.values.end(),
+                                              [](double value) { return std::isfinite(value); }),
+          name);
+  return std::move(array.values);
+}
+
+std::shared_ptr<const LocalFit> read_fit(const Group& group, const StateSet& states,
+                                         std::size_t controls) {
+  LocalPolynomials polynomials{{read_finite(group, "scales", {states.species()}),
+                                read_finite(group, "gaps", {states.species()})}};
+  const std::vector<double> axes = group.read("terms").values;
+  const auto is_axis = [&](double axis) {
+    return axis >= 0 && axis <= static_cast<double>(states.species());
+  };
+  require(states.size() > 0 && axes.size() >= 2 && std::all_of(axes.begin(), axes.end(), is_axis),
+          "terms");
+  for (std::size_t i = 1; i < axes.size(); i += 2)
+    polynomials.terms.push_back(
+        {static_cast<std::size_t>(axes[i - 1]), static_cast<std::size_t>(axes[i])});
+  polynomials.coefficients =
+      read_finite(group, "coefficients", {states.size(), controls, polynomials.terms.size()});
+  polynomials.reaches = read_finite(group, "reaches", {states.size()});
+  return std::make_shared<LocalFit>(states, std::move(polynomials));
+}
+
 /// Stages that have the same states share them with the `previous`.
 StageTable read_table(const Group& group, const Problem& problem,
                       const std::shared_ptr<const StateSet>& previous) {
@@ -69,13 +98,13 @@ StageTable read_table(const Group& group, const Problem& problem,
           "states");
   const bool repeats = previous && previous->counts() == states.values;
   StageTable table{repeats ? previous : std::make_shared<StateSet>(states.shape[1], states.values),
-                   group.read("value").values,
+                   read_finite(group, "value", {states.shape[0]}),
                    read_controls<std::uint32_t>(group, "policy", states.shape[0], problem)};
   require(table.states->counts() == states.values, "states");
-  require(table.value.size() == table.policy.size(), "value");
-  for (const char* name : {"q", "q_stderr"}) {
-    require(group.read(name).shape == hdf5::Shape{states.shape[0], problem.controls.size()}, name);
-  }
+  for (const char* name : {"q", "q_stderr"})
+    read_finite(group, name, {states.shape[0], problem.controls.size()});
+  if (group.has("fit"))
+    table.fit = read_fit(group.open("fit"), *table.states, problem.controls.size());
   return table;
 }
 

@@ -2,6 +2,8 @@
 
 #include <system_error>
 
+#include "policy/local_fit.hpp"
+
 namespace jumpctl::core {
 namespace {
 
@@ -63,6 +65,19 @@ void write_evaluation(const Group& group, const Problem& problem, const Evaluati
   group.write("sample_costs", samples.costs, Stored::Real);
 }
 
+void write_fit(const Group& group, const LocalFit& fit) {
+  const LocalPolynomials& polynomials = fit.polynomials();
+  Numbers terms;
+  for (const auto& [first, second] : polynomials.terms)
+    append(terms, {}, as_numbers(std::array{first, second}));
+  group.write("scales", polynomials.chart.scales, Stored::Real);
+  group.write("gaps", polynomials.chart.gaps, Stored::Real);
+  group.write("terms", terms, Stored::Index, {2});
+  group.write("coefficients", polynomials.coefficients, Stored::Real,
+              {fit.controls(), polynomials.terms.size()});
+  group.write("reaches", polynomials.reaches, Stored::Real);
+}
+
 void write_policy(const Group& group, const Policy& policy) {
   group.set_whole("tables", policy.tables.size());
   group.set_real("radius", policy.radius);
@@ -115,6 +130,7 @@ void ResultWriter::store(std::size_t stage, const StageTable& table, const QValu
     group.write("policy", as_numbers(table.policy), Stored::Index);
     group.write("q", values.q, Stored::Real, {values.controls});
     group.write("q_stderr", values.standard_error, Stored::Real, {values.controls});
+    if (table.fit) write_fit(group.create("fit"), *table.fit);
     if (!header_.show_stages || !output_.can_afford_copy()) return;
     root.flush();
     output_.publish_copy();

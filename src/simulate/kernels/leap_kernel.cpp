@@ -28,10 +28,14 @@ struct LeapStepper {
                 block.at(plan.saved_species));
     interpret(plan.prepare, block);
     choose_steps();
+    JUMPCTL_UNROLLED block.set(plan.mean_cost, v, splat(0));
+    add_cost(1.0 / 6);
     half_leap(plan.first_rate);
     interpret(plan.midpoint, block);
+    add_cost(4.0 / 6);
     cancel_invalid();
     half_leap(plan.second_rate);
+    add_cost(1.0 / 6);
     fire_picked(plan.critical_jump, block);
     interpret(plan.finish, block);
     cancel_invalid();
@@ -87,10 +91,18 @@ struct LeapStepper {
     }
   }
 
+  /// A term of Simpson's rule. The midpoint alone is off by tenths of a percent at a kink.
+  HWY_INLINE void add_cost(double weight) const {
+    interpret(plan.cost, block);
+    JUMPCTL_UNROLLED block.set(
+        plan.mean_cost, v,
+        hn::MulAdd(splat(weight), block.get(kCostRow, v), block.get(plan.mean_cost, v)));
+  }
+
   HWY_INLINE void cancel_invalid() const {
     for (std::size_t v = 0; v < kVectors; ++v) {
       const Mask valid =
-          hn::And(block.get(plan.valid, v) > splat(0), hn::IsFinite(block.get(kCostRow, v)));
+          hn::And(block.get(plan.valid, v) > splat(0), hn::IsFinite(block.get(plan.mean_cost, v)));
       block.set(kStepRow, v, hn::IfThenElseZero(valid, block.get(kStepRow, v)));
     }
   }
@@ -111,7 +123,7 @@ struct LeapStepper {
       const auto integrate = [&](Row sum, Row rate) HWY_ATTR {
         block.set(sum, v, block.get(sum, v) + hn::IfThenElseZero(leapt, block.get(rate, v) * step));
       };
-      integrate(kRunningRow, kCostRow);
+      integrate(kRunningRow, plan.mean_cost);
       integrate(kFiringsRow, kTotalRow);
       const Vector left = block.get(kLeftRow, v) - step;
       const Vector allowance = block.get(kAllowanceRow, v) - truth(leapt);

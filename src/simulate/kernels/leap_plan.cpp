@@ -38,7 +38,8 @@ class LeapPlanner {
     for (Row* rows : {&plan_.first_rate, &plan_.second_rate, &plan_.firings, &leaping_}) {
       *rows = memory.allocate(plan_.channels);
     }
-    for (Row* row : {&plan_.mean, &plan_.pace, &plan_.critical_total, &plan_.valid})
+    for (Row* row :
+         {&plan_.mean, &plan_.pace, &plan_.critical_total, &plan_.mean_cost, &plan_.valid})
       *row = memory.allocate();
     plan_.saved_species = memory.allocate(plan_.species);
 
@@ -53,6 +54,7 @@ class LeapPlanner {
     find_reaches();
     plan_.prepare = assemble(graph_, prepare_outputs(), memory);
     plan_.midpoint = assemble(graph_, midpoint_outputs(), memory);
+    plan_.cost = assemble(graph_, {{cost_, kCostRow}}, memory);
     plan_.finish = assemble(graph_, {{soundness(), plan_.valid}}, memory);
     plan_.memory = std::move(memory);
     return std::move(plan_);
@@ -199,7 +201,7 @@ class LeapPlanner {
       outputs.push_back({graph_.product(second, graph_.variable(offset(leaping_, j))),
                          offset(plan_.second_rate, j)});
     }
-    outputs.push_back({cost_, kCostRow});
+
     outputs.push_back({soundness(), plan_.valid});
     return outputs;
   }

@@ -42,10 +42,12 @@ struct LeapPlan {
   Row saved_species = 0;  ///< The state before the leap.
   Row pace = 0;           ///< One over the longest accurate leap.
   Row critical_total = 0;
-  Row valid = 0;  ///< Whether the state is in bounds, with sound rates and cost.
+  Row mean_cost = 0;  ///< The running cost over the leap.
+  Row valid = 0;      ///< Whether the state is in bounds, with sound rates.
 
   Program prepare;   ///< At the start: first rates, pace, critical rates and kTotalRow.
-  Program midpoint;  ///< Second rates, kCostRow and valid.
+  Program midpoint;  ///< Second rates, and valid.
+  Program cost;      ///< kCostRow.
   Program finish;    ///< Valid.
   Updates leap;      ///< A term is multiplied by its row of firings.
   Updates critical_jump;

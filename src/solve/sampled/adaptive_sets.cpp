@@ -99,12 +99,7 @@ std::vector<std::shared_ptr<const StateSet>> adaptive_sets(const Run& run,
   const std::vector<Moments> statistics = pilot_statistics(run, policies);
   run.progress().part("states", 0.5, 1);
   const Numbers rows = pilot_states(run, policies, statistics);
-  std::vector<Numbers> counts(run.stages());
-  for (State rest = rows; !rest.empty(); rest = rest.subspan(run.species() + 1)) {
-    const State state = rest.subspan(1, run.species());
-    Numbers& stage = counts[static_cast<std::size_t>(rest.front())];
-    stage.insert(stage.end(), state.begin(), state.end());
-  }
+  std::vector<Numbers> counts = split_by_stage(rows, run.species(), run.stages());
   std::vector<std::shared_ptr<const StateSet>> sets;
   sets.reserve(counts.size());
   for (Numbers& stage : counts)

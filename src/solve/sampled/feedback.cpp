@@ -58,7 +58,8 @@ double sweep_backward(const Run& run, const std::shared_ptr<const StateSet>& sta
   Moments redrawn;
   for (std::size_t stage = run.stages(); stage-- > 0;) {
     run.progress().step("stage", run.stages() - 1 - stage, run.stages());
-    SampledStage sampled = sample_stage(run, *states, stage, samples, land);
+    SampledStage sampled =
+        sample_stage(run, *states, StageSampling::even(*states, stage, samples), land);
     solution.adopt_stage(run, stage, states, sampled.values, sink);
     redrawn.add(sampled.figure);
   }
@@ -99,7 +100,7 @@ void solve_feedback(const Run& run, StageSink& sink, Solution& solution) {
   run.progress().begin("pilots");
   Lattice lattice(run.problem, choose_box(run, settings.box, solution.open_loop));
   const auto samples_for = [&](double states) {
-    return settings.samples.value_or(default_samples(states));
+    return settings.samples.value_or(default_samples(stationary ? 1 : run.stages(), states));
   };
   const double numbers_per_control =
       stationary ? static_cast<double>(kRecordLength * samples_for(lattice.cells()))

@@ -37,7 +37,8 @@ void solve_hybrid(const Run& run, StageSink& sink, Solution& solution) {
 
   // Every trajectory starts with the one decision of stage 0, so that gets the most samples.
   const auto samples = [&](std::size_t stage) {
-    const std::size_t usual = default_samples(static_cast<double>(sets[stage]->size()));
+    const std::size_t usual =
+        default_samples(run.stages(), static_cast<double>(sets[stage]->size()));
     return std::max(settings.samples.value_or(usual), stage == 0 ? usual : 0);
   };
   const auto work = [&](std::size_t stage) {
@@ -55,10 +56,12 @@ void solve_hybrid(const Run& run, StageSink& sink, Solution& solution) {
     run.progress().part(fmt::format("stage {}, {} states", stage, sets[stage]->size()),
                         done / all_work, (done + work(stage)) / all_work);
     QValues values =
-        sample_stage(run, *sets[stage], stage, samples(stage), [&](const Arrivals& arrivals) {
-          run_to_stopping_index(run, policy, arrivals);
-          return std::vector<double>();
-        }).values;
+        sample_stage(run, *sets[stage], StageSampling::even(*sets[stage], stage, samples(stage)),
+                     [&](const Arrivals& arrivals) {
+                       run_to_stopping_index(run, policy, arrivals);
+                       return std::vector<double>();
+                     })
+            .values;
     solution.adopt_stage(run, stage, sets[stage], values, sink);
   }
 }

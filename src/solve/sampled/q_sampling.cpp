@@ -8,26 +8,26 @@ namespace jumpctl::core {
 namespace {
 
 /// Runs the blocks' paths through a stage, under each control in turn.
-void launch(const Run& run, const StateSet& states, std::size_t stage,
+void launch(const Run& run, const StateSet& states, const StageSampling& sampling,
             std::span<SampleBlock> blocks, const std::function<void(const Arrivals&)>& arrive) {
   PathBatch starts(run.species());
   for_each_sample(blocks, [&](const SampleBlock& block, std::size_t sample, std::size_t /*path*/) {
-    starts.add({run.seed, Purpose::Sweep, stage, block.group, sample}, states[block.group]);
+    starts.add({run.seed, Purpose::Sweep, sampling.pass, block.group, sample}, states[block.group]);
   });
   for (std::size_t control = 0; control < run.controls(); ++control) {
     PathBatch batch = starts;
-    run.simulator.run_stage(batch, batch.all(), control, stage);
-    arrive({batch, states, stage, control});
+    run.simulator.run_stage(batch, batch.all(), control, sampling.stage);
+    arrive({batch, states, sampling.stage, control});
   }
 }
 
 }  // namespace
 
-SampledStage sample_stage(const Run& run, const StateSet& states, std::size_t stage,
-                          std::size_t samples, const Landing& landing) {
+SampledStage sample_stage(const Run& run, const StateSet& states, const StageSampling& sampling,
+                          const Landing& landing) {
   const std::size_t controls = run.controls();
   const auto measure = [&](std::span<SampleBlock> blocks) {
-    launch(run, states, stage, blocks, [&](const Arrivals& arrivals) {
+    launch(run, states, sampling, blocks, [&](const Arrivals& arrivals) {
       const std::vector<double> figures = landing(arrivals);
       for_each_sample(blocks, [&](SampleBlock& block, std::size_t /*sample*/, std::size_t path) {
         block.quantities[arrivals.control].add(arrivals.batch[path].cost);
@@ -37,9 +37,9 @@ SampledStage sample_stage(const Run& run, const StateSet& states, std::size_t st
   };
   const std::vector<Moments> totals = tally(run.team,
                                             {.groups = states.size(),
-                                             .samples = samples,
                                              .quantities = controls + 1,
-                                             .species = run.species()},
+                                             .species = run.species(),
+                                             .samples_by_group = sampling.samples},
                                             measure);
 
   SampledStage result{.values = {.controls = controls}};
@@ -56,12 +56,13 @@ SampledStage sample_stage(const Run& run, const StateSet& states, std::size_t st
   return result;
 }
 
-std::size_t default_samples(double states) {
+std::size_t default_samples(std::size_t stages, double states) {
   constexpr double kPathsPerStage = 1 << 18;
+  constexpr double kPathsInAll = 1 << 21;
   constexpr double kLeast = 64;
   constexpr double kMost = 4096;
-  return static_cast<std::size_t>(
-      std::clamp(kPathsPerStage / std::max(states, 1.0), kLeast, kMost));
+  const double paths = std::min(kPathsPerStage, kPathsInAll / static_cast<double>(stages));
+  return static_cast<std::size_t>(std::clamp(paths / std::max(states, 1.0), kLeast, kMost));
 }
 
 Numbers record_stage(const Run& run, const StateSet& states, std::size_t samples,
@@ -72,7 +73,7 @@ Numbers record_stage(const Run& run, const StateSet& states, std::size_t samples
     for (std::size_t state = units.first; state < units.last; ++state)
       blocks.push_back({state, {0, samples}});
     Numbers records(units.size() * run.controls() * run_length);
-    launch(run, states, 0, blocks, [&](const Arrivals& arrivals) {
+    launch(run, states, {}, blocks, [&](const Arrivals& arrivals) {
       const Numbers rows = record(arrivals);
       for (std::size_t i = 0; i < units.size(); ++i) {
         std::copy_n(&rows[i * run_length], run_length,

@@ -28,13 +28,22 @@ struct SampledStage {
   double figure = 0;  ///< The mean of the landing's figures.
 };
 
-/// The mean cost of `samples` paths for each state and control. A state's controls share their
-/// random numbers.
-SampledStage sample_stage(const Run& run, const StateSet& states, std::size_t stage,
-                          std::size_t samples, const Landing& landing);
+struct StageSampling {
+  std::size_t stage = 0;
+  std::size_t pass = 0;              ///< Passes have independent random numbers.
+  std::vector<std::size_t> samples;  ///< By state, for each control.
 
-/// M where the user gives none: the fewer the states, the more each can have.
-std::size_t default_samples(double states);
+  static StageSampling even(const StateSet& states, std::size_t stage, std::size_t samples) {
+    return {stage, stage, std::vector<std::size_t>(states.size(), samples)};
+  }
+};
+
+/// The mean cost of each state and control. A state's controls share their random numbers.
+SampledStage sample_stage(const Run& run, const StateSet& states, const StageSampling& sampling,
+                          const Landing& landing);
+
+/// M where the user gives none: the fewer the states and stages, the more each can have.
+std::size_t default_samples(std::size_t stages, double states);
 
 /// What `sample_stage` holds for each state and control while it sums.
 inline constexpr double kTallyNumbers = 12;

@@ -1,0 +1,104 @@
+#include "solve/fitted/budget.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "policy/local_fit.hpp"
+
+namespace jumpctl::core {
+namespace {
+
+constexpr std::size_t kRounds = 3;
+/// In SSA events, for a problem of `kUsualStages` and `kUsualControls`. It grows with the root of
+/// each, and of the species past two.
+constexpr double kLastRoundWork = 4e8;
+constexpr double kUsualStages = 4;
+constexpr double kUsualControls = 3;
+/// What starting a path and looking up its landing take, in events.
+constexpr double kPathOverhead = 200;
+constexpr double kLeastPaths = 4000;
+constexpr double kMostPaths = 200'000;
+/// There are this many states for each root of the paths.
+constexpr double kStatesPerRoot = 10;
+constexpr double kEarlyStates = 0.5;
+constexpr double kEarlySamples = 0.5;
+constexpr double kMostSamples = 16'384;
+
+constexpr double kCloseShare = 1.0 / 3;
+constexpr double kCloseFactor = 3;
+
+/// How much dearer the second-best control is.
+double lead(const LocalFit& fit, State state) {
+  std::vector<double> q(fit.controls());
+  fit.predict(state, q);
+  std::sort(q.begin(), q.end());
+  const auto second =
+      std::find_if(q.begin(), q.end(), [&](double value) { return !is_tie(value, q.front()); });
+  return second == q.end() ? kInfinity : *second - q.front();
+}
+
+}  // namespace
+
+std::vector<RoundBudget> plan_rounds(const Problem& problem, double path_work) {
+  const FittedSettings& settings = problem.settings.fitted;
+  const std::size_t rounds = settings.rounds.value_or(kRounds);
+  // Each round of an infinite horizon starts from the last one's values. Half of its stages in all
+  // leave out a thousandth of the weight.
+  const std::size_t all_stages = problem.horizon.stages();
+  const std::size_t swept =
+      problem.horizon.infinite ? (all_stages + 2 * rounds - 1) / (2 * rounds) : all_stages;
+  const auto stages = static_cast<double>(swept);
+  const auto controls = static_cast<double>(problem.controls.size());
+  const auto species = static_cast<double>(std::clamp<std::size_t>(problem.species.size(), 2, 8));
+  const double work =
+      kLastRoundWork * std::sqrt(stages / kUsualStages * controls / kUsualControls * species / 2);
+  const double paths = std::clamp(
+      work / (stages * controls * (path_work / static_cast<double>(all_stages) + kPathOverhead)),
+      kLeastPaths, kMostPaths);
+
+  RoundBudget last{
+      settings.states.value_or(static_cast<std::size_t>(kStatesPerRoot * std::sqrt(paths))), paths,
+      settings.samples, swept};
+  RoundBudget early = last;
+  early.states =
+      static_cast<std::size_t>(std::ceil(kEarlyStates * static_cast<double>(last.states)));
+  early.paths *= kEarlyStates * kEarlySamples;
+  if (early.samples) *early.samples *= kEarlySamples;
+  std::vector<RoundBudget> budgets(rounds - 1, early);
+  budgets.push_back(last);
+  return budgets;
+}
+
+std::vector<std::size_t> allot_samples(const RoundBudget& budget, const VisitedStates& visited,
+                                       const StageTable* previous) {
+  const StateSet& states = *visited.states;
+  std::vector<double> shares;
+  for (const double visits : visited.visits) shares.push_back(std::sqrt(visits));
+  if (previous != nullptr) {
+    std::vector<double> leads;
+    for (std::size_t i = 0; i < states.size(); ++i)
+      leads.push_back(lead(*previous->fit, states[i]));
+    std::vector<double> sorted = leads;
+    std::sort(sorted.begin(), sorted.end());
+    const double close =
+        sorted[static_cast<std::size_t>(kCloseShare * static_cast<double>(sorted.size()))];
+    for (std::size_t i = 0; i < states.size(); ++i)
+      shares[i] *= leads[i] < close ? kCloseFactor : 1;
+  }
+  // Whatever the user asks of each state, a stage that has few still gets a useful number in all.
+  const auto count = static_cast<double>(states.size());
+  const double paths =
+      budget.samples
+          ? std::max(*budget.samples * count,
+                     std::min(kLeastPaths, *budget.samples * static_cast<double>(budget.states)))
+          : std::min(budget.paths, kMostSamples * count);
+  const double unit = paths / std::accumulate(shares.begin(), shares.end(), 0.0);
+  std::vector<std::size_t> samples;
+  samples.reserve(shares.size());
+  for (const double share : shares)
+    samples.push_back(static_cast<std::size_t>(std::max(2.0, std::round(unit * share))));
+  return samples;
+}
+
+}  // namespace jumpctl::core

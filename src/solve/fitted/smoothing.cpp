@@ -1,0 +1,189 @@
+#include "solve/fitted/smoothing.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "solve/fitted/chart_choice.hpp"
+#include "solve/fitted/regression.hpp"
+
+namespace jumpctl::core {
+namespace {
+
+using Eigen::Index;
+
+constexpr std::size_t kMostNeighbours = 320;
+constexpr std::size_t kValidationStates = 192;
+constexpr std::size_t kStatesPerChunk = 16;
+
+struct Bandwidth {
+  std::size_t neighbours = 0;
+  std::size_t terms = 0;
+};
+
+class Smoother {
+ public:
+  Smoother(const Run& run, const StateSet& states, const QValues& raw,
+           const std::vector<std::size_t>& samples)
+      : run_(run),
+        states_(states),
+        chart_(choose_chart(run.problem, states, raw)),
+        terms_(choose_terms(states, chart_)),
+        positions_(chart_.place_all(states.counts())),
+        index_(positions_, states.species()),
+        data_{positions_, terms_, raw, samples} {}
+
+  Smoothed smooth() && {
+    const Bandwidth bandwidth = choose_bandwidth();
+    terms_.resize(bandwidth.terms);
+    const auto compute = [&](Range states) {
+      Numbers rows;
+      for (std::size_t state = states.first; state < states.last; ++state)
+        fit_state(state, bandwidth, rows);
+      return rows;
+    };
+    const Numbers rows = run_.team.run({.units = states_.size(),
+                                        .least_chunk = kStatesPerChunk,
+                                        .compute = compute,
+                                        .quiet = true});
+
+    QValues values{.controls = run_.controls()};
+    LocalPolynomials polynomials{chart_, terms_};
+    for (const double* next = rows.data(); next != rows.data() + rows.size();) {
+      polynomials.reaches.push_back(*next++);
+      for (std::size_t control = 0; control < run_.controls(); ++control, next += terms_.size()) {
+        values.standard_error.push_back(*next++);
+        values.q.push_back(*next);
+        polynomials.coefficients.insert(polynomials.coefficients.end(), next, next + terms_.size());
+      }
+    }
+    return {std::move(values), std::make_shared<LocalFit>(states_, std::move(polynomials))};
+  }
+
+ private:
+  /// The state itself comes first.
+  [[nodiscard]] std::vector<Neighbour> neighbours_of(std::size_t state, std::size_t count) const {
+    std::vector<Neighbour> found(std::min(count, states_.size()));
+    index_.search(std::span(positions_).subspan(state * states_.species(), states_.species()),
+                  kInfinity, found);
+    return found;
+  }
+
+  /// By rising number of neighbours.
+  [[nodiscard]] std::vector<Bandwidth> candidates() const {
+    const auto linear = static_cast<std::size_t>(
+        std::count_if(terms_.begin(), terms_.end(), [](Monomial term) { return term.first == 0; }));
+    const std::size_t most = std::min(kMostNeighbours, states_.size() - 1);
+    std::vector<Bandwidth> all;
+    for (std::size_t count = 2 * linear, previous = 0; previous < most;
+         previous = count, count *= 2) {
+      const std::size_t neighbours = std::min(count, most);
+      all.push_back({neighbours, neighbours >= linear ? linear : 1});
+      if (terms_.size() > linear && neighbours >= 2 * terms_.size())
+        all.push_back({neighbours, terms_.size()});
+    }
+    return all;
+  }
+
+  /// How badly each candidate predicts a state that it does not see: the value of the best control,
+  /// and its lead over the next.
+  void validate(std::size_t state, const std::vector<Bandwidth>& all, Numbers& losses) const {
+    const std::vector<Neighbour> found = neighbours_of(state, all.back().neighbours + 1);
+    std::vector<Eigen::RowVectorXd> predictions;
+    std::optional<Regression> regression;
+    for (const Bandwidth& bandwidth : all) {
+      if (!regression ||
+          static_cast<std::size_t>(regression->weights().size()) != bandwidth.neighbours) {
+        regression.emplace(data_, state, std::span(found).subspan(1, bandwidth.neighbours));
+      }
+      predictions.emplace_back(regression->solve(bandwidth.terms).row(0));
+    }
+    std::vector<Index> order(run_.controls());
+    std::iota(order.begin(), order.end(), 0);
+    const Eigen::RowVectorXd& judge = predictions[predictions.size() / 2];
+    std::stable_sort(order.begin(), order.end(),
+                     [&](Index a, Index b) { return judge[a] < judge[b]; });
+    for (const Eigen::RowVectorXd& prediction : predictions) {
+      const Eigen::RowVectorXd miss =
+          prediction - Eigen::RowVectorXd::Map(data_.raw.row(state).data(), prediction.size());
+      losses.push_back(std::hypot(
+          miss[order.front()],
+          miss[order.front()] - miss[order[std::min<std::size_t>(1, order.size() - 1)]]));
+    }
+  }
+
+  /// Losses are added up, not their squares, or a few states in the tails would decide.
+  [[nodiscard]] Bandwidth choose_bandwidth() const {
+    const std::vector<Bandwidth> all = candidates();
+    if (all.size() <= 1) return all.empty() ? Bandwidth{1, 1} : all.front();
+    const std::size_t count = std::min(states_.size(), kValidationStates);
+    const auto compute = [&](Range picks) {
+      Numbers losses;
+      for (std::size_t pick = picks.first; pick < picks.last; ++pick)
+        validate((2 * pick + 1) * states_.size() / (2 * count), all, losses);
+      return losses;
+    };
+    const Numbers losses = run_.team.run(
+        {.units = count, .least_chunk = kStatesPerChunk, .compute = compute, .quiet = true});
+    Numbers totals(all.size());
+    for (std::size_t i = 0; i < losses.size(); ++i) totals[i % all.size()] += losses[i];
+    return all[static_cast<std::size_t>(std::min_element(totals.begin(), totals.end()) -
+                                        totals.begin())];
+  }
+
+  /// Appends the reach, then each control's standard error and coefficients.
+  void fit_state(std::size_t state, Bandwidth bandwidth, Numbers& rows) const {
+    const std::vector<Neighbour> found = neighbours_of(state, bandwidth.neighbours + 1);
+    const Regression regression(data_, state, found);
+    Eigen::MatrixXd coefficients = regression.solve(bandwidth.terms);
+    Eigen::MatrixXd variances(found.size(), run_.controls());
+    for (Index i = 0; i < variances.rows(); ++i) {
+      const double* errors =
+          &data_.raw.standard_error[found[static_cast<std::size_t>(i)].index * run_.controls()];
+      variances.row(i) = Eigen::RowVectorXd::Map(errors, variances.cols()).array().square();
+    }
+    Index best = 0;
+    coefficients.row(0).minCoeff(&best);
+    const double kept =
+        share_kept(regression.weights(),
+                   regression.residuals(coefficients.col(best), static_cast<std::size_t>(best)),
+                   variances.col(best));
+    Eigen::VectorXd influence = (1 - kept) * regression.influence(bandwidth.terms);
+    influence[0] += kept;
+    rows.push_back(regression.reach());
+    for (Index control = 0; control < variances.cols(); ++control) {
+      coefficients(0, control) = std::lerp(
+          coefficients(0, control), data_.raw.row(state)[static_cast<std::size_t>(control)], kept);
+      rows.push_back(std::sqrt(influence.cwiseAbs2().dot(variances.col(control))));
+      rows.insert(rows.end(), coefficients.col(control).begin(), coefficients.col(control).end());
+    }
+  }
+
+  /// How much of its own miss a state keeps. Where the polynomial misses by more than noise can
+  /// explain, as at a kink or an absorbing state, the samples know better.
+  static double share_kept(const Eigen::VectorXd& weights, const Eigen::VectorXd& residuals,
+                           const Eigen::VectorXd& variances) {
+    constexpr double kClearOutlier = 9;
+    const double usual_noise = weights.dot(variances);
+    const double own_noise = (variances[0] + usual_noise) / 2;
+    const double misfit = std::max({0.0, weights.dot(residuals.cwiseAbs2()) - usual_noise,
+                                    residuals[0] * residuals[0] - kClearOutlier * own_noise});
+    return misfit > 0 ? misfit / (misfit + own_noise) : 0;
+  }
+
+  const Run& run_;
+  const StateSet& states_;
+  Chart chart_;
+  std::vector<Monomial> terms_;
+  Numbers positions_;
+  NeighbourIndex index_;
+  RegressionData data_;
+};
+
+}  // namespace
+
+Smoothed smooth(const Run& run, const StateSet& states, const QValues& raw,
+                const std::vector<std::size_t>& samples) {
+  return Smoother(run, states, raw, samples).smooth();
+}
+
+}  // namespace jumpctl::core
