@@ -66,7 +66,7 @@ void print_facts(const Json& summary, bool has_tables) {
   print_fact("run", fmt::format("{} on {} rank{}; {} on {} kernels; {} trajectories evaluated",
                                 format_duration(summary.at("seconds")), ranks,
                                 ranks == 1 ? "" : "s", summary.at("simulator").get<std::string>(),
-                                summary.at("vector_target").get<std::string>(),
+                                summary.at("kernels").get<std::string>(),
                                 summary.at("trajectories").dump()));
   if (summary.contains("output")) print_fact("result", summary.at("output").get<std::string>());
   for (const Json& note : summary.at("notes")) fmt::print("note: {}\n", note.get<std::string>());

@@ -4,7 +4,6 @@
 #include <nlohmann/json.hpp>
 
 #include "model/limits.hpp"
-#include "simulate/kernels/kernels.hpp"
 
 namespace jumpctl::core {
 namespace {
@@ -59,7 +58,7 @@ void summarise_evaluation(Json& summary, const Run& run,
   summary["ranks"] = run.team.size();
   summary["seconds"] = seconds;
   summary["simulator"] = name_of(run.simulator.kind());
-  summary["vector_target"] = vector_target();
+  summary["kernels"] = run.simulator.kernel();
   summary["trajectories"] = json_number(evaluation ? evaluation->cost.count : 0);
   for (const char* key : {"cost", "stderr", "lookups", "mean_step"}) summary[key] = nullptr;
   if (!evaluation) return;

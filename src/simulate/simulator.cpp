@@ -11,13 +11,14 @@ namespace {
 
 /// How many exact steps a path takes before it tries to leap again.
 constexpr double kExactBurst = 256;
-constexpr double kTimedStepsPerInterval = 32;
+constexpr double kTimedStepsPerInterval = 16;
 
 }  // namespace
 
 Simulator::Simulator(const Problem& problem, SimulatorKind kind) : problem_(problem), kind_(kind) {
   for (std::size_t control = 0; control < problem.controls.size(); ++control) {
     ssa_.push_back(plan_ssa(problem, control));
+    sparse_.push_back(plan_sparse_ssa(problem, control, ssa_.back()));
     if (kind == SimulatorKind::Tau) leaping_.push_back(plan_leaping(problem, control));
   }
 }
@@ -57,13 +58,13 @@ void Simulator::advance(PathBatch& batch, Members members, std::size_t control, 
   }
   std::vector<PathIndex> pending(members.begin(), members.end());
   // A kernel's steps are booked to `tally` by taking the count off before it and adding it after.
-  const auto run = [&](auto kernel, const auto& plan, double burst, double Path::*tally) {
+  const auto run = [&](auto run_kernel, const auto& plan, double most, double Path::*tally) {
     for (const PathIndex i : pending) {
-      batch[i].pause_at = std::min(batch[i].steps + burst, static_cast<double>(max_steps));
+      batch[i].pause_at = std::min(batch[i].steps + most, static_cast<double>(max_steps));
       batch[i].*tally -= batch[i].steps;
     }
     LanePool pool(batch, pending, max_steps);
-    kernel(plan, interval, pool);
+    run_kernel(plan, interval, pool);
     for (const PathIndex i : pending) batch[i].*tally += batch[i].steps;
     if (const auto faulty = pool.fault()) explain_fault(batch, *faulty, control, from, to);
     std::erase_if(pending, [&](PathIndex i) { return batch[i].left == 0; });
@@ -71,7 +72,12 @@ void Simulator::advance(PathBatch& batch, Members members, std::size_t control, 
   const bool leaping = kind_ == SimulatorKind::Tau;
   while (!pending.empty()) {
     if (leaping) run(run_leaps, leaping_[control], kInfinity, &Path::leaps);
-    run(run_ssa, ssa_[control], leaping ? kExactBurst : kInfinity, &Path::events);
+    const double burst = leaping ? kExactBurst : kInfinity;
+    if (const std::optional<SparsePlan>& sparse = sparse_[control]) {
+      run(run_sparse_ssa, *sparse, burst, &Path::events);
+    } else {
+      run(run_ssa, ssa_[control], burst, &Path::events);
+    }
   }
 }
 

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "model/problem.hpp"
-#include "simulate/kernels/plans.hpp"
+#include "simulate/kernels/sparse_ssa.hpp"
 #include "simulate/paths.hpp"
 
 namespace jumpctl::core {
@@ -40,6 +40,9 @@ class Simulator {
   [[nodiscard]] const Problem& problem() const { return problem_; }
   [[nodiscard]] SimulatorKind kind() const { return kind_; }
 
+  /// What takes the exact steps under control 0: an instruction set, or "sparse".
+  [[nodiscard]] std::string kernel() const { return sparse_.front() ? "sparse" : vector_target(); }
+
  private:
   [[noreturn]] void explain_fault(const PathBatch& batch, PathIndex index, std::size_t control,
                                   double from, double to) const;
@@ -47,6 +50,7 @@ class Simulator {
   const Problem& problem_;
   SimulatorKind kind_;
   std::vector<SsaPlan> ssa_;
+  std::vector<std::optional<SparsePlan>> sparse_;
   std::vector<LeapPlan> leaping_;
 };
 

@@ -5,9 +5,9 @@ namespace {
 
 constexpr std::size_t kTrialPaths = 8;
 /// The time that a leap takes, in SSA events.
-constexpr double kLeapPrice = 32;
+constexpr double kLeapPrice = 20;
 /// Exact results are worth more than a small gain in speed.
-constexpr double kLeastSpeedUp = 2;
+constexpr double kLeastSpeedUp = 1.6;
 
 }  // namespace
 

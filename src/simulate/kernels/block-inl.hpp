@@ -47,6 +47,14 @@ HWY_INLINE Vector add_where(Mask mask, Vector value, Vector change) {
 #endif
 }
 
+HWY_INLINE Vector flip_where(Mask mask, Vector value, Vector bits) {
+#if HWY_TARGET <= HWY_AVX3
+  return hn::IfThenElse(mask, hn::Xor(value, bits), value);
+#else
+  return hn::Xor(value, hn::IfThenElseZero(mask, bits));
+#endif
+}
+
 /// A bit for each lane.
 HWY_INLINE std::uint64_t lanes_of(Mask mask) {
   std::uint8_t bits[8] = {};  // Highway may write all eight.

@@ -112,6 +112,9 @@ HWY_NOINLINE void interpret(const Program& program, Block<kVectors> block) {
         call_function(instruction.code, row, block.at(instruction.b), block.kWidth);
         JUMPCTL_UNROLLED acc[v] = a(v);
     }
+    if (const Row keep = instruction.keep; keep != 0) {
+      JUMPCTL_UNROLLED block.set(keep, v, acc[v]);
+    }
   }
 }
 

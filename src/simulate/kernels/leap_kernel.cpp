@@ -47,7 +47,7 @@ struct LeapStepper {
   HWY_INLINE void choose_steps() const {
     const Vector longest = splat(plan.cost_uses_time ? interval.longest_timed_step : kInfinity);
     draw_words(block, kWordRow, plan.cost_uses_time ? 2 : 1);
-    exponentials(block, kWordRow, kWaitRow);
+    exponentials<1>(block, kWordRow, kWaitRow);
     for (std::size_t v = 0; v < kVectors; ++v) {
       const Vector left = block.get(kLeftRow, v);
       const Vector total = block.get(kTotalRow, v);

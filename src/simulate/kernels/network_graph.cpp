@@ -76,30 +76,17 @@ NodeId NetworkGraph::running_cost(Row time) {
                Rounding::Absolute);
 }
 
-// The pick lies below the rows of the chosen channel and of all later ones. So if each row adds its
-// channel's jump minus the next one's, the sum telescopes to the chosen jump, with no gather.
-Updates NetworkGraph::select_channel(const std::vector<NodeId>& cumulative, Row total,
-                                     std::vector<Output>& outputs) {
+JumpCode NetworkGraph::select_channel(const std::vector<NodeId>& cumulative, Row total,
+                                      std::vector<Output>& outputs) {
   if (channels.empty()) outputs.push_back({graph.constant(0), total});
-  std::map<std::size_t, std::map<Row, double>> amounts;
-  std::optional<Row> previous;
+  std::vector<std::vector<Molecules>> jumps;
+  std::vector<Row> rows;
   for (std::size_t j = 0; j < channels.size(); ++j) {
-    const Row row = j + 1 == channels.size() ? total : memory.allocate();
-    outputs.push_back({cumulative[j], row});
-    for (const auto& [species, number] : channels[j].jump) {
-      amounts[species][row] += static_cast<double>(number);
-      if (previous) amounts[species][*previous] -= static_cast<double>(number);
-    }
-    previous = row;
+    jumps.push_back(channels[j].jump);
+    rows.push_back(j + 1 == channels.size() ? total : memory.allocate());
+    outputs.push_back({cumulative[j], rows.back()});
   }
-  Updates updates;
-  for (const auto& [species, by_row] : amounts) {
-    updates.push_back({.species = species_row(species)});
-    for (const auto& [row, amount] : by_row) {
-      if (amount != 0) updates.back().terms.push_back({row, amount});
-    }
-  }
-  return updates;
+  return encode_jumps(jumps, rows);
 }
 
 }  // namespace jumpctl::core

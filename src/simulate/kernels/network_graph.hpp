@@ -39,9 +39,9 @@ class NetworkGraph {
   NodeId running_cost(Row time);
 
   /// Given each channel's cumulative rate, allots them rows, the last being `total`, and returns
-  /// the update that fires the first channel whose row lies above the pick.
-  Updates select_channel(const std::vector<NodeId>& cumulative, Row total,
-                         std::vector<Output>& outputs);
+  /// the code that fires the first channel whose row lies above the pick.
+  JumpCode select_channel(const std::vector<NodeId>& cumulative, Row total,
+                          std::vector<Output>& outputs);
 
  private:
   Channel::Term lower_reaction(const Reaction& reaction);

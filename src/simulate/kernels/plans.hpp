@@ -4,12 +4,13 @@
 #include <vector>
 
 #include "model/problem.hpp"
+#include "simulate/kernels/jump_code.hpp"
 #include "simulate/kernels/rows.hpp"
 #include "simulate/vm/program.hpp"
 
 namespace jumpctl::core {
 
-/// How one species changes: a sum of terms, each an amount that depends on a row.
+/// How a leap changes one species: a sum of amounts, each times a row of firings.
 struct SpeciesUpdate {
   struct Term {
     Row row = 0;
@@ -19,14 +20,12 @@ struct SpeciesUpdate {
   std::vector<Term> terms;
 };
 
-using Updates = std::vector<SpeciesUpdate>;
-
 struct SsaPlan {
   Memory memory;
   bool cost_uses_time = false;
   Program rates;  ///< The cumulative propensities, and kTotalRow.
   Program cost;   ///< kCostRow.
-  Updates jump;   ///< A term applies if the pick lies below its row.
+  JumpCode jump;
 };
 
 struct LeapPlan {
@@ -49,8 +48,8 @@ struct LeapPlan {
   Program midpoint;  ///< Second rates, and valid.
   Program cost;      ///< kCostRow.
   Program finish;    ///< Valid.
-  Updates leap;      ///< A term is multiplied by its row of firings.
-  Updates critical_jump;
+  std::vector<SpeciesUpdate> leap;
+  JumpCode critical_jump;
 };
 
 SsaPlan plan_ssa(const Problem& problem, std::size_t control);

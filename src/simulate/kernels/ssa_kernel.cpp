@@ -19,9 +19,7 @@ struct SsaStepper {
   HWY_INLINE std::uint64_t step() const {
     const Block<kVectors> rows = block;
     draw_words(rows, kWordRow, kEventsPerRound);
-    for (Row event = 0; event < kEventsPerRound; ++event) {
-      exponentials(rows, kWordRow + event, kWaitRow + event);
-    }
+    exponentials<kEventsPerRound>(rows, kWordRow, kWaitRow);
     for (Row event = 0; event < kEventsPerRound; ++event) {
       interpret(plan.rates, rows);
       if (plan.cost_uses_time) {

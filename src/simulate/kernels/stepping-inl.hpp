@@ -8,6 +8,8 @@
 #define JUMPCTL_STEPPING_INL
 #endif
 
+#include <algorithm>
+
 #include "simulate/kernels/block-inl.hpp"
 #include "simulate/kernels/kernels.hpp"
 
@@ -16,18 +18,37 @@ namespace jumpctl::core::HWY_NAMESPACE {
 
 /// Fires, in each lane, the channel that kPickRow selects.
 template <std::size_t kVectors>
-HWY_INLINE void fire_picked(const Updates& updates, Block<kVectors> block) {
-  Vector pick[kVectors];
-  JUMPCTL_UNROLLED pick[v] = block.get(kPickRow, v);
-  for (const SpeciesUpdate& update : updates) {
-    double* const species = block.at(update.species);
-    Vector count[kVectors];
-    JUMPCTL_UNROLLED count[v] = load(species + v * kLanes);
-    for (const auto& [row, amount] : update.terms) {
-      const Vector change = splat(amount);
-      JUMPCTL_UNROLLED count[v] = add_where(pick[v] < block.get(row, v), count[v], change);
+HWY_INLINE void fire_picked(const JumpCode& code, Block<kVectors> block) {
+  // The picks and the words of half a wide block fit the sixteen registers of AVX2.
+  constexpr std::size_t kAtOnce = std::min<std::size_t>(kVectors, HWY_TARGET <= HWY_AVX3 ? 8 : 4);
+  const auto bits = [](std::uint64_t word)
+                        HWY_ATTR { return hn::BitCast(Doubles(), hn::Set(Words(), word)); };
+  for (const JumpWord& word : code) {
+    Vector chosen[kVectors];
+    _Pragma("GCC unroll 2") for (std::size_t first = 0; first < kVectors; first += kAtOnce) {
+      Vector pick[kAtOnce];
+      for (std::size_t v = 0; v < kAtOnce; ++v) {
+        pick[v] = block.get(kPickRow, first + v);
+        chosen[first + v] = bits(word.idle);
+      }
+      for (const auto& [cumulative, flipped] : word.flips) {
+        const Vector flip = bits(flipped);
+        for (std::size_t v = 0; v < kAtOnce; ++v) {
+          chosen[first + v] =
+              flip_where(pick[v] < block.get(cumulative, first + v), chosen[first + v], flip);
+        }
+      }
     }
-    JUMPCTL_UNROLLED store(count[v], species + v * kLanes);
+    for (const JumpWord::Field& field : word.fields) {
+      double* const count = block.at(field.species);
+      const Vector mask = bits(field.mask);
+      const Vector scale = splat(field.scale);
+      const Vector offset = splat(field.offset);
+      JUMPCTL_UNROLLED {
+        const Vector change = hn::MulAdd(hn::And(chosen[v], mask), scale, offset);
+        store(load(count + v * kLanes) + change, count + v * kLanes);
+      }
+    }
   }
 }
 

@@ -66,8 +66,14 @@ HWY_INLINE Vector uniform(Vector words) {
   return hn::Or(as_doubles(hn::ShiftRight<12>(as_bits(words))), splat(1)) - splat(1);
 }
 
-/// With mean 1, from the low halves of a group of words: -log(u), for u on (0, 1].
-HWY_INLINE Single exponential(const double* words) {
+/// -log(u) = whole + 2 atanh(ratio), for a u on (0, 1].
+struct ReducedLog {
+  Single whole;
+  Single ratio;
+};
+
+/// The first half of an exponential variate, from the low halves of a group of words.
+HWY_INLINE ReducedLog reduce_log(const double* words) {
   constexpr std::int32_t kBitsOfRootHalf = 0x3F35'04F3;
   constexpr int kMantissaBits = 23;
   const Integers d;
@@ -79,17 +85,19 @@ HWY_INLINE Single exponential(const double* words) {
   const Single m = hn::BitCast(Floats(), fraction + hn::Set(d, kBitsOfRootHalf));
   const Single halvings =
       hn::ConvertTo(Floats(), hn::Set(d, 31) - hn::ShiftRight<kMantissaBits>(bits));
-  // -log(m) = 2 atanh(s), by its series.
-  const Single s = (single(1) - m) / (single(1) + m);
-  const Single square = s * s;
-  Single series = hn::MulAdd(square, single(2.0 / 7), single(2.0 / 5));
-  series = hn::MulAdd(square, series, single(2.0 / 3));
-  series = hn::MulAdd(square, series, single(2));
-  return hn::MulAdd(s, series, halvings * single(std::numbers::ln2));
+  return {halvings * single(std::numbers::ln2), (single(1) - m) / (single(1) + m)};
+}
+
+/// The second half. The variate has mean 1.
+HWY_INLINE Single exponential(const ReducedLog& reduced) {
+  const Single square = reduced.ratio * reduced.ratio;
+  const Single low = hn::MulAdd(square, single(2.0 / 3), single(2));
+  const Single high = hn::MulAdd(square, single(2.0 / 7), single(2.0 / 5));
+  return hn::MulAdd(reduced.ratio, hn::MulAdd(square * square, high, low), reduced.whole);
 }
 
 /// Standard normal, by Box and Muller's method on the two halves of each word.
-HWY_INLINE Single normal(const double* words) {
+HWY_INLINE Single normal(const double* words, const ReducedLog& reduced) {
   const Single angle = hn::ConvertTo(Floats(), hn::BitCast(Integers(), half_words<true>(words))) *
                        single(std::numbers::pi / 0x1p32);
   const Single square = angle * angle;
@@ -98,7 +106,7 @@ HWY_INLINE Single normal(const double* words) {
   series = hn::MulAdd(square, series, single(1.0 / 120));
   series = hn::MulAdd(square, series, single(-1.0 / 6));
   const Single sine = angle * hn::MulAdd(square, series, single(1));
-  return hn::Sqrt(single(2) * exponential(words)) * sine;
+  return hn::Sqrt(single(2) * exponential(reduced)) * sine;
 }
 
 /// How far the Poisson quantile that matches the normal one, w, lies from the mean, before rounding
@@ -114,49 +122,96 @@ HWY_INLINE Single poisson_deviation(Single mean, Single w) {
   return leading + skew + small / mean;
 }
 
-/// Exact inversion.
-HWY_INLINE Vector small_poisson(Vector mean, Vector words) {
-  constexpr int kBeyondAnyDraw = 64;  // Rounding can leave the sum of probabilities short of 1.
-  Vector probability = hn::Exp(Doubles(), hn::Neg(mean));
-  Vector excess = uniform(words) - probability;
-  Vector count = splat(0);
-  for (int k = 1; k < kBeyondAnyDraw && any(excess >= splat(0)); ++k) {
-    count += hn::IfThenElseZero(excess >= splat(0), splat(1));
-    probability *= mean * splat(1.0 / k);
-    excess -= probability;
+/// By inversion, on every group at once. A small `draw` means many events: single precision is
+/// relative, so that way round even the rarest event keeps its chance.
+template <std::size_t kGroups>
+HWY_INLINE void small_poisson(const Single (&mean)[kGroups], const Single (&draw)[kGroups],
+                              Single (&count)[kGroups]) {
+  constexpr double kSeriesBelow = 0.125;
+  // More than rounding can add to the chances, so that they always run out.
+  constexpr double kMargin = 3e-6;
+  constexpr int kBeyondAnyDraw = 48;
+  Single exactly[kGroups];
+  Single excess[kGroups];  // The chance of more events, less the draw.
+  for (std::size_t g = 0; g < kGroups; ++g) {
+    exactly[g] = hn::Exp(Floats(), hn::Neg(mean[g]));
+    Single series = single(1);
+    for (const double k : {5, 4, 3, 2})
+      series = hn::NegMulAdd(mean[g] * single(1 / k), series, single(1));
+    const Single some =
+        hn::IfThenElse(mean[g] < single(kSeriesBelow), mean[g] * series, single(1) - exactly[g]);
+    excess[g] = some * single(1 - kMargin) - draw[g];
+    count[g] = single(0);
   }
-  return count;
+  for (int k = 1; k < kBeyondAnyDraw; ++k) {
+    const Single share = hn::Set(Floats(), 1 / static_cast<float>(k));
+    Single most = single(0);
+    for (std::size_t g = 0; g < kGroups; ++g) {
+      count[g] += hn::IfThenElseZero(excess[g] > single(0), single(1));
+      exactly[g] *= mean[g] * share;
+      excess[g] -= exactly[g];
+      most = hn::Max(most, excess[g]);
+    }
+    if (hn::AllFalse(Floats(), most > single(0))) break;
+  }
 }
 
 /// Replaces a row of words by Poisson counts. From a mean of 10 their distribution is off by under
 /// 2e-4 in total variation. Rejection would be exact, but a vector waits for its unluckiest lane.
 template <std::size_t kVectors>
 HWY_INLINE void poisson(Block<kVectors> block, Row means, Row words) {
+  constexpr std::size_t kGroups = kVectors / kGroup;
   constexpr double kLeastLargeMean = 10;
-  // Separate loops keep each chain of dependent operations short enough to overlap the next.
-  Single deviation[kVectors / kGroup];
-  for (std::size_t g = 0; g < kVectors / kGroup; ++g)
-    deviation[g] = normal(block.at(words, g * kGroup));
-  for (std::size_t g = 0; g < kVectors / kGroup; ++g) {
-    deviation[g] = poisson_deviation(narrow(block.at(means, g * kGroup)), deviation[g]);
+  Single mean[kGroups];
+  Single small_mean[kGroups];
+  Single deviation[kGroups];
+  Single small_count[kGroups];
+  bool any_large = false;
+  bool any_small = false;
+  for (std::size_t g = 0; g < kGroups; ++g) {
+    mean[g] = narrow(block.at(means, g * kGroup));
+    const auto large = mean[g] >= single(kLeastLargeMean);
+    const auto small = hn::AndNot(large, mean[g] > single(0));
+    small_mean[g] = hn::IfThenElseZero(small, mean[g]);
+    deviation[g] = small_count[g] = single(0);
+    any_large |= !hn::AllFalse(Floats(), large);
+    any_small |= !hn::AllFalse(Floats(), small);
+  }
+  if (any_large) {
+    // Separate loops keep each chain of dependent operations short enough to overlap the next.
+    ReducedLog reduced[kGroups];
+    for (std::size_t g = 0; g < kGroups; ++g) reduced[g] = reduce_log(block.at(words, g * kGroup));
+    for (std::size_t g = 0; g < kGroups; ++g)
+      deviation[g] = normal(block.at(words, g * kGroup), reduced[g]);
+    for (std::size_t g = 0; g < kGroups; ++g)
+      deviation[g] = poisson_deviation(mean[g], deviation[g]);
+  }
+  if (any_small) {
+    Single draw[kGroups];
+    JUMPCTL_UNROLLED block.set(words, v, uniform(block.get(words, v)));
+    for (std::size_t g = 0; g < kGroups; ++g) draw[g] = narrow(block.at(words, g * kGroup));
+    small_poisson(small_mean, draw, small_count);
   }
   JUMPCTL_UNROLLED {
-    const Vector mean = block.get(means, v);
-    const Mask large = mean >= splat(kLeastLargeMean);
-    const Vector quantile = hn::Floor(mean + widen(deviation[v / kGroup], v % kGroup));
-    Vector count = hn::IfThenElseZero(large, hn::Max(quantile, splat(0)));
-    const Mask small = hn::AndNot(large, mean > splat(0));
-    if (any(small)) count += small_poisson(hn::IfThenElseZero(small, mean), block.get(words, v));
-    block.set(words, v, count);
+    const auto part = [v](const Single(&groups)[kGroups])
+                          HWY_ATTR { return widen(groups[v / kGroup], v % kGroup); };
+    const Vector quantile = hn::Max(hn::Floor(block.get(means, v) + part(deviation)), splat(0));
+    block.set(words, v,
+              hn::IfThenElse(part(mean) >= splat(kLeastLargeMean), quantile, part(small_count)));
   }
 }
 
-/// Fills a row with exponential variates from a row of words.
-template <std::size_t kVectors>
+/// Fills `kRows` rows with exponential variates from as many rows of words. It takes two passes,
+/// since the whole chain of operations is too long for a core to overlap with the next.
+template <std::size_t kRows, std::size_t kVectors>
 HWY_INLINE void exponentials(Block<kVectors> block, Row words, Row to) {
-  for (std::size_t v = 0; v < kVectors; v += kGroup) {
-    const Single values = exponential(block.at(words, v));
-    for (std::size_t part = 0; part < kGroup; ++part) block.set(to, v + part, widen(values, part));
+  constexpr std::size_t kGroups = kRows * kVectors / kGroup;
+  ReducedLog reduced[kGroups];
+  for (std::size_t g = 0; g < kGroups; ++g) reduced[g] = reduce_log(block.at(words, g * kGroup));
+  for (std::size_t g = 0; g < kGroups; ++g) {
+    const Single values = exponential(reduced[g]);
+    for (std::size_t part = 0; part < kGroup; ++part)
+      block.set(to, g * kGroup + part, widen(values, part));
   }
 }
 

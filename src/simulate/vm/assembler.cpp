@@ -32,6 +32,19 @@ void place_temporaries(Program& program, Memory& memory) {
   }
 }
 
+Program fold_stores(const Program& program) {
+  Program folded;
+  for (const Instruction& instruction : program) {
+    if (instruction.code == Code::Store && !folded.empty() && folded.back().keep == 0 &&
+        instruction.a != 0) {
+      folded.back().keep = instruction.a;
+    } else {
+      folded.push_back(instruction);
+    }
+  }
+  return folded;
+}
+
 Code code_of(Op op) {
   switch (op) {
     case Op::Add: return Code::Add;
@@ -67,7 +80,7 @@ class Assembler {
       if (!graph_.constant_value(output.node)) rows_.try_emplace(output.node, output.row);
     }
     place_temporaries(code_, memory_);
-    return std::move(code_);
+    return fold_stores(code_);
   }
 
  private:

@@ -50,6 +50,7 @@ struct Instruction {
   Row b = 0;
   double k = 0;
   double c = 0;
+  Row keep = 0;  ///< Where the result is stored too, unless 0: that saves a Store's dispatch.
 };
 
 using Program = std::vector<Instruction>;

@@ -17,6 +17,7 @@ namespace {
 constexpr double kSettled = 2e-4;
 /// A value can also stand still because the box hides the cost, so the edge must be rare as well.
 constexpr double kRareEdge = 1e-2;
+constexpr double kHarmlessEdge = 1e-6;
 constexpr double kNegligibleEdge = 1e-9;
 constexpr double kIterationTolerance = 1e-8;
 /// For one array of one cell in one step, on a core with AVX2.
@@ -152,7 +153,7 @@ void solve_exact(const Run& run, StageSink& sink, Solution& solution) {
   if (!growth.has_solved())
     refuse(run.problem.where, "too large for the exact method: {}. Use --method fitted",
            stopped.value_or(""));
-  if (stopped)
+  if (stopped && growth.edge_probability() > kHarmlessEdge)
     solution.warnings.push_back(
         fmt::format("the value had not settled when the box stopped growing: {}", *stopped));
   if (const double edge = growth.edge_probability(); edge > kRareEdge) {

@@ -12,13 +12,13 @@ namespace {
 constexpr std::size_t kRounds = 3;
 /// In SSA events, for a problem of `kUsualStages` and `kUsualControls`. It grows with the root of
 /// each, and of the species past two.
-constexpr double kLastRoundWork = 4e8;
+constexpr double kLastRoundWork = 2e8;
 constexpr double kUsualStages = 4;
 constexpr double kUsualControls = 3;
 /// What starting a path and looking up its landing take, in events.
 constexpr double kPathOverhead = 200;
 constexpr double kLeastPaths = 4000;
-constexpr double kMostPaths = 200'000;
+constexpr double kMostPaths = 100'000;
 /// There are this many states for each root of the paths.
 constexpr double kStatesPerRoot = 10;
 constexpr double kEarlyStates = 0.5;

@@ -29,7 +29,7 @@ struct RankingEffort {
   std::size_t beam = 64;
 
   /// Enough where the open loop is only a starting point and a baseline.
-  static RankingEffort light() { return {1, 4096, 64, 256, 16}; }
+  static RankingEffort light() { return {1, 2048, 32, 256, 16}; }
 };
 
 Ranking rank_by_ode(const Run& run, RankingEffort effort);

@@ -1,0 +1,143 @@
+"""jumpctl against the hand-written scalar loop, and against itself, in neighbouring runs."""
+
+import math
+import statistics
+import sys
+import tempfile
+from pathlib import Path
+
+from models import ROOT
+from program import jumpctl, print_header, print_row, yardstick, yardstick_rate
+
+EXAMPLES = ROOT / "examples"
+PREDATOR_PREY = EXAMPLES / "predator-prey.toml"
+SIZES = (50, 100, 200, 500, 1000, 2000, 4000)
+REPEATS = 3
+
+
+def ode_policy(result: Path, size: int) -> None:
+    jumpctl(
+        "solve",
+        PREDATOR_PREY,
+        "-o",
+        result,
+        "--force",
+        "--method",
+        "ode",
+        "--set",
+        f"N={size}",
+        "--trajectories",
+        0,
+    )
+
+
+def exact_simulation(result: Path) -> None:
+    ode_policy(result, 500)
+    print_header("yardstick, events/s", "jumpctl, events/s", "ratio")
+    for _ in range(REPEATS):
+        theirs = yardstick()
+        ours, seconds = jumpctl("evaluate", result, "--simulator", "ssa", "--trajectories", 15000)
+        if abs(ours["cost"] - theirs["cost"]) > 4 * ours["stderr"] * math.sqrt(1 + 15000 / 1500):
+            sys.exit("the yardstick and jumpctl disagree")
+        rates = theirs["events"] / theirs["seconds"], 15000 * 5 / ours["mean_step"] / seconds
+        print_row(f"{rates[0]:.3g}", f"{rates[1]:.3g}", f"{rates[1] / rates[0]:.1f}")
+
+
+def leaping(result: Path) -> None:
+    ode_policy(result, 4000)
+    print_header("simulator at N=4000", "cost", "stderr", "paths/s", "ratio")
+    exact_rate = math.nan
+    for simulator, trajectories in (("ssa", 30000), ("tau", 600000)):
+        summary, seconds = jumpctl(
+            "evaluate", result, "--simulator", simulator, "--trajectories", trajectories
+        )
+        rate = trajectories / seconds
+        exact_rate = rate if simulator == "ssa" else exact_rate
+        print_row(
+            simulator,
+            f"{summary['cost']:.4f}",
+            f"{summary['stderr']:.4f}",
+            f"{rate:.0f}",
+            f"{rate / exact_rate:.1f}",
+        )
+
+
+def fitted_policy(label: str, result: Path, trajectories: int, *problem: object) -> None:
+    memory = result.with_suffix(".kB")
+    memory.unlink(missing_ok=True)
+    meter = ("/usr/bin/time", "--append", "--output", memory, "--format", "%M")
+    rate = yardstick_rate()
+    _, seconds = jumpctl(
+        "solve", *problem, "-o", result, "--force", "--method", "fitted", ranks=2, wrapper=meter
+    )
+    check, _ = jumpctl(
+        "evaluate",
+        result,
+        "--simulator",
+        "ssa",
+        "--seed",
+        2,
+        "--trajectories",
+        trajectories,
+        ranks=2,
+    )
+    megabytes = max(map(int, memory.read_text().split())) / 1000
+    print_row(
+        label,
+        f"{seconds:.1f}",
+        f"{seconds * rate:.2g}",
+        f"{megabytes:.0f}",
+        f"{check['cost']:.4f}",
+        f"{check['stderr']:.4f}",
+    )
+
+
+def fitted(result: Path) -> None:
+    print_header(
+        "fitted, 2 ranks", "seconds", "in yardstick events", "MB a rank", "cost by SSA", "stderr"
+    )
+    for size in SIZES:
+        fitted_policy(f"N={size}", result, 40_000_000 // size, PREDATOR_PREY, "--set", f"N={size}")
+    fitted_policy("toggle switch", result, 20000, EXAMPLES / "toggle-switch.toml")
+
+
+def growth(result: Path) -> None:
+    def seconds(*changes: str) -> float:
+        base = ("fitted.states=500", "fitted.samples=8", *changes)
+        options = [word for setting in base for word in ("--set", setting)]
+        runs = (
+            jumpctl(
+                "solve",
+                PREDATOR_PREY,
+                "-o",
+                result,
+                "--force",
+                "--method",
+                "fitted",
+                "--trajectories",
+                2000,
+                *options,
+            )
+            for _ in range(REPEATS)
+        )
+        return statistics.median(time for _, time in runs)
+
+    print_header("ten times the", "time, as a multiple")
+    base = seconds()
+    print_row("states", f"{seconds('fitted.states=5000') / base:.1f}")
+    print_row("samples", f"{seconds('fitted.samples=80') / base:.1f}")
+    print_row("stages, over the same time", f"{seconds('horizon.stages=50') / base:.1f}")
+    print_row(
+        "stages, of the same length", f"{seconds('horizon.stages=50', 'horizon.end=50') / base:.1f}"
+    )
+
+
+def main() -> None:
+    parts = {part.__name__: part for part in (exact_simulation, leaping, fitted, growth)}
+    with tempfile.TemporaryDirectory() as folder:
+        for name in sys.argv[1:] or parts:
+            parts[name](Path(folder) / "result.h5")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,19 @@
+#!/usr/bin/env bash
+# Measures every figure of docs/performance.md, in about ten minutes. The peers come from PyPI, into
+# a virtual environment under build/.
+set -euo pipefail
+# shellcheck source=jobs/setup.sh
+source "$(dirname "$0")/../jobs/setup.sh"
+
+install_packages build test benchmark
+build develop
+cd "$root"
+peers=build/peers
+[[ -x $peers/bin/pip ]] || /usr/bin/python3 -m venv "$peers"
+"$peers/bin/pip" install --quiet --requirement benchmarks/requirements.txt
+
+# GillesPy2 looks for SCons on the path.
+export PATH="$root/$peers/bin:$PATH"
+grep -m 1 'model name' /proc/cpuinfo
+python -B benchmarks/baselines.py
+python -B benchmarks/peers.py

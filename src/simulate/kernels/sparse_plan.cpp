@@ -1,0 +1,99 @@
+#include <algorithm>
+#include <set>
+#include <utility>
+
+#include "model/laws.hpp"
+#include "simulate/kernels/sparse_ssa.hpp"
+
+namespace jumpctl::core {
+namespace {
+
+// Nanoseconds for one event, measured on AVX2. They are constants so that all machines choose
+// alike.
+constexpr double kPerDenseOperation = 0.2;
+constexpr double kPerSparseEvent = 45;
+constexpr double kPerPlainLaw = 2;
+constexpr double kPerNode = 5;
+
+std::set<std::size_t> species_in(const Expression& expression) {
+  std::set<std::size_t> species;
+  for (const Expression::Node& node : expression.nodes()) {
+    if (node.op == Op::Variable) species.insert(node.index);
+  }
+  return species;
+}
+
+double price_of(const Expression& expression) {
+  return kPerNode * static_cast<double>(expression.nodes().size());
+}
+
+double dense_price(const SsaPlan& plan) {
+  std::size_t operations = plan.rates.size();
+  for (const JumpWord& word : plan.jump) operations += word.flips.size() + word.fields.size();
+  return kPerDenseOperation * static_cast<double>(operations);
+}
+
+/// Also gives the species that the law reads, bounds included.
+SparsePlan::Law compile_law(const Problem& problem, std::size_t control, const Reaction& reaction,
+                            Row one, std::set<std::size_t>& reads) {
+  reads = species_in(reaction.law);
+  const double rate = reaction.law.evaluate(problem.scope(control, problem.start()));
+  bool plain = reaction.mass_action && reads.empty() && reaction.equation.order() <= 2 && rate >= 0;
+  for (const auto& [index, change] : reaction.equation.jump) {
+    const bool bounded =
+        change < 0 ? problem.species[index].min > 0 : problem.species[index].max < kInfinity;
+    if (bounded || change < 0) reads.insert(index);
+    plain = plain && !bounded;
+  }
+  SparsePlan::Law law{rate * size_scaling(problem, reaction), 0, one, one,
+                      plain ? nullptr : &reaction};
+  for (const auto& [index, number] : reaction.equation.reactants) {
+    if (reaction.mass_action) reads.insert(index);
+    law.second = std::exchange(law.first, species_row(index));
+    if (number != 2) continue;
+    law.second = law.first;
+    law.shift = 1;
+  }
+  return law;
+}
+
+}  // namespace
+
+std::optional<SparsePlan> plan_sparse_ssa(const Problem& problem, std::size_t control,
+                                          const SsaPlan& dense) {
+  const double budget =
+      (dense_price(dense) - kPerSparseEvent) * static_cast<double>(problem.reactions.size());
+  if (budget <= 0 || dense.cost_uses_time) return std::nullopt;
+  SparsePlan plan{&problem, control, {.rows = species_row(problem.species.size())}};
+  const Row one = plan.memory.allocate();
+  plan.memory.constants.push_back({one, 1});
+
+  std::vector<std::vector<std::uint32_t>> readers(problem.species.size());
+  for (const Reaction& reaction : problem.reactions) {
+    std::set<std::size_t> reads;
+    plan.laws.push_back(compile_law(problem, control, reaction, one, reads));
+    for (const std::size_t species : reads)
+      readers[species].push_back(static_cast<std::uint32_t>(plan.laws.size() - 1));
+  }
+  const std::set<std::size_t> costly = species_in(problem.costs.running);
+  double price = 0;
+  for (const Reaction& reaction : problem.reactions) {
+    SparsePlan::Event& event = plan.events.emplace_back();
+    std::set<std::uint32_t> dependents;
+    for (const auto& [species, change] : reaction.equation.jump) {
+      event.jump.emplace_back(species_row(species), change);
+      event.moves_cost = event.moves_cost || costly.contains(species);
+      dependents.insert(readers[species].begin(), readers[species].end());
+    }
+    event.dependents.assign(dependents.begin(), dependents.end());
+    for (const std::uint32_t other : dependents) {
+      const Reaction* general = plan.laws[other].general;
+      price += general == nullptr ? kPerPlainLaw : 4 * kPerNode + price_of(general->law);
+    }
+    if (event.moves_cost) price += price_of(problem.costs.running);
+    if (price > budget) return std::nullopt;
+  }
+  return plan;
+}
+
+}  // namespace jumpctl::core
