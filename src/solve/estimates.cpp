@@ -3,6 +3,10 @@
 #include <algorithm>
 #include <cmath>
 
+#include "solve/box/box_choice.hpp"
+#include "solve/exact/exact.hpp"
+#include "solve/fitted/budget.hpp"
+#include "solve/open_loop/search.hpp"
 #include "solve/sampled/q_sampling.hpp"
 
 namespace jumpctl::core {
@@ -10,6 +14,9 @@ namespace {
 
 /// The program and its libraries.
 constexpr double kBaseBytes = 25e6;
+constexpr std::size_t kPilotPaths = 8;
+/// To put the exact method on the same scale.
+constexpr double kEventsPerSecond = 2e8;
 
 double table_bytes(const Run& run, double states) {
   const auto kept = static_cast<double>(run.stages() * (run.species() + 3));
@@ -40,13 +47,42 @@ Estimate estimate_sweep(const Run& run, Method method, double states,
           table_bytes(run, states)};
 }
 
+Estimate estimate_fitted(const Run& run, double most_states, double path_work) {
+  Estimate estimate{.method = Method::Fitted};
+  for (const RoundBudget& round : plan_rounds(run.problem, path_work)) {
+    estimate.states = std::min(static_cast<double>(round.states), most_states);
+    const double paths = round.samples ? *round.samples * estimate.states : round.paths;
+    estimate.work += paths * static_cast<double>(run.controls() * round.stages) *
+                     (path_work / static_cast<double>(run.stages()) + kPathOverhead);
+  }
+  const std::size_t terms =
+      std::min<std::size_t>((run.species() + 1) * (run.species() + 2) / 2, 60);
+  estimate.bytes =
+      table_bytes(run, estimate.states) +
+      estimate.states * sizeof(double) * static_cast<double>(run.stages() * run.controls() * terms);
+  return estimate;
+}
+
 }  // namespace
 
 std::vector<Estimate> estimate_methods(const Run& run, double path_work) {
-  const HybridSettings& hybrid = run.problem.settings.hybrid;
-  const auto pilots = static_cast<double>(hybrid.good_policies * hybrid.pilot_trajectories);
+  const Settings& settings = run.problem.settings;
+  // A greedy sequence stands in for the ranking, which would take longer than a check should.
+  const Ranking pilots{
+      {{beam_search(run.team, SampledFlow(run, Purpose::Search, 0), kPilotPaths, 1).front()}}};
+  const Lattice feedback_box(run.problem, choose_box(run, settings.feedback.box, pilots));
+  const Lattice exact_box(run.problem, choose_box(run, settings.exact.box, pilots));
+  const auto pilot_paths =
+      static_cast<double>(settings.hybrid.good_policies * settings.hybrid.pilot_trajectories);
+  const ExactPrice exact = price_of_exact(run, exact_box);
   return {estimate_open_loop(run, path_work),
-          estimate_sweep(run, Method::Hybrid, pilots, hybrid.samples, path_work)};
+          estimate_sweep(run, Method::Feedback, feedback_box.cells(), settings.feedback.samples,
+                         path_work),
+          estimate_sweep(run, Method::Hybrid, std::min(pilot_paths, feedback_box.cells()),
+                         settings.hybrid.samples, path_work),
+          estimate_fitted(run, feedback_box.cells(), path_work),
+          {Method::Exact, exact_box.cells(), exact.core_seconds * kEventsPerSecond,
+           kBaseBytes + exact.bytes}};
 }
 
 }  // namespace jumpctl::core

@@ -1,4 +1,4 @@
-// How far the jump process strays from its limit ODE, and the bound of Theorem 3.1 of Zhang,
+// How far the jump process strays from its limit ODE, and the bound of the first theorem of Zhang,
 // Hartmann and von Kleist on that. Everything is in densities, and the Euclidean norm.
 #pragma once
 

@@ -5,7 +5,7 @@
 
 #include "model/problem.hpp"
 #include "parallel/team.hpp"
-#include "simulate/simulator.hpp"
+#include "simulate/trial.hpp"
 
 namespace jumpctl::core {
 
@@ -20,5 +20,10 @@ struct Run {
   [[nodiscard]] std::size_t stages() const { return problem.horizon.stages(); }
   [[nodiscard]] Progress& progress() const { return team.progress(); }
 };
+
+/// What one whole trajectory takes, in SSA events, by a short trial.
+inline double path_work(const Run& run) {
+  return run_trial(run.problem, run.seed).work(run.simulator.kind());
+}
 
 }  // namespace jumpctl::core

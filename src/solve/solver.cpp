@@ -13,6 +13,10 @@ namespace {
 
 constexpr std::size_t kRankingLength = 16;
 
+bool builds_on_ranking(Method method) {
+  return method == Method::Ode || method == Method::OpenLoop || method == Method::Hybrid;
+}
+
 void shorten(Ranking& ranking, std::size_t length) {
   ranking.entries.resize(std::min(ranking.entries.size(), length));
 }
@@ -37,9 +41,8 @@ void solve_ode(const Run& run, Method method, Solution& solution) {
   constexpr std::size_t kPathPoints = 250;
   run.progress().begin("ode");
   try {
-    const bool thorough =
-        method == Method::Ode || method == Method::OpenLoop || method == Method::Hybrid;
-    solution.ode = rank_by_ode(run, thorough ? RankingEffort{} : RankingEffort::light());
+    solution.ode =
+        rank_by_ode(run, builds_on_ranking(method) ? RankingEffort{} : RankingEffort::light());
     shorten(solution.ode, kRankingLength);
     solution.ode_path = LimitOde(run.problem)
                             .trace(solution.ode.best().controls,
@@ -57,9 +60,8 @@ void solve_ode(const Run& run, Method method, Solution& solution) {
 
 void solve_open_loop(const Run& run, Method method, Solution& solution) {
   run.progress().begin("ranking");
-  RankingEffort effort = method == Method::OpenLoop || method == Method::Hybrid
-                             ? RankingEffort{}
-                             : RankingEffort::light();
+  RankingEffort effort =
+      builds_on_ranking(method) ? RankingEffort{} : RankingEffort::light(path_work(run));
   if (method == Method::Hybrid) effort.places = run.problem.settings.hybrid.good_policies;
   solution.open_loop = rank_by_simulation(run, effort, solution.ode);
   shorten(solution.open_loop, std::max(kRankingLength, effort.places));

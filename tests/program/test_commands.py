@@ -184,3 +184,20 @@ def test_help_has_examples(name):
 )
 def test_bad_input_exits_2_with_its_cause(arguments, cause):
     assert cause in refusal(*arguments)
+
+
+@pytest.mark.parametrize("method", ["exact", "feedback", "ode"])
+def test_an_infinite_horizon_is_evaluated_and_acted_on_at_any_stage(method):
+    few = ["--trajectories", 2000]
+    summary = report(
+        "solve", example("birth-death-discounted"), "-o", "r.h5", "--method", method, *few
+    )
+    assert report("evaluate", "r.h5", *few)["cost"] == summary["cost"]
+    late = report("act", "r.h5", "--stage", 5000, "--state", "X=150")
+    with h5py.File("r.h5") as result:
+        assert list(result["stages"]) == ([] if method == "ode" else ["0"])
+    if method == "ode":
+        assert 0 < summary["tail_bound"] < 1e-5 * summary["value"]
+    else:
+        assert (late["name"], late["source"]) == ("shrink", "table")
+        assert report("act", "r.h5", "--state", "X=60")["name"] == "grow"

@@ -1,5 +1,9 @@
-"""The figures of Zhang, Hartmann and von Kleist for predator and prey."""
+"""The figures of Zhang, Hartmann and von Kleist ."""
 
+import math
+
+import h5py
+import numpy as np
 import pytest
 from harness import SIGMAS, example, report, settings
 
@@ -26,3 +30,20 @@ def test_leaping_at_n_4000_is_within_a_thousandth():
     summary = report("solve", example("predator-prey"), "--method", "ode", *options, ranks=2)
     assert summary["policy"] == [0, 2, 1, 2, 2]
     assert summary["cost"] == pytest.approx(9.110, rel=1e-3)
+
+
+def test_the_exact_optimum_for_n_20():
+    box = settings("N=20", "exact.box={prey=[0,6],predator=[0,6]}")
+    summary = report("solve", example("predator-prey"), "--method", "exact", *box, ranks=2)
+    assert summary["value"] == pytest.approx(12.395101, abs=1e-6)
+    assert summary["box"] == {"prey": [1, 120], "predator": [1, 120]}
+
+
+def test_feedback_on_a2_is_bimodal_at_time_2():
+    report(
+        "solve", example("birth-death-a2"), "-o", "r.h5", "--method", "feedback", *settings("N=500")
+    )
+    with h5py.File("r.h5") as result:
+        densities = result["evaluation/sample_states"][:, 2, 0] / 500
+    (low, middle, high), _ = np.histogram(densities, [0.8, 0.92, 1.04, 1.16])
+    assert min(low, high) - middle > SIGMAS * math.sqrt(min(low, high) + middle)

@@ -7,6 +7,24 @@ from harness import example, numbers_in, refusal, report, run, settings
 
 SMALL = settings("N=12", "hybrid.samples=16", "open_loop.trajectories=1000")
 CASES = {
+    "exact": [
+        example("predator-prey"),
+        "--method",
+        "exact",
+        *settings("N=20", "horizon.end=0.2", "exact.box={prey=[0,6],predator=[0,6]}"),
+    ],
+    "fitted": [
+        example("drug-switching"),
+        "--method",
+        "fitted",
+        *settings("fitted.states=300", "fitted.samples=8"),
+    ],
+    "stationary": [
+        example("birth-death-discounted"),
+        "--method",
+        "feedback",
+        *settings("N=20", "feedback.samples=200"),
+    ],
     "hybrid": [example("predator-prey"), "--method", "hybrid", *SMALL],
     "leaping": [
         example("birth-death-a2"),

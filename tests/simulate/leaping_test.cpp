@@ -20,6 +20,24 @@ TEST_P(Leaping, OneLeapIsPoisson) {
   }
 }
 
+TEST_P(Leaping, ARareReactionKeepsItsRateBesideAFastOne) {
+  for (const double mean : {0.01, 0.24, 0.3, 4.0}) {
+    const Outcomes outcomes = simulate_paths(
+        network("X = 0\nY = 0",
+                {{"0 -> X", fmt::format("rate = {}", mean)}, {"0 -> Y", "rate = 1e4"}}),
+        SimulatorKind::Tau, 200'000);
+    EXPECT_TRUE(follows(outcomes.counts[0], [&](int k) { return poisson_probability(mean, k); }))
+        << mean;
+  }
+}
+
+// The exact cost of this sequence, from the backward equation, is 0.320637.
+TEST_P(Leaping, ACostWithAKinkIsUnbiased) {
+  const Outcomes outcomes =
+      simulate_paths(example("birth-death-a2", {"N=500"}), SimulatorKind::Tau, 300'000, {1, 0, 1});
+  EXPECT_TRUE(has_mean(moments_of(outcomes.costs), 0.320637));
+}
+
 // The scarce species is critical while the other leaps. A fall-back that looked at the critical
 // waiting time before choosing would discard the short waits, and slow this decay.
 TEST_P(Leaping, AScarceSpeciesDecaysAtItsOwnRate) {

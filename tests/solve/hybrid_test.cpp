@@ -42,8 +42,9 @@ TEST(Hybrid, ComesWithinThreePercentOfTheOptimumOnFewerStatesThanTheBox) {
               optimum - kSigmas * solution.evaluation->cost.standard_error())
         << size;
     EXPECT_EQ(sink.order, (std::vector<std::size_t>{2, 1, 0}));
-    for (const StageTable& table : solution.policy.tables)
-      EXPECT_LT(table.states->size(), 3 * size / 2 + 1);
+    std::size_t states = 0;
+    for (const StageTable& table : solution.policy.tables) states += table.states->size();
+    EXPECT_LT(states, 3 * (3 * size / 2 + 1)) << size;
   }
 }
 

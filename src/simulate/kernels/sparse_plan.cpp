@@ -10,8 +10,8 @@ namespace {
 
 // Nanoseconds for one event, measured on AVX2. They are constants so that all machines choose
 // alike.
-constexpr double kPerDenseOperation = 0.2;
-constexpr double kPerSparseEvent = 45;
+constexpr double kPerDenseOperation = 0.17;
+constexpr double kPerSparseEvent = 55;
 constexpr double kPerPlainLaw = 2;
 constexpr double kPerNode = 5;
 

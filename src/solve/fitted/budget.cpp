@@ -15,8 +15,7 @@ constexpr std::size_t kRounds = 3;
 constexpr double kLastRoundWork = 2e8;
 constexpr double kUsualStages = 4;
 constexpr double kUsualControls = 3;
-/// What starting a path and looking up its landing take, in events.
-constexpr double kPathOverhead = 200;
+
 constexpr double kLeastPaths = 4000;
 constexpr double kMostPaths = 100'000;
 /// There are this many states for each root of the paths.

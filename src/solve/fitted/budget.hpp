@@ -8,6 +8,9 @@
 
 namespace jumpctl::core {
 
+/// What starting a path and looking up its landing take, in SSA events.
+inline constexpr double kPathOverhead = 200;
+
 struct RoundBudget {
   std::size_t states = 0;  ///< Of each stage, at most.
   double paths = 0;        ///< Of each stage and control, unless the user has set the samples.

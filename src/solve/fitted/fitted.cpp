@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "simulate/trial.hpp"
 #include "solve/fitted/budget.hpp"
 #include "solve/fitted/smoothing.hpp"
 #include "solve/sampled/q_sampling.hpp"
@@ -36,8 +35,7 @@ class Rounds {
       : run_(run),
         sink_(sink),
         solution_(solution),
-        budgets_(plan_rounds(run.problem,
-                             run_trial(run.problem, run.seed).work(run.simulator.kind()))) {}
+        budgets_(plan_rounds(run.problem, path_work(run))) {}
 
   void solve() {
     solution_.policy.radius = kFarFromData;

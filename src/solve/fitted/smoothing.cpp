@@ -1,7 +1,7 @@
 #include "solve/fitted/smoothing.hpp"
 
 #include <algorithm>
-#include <numeric>
+#include <array>
 
 #include "solve/fitted/chart_choice.hpp"
 #include "solve/fitted/regression.hpp"
@@ -19,6 +19,16 @@ struct Bandwidth {
   std::size_t neighbours = 0;
   std::size_t terms = 0;
 };
+
+/// The controls that a decision is between.
+std::array<Index, 2> best_two(Eigen::RowVectorXd q) {
+  std::array<Index, 2> controls{};
+  for (Index& control : controls) {
+    q.minCoeff(&control);
+    q[control] = kInfinity;
+  }
+  return controls;
+}
 
 class Smoother {
  public:
@@ -97,17 +107,11 @@ class Smoother {
       }
       predictions.emplace_back(regression->solve(bandwidth.terms).row(0));
     }
-    std::vector<Index> order(run_.controls());
-    std::iota(order.begin(), order.end(), 0);
-    const Eigen::RowVectorXd& judge = predictions[predictions.size() / 2];
-    std::stable_sort(order.begin(), order.end(),
-                     [&](Index a, Index b) { return judge[a] < judge[b]; });
+    const auto [best, second] = best_two(predictions[predictions.size() / 2]);
     for (const Eigen::RowVectorXd& prediction : predictions) {
       const Eigen::RowVectorXd miss =
           prediction - Eigen::RowVectorXd::Map(data_.raw.row(state).data(), prediction.size());
-      losses.push_back(std::hypot(
-          miss[order.front()],
-          miss[order.front()] - miss[order[std::min<std::size_t>(1, order.size() - 1)]]));
+      losses.push_back(std::hypot(miss[best], miss[best] - miss[second]));
     }
   }
 
@@ -141,12 +145,13 @@ class Smoother {
           &data_.raw.standard_error[found[static_cast<std::size_t>(i)].index * run_.controls()];
       variances.row(i) = Eigen::RowVectorXd::Map(errors, variances.cols()).array().square();
     }
-    Index best = 0;
-    coefficients.row(0).minCoeff(&best);
-    const double kept =
-        share_kept(regression.weights(),
-                   regression.residuals(coefficients.col(best), static_cast<std::size_t>(best)),
-                   variances.col(best));
+    double kept = 0;
+    for (const Index control : best_two(coefficients.row(0))) {
+      kept = std::max(kept, share_kept(regression.weights(),
+                                       regression.residuals(coefficients.col(control),
+                                                            static_cast<std::size_t>(control)),
+                                       variances.col(control)));
+    }
     Eigen::VectorXd influence = (1 - kept) * regression.influence(bandwidth.terms);
     influence[0] += kept;
     rows.push_back(regression.reach());

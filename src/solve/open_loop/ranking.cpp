@@ -143,6 +143,17 @@ class Race {
 
 }  // namespace
 
+RankingEffort RankingEffort::light(double path_work) {
+  constexpr double kWorkPerFinalist = 2e7;
+  const double trajectories = std::clamp(kWorkPerFinalist / path_work, 2048.0,
+                                         static_cast<double>(RankingEffort().trajectories));
+  return {.places = 1,
+          .trajectories = static_cast<std::size_t>(trajectories),
+          .block = 32,
+          .max_sequences = 256,
+          .beam = 16};
+}
+
 Ranking rank_by_ode(const Run& run, RankingEffort effort) {
   effort = with_settings(effort, run.problem.settings.open_loop);
   Ranking ranking{.exhaustive = can_enumerate(run, effort)};

@@ -28,8 +28,9 @@ struct RankingEffort {
   std::size_t max_sequences = 4096;
   std::size_t beam = 64;
 
-  /// Enough where the open loop is only a starting point and a baseline.
-  static RankingEffort light() { return {1, 2048, 32, 256, 16}; }
+  /// Enough where the open loop is only a starting point and a baseline. `path_work` is what one
+  /// trajectory takes, in SSA events.
+  static RankingEffort light(double path_work = 0);
 };
 
 Ranking rank_by_ode(const Run& run, RankingEffort effort);
