@@ -9,6 +9,7 @@ include(cmake/Compiler.cmake)
 include(cmake/Dependencies.cmake)
 
 add_subdirectory(src)
+include(cmake/Install.cmake)
 if(JUMPCTL_TESTS)
   enable_testing()
   add_subdirectory(tests)

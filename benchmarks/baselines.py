@@ -4,6 +4,7 @@ import math
 import statistics
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from models import ROOT
@@ -132,8 +133,33 @@ def growth(result: Path) -> None:
     )
 
 
+def two_ranks(result: Path) -> None:
+    solve = (
+        "solve",
+        PREDATOR_PREY,
+        "--force",
+        "--method",
+        "hybrid",
+        "--set",
+        "hybrid.samples=64",
+        "-o",
+    )
+    print_header(
+        "2 ranks, s", "two lone runs side by side, s", "throughput ratio", "share on files"
+    )
+    for _ in range(REPEATS):
+        summary, together = jumpctl(*solve, result, "--checkpoint-every", 1, ranks=2)
+        with ThreadPoolExecutor() as pool:
+            apart = list(pool.map(lambda name: jumpctl(*solve, result.with_name(name))[1], "ab"))
+        ratio = 1 / together / sum(1 / seconds for seconds in apart)
+        on_files = summary["parallel"]["write_seconds"] / summary["seconds"]
+        print_row(
+            f"{together:.1f}", f"{apart[0]:.1f}, {apart[1]:.1f}", f"{ratio:.2f}", f"{on_files:.2%}"
+        )
+
+
 def main() -> None:
-    parts = {part.__name__: part for part in (exact_simulation, leaping, fitted, growth)}
+    parts = {part.__name__: part for part in (exact_simulation, leaping, fitted, growth, two_ranks)}
     with tempfile.TemporaryDirectory() as folder:
         for name in sys.argv[1:] or parts:
             parts[name](Path(folder) / "result.h5")

@@ -4,6 +4,7 @@ function(jumpctl_layer name)
   add_library(jumpctl-${name} STATIC ${sources})
   target_include_directories(jumpctl-${name} PUBLIC ${PROJECT_SOURCE_DIR}/include ${CMAKE_CURRENT_SOURCE_DIR})
   target_link_libraries(jumpctl-${name} ${ARGN})
+  set_target_properties(jumpctl-${name} PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
 endfunction()
 
 jumpctl_layer(model PUBLIC fmt::fmt)
@@ -19,9 +20,20 @@ jumpctl_layer(parallel PUBLIC fmt::fmt PRIVATE Boost::mpi Boost::serialization M
 jumpctl_layer(solve PUBLIC jumpctl-simulate jumpctl-policy jumpctl-parallel PRIVATE Eigen3::Eigen)
 
 jumpctl_layer(io PUBLIC jumpctl-solve nlohmann_json::nlohmann_json PRIVATE tomlplusplus::tomlplusplus HDF5::HDF5)
+target_include_directories(jumpctl-io SYSTEM PRIVATE ${XXHASH_INCLUDE_DIR})
 target_compile_definitions(jumpctl-io PUBLIC JUMPCTL_VERSION="${PROJECT_VERSION}")
 
 jumpctl_layer(api PUBLIC jumpctl-io)
+
+# The public library is shared, so its users need none of our dependencies' headers.
+add_library(jumpctl SHARED library/jumpctl.cpp)
+add_library(jumpctl::jumpctl ALIAS jumpctl)
+target_link_libraries(jumpctl PRIVATE jumpctl-api)
+target_link_options(jumpctl PRIVATE LINKER:--exclude-libs,ALL LINKER:--as-needed)
+target_compile_features(jumpctl PUBLIC cxx_std_20)
+target_sources(jumpctl PUBLIC FILE_SET HEADERS BASE_DIRS ${PROJECT_SOURCE_DIR}/include
+  FILES ${PROJECT_SOURCE_DIR}/include/jumpctl/error.hpp ${PROJECT_SOURCE_DIR}/include/jumpctl/jumpctl.hpp)
+set_target_properties(jumpctl PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
 
 file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)
 add_executable(jumpctl-cli ${cli_sources})
@@ -29,6 +41,6 @@ target_link_libraries(jumpctl-cli PRIVATE jumpctl-api CLI11::CLI11)
 set_target_properties(jumpctl-cli PROPERTIES OUTPUT_NAME jumpctl RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
 # These layers are never hot, and optimising their templates would take most of the build's time.
-foreach(target jumpctl-io jumpctl-api jumpctl-cli)
+foreach(target jumpctl jumpctl-io jumpctl-api jumpctl-cli)
   target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
 endforeach()

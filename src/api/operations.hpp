@@ -4,15 +4,20 @@
 #include <filesystem>
 #include <optional>
 
+#include "io/result/format.hpp"
 #include "io/summary.hpp"
 #include "jumpctl/jumpctl.hpp"
 
 namespace jumpctl::core {
 
+inline constexpr double kCheckpointInterval = 30;
+
+RunIdentity identify(const Problem& problem, const Options& options);
+
 /// Writes the result file and returns its summary. If `output` already is this very run's finished
-/// result, it returns that one's summary instead.
+/// result, it returns that one's summary instead. If it is unfinished, the run resumes.
 Json solve_to_file(Team& team, const Problem& problem, const std::filesystem::path& output,
-                   const Options& options);
+                   const Options& options, double checkpoint_interval = kCheckpointInterval);
 
 /// The stored summary, with a new evaluation in it.
 Json evaluate_file(Team& team, const std::filesystem::path& result, const Options& options);

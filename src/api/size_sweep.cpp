@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
+#include "api/destination.hpp"
 #include "api/inputs.hpp"
 #include "api/operations.hpp"
 #include "io/csv.hpp"
@@ -59,6 +60,11 @@ class Sweeper {
   }
   void warn(std::string text) { warnings_.push_back(std::move(text)); }
 
+  /// It has no result file, so its checkpoint stays until the whole sweep is done.
+  [[nodiscard]] std::filesystem::path path_error_output(const Problem& problem) const {
+    return sweep_.folder / fmt::format("N{}-path-error", problem.size);
+  }
+
  private:
   static std::string file_name(const Problem& problem, const std::string& method) {
     return fmt::format("N{}-{}.h5", problem.size, method);
@@ -71,8 +77,8 @@ class Sweeper {
   Json solve(const Problem& problem, const std::string& method) {
     team_.progress().note(fmt::format("== N={}, {}", problem.size, method));
     options_.method = method;
-    Json summary =
-        solve_to_file(team_, problem, sweep_.folder / file_name(problem, method), options_);
+    Json summary = solve_to_file(team_, problem, sweep_.folder / file_name(problem, method),
+                                 options_, sweep_.checkpoint_interval);
     for (const Json& warning : summary.at("warnings"))
       warn(fmt::format("N={}, {}: {}", problem.size, method, warning.get<std::string>()));
     return summary;
@@ -82,6 +88,9 @@ class Sweeper {
     const Problem network = network_until(problem, problem.horizon.times.back());
     const Simulator simulator = make_simulator(network, options_);
     const Sequence controls = ode.at("policy");
+    options_.method = "ode";
+    const KeptJobs kept(team_, path_error_output(problem), identify(problem, options_),
+                        sweep_.checkpoint_interval);
     team_.progress().begin("path error");
     const Moments error = measure_path_error({network, simulator, team_, options_.seed}, controls,
                                              kPathErrorTrajectories);
@@ -135,6 +144,10 @@ Json sweep_sizes(Team& team, const SizeSweep& sweep, Options options) {
         quote(species.name)));
   }
   for (const Problem& problem : problems) sweeper.add(problem);
+  team.on_master([&] {
+    for (const Problem& problem : problems)
+      CheckpointFile::remove(sweeper.path_error_output(problem));
+  });
   return sweeper.report();
 }
 

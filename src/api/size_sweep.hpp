@@ -16,6 +16,7 @@ struct SizeSweep {
   std::vector<double> sizes;
   std::vector<std::string> methods;
   std::filesystem::path folder;
+  double checkpoint_interval = 0;
 };
 
 /// Writes a result for each size and method, and sweep.csv. Results that are already there are

@@ -7,6 +7,7 @@
 #include <cmath>
 #include <limits>
 
+#include "api/operations.hpp"
 #include "cli/commands.hpp"
 #include "model/limits.hpp"
 #include "model/text.hpp"
@@ -95,9 +96,13 @@ class Syntax {
                 "auto, the default, leaps where that is accurate and faster");
   }
 
-  Syntax& force() {
+  Syntax& saving() {
     app_->add_flag("--force", arguments_.options.force, "Replace an output that is already there");
-    return *this;
+    real("--time-limit", "SECONDS", arguments_.time_limit,
+         "Save and exit 75 after this long; the same command resumes");
+    return real(
+        "--checkpoint-every", "SECONDS", arguments_.checkpoint_every,
+        fmt::format("The most work that a crash can cost (default {})", kCheckpointInterval));
   }
 
  private:
@@ -107,7 +112,7 @@ class Syntax {
 
 void define_commands(CLI::App& program, Arguments& arguments) {
   Syntax(program, arguments, "solve", "Compute a policy, evaluate it and save it",
-         {solve_command, true},
+         {solve_command, true, true},
          "  jumpctl solve examples/predator-prey.toml -o policy.h5\n"
          "  mpirun -n 2 jumpctl solve examples/predator-prey.toml -o n200.h5 --method hybrid --set "
          "N=200")
@@ -118,7 +123,7 @@ void define_commands(CLI::App& program, Arguments& arguments) {
             fmt::format("{} (default auto)", fmt::join(kMethodNames, ", ")))
       .overrides()
       .sampling("Trajectories of the final evaluation; 0 skips it")
-      .force();
+      .saving();
   Syntax(program, arguments, "evaluate", "Simulate a saved policy, and report its cost",
          {evaluate_command, true},
          "  jumpctl evaluate policy.h5 --trajectories 1e6 --simulator ssa --seed 2")
@@ -148,7 +153,7 @@ void define_commands(CLI::App& program, Arguments& arguments) {
       .input("PROBLEM", "The problem file")
       .overrides();
   Syntax(program, arguments, "sweep", "Solve at several sizes, and compare each with the limit ODE",
-         {sweep_command, true},
+         {sweep_command, true, true},
          "  jumpctl sweep examples/predator-prey.toml --sizes 50,100,200 --methods "
          "open-loop,fitted -o sizes")
       .input("PROBLEM", "The problem file")
@@ -158,7 +163,7 @@ void define_commands(CLI::App& program, Arguments& arguments) {
       .text("-o,--output", "DIR", arguments.output, "The folder for the results and sweep.csv")
       .overrides()
       .sampling("Trajectories of each evaluation")
-      .force();
+      .saving();
 }
 
 void refuse_unknown_command(CLI::App& program, std::string_view word) {

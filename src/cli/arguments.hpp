@@ -15,6 +15,7 @@ struct Arguments;
 struct Command {
   void (*run)(const Arguments&, Team&) = nullptr;
   bool parallel = false;  ///< Otherwise one rank does it all, without starting MPI.
+  bool resumable = false;
 };
 
 struct Arguments {
@@ -25,6 +26,8 @@ struct Arguments {
   Options options;
   bool json = false;
   bool quiet = false;
+  std::optional<double> time_limit;
+  std::optional<double> checkpoint_every;
 
   std::optional<std::string> stage;
   std::optional<std::string> state;

@@ -1,10 +1,13 @@
 #include <fmt/core.h>
 
+#include <csignal>
 #include <cstdio>
 #include <system_error>
 
 #include "cli/commands.hpp"
 #include "cli/progress_display.hpp"
+#include "parallel/launch.hpp"
+#include "parallel/stop_request.hpp"
 
 namespace jumpctl::core {
 namespace {
@@ -22,11 +25,13 @@ void run(const Arguments& arguments, Team& team) {
 }
 
 Status run_program(int argc, const char* const* argv) {
+  std::signal(SIGXFSZ, SIG_IGN);  // A file that is too large is then an error like a full disk.
   std::unique_ptr<Team> team;
   try {
     const Arguments arguments = parse_arguments(argc, argv);
     const bool parallel = arguments.command.parallel && arguments.reply.empty();
     if (!parallel && launched_rank() > 0) return Status::Done;
+    if (arguments.command.resumable) listen_for_stop(arguments.time_limit);
     team = parallel ? make_team() : make_serial_team();
     run(arguments, *team);
     return Status::Done;

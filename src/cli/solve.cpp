@@ -12,7 +12,8 @@ void solve_command(const Arguments& arguments, Team& team) {
   const std::string output = arguments.output.empty()
                                  ? std::filesystem::path(arguments.input).stem().string() + ".h5"
                                  : arguments.output;
-  Json summary = solve_to_file(team, problem, output, arguments.options);
+  Json summary = solve_to_file(team, problem, output, arguments.options,
+                               arguments.checkpoint_every.value_or(kCheckpointInterval));
   summary["output"] = output;
   if (team.is_master()) print_summary(summary, arguments);
 }

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
+#include "api/operations.hpp"
 #include "api/size_sweep.hpp"
 #include "cli/commands.hpp"
 #include "cli/summary_text.hpp"
@@ -17,8 +18,10 @@ void add_once(std::vector<Item>& list, const Item& item) {
 SizeSweep read_sweep(const Arguments& arguments) {
   if (arguments.sizes.empty()) refuse("--sizes", "is needed, as in --sizes 50,100,200");
   if (arguments.output.empty()) refuse("--output", "is needed, to name the folder for the results");
-  SizeSweep sweep{
-      .problem = arguments.input, .overrides = arguments.overrides, .folder = arguments.output};
+  SizeSweep sweep{.problem = arguments.input,
+                  .overrides = arguments.overrides,
+                  .folder = arguments.output,
+                  .checkpoint_interval = arguments.checkpoint_every.value_or(kCheckpointInterval)};
   for (const std::string_view text : split(arguments.sizes, ',')) {
     const double size = parse_number(text).value_or(0);
     if (size <= 0) refuse("--sizes", "each must be a positive number, not {}", quote(text));

@@ -57,6 +57,12 @@ void summarise_evaluation(Json& summary, const Run& run,
   summary["seed"] = run.seed;
   summary["ranks"] = run.team.size();
   summary["seconds"] = seconds;
+  const Ledger& ledger = run.team.ledger();
+  summary["parallel"] = {
+      {"jobs", json_number(ledger.jobs)},       {"chunks", json_number(ledger.chunks)},
+      {"answers", json_number(ledger.answers)}, {"grains", json_number(ledger.grains)},
+      {"job_seconds", ledger.in_jobs},          {"compute_seconds", ledger.computing},
+      {"deal_seconds", ledger.dealing},         {"write_seconds", ledger.writing}};
   summary["simulator"] = name_of(run.simulator.kind());
   summary["kernels"] = run.simulator.kernel();
   summary["trajectories"] = json_number(evaluation ? evaluation->cost.count : 0);

@@ -1,31 +1,47 @@
 #include "parallel/dealer.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
+
+#include "parallel/stop_request.hpp"
 
 namespace jumpctl::core {
 namespace {
 
-/// Long enough to dwarf a message, and short enough for smooth progress.
+/// Long enough to dwarf a message, and short enough for smooth progress and a prompt stop.
 constexpr double kChunkSeconds = 0.1;
+/// However near the end, chunks take this long for each rank, or the master could not keep up.
+constexpr double kLeastSecondsPerRank = 2e-5;
 /// The first units of a job say little about the rest, so chunks grow by at most this factor.
 constexpr double kMostGrowth = 8;
 /// A chunk is at most this fraction of a rank's share of what is left, so all ranks end together.
-constexpr std::size_t kChunksPerShare = 3;
+constexpr double kChunksPerShare = 3;
 
 }  // namespace
 
 Answer compute_chunk(const Job& job, Range units) {
   const Stopwatch stopwatch;
   try {
-    return {units, job.compute(units), stopwatch.seconds()};
+    return {units, job.compute(units), stopwatch.seconds(), stop_requested()};
   } catch (const std::exception&) {
     return {.units = units, .failure = Failure::current()};
   }
 }
 
-Dealer::Dealer(const Job& job, std::size_t ranks, Progress& progress)
-    : job_(job), ranks_(ranks), progress_(progress) {}
+Dealer::Dealer(const Job& job, std::size_t ranks, Oversight& oversight)
+    : job_(job), ranks_(ranks), oversight_(oversight) {
+  if (oversight.checkpoints != nullptr) {
+    attempt(0, [&] {
+      total_ = oversight.checkpoints->begin_job(oversight.progress.label(), job.units);
+    });
+  }
+  dealt_ = answered_ = total_.done;
+  ++oversight.ledger.jobs;
+  oversight.ledger.grains +=
+      std::ceil(static_cast<double>(job.units - dealt_) /
+                static_cast<double>(std::max<std::size_t>(job.least_chunk, 1)));
+}
 
 std::optional<Range> Dealer::deal() {
   const std::scoped_lock lock(mutex_);
@@ -39,49 +55,69 @@ std::optional<Range> Dealer::deal_ahead() {
 
 std::optional<Range> Dealer::next_chunk() {
   const std::size_t left = job_.units - dealt_;
-  if (left == 0 || total_.failure) return std::nullopt;
-  const std::size_t share = ranks_ == 1 ? left : left / (kChunksPerShare * ranks_);
-  const std::size_t wanted =
-      std::max({std::min(share, affordable_), job_.least_chunk, std::size_t{1}});
+  if (left == 0 || failure_ || stopping_) return std::nullopt;
+  const auto ranks = static_cast<double>(ranks_);
+  const double share = static_cast<double>(left) / (ranks_ == 1 ? 1 : kChunksPerShare * ranks);
+  const double least = affordable_ * ranks * kLeastSecondsPerRank / kChunkSeconds;
+  const auto timely = static_cast<std::size_t>(std::max(std::min(share, affordable_), least));
   const std::size_t first = dealt_;
-  dealt_ += std::min({wanted, std::max<std::size_t>(job_.most_chunk, 1), left});
+  dealt_ += std::clamp<std::size_t>(std::min(std::max(timely, job_.least_chunk), job_.most_chunk),
+                                    1, left);
   return Range{first, dealt_};
 }
 
 void Dealer::accept(Answer answer) {
   const std::scoped_lock lock(mutex_);
   const Range units = answer.units;
-  if (answer.failure) return record(units.first, answer.failure);
-  const double growth = kChunkSeconds / std::max(answer.seconds, kChunkSeconds / kMostGrowth);
-  affordable_ = static_cast<std::size_t>(growth * static_cast<double>(units.size()));
-  answered_ += units.size();
-  try {
+  attempt(units.first, [&] {
+    answer.failure.rethrow();
+    const double growth = kChunkSeconds / std::max(answer.seconds, kChunkSeconds / kMostGrowth);
+    affordable_ = growth * static_cast<double>(units.size());
+    answered_ += units.size();
+    stopping_ = stopping_ || answer.stop || stop_requested();
+    ++oversight_.ledger.chunks;
+    oversight_.ledger.computing += answer.seconds;
     early_.emplace(units.first, std::move(answer));
-    fold_ready();
+    while (auto ready = early_.extract(total_.done)) {
+      job_.fold(total_.numbers, ready.mapped().units, ready.mapped().numbers);
+      total_.done = ready.mapped().units.last;
+    }
+    if (!failure_) keep(false);
     if (!job_.quiet)
-      progress_.advance(static_cast<double>(answered_) / static_cast<double>(job_.units));
+      oversight_.progress.advance(static_cast<double>(answered_) / static_cast<double>(job_.units));
+  });
+}
+
+void Dealer::keep(bool urgent) {
+  if (oversight_.checkpoints == nullptr) return;
+  const Stopwatch stopwatch;
+  oversight_.checkpoints->reached(total_, urgent);
+  oversight_.ledger.writing += stopwatch.seconds();
+}
+
+void Dealer::attempt(std::size_t first, const std::function<void()>& task) {
+  try {
+    task();
   } catch (const std::exception&) {
-    record(units.first, Failure::current());
+    if (failure_ && failed_at_ <= first) return;
+    failure_ = Failure::current();
+    failed_at_ = first;
   }
-}
-
-void Dealer::fold_ready() {
-  while (auto ready = early_.extract(total_.units.last)) {
-    job_.fold(total_.numbers, ready.mapped().units, ready.mapped().numbers);
-    total_.units.last = ready.mapped().units.last;
-  }
-}
-
-void Dealer::record(std::size_t first, const Failure& failure) {
-  if (total_.failure && failed_at_ <= first) return;
-  total_.failure = failure;
-  failed_at_ = first;
 }
 
 void Dealer::work() {
   while (const std::optional<Range> units = deal()) accept(compute_chunk(job_, *units));
 }
 
-Answer Dealer::close() { return std::move(total_); }
+Answer Dealer::close() {
+  if (stopping_ && !failure_) {
+    attempt(total_.done, [&] {
+      keep(true);
+      throw Stopped();
+    });
+  }
+  oversight_.ledger.in_jobs += stopwatch_.seconds();
+  return {.numbers = std::move(total_.numbers), .failure = failure_};
+}
 
 }  // namespace jumpctl::core

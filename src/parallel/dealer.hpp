@@ -7,7 +7,7 @@
 
 #include "parallel/failure.hpp"
 #include "parallel/job.hpp"
-#include "parallel/progress.hpp"
+#include "parallel/ledger.hpp"
 
 namespace jumpctl::core {
 
@@ -15,17 +15,20 @@ struct Answer {
   Range units;
   Numbers numbers;
   double seconds = 0;
+  bool stop = false;  ///< Its rank has been asked to stop.
   Failure failure;
 };
 
 Answer compute_chunk(const Job& job, Range units);
 
-/// Safe to call from several threads.
+/// Safe to call from several threads. It always deals something before it heeds a request to stop,
+/// so a run that is resumed again and again ends.
 class Dealer {
  public:
-  Dealer(const Job& job, std::size_t ranks, Progress& progress);
+  /// Goes on from the checkpoint, if there is one.
+  Dealer(const Job& job, std::size_t ranks, Oversight& oversight);
 
-  /// The next chunk; none once all are out, or one has failed.
+  /// The next chunk; none once all are out, or one has failed, or the run is stopping.
   std::optional<Range> deal();
   /// The same for a rank that is still busy. Near the end there is none, so that no chunk waits
   /// behind another while a rank is idle.
@@ -36,23 +39,30 @@ class Dealer {
   /// Deals chunks to the calling thread until none is left.
   void work();
 
+  /// What has been folded so far. No other thread may be at work.
+  [[nodiscard]] const JobState& state() const { return total_; }
+
   /// Once every chunk is back: the folded result, or the failure of the earliest chunk.
   Answer close();
 
  private:
   std::optional<Range> next_chunk();
-  void fold_ready();
-  void record(std::size_t first, const Failure& failure);
+  void keep(bool urgent);
+  /// Records whatever `task` throws as a failure at the unit `first`.
+  void attempt(std::size_t first, const std::function<void()>& task);
 
   const Job& job_;
   std::size_t ranks_;
-  Progress& progress_;
+  Oversight& oversight_;
+  Stopwatch stopwatch_;
   std::mutex mutex_;
   std::size_t dealt_ = 0;
   std::size_t answered_ = 0;
-  std::size_t affordable_ = 0;  ///< Units that fit the time of one chunk, by the latest answer.
+  double affordable_ = 0;  ///< Units that fit the time of one chunk, by the latest answer.
   std::map<std::size_t, Answer> early_;
-  Answer total_;  ///< Its `units` are those folded so far.
+  JobState total_;
+  bool stopping_ = false;
+  Failure failure_;
   std::size_t failed_at_ = 0;
 };
 

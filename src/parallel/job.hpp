@@ -34,4 +34,14 @@ struct Job {
   bool quiet = false;  ///< Too small a share of the work to show as progress.
 };
 
+/// Steps that all ranks take together, as a stencil's are.
+struct Lockstep {
+  std::size_t steps = 0;
+  std::size_t stride = 1;  ///< Steps between chances to save or stop.
+  std::size_t ranks_at_work = 1;
+  /// Every rank gets the whole state, which starts empty, and returns the whole next one. It must
+  /// not throw on bad input, since the other ranks would be left waiting.
+  std::function<Numbers(const Numbers& state, Range steps)> advance;
+};
+
 }  // namespace jumpctl::core

@@ -39,34 +39,6 @@ class MpiTeam final : public Team {
     return static_cast<std::size_t>(world_.size());
   }
 
-  Numbers run(const Job& job) override {
-    Answer total;
-    if (is_master()) {
-      total = lead(job);
-    } else {
-      serve(job);
-    }
-    share(total.failure);
-    std::size_t length = total.numbers.size();
-    mpi::broadcast(world_, length, kMaster);
-    total.numbers.resize(length);
-    broadcast(total.numbers, kMaster);
-    return std::move(total.numbers);
-  }
-
-  std::string ask_master(const std::function<std::string()>& task) override {
-    std::string text;
-    Failure failure;
-    try {
-      if (is_master()) text = task();
-    } catch (const std::exception&) {
-      failure = Failure::current();
-    }
-    share(failure);
-    mpi::broadcast(world_, text, kMaster);
-    return text;
-  }
-
   void trade(Border below, Border above) override {
     std::vector<mpi::request> requests;
     const auto post = [&](Border border, int neighbour) {
@@ -109,8 +81,7 @@ class MpiTeam final : public Team {
   }
 
  private:
-  Answer lead(const Job& job) {
-    Dealer dealer(job, size(), progress());
+  void lead(Dealer& dealer) override {
     const std::future<void> own_work = std::async(std::launch::async, [&] { dealer.work(); });
     std::vector<int> held(size());
     std::size_t busy = size() - 1;
@@ -127,14 +98,20 @@ class MpiTeam final : public Team {
       --busy;
     };
     for (int worker = 1; worker < world_.size(); ++worker) supply(worker);
+    double dealing = 0;
+    double answers = 0;
     for (const Stopwatch age; busy > 0;) {
       const mpi::status arrival = await_answer(own_work, age);
+      const Stopwatch handling;
       dealer.accept(receive_answer(arrival.source()));
       --held[static_cast<std::size_t>(arrival.source())];
       supply(arrival.source());
+      dealing += handling.seconds();
+      ++answers;
     }
     own_work.wait();
-    return dealer.close();
+    ledger().dealing += dealing;
+    ledger().answers += answers;
   }
 
   /// MPI waits by spinning, which would halve the speed of the master's own work. So while that
@@ -154,7 +131,7 @@ class MpiTeam final : public Team {
     return world_.probe(mpi::any_source, kAnswer);
   }
 
-  void serve(const Job& job) const {
+  void serve(const Job& job) override {
     Failure failure;
     for (Range units = receive_chunk(); units.size() > 0; units = receive_chunk()) {
       Answer answer =
@@ -178,9 +155,10 @@ class MpiTeam final : public Team {
 
   /// One message holds the numbers and a trailer, in which a negative time announces a failure.
   void send_answer(Answer answer) const {
-    answer.numbers.insert(answer.numbers.end(), {static_cast<double>(answer.units.first),
-                                                 static_cast<double>(answer.units.last),
-                                                 answer.failure ? -1 : answer.seconds});
+    answer.numbers.insert(
+        answer.numbers.end(),
+        {static_cast<double>(answer.units.first), static_cast<double>(answer.units.last),
+         answer.failure ? -1 : answer.seconds, answer.stop ? 1.0 : 0.0});
     world_.send(kMaster, kAnswer, answer.numbers);
     if (answer.failure) world_.send(kMaster, kFailure, answer.failure);
   }
@@ -188,26 +166,32 @@ class MpiTeam final : public Team {
   [[nodiscard]] Answer receive_answer(int worker) const {
     Answer answer;
     world_.recv(worker, kAnswer, answer.numbers);
-    const auto trailer = answer.numbers.end() - 3;
+    const auto trailer = answer.numbers.end() - 4;
     answer.units = {static_cast<std::size_t>(trailer[0]), static_cast<std::size_t>(trailer[1])};
     answer.seconds = trailer[2];
+    answer.stop = trailer[3] != 0;
     answer.numbers.erase(trailer, answer.numbers.end());
     if (answer.seconds < 0) world_.recv(worker, kFailure, answer.failure);
     return answer;
   }
 
-  /// Throws the master's failure, if it has one, on every rank.
-  void share(Failure& failure) const {
+  void share(Failure& failure) override {
     bool failed = static_cast<bool>(failure);
     mpi::broadcast(world_, failed, kMaster);
     if (failed) mpi::broadcast(world_, failure, kMaster);
-    failure.rethrow();
   }
 
-  void broadcast(std::span<double> numbers, int root) const {
-    for (std::size_t first = 0; first < numbers.size(); first += kLongestMessage) {
-      mpi::broadcast(world_, &numbers[first],
-                     static_cast<int>(std::min(kLongestMessage, numbers.size() - first)), root);
+  void share(Numbers& numbers) override { broadcast(numbers); }
+  void share(std::string& text) override { broadcast(text); }
+
+  template <typename Array>
+  void broadcast(Array& array) const {
+    std::size_t length = array.size();
+    mpi::broadcast(world_, length, kMaster);
+    array.resize(length);
+    for (std::size_t first = 0; first < length; first += kLongestMessage) {
+      mpi::broadcast(world_, &array[first],
+                     static_cast<int>(std::min(kLongestMessage, length - first)), kMaster);
     }
   }
 

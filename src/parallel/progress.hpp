@@ -35,6 +35,9 @@ class Progress {
   void step(std::string_view name, std::size_t index, std::size_t count);
   void advance(double share_of_part);
 
+  /// Names the work in hand.
+  [[nodiscard]] const std::string& label() const { return phase_; }
+
   void note(std::string_view text);
 
   /// The seconds of each phase that has ended since the last call.

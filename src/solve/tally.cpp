@@ -66,17 +66,23 @@ std::vector<Moments> tally(Team& team, const TallyPlan& plan,
                            const std::function<void(std::span<SampleBlock>)>& measure) {
   const Layout layout(plan);
   const std::size_t block_size = layout.mean_block();
+  // Blocks that come first for every group are simulated one at a time, however many are in hand.
+  const std::size_t in_batch =
+      plan.blocks_first ? kMostBatch
+                        : std::max<std::size_t>(batch_size(plan.species) / block_size, 1);
   const auto compute = [&](Range units) {
-    std::vector<SampleBlock> chunk;
-    for (std::size_t unit = units.first; unit < units.last; ++unit) {
-      chunk.push_back(layout.locate(unit));
-      chunk.back().quantities.resize(plan.quantities);
-    }
-    measure(chunk);
     Numbers numbers(units.size() * plan.quantities * kFields);
     std::size_t index = 0;
-    for (const SampleBlock& block : chunk) {
-      for (const Moments& moments : block.quantities) write(numbers, index++, moments);
+    for (std::size_t first = units.first; first < units.last; first += in_batch) {
+      std::vector<SampleBlock> batch;
+      for (std::size_t unit = first; unit < std::min(first + in_batch, units.last); ++unit) {
+        batch.push_back(layout.locate(unit));
+        batch.back().quantities.resize(plan.quantities);
+      }
+      measure(batch);
+      for (const SampleBlock& block : batch) {
+        for (const Moments& moments : block.quantities) write(numbers, index++, moments);
+      }
     }
     return numbers;
   };
@@ -92,15 +98,11 @@ std::vector<Moments> tally(Team& team, const TallyPlan& plan,
       }
     }
   };
-  // Blocks that come first for every group are simulated one at a time, and share no batch.
-  const std::size_t in_batch =
-      plan.blocks_first ? kMostBatch : batch_size(plan.species) / block_size;
-  const Numbers total =
-      team.run({.units = layout.units(),
-                .least_chunk = plan.blocks_first ? 1 : kLeastBatch / block_size,
-                .most_chunk = std::min(in_batch, kMostNumbersInChunk / (plan.quantities * kFields)),
-                .compute = compute,
-                .fold = fold});
+  const Numbers total = team.run({.units = layout.units(),
+                                  .least_chunk = plan.blocks_first ? 1 : kLeastBatch / block_size,
+                                  .most_chunk = kMostNumbersInChunk / (plan.quantities * kFields),
+                                  .compute = compute,
+                                  .fold = fold});
   std::vector<Moments> result(plan.groups * plan.quantities);
   for (std::size_t cell = 0; cell < total.size() / kFields; ++cell)
     result[cell] = read(total, cell);

@@ -16,9 +16,9 @@ Numbers count_up(Range units) {
 }
 
 TEST(Dealer, FoldsInOrderWhateverTheOrderOfTheAnswers) {
-  Progress progress;
+  Oversight oversight;
   const Job job{.units = 1000, .least_chunk = 7, .compute = count_up};
-  Dealer dealer(job, 4, progress);
+  Dealer dealer(job, 4, oversight);
   std::vector<Range> chunks;
   while (const auto units = dealer.deal()) chunks.push_back(*units);
   std::shuffle(chunks.begin(), chunks.end(), std::mt19937(1));
@@ -27,24 +27,24 @@ TEST(Dealer, FoldsInOrderWhateverTheOrderOfTheAnswers) {
 }
 
 TEST(Dealer, ChunksGrowToTheirLimitAndShrinkTowardTheEnd) {
-  Progress progress;
+  Oversight oversight;
   const Job job{.units = 100'000, .most_chunk = 2000};
-  Dealer dealer(job, 4, progress);
+  Dealer dealer(job, 4, oversight);
   std::vector<std::size_t> sizes;
   while (const auto units = dealer.deal()) {
     sizes.push_back(units->size());
     dealer.accept({.units = *units, .seconds = 1e-6});
   }
   EXPECT_EQ(*std::max_element(sizes.begin(), sizes.end()), 2000);
-  EXPECT_EQ(sizes.back(), 1);
+  EXPECT_LE(sizes.back(), 2);
   EXPECT_LT(sizes.size(), 200);
 }
 
 TEST(Dealer, StopsAtAFailureAndKeepsTheEarliest) {
-  Progress progress;
+  Oversight oversight;
   const Job job{.units = 10,
                 .compute = [](Range units) -> Numbers { refuse("unit", "{}", units.first); }};
-  Dealer dealer(job, 2, progress);
+  Dealer dealer(job, 2, oversight);
   const Range first = dealer.deal().value();
   dealer.accept(compute_chunk(job, dealer.deal().value()));
   EXPECT_FALSE(dealer.deal());

@@ -3,14 +3,27 @@
 import math
 import os
 import pty
+import re
 import subprocess
 from pathlib import Path
 
 import h5py
 import pytest
-from harness import ENVIRONMENT, SIGMAS, command, example, refusal, report, run, settings, table
+from harness import (
+    ENVIRONMENT,
+    ROOT,
+    SIGMAS,
+    command,
+    example,
+    refusal,
+    report,
+    run,
+    settings,
+    table,
+)
 
 BIRTH_DEATH = example("birth-death-a1")
+COMMANDS = ["solve", "evaluate", "act", "simulate", "check", "sweep"]
 
 
 def test_the_summary_has_every_key(solved):
@@ -160,7 +173,7 @@ def test_check_prints_the_network_and_its_ode():
     )
 
 
-@pytest.mark.parametrize("name", ["solve", "evaluate", "act", "simulate", "check"])
+@pytest.mark.parametrize("name", COMMANDS)
 def test_help_has_examples(name):
     assert f"  jumpctl {name} " in run(name, "--help").stdout.split("Examples:")[1]
 
@@ -201,3 +214,12 @@ def test_an_infinite_horizon_is_evaluated_and_acted_on_at_any_stage(method):
     else:
         assert (late["name"], late["source"]) == ("shrink", "table")
         assert report("act", "r.h5", "--state", "X=60")["name"] == "grow"
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_the_man_page_and_the_manual_have_every_option(name):
+    options = re.findall(r"(?m)^  (?:-\w,)?(--[\w-]+)", run(name, "--help").stdout)
+    assert "--json" in options
+    for page in ("packaging/jumpctl.1", "docs/commands.md"):
+        text = (ROOT / page).read_text().replace("\\-", "-")
+        assert [option for option in options if option not in text] == []

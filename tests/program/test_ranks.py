@@ -1,9 +1,12 @@
 """Results do not depend on the ranks, and an error on one ends them all."""
 
+import csv
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
-from harness import example, numbers_in, refusal, report, run, settings
+from harness import ENVIRONMENT, PROGRAM, ROOT, example, numbers_in, refusal, report, run, settings
 
 SMALL = settings("N=12", "hybrid.samples=16", "open_loop.trajectories=1000")
 CASES = {
@@ -82,3 +85,38 @@ def test_an_error_is_printed_once_and_ends_all_ranks(arguments, cause):
         "solve", example("birth-death-a1"), "--method", "hybrid", *arguments, ranks=3
     )
     assert list(Path().iterdir()) == []
+
+
+def test_64_ranks_give_the_same_tables():
+    tiny = [
+        "solve",
+        example("birth-death-a2"),
+        "--method",
+        "hybrid",
+        *settings("hybrid.samples=200"),
+    ]
+    run(*tiny, "-o", "one.h5")
+    run(*tiny, "-o", "many.h5", ranks=64)
+    assert numbers_in("many.h5") == numbers_in("one.h5")
+
+
+def test_a_scaling_study_runs_under_plain_mpirun():
+    study = [
+        sys.executable,
+        ROOT / "jobs/cluster/scaling.py",
+        "strong",
+        example("birth-death-a2"),
+        "-o",
+        "study",
+    ]
+    subprocess.run(
+        [*study, "--launcher", "mpirun --oversubscribe", "--program", PROGRAM],
+        env=ENVIRONMENT,
+        check=True,
+    )
+    one, two = csv.DictReader(Path("study/scaling.csv").read_text().splitlines())
+    assert (one["ranks"], one["speed_up"], two["ranks"]) == ("1", "1", "2")
+    assert float(two["efficiency"]) == pytest.approx(
+        float(one["seconds"]) / float(two["seconds"]) / 2, rel=1e-4
+    )
+    assert Path("study/projection.csv").read_text().splitlines()[-1].startswith("4096,")

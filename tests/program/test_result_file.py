@@ -47,6 +47,13 @@ def test_the_layout(solved):
             assert np.all(table["q_stderr"][()] > 0)
 
 
+def has_a_stage(path):
+    if not Path(path).exists():
+        return False
+    with h5py.File(path) as result:
+        return len(result["stages"]) > 0
+
+
 def test_stages_appear_backward_in_a_whole_file_and_a_second_writer_is_refused():
     slow = [
         "solve",
@@ -59,7 +66,7 @@ def test_stages_appear_backward_in_a_whole_file_and_a_second_writer_is_refused()
     ]
     with subprocess.Popen(command(*slow), stderr=subprocess.DEVNULL) as solver:
         try:
-            while not Path("r.h5").exists() and solver.poll() is None:
+            while not has_a_stage("r.h5") and solver.poll() is None:
                 time.sleep(0.01)
             assert "another run is writing" in refusal(*slow)
         finally:

@@ -10,6 +10,8 @@ namespace jumpctl::core {
 
 inline constexpr std::string_view kResultFormat = "jumpctl-result";
 inline constexpr std::uint64_t kResultFormatVersion = 1;
+/// Covers the series of jobs that each method runs, and what their numbers mean.
+inline constexpr std::uint64_t kCheckpointFormatVersion = 1;
 
 /// All that decides a run's result. Two runs are the same if these are.
 struct RunIdentity {

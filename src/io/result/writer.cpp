@@ -102,8 +102,9 @@ void ResultWriter::guarded(const Write& write) {
   }
 }
 
-ResultWriter::ResultWriter(OutputFile& output, const Problem& problem, Header header)
-    : output_(output), problem_(problem), header_(std::move(header)) {
+ResultWriter::ResultWriter(OutputFile& output, const Problem& problem, Header header,
+                           bool show_stages)
+    : output_(output), problem_(problem), header_(std::move(header)), show_stages_(show_stages) {
   restart();
 }
 
@@ -131,7 +132,13 @@ void ResultWriter::store(std::size_t stage, const StageTable& table, const QValu
     group.write("q", values.q, Stored::Real, {values.controls});
     group.write("q_stderr", values.standard_error, Stored::Real, {values.controls});
     if (table.fit) write_fit(group.create("fit"), *table.fit);
-    if (!header_.show_stages || !output_.can_afford_copy()) return;
+  });
+  if (output_.can_afford_copy()) show();
+}
+
+void ResultWriter::show() {
+  if (!show_stages_) return;
+  guarded([&](const Group& root) {
     root.flush();
     output_.publish_copy();
   });

@@ -16,13 +16,14 @@ class ResultWriter {
     RunIdentity identity;
     Method method = Method::Auto;
     std::uint64_t seed = 0;
-    /// Whether stages may appear at the output as they complete. They must not displace a finished
-    /// result.
-    bool show_stages = true;
   };
 
-  /// `output` and `problem` must outlive the writer.
-  ResultWriter(OutputFile& output, const Problem& problem, Header header);
+  /// `output` and `problem` must outlive the writer. Stages appear at the output as they complete,
+  /// unless `show_stages` is off because they would displace a finished result.
+  ResultWriter(OutputFile& output, const Problem& problem, Header header, bool show_stages);
+
+  /// Puts the stages so far at the output.
+  void show();
 
   void store(std::size_t stage, const StageTable& table, const QValues& values);
   void restart();
@@ -36,6 +37,7 @@ class ResultWriter {
   OutputFile& output_;
   const Problem& problem_;
   Header header_;
+  bool show_stages_;
   std::optional<hdf5::Group> file_;
 };
 

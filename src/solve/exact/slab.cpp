@@ -23,12 +23,12 @@ std::size_t Slab::ranks_used(std::size_t ranks, std::size_t cells, std::size_t r
 
 Slab::Slab(Team& team, std::size_t cells, std::size_t reach)
     : team_(team), cells_(cells), reach_(std::max<std::size_t>(reach, 1)) {
-  const std::size_t ranks = ranks_used(team.size(), cells, reach_);
-  if (team.rank() >= ranks) return;
-  own_ = {cells * team.rank() / ranks, cells * (team.rank() + 1) / ranks};
+  const std::size_t used = ranks();
+  if (team.rank() >= used) return;
+  own_ = {cells * team.rank() / used, cells * (team.rank() + 1) / used};
   const std::size_t for_cache =
       std::clamp((kCellsInCache - kTile) / reach_, kLeastCacheDepth, kMostDepth);
-  depth_ = std::clamp<std::size_t>(cells / ranks / (kSlabPerMargin * reach_), 1, for_cache);
+  depth_ = std::clamp<std::size_t>(cells / used / (kSlabPerMargin * reach_), 1, for_cache);
   margin_ = depth_ * reach_;
   length_ = own_.size() + 2 * margin_;
 }
@@ -63,6 +63,12 @@ void Slab::trade(double* values) const {
   if (own_.size() > 0 && own_.last < cells_)
     above = {all.subspan(own_.size(), margin_), all.last(margin_)};
   team_.trade(below, above);
+}
+
+void Slab::scatter(const Numbers& whole, double* values) const {
+  const Range cells = widened(depth_);
+  if (!whole.empty() && cells.size() > 0)
+    std::copy_n(&whole[cells.first], cells.size(), values + local(cells.first));
 }
 
 Numbers Slab::assemble(const double* values) const {

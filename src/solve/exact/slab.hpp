@@ -17,6 +17,7 @@ class Slab {
   /// How many ranks have work.
   static std::size_t ranks_used(std::size_t ranks, std::size_t cells, std::size_t reach);
 
+  [[nodiscard]] std::size_t ranks() const { return ranks_used(team_.size(), cells_, reach_); }
   [[nodiscard]] std::size_t depth() const { return depth_; }
   /// Of a local array.
   [[nodiscard]] std::size_t length() const { return length_; }
@@ -30,6 +31,8 @@ class Slab {
 
   /// Renews the neighbours' cells of a local array.
   void trade(double* values) const;
+  /// Fills a local array from the whole lattice's values, if there are any.
+  void scatter(const Numbers& whole, double* values) const;
   /// The whole lattice's values, from every rank's local array.
   [[nodiscard]] Numbers assemble(const double* values) const;
 

@@ -16,6 +16,10 @@
 namespace jumpctl::core {
 namespace {
 
+/// Between chances to stop: a quarter of a second, and enough steps to dwarf gathering the values.
+constexpr double kUpdatesPerStride = 2.5e8;
+constexpr std::size_t kLeastStride = 128;
+
 /// Far from where a cost arises, values pass through the subnormal range, which x86 is slow in.
 class FlushToZero {
 #ifdef __SSE2__
@@ -116,7 +120,6 @@ Numbers Uniformizer::expect(std::size_t control, double length, const Payments& 
     if (dead) moves.at(turn).push_back({chain.leaving.get(), dead.get()});
   }
 
-  [[maybe_unused]] const FlushToZero flush;
   std::size_t done = 0;
   const auto apply = [&](std::size_t step, Range cells) {
     const std::size_t turn = (done + step) % 2;
@@ -133,17 +136,24 @@ Numbers Uniformizer::expect(std::size_t control, double length, const Payments& 
         {values.at(turn).get(), values.at(1 - turn).get(), moves.at(turn), {sources.data(), count}},
         cells);
   };
-  while (done < ticks.end() && slab_.length() > 0) {
-    const std::size_t steps = std::min(slab_.depth(), ticks.end() - done);
-    slab_.advance(steps, apply);
-    done += steps;
-    slab_.trade(values.at(done % 2).get());
+  const auto advance = [&](const Numbers& state, Range steps) {
+    [[maybe_unused]] const FlushToZero flush;
+    slab_.scatter(state, values.at(steps.first % 2).get());
+    for (done = steps.first; done < steps.last && slab_.length() > 0;) {
+      const std::size_t together = std::min(slab_.depth(), steps.last - done);
+      slab_.advance(together, apply);
+      done += together;
+      slab_.trade(values.at(done % 2).get());
+    }
     run_.progress().advance((static_cast<double>(control) +
-                             static_cast<double>(done) / static_cast<double>(ticks.end())) /
+                             static_cast<double>(steps.last) / static_cast<double>(ticks.end())) /
                             static_cast<double>(chains_.size()));
-  }
-
-  const Numbers by_cell = slab_.assemble(values.at(done % 2).get());
+    return slab_.assemble(values.at(steps.last % 2).get());
+  };
+  const auto stride = static_cast<std::size_t>(
+      kUpdatesPerStride * static_cast<double>(slab_.ranks()) / box_.lattice.cells());
+  const Numbers by_cell =
+      run_.team.run(Lockstep{ticks.end(), std::max(stride, kLeastStride), slab_.ranks(), advance});
   Numbers by_state;
   by_state.reserve(box_.cells.size());
   for (const std::size_t cell : box_.cells) by_state.push_back(by_cell[cell]);

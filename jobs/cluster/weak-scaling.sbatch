@@ -1,0 +1,14 @@
+#!/usr/bin/env bash
+# A weak scaling study on 1, 2, 4, ... of the job's tasks. The arguments go to scaling.py.
+#SBATCH --job-name=jumpctl-weak
+#SBATCH --ntasks=2
+#SBATCH --exclusive
+#SBATCH --time=01:00:00
+set -euo pipefail
+scripts=${JUMPCTL_SCRIPTS:-$SLURM_SUBMIT_DIR/jobs/cluster}
+# shellcheck source=jobs/cluster/common.sh
+source "$scripts/common.sh"
+
+load_modules
+python3 "$scripts/scaling.py" weak --most-ranks "$SLURM_NTASKS" --program "$program" \
+  --launcher "$(printf '%q ' "${launcher[@]}")" "$@"

@@ -1,0 +1,25 @@
+"""A Spack recipe. It has not been tested. docs/cluster.md says how to build a checkout with it."""
+
+from spack.package import CMakePackage, depends_on, version
+
+
+class Jumpctl(CMakePackage):  # type: ignore[misc]
+    """Optimal control policies for Markov jump processes."""
+
+    version("0.1.0")
+
+    depends_on("c", type="build")
+    depends_on("cxx", type="build")
+    depends_on("cmake@3.25:", type="build")
+    depends_on("mpi")
+    depends_on("boost@1.74:+mpi+serialization")
+    depends_on("hdf5@1.10.7:~mpi")
+    depends_on("eigen@3.4")
+    depends_on("nanoflann@1.4:")
+    depends_on("highway@1.0")
+    depends_on("random123")
+    depends_on("tomlplusplus@3")
+    depends_on("nlohmann-json@3")
+    depends_on("cli11@2")
+    depends_on("fmt@9")
+    depends_on("xxhash")

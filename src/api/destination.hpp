@@ -1,0 +1,54 @@
+#pragma once
+
+#include <optional>
+
+#include "io/result/checkpoint_file.hpp"
+#include "io/result/writer.hpp"
+
+namespace jumpctl::core {
+
+/// While this lives, the team's jobs are kept beside `output`, and resume from there.
+class KeptJobs {
+ public:
+  KeptJobs(Team& team, const std::filesystem::path& output, const RunIdentity& identity,
+           double interval);
+  KeptJobs(const KeptJobs&) = delete;
+  KeptJobs& operator=(const KeptJobs&) = delete;
+  ~KeptJobs() { team_.keep_jobs_in(nullptr); }
+
+ private:
+  Team& team_;
+  std::optional<CheckpointFile> file_;
+};
+
+/// A run's output on the master, and nothing on the other ranks. A failure to write reaches them
+/// all.
+class Destination final : public StageSink {
+ public:
+  Destination(Team& team, const Problem& problem) : team_(team), problem_(problem) {}
+
+  /// Returns the summary of the same run's finished result if that is there. Otherwise it returns
+  /// nothing, and is ready for the run.
+  std::string claim(const std::filesystem::path& path, const ResultWriter::Header& header,
+                    bool force, double checkpoint_interval);
+
+  void store(std::size_t stage, const StageTable& table, const QValues& values) override;
+  void restart() override;
+  void finish(const Solution& solution, const std::string& summary);
+
+  /// For a run that stops: shows every stage so far.
+  void pause();
+  /// For a faulty problem, whose remains would only stand in the way of the corrected one.
+  void withdraw();
+
+ private:
+  void write(const std::function<void(ResultWriter&)>& task);
+
+  Team& team_;
+  const Problem& problem_;
+  std::optional<OutputFile> output_;
+  std::optional<ResultWriter> writer_;
+  std::optional<KeptJobs> kept_;
+};
+
+}  // namespace jumpctl::core

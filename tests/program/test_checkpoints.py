@@ -1,0 +1,178 @@
+"""However a run ends, the same command finishes it with the same numbers."""
+
+import contextlib
+import os
+import random
+import resource
+import signal
+import subprocess
+import time
+from pathlib import Path
+
+import h5py
+import pytest
+from harness import ENVIRONMENT, command, example, numbers_in, refusal, report, run, settings
+
+HYBRID = [
+    "solve",
+    example("predator-prey"),
+    "--method",
+    "hybrid",
+    *settings("N=30", "hybrid.samples=64"),
+]
+FEW = settings("open_loop.trajectories=256")
+METHODS = {
+    "ode": [example("birth-death-a1"), "--method", "ode"],
+    "open-loop": [
+        example("birth-death-a1"),
+        "--method",
+        "open-loop",
+        *FEW,
+        *settings("open_loop.max_sequences=0"),
+    ],
+    "feedback": [
+        example("birth-death-a1"),
+        "--method",
+        "feedback",
+        *FEW,
+        *settings("feedback.samples=16"),
+    ],
+    "fitted": [
+        example("birth-death-a1"),
+        "--method",
+        "fitted",
+        *FEW,
+        *settings("fitted.samples=4", "fitted.states=40", "fitted.rounds=2"),
+    ],
+    "auto": [example("birth-death-a1"), *FEW],
+    "exact": [
+        example("predator-prey"),
+        "--method",
+        "exact",
+        *FEW,
+        *settings("horizon.stages=1", "horizon.end=0.5", "exact.box={prey=[0,6],predator=[0,6]}"),
+    ],
+}
+
+
+@pytest.fixture(scope="module")
+def uninterrupted(tmp_path_factory):
+    path = tmp_path_factory.mktemp("straight") / "r.h5"
+    report(*HYBRID, "-o", path, ranks=2)
+    return numbers_in(path)
+
+
+def processes_of(launcher):
+    """The ranks in order, or the program itself if it runs alone."""
+    children = Path(f"/proc/{launcher.pid}/task/{launcher.pid}/children").read_text().split()
+    return sorted(map(int, children)) or [launcher.pid]
+
+
+@contextlib.contextmanager
+def running(*arguments, ranks=None):
+    """Yields once the run has saved something new, and leaves none of its processes behind."""
+
+    def saves():
+        files = (Path("r.h5.checkpoint"), Path("r.h5.checkpoint-job"))
+        return [
+            file.stat().st_mtime_ns if file.exists() and file.stat().st_size else 0
+            for file in files
+        ]
+
+    before = saves()
+    line = command(*arguments, "-o", "r.h5", "--checkpoint-every", 0.02, ranks=ranks)
+    with subprocess.Popen(
+        line, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, env=ENVIRONMENT
+    ) as process:
+        while saves() == before:
+            assert process.poll() is None
+            time.sleep(0.002)
+        own = processes_of(process)
+        handles = [os.pidfd_open(pid) for pid in own]
+        try:
+            yield process, own
+        finally:
+            for handle in handles:
+                with contextlib.suppress(ProcessLookupError):
+                    signal.pidfd_send_signal(handle, signal.SIGKILL)
+                os.close(handle)
+
+
+def test_twenty_kills_on_varying_ranks_change_no_bit(uninterrupted):
+    dice = random.Random(1)
+    for _ in range(20):
+        with running(*HYBRID, ranks=dice.choice([None, None, 2, 3])):
+            time.sleep(dice.uniform(0, 0.15))
+        with h5py.File("r.h5") as result:
+            assert result.attrs["complete"] == 0
+    assert "resuming" in run(*HYBRID, "-o", "r.h5", ranks=2).stderr
+    assert numbers_in("r.h5") == uninterrupted
+    assert os.listdir() == ["r.h5"]
+
+
+def test_signals_save_and_exit_75_and_a_dead_worker_ends_the_job(uninterrupted):
+    for number in (signal.SIGUSR1, signal.SIGTERM, signal.SIGINT):
+        with running(*HYBRID) as (process, _):
+            process.send_signal(number)
+            assert process.wait(30) == 75
+    with running(*HYBRID, ranks=2) as (launcher, _):
+        launcher.send_signal(signal.SIGUSR1)
+        assert launcher.wait(30) == 75
+    for number, status in ((signal.SIGTERM, 75), (signal.SIGKILL, 128 + signal.SIGKILL)):
+        with running(*HYBRID, ranks=3) as (launcher, ranks):
+            os.kill(ranks[-1], number)
+            assert launcher.wait(30) == status
+    assert "--force" in refusal(*HYBRID, "-o", "r.h5", "--seed", 2)
+    run(*HYBRID, "-o", "r.h5", ranks=2)
+    assert numbers_in("r.h5") == uninterrupted
+
+
+def stops_until_done(*arguments):
+    for stops in range(2000):
+        status = subprocess.run(
+            command(*arguments, "--time-limit", 0, "--quiet"), capture_output=True
+        ).returncode
+        if status == 0:
+            return stops
+        assert status == 75
+    pytest.fail("the run makes no progress")
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_run_that_stops_after_every_chunk_still_ends(method):
+    solve = ["solve", *METHODS[method], "--trajectories", 300]
+    run(*solve, "-o", "straight.h5")
+    assert stops_until_done(*solve, "-o", "r.h5", "--force") > 5
+    assert numbers_in("r.h5") == numbers_in("straight.h5")
+
+
+def test_so_does_a_sweep():
+    sweep = [
+        "sweep",
+        example("birth-death-a1"),
+        "--sizes",
+        "10,20",
+        "--methods",
+        "ode",
+        "--trajectories",
+        100,
+        "-o",
+        "out",
+    ]
+    assert stops_until_done(*sweep) > 5
+    assert sorted(os.listdir("out")) == ["N10-ode.h5", "N20-ode.h5", "sweep.csv"]
+
+
+def test_a_full_disk_and_a_damaged_checkpoint_cost_only_time(uninterrupted):
+    def small_disk(size):
+        return lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (size, size))
+
+    for size in (4000, 60000, 1200000):
+        done = run(*HYBRID, "-o", "r.h5", "--quiet", status=1, preexec_fn=small_disk(size))
+        (line,) = done.stderr.splitlines()
+        assert "cannot write" in line and "File too large" in line
+    log = bytearray(Path("r.h5.checkpoint").read_bytes())
+    log[len(log) // 2] ^= 1
+    Path("r.h5.checkpoint").write_bytes(log)
+    assert "resuming" in run(*HYBRID, "-o", "r.h5", ranks=2).stderr
+    assert numbers_in("r.h5") == uninterrupted
