@@ -79,7 +79,7 @@ TEST(FittedBudget, SamplesGoWhereTheDecisionIsClose) {
   const auto samples_at = [&](double x) {
     return samples[grid.states->find(std::array{x, 30.0}).value()];
   };
-  EXPECT_GT(samples_at(20), 2 * samples_at(3));
+  EXPECT_GT(samples_at(21), 2 * samples_at(3));
   EXPECT_NEAR(std::accumulate(samples.begin(), samples.end(), 0.0) / 1200, 30, 0.5);
 }
 
