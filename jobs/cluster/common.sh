@@ -19,14 +19,15 @@ time_limit() {
     }'
 }
 
-# run_to_the_end ARGUMENT...: runs jumpctl, and requeues the job if it stops with its work saved.
+# run_to_the_end COMMAND ARGUMENT...: runs jumpctl, and requeues the job if it stops with its work saved.
 run_to_the_end() {
   local limit child status=0
   # SLURM warns this shell alone. Both srun and mpirun pass the signal on to the ranks.
   trap '[[ -z ${child:-} ]] || kill -USR1 "$child" 2>/dev/null || true' USR1
   load_modules
   limit=$(time_limit)
-  "${launcher[@]}" -n "${SLURM_NTASKS:-1}" "$program" "$@" ${limit:+--time-limit "$limit"} &
+  echo "Start $((${SLURM_RESTART_COUNT:-0} + 1)), for at most ${limit:-unlimited} seconds."
+  "${launcher[@]}" -n "${SLURM_NTASKS:-1}" "$program" "$1" ${limit:+--time-limit "$limit"} "${@:2}" &
   child=$!
   # A trapped signal interrupts "wait", so only a wait that began after the end has the status.
   while kill -0 "$child" 2>/dev/null; do wait "$child" || true; done

@@ -75,7 +75,9 @@ class Syntax {
       if (!(field >= 0.0))
         refuse(name, "must be a number that is not negative, not {}", quote(value));
     };
-    app_->add_option_function<std::string>(name, read, help)->type_name(kind);
+    app_->add_option_function<std::string>(name, read, help)
+        ->type_name(kind)
+        ->multi_option_policy(CLI::MultiOptionPolicy::TakeLast);
     return *this;
   }
 

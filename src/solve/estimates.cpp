@@ -49,7 +49,7 @@ Estimate estimate_sweep(const Run& run, Method method, double states,
 
 Estimate estimate_fitted(const Run& run, double most_states, double path_work) {
   Estimate estimate{.method = Method::Fitted};
-  for (const RoundBudget& round : plan_rounds(run.problem, path_work)) {
+  for (const RoundBudget& round : plan_rounds(run.problem, path_work, {})) {
     estimate.states = std::min(static_cast<double>(round.states), most_states);
     const double paths = round.samples ? *round.samples * estimate.states : round.paths;
     estimate.work += paths * static_cast<double>(run.controls() * round.stages) *

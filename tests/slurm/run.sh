@@ -58,10 +58,11 @@ for starter in "srun --mpi=pmix" mpirun; do
   [[ $(cost_in "$result") == "$(cost_in straight.h5)" ]] || fail "the resumed policy differs"
 done
 
-echo "Requeues are capped, and a run stops by itself before its job ends"
-use_site most_requeues=0 "time_limit() { echo 0; }"
-job=$(submit solve -- "${hybrid[@]}" -o capped.h5)
+echo "Requeues are capped, and a run is told its job's time limit"
+use_site most_requeues=0
+job=$(submit solve --time 1-01:00 -- "${hybrid[@]}" -o capped.h5 --time-limit 0)
 await has_ended "$job"
+grep -q "for at most 899[0-4][0-9] seconds" "slurm-$job.out" || fail "the limit is not 25 hours less the margin"
 shows "$job" ExitCode=75:0
 shows "$job" Restarts=0
 

@@ -27,6 +27,15 @@ constexpr double kMostSamples = 16'384;
 constexpr double kCloseShare = 1.0 / 3;
 constexpr double kCloseFactor = 3;
 
+/// The same relative accuracy takes paths in proportion to the relative variance.
+double noise_factor(const Moments& costs) {
+  constexpr double kUsualVariance = 0.5;
+  constexpr double kMostFactor = 10;
+  if (costs.variance() == 0) return 1;
+  return std::clamp(costs.variance() / (kUsualVariance * costs.mean * costs.mean), 1.0,
+                    kMostFactor);
+}
+
 /// How much dearer the second-best control is.
 double lead(const LocalFit& fit, State state) {
   std::vector<double> q(fit.controls());
@@ -39,7 +48,8 @@ double lead(const LocalFit& fit, State state) {
 
 }  // namespace
 
-std::vector<RoundBudget> plan_rounds(const Problem& problem, double path_work) {
+std::vector<RoundBudget> plan_rounds(const Problem& problem, double path_work,
+                                     const Moments& path_costs) {
   const FittedSettings& settings = problem.settings.fitted;
   const std::size_t rounds = settings.rounds.value_or(kRounds);
   // Each round of an infinite horizon starts from the last one's values. Half of its stages in all
@@ -52,9 +62,11 @@ std::vector<RoundBudget> plan_rounds(const Problem& problem, double path_work) {
   const auto species = static_cast<double>(std::clamp<std::size_t>(problem.species.size(), 2, 8));
   const double work =
       kLastRoundWork * std::sqrt(stages / kUsualStages * controls / kUsualControls * species / 2);
-  const double paths = std::clamp(
-      work / (stages * controls * (path_work / static_cast<double>(all_stages) + kPathOverhead)),
-      kLeastPaths, kMostPaths);
+  const double paths =
+      noise_factor(path_costs) *
+      std::clamp(work / (stages * controls *
+                         (path_work / static_cast<double>(all_stages) + kPathOverhead)),
+                 kLeastPaths, kMostPaths);
 
   RoundBudget last{
       settings.states.value_or(static_cast<std::size_t>(kStatesPerRoot * std::sqrt(paths))), paths,

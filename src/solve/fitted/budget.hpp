@@ -19,8 +19,10 @@ struct RoundBudget {
 };
 
 /// A fixed amount of work, shared out by what one whole trajectory takes: `path_work` SSA events.
-/// Earlier rounds only find out where the policy goes, and get less.
-std::vector<RoundBudget> plan_rounds(const Problem& problem, double path_work);
+/// Earlier rounds only find out where the policy goes, and get less. There is more work if
+/// `path_costs` vary widely about their mean, as when rare events make up the cost.
+std::vector<RoundBudget> plan_rounds(const Problem& problem, double path_work,
+                                     const Moments& path_costs);
 
 /// The paths for each state and control. States get more where they are visited more often, and
 /// where the `previous` round found the decision close.

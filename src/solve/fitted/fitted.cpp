@@ -35,7 +35,7 @@ class Rounds {
       : run_(run),
         sink_(sink),
         solution_(solution),
-        budgets_(plan_rounds(run.problem, path_work(run))) {}
+        budgets_(plan_rounds(run.problem, path_work(run), solution.open_loop.best().cost)) {}
 
   void solve() {
     solution_.policy.radius = kFarFromData;
