@@ -98,7 +98,7 @@ def fitted(result: Path) -> None:
         "fitted, 2 ranks", "seconds", "in yardstick events", "MB a rank", "cost by SSA", "stderr"
     )
     for size in SIZES:
-        fitted_policy(f"N={size}", result, 40_000_000 // size, PREDATOR_PREY, "--set", f"N={size}")
+        fitted_policy(f"N={size}", result, 20_000_000 // size, PREDATOR_PREY, "--set", f"N={size}")
     fitted_policy("toggle switch", result, 20000, EXAMPLES / "toggle-switch.toml")
 
 

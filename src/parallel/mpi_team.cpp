@@ -2,6 +2,9 @@
 // the first calls MPI.
 #include "parallel/mpi_team.hpp"
 
+// Boost defines this again, with another value.
+#undef OMPI_SKIP_MPICXX
+
 #include <algorithm>
 #include <array>
 #include <boost/mpi/collectives/all_gather.hpp>
@@ -84,7 +87,7 @@ class MpiTeam final : public Team {
   void lead(Dealer& dealer) override {
     const std::future<void> own_work = std::async(std::launch::async, [&] { dealer.work(); });
     std::vector<int> held(size());
-    std::size_t busy = size() - 1;
+
     // A worker holds a second chunk, so that it never waits for the master to wake.
     const auto supply = [&](int worker) {
       int& chunks = held[static_cast<std::size_t>(worker)];
@@ -93,11 +96,11 @@ class MpiTeam final : public Team {
         if (!units) break;
         send_chunk(worker, *units);
       }
-      if (chunks > 0) return;
-      send_chunk(worker, {});
-      --busy;
+      if (chunks == 0) send_chunk(worker, {});
+      return chunks > 0;
     };
-    for (int worker = 1; worker < world_.size(); ++worker) supply(worker);
+    std::size_t busy = 0;
+    for (int worker = 1; worker < world_.size(); ++worker) busy += supply(worker) ? 1U : 0U;
     double dealing = 0;
     double answers = 0;
     for (const Stopwatch age; busy > 0;) {
@@ -105,7 +108,7 @@ class MpiTeam final : public Team {
       const Stopwatch handling;
       dealer.accept(receive_answer(arrival.source()));
       --held[static_cast<std::size_t>(arrival.source())];
-      supply(arrival.source());
+      if (!supply(arrival.source())) --busy;
       dealing += handling.seconds();
       ++answers;
     }

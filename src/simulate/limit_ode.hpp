@@ -41,7 +41,7 @@ class LimitOde {
  private:
   /// Returns the integral of the running cost.
   double advance(std::vector<double>& counts, std::size_t control, double from, double to) const;
-  [[nodiscard]] double flux(std::size_t reaction, const Scope& scope) const;
+  [[nodiscard]] double flux(std::size_t index, const Scope& scope) const;
   void clamp(std::span<double> counts) const;
   void check(State state, std::size_t control, double time) const;
 

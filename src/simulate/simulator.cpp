@@ -72,7 +72,7 @@ void Simulator::advance(PathBatch& batch, Members members, std::size_t control, 
   const bool leaping = kind_ == SimulatorKind::Tau;
   while (!pending.empty()) {
     if (leaping) run(run_leaps, leaping_[control], kInfinity, &Path::leaps);
-    const double burst = leaping ? kExactBurst : kInfinity;
+    const double burst = leaping ? kExactBurst : static_cast<double>(max_steps);
     if (const std::optional<SparsePlan>& sparse = sparse_[control]) {
       run(run_sparse_ssa, *sparse, burst, &Path::events);
     } else {

@@ -1,8 +1,7 @@
 #include <cmath>
-#include <numbers>
 
 #include "simulate/every_target.hpp"
-#include "solve/box/box_states.hpp"
+#include "solve/exact/box_stages.hpp"
 #include "solve/exact/poisson_weights.hpp"
 #include "solve/solver.hpp"
 
@@ -32,6 +31,40 @@ TEST_P(Exact, MatchesTheBirthDeathOptimaOnTheirBoxesAndOnItsOwn) {
         << name << n;
     EXPECT_NEAR(solve_exactly(example(name, {n})).value, optimum, 5e-4 * optimum) << name << n;
   }
+}
+
+/// On the counts 1 to `top` of every species.
+double cost_of_sequence(const std::string& name, int size, double top, const Sequence& controls) {
+  const SerialRun serial(example(name, {fmt::format("N={}", size)}));
+  const std::size_t species = serial.run.species();
+  const BoxStates box(serial.run, {serial.problem, {Numbers(species, 1), Numbers(species, top)}});
+  const BoxStages stages(serial.run, box);
+  Numbers worth = stages.terminal_worth();
+  for (std::size_t stage = controls.size(); stage-- > 0;)
+    worth = stages.q_of(stage, controls[stage], worth);
+  return worth[box.states->find(serial.problem.start()).value()];
+}
+
+TEST(ExactSequences, MatchTheBirthDeathCosts) {
+  const std::vector<std::tuple<std::string, Sequence, std::array<double, 3>>> cases{
+      {"birth-death-a1", {1, 1, 0}, {0.643020, 0.467598, 0.336710}},
+      {"birth-death-a1", {1, 1, 1}, {0.678671, 0.554485, 0.485201}},
+      {"birth-death-a2", {1, 1, 0}, {0.630882, 0.463101, 0.341259}},
+      {"birth-death-a2", {1, 0, 1}, {0.663721, 0.471839, 0.320637}}};
+  for (const auto& [name, controls, costs] : cases) {
+    EXPECT_NEAR(cost_of_sequence(name, 40, 320, controls), costs[0], 1e-6) << name;
+    EXPECT_NEAR(cost_of_sequence(name, 100, 800, controls), costs[1], 1e-6) << name;
+    EXPECT_NEAR(cost_of_sequence(name, 500, 2500, controls), costs[2], 1e-6) << name;
+  }
+}
+
+// It takes over a minute; --gtest_also_run_disabled_tests runs it.
+TEST(ExactSequences, DISABLED_MatchThePredatorPreyCosts) {
+  EXPECT_NEAR(cost_of_sequence("predator-prey", 50, 300, {0, 2, 1, 0, 2}), 11.245284, 1e-5);
+  EXPECT_NEAR(cost_of_sequence("predator-prey", 50, 300, {0, 2, 1, 2, 2}), 11.255506, 1e-5);
+  EXPECT_NEAR(cost_of_sequence("predator-prey", 50, 450, {0, 2, 1, 0, 2}), 11.252630, 1e-5);
+  EXPECT_NEAR(cost_of_sequence("predator-prey", 50, 450, {0, 2, 1, 2, 2}), 11.275511, 1e-5);
+  EXPECT_NEAR(cost_of_sequence("predator-prey", 100, 600, {0, 2, 1, 2, 2}), 10.259256, 1e-5);
 }
 
 TEST_P(Exact, HandlesEveryKindOfCost) {

@@ -21,7 +21,7 @@ void require(bool sound, const std::string& subject) {
 Group open_result(const std::filesystem::path& path) {
   require_readable(path);
   if (!is_hdf5_file(path)) refuse(path.string(), "this is not a jumpctl result file");
-  const Group root = Group::open_file(path);
+  Group root = Group::open_file(path);
   const auto is_ours = [&] {
     try {
       return root.text("format") == kResultFormat;

@@ -105,18 +105,23 @@ Numbers BoxStages::run_through(std::size_t stage, std::size_t control, Numbers w
   return worth;
 }
 
-QValues BoxStages::backup(std::size_t stage, const Numbers& worth) const {
+Numbers BoxStages::q_of(std::size_t stage, std::size_t control, const Numbers& worth) const {
   const Problem& problem = run_.problem;
-  QValues values{run_.controls(), Numbers(worth.size() * run_.controls()),
-                 Numbers(worth.size() * run_.controls())};
-  const double weight = problem.horizon.weight(stage);
+  Numbers q = run_through(stage, control, worth);
+  if (problem.costs.stage.is_zero()) return q;
+  const Numbers entry = tabulate([&](State state) {
+    return stage_cost(problem, control, state, problem.horizon.times[stage]);
+  });
+  for (std::size_t i = 0; i < q.size(); ++i) q[i] += problem.horizon.weight(stage) * entry[i];
+  return q;
+}
+
+QValues BoxStages::backup(std::size_t stage, const Numbers& worth) const {
+  const Numbers zeros(worth.size() * run_.controls());
+  QValues values{run_.controls(), zeros, zeros};
   for (std::size_t control = 0; control < run_.controls(); ++control) {
-    const Numbers later = run_through(stage, control, worth);
-    const Numbers entry =
-        problem.costs.stage.is_zero() ? Numbers(worth.size()) : tabulate([&](State state) {
-          return weight * stage_cost(problem, control, state, problem.horizon.times[stage]);
-        });
-    for (std::size_t i = 0; i < worth.size(); ++i) values.row(i)[control] = entry[i] + later[i];
+    const Numbers q = q_of(stage, control, worth);
+    for (std::size_t i = 0; i < q.size(); ++i) values.row(i)[control] = q[i];
   }
   return values;
 }

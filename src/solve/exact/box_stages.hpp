@@ -15,6 +15,7 @@ class BoxStages {
   [[nodiscard]] Numbers terminal_worth() const;
 
   /// `worth` is what each state is worth at the stage's end.
+  [[nodiscard]] Numbers q_of(std::size_t stage, std::size_t control, const Numbers& worth) const;
   [[nodiscard]] QValues backup(std::size_t stage, const Numbers& worth) const;
 
   /// The chance that a path from the start, under `policy`, tries to jump out of the box. On an

@@ -25,10 +25,10 @@ constexpr double kSecondsPerLoad = 1e-10;
 
 /// The total rate at some of the lattice's cells, its corners among them.
 double sampled_top_rate(const Problem& problem, const Lattice& lattice) {
-  constexpr double kSamples = 257;
+  constexpr int kSamples = 257;
   std::vector<double> state = problem.start();
   double top = 0;
-  for (double i = 0; i <= kSamples; ++i) {
+  for (int i = 0; i <= kSamples; ++i) {
     if (lattice.cells() > limits::kCount ||
         !lattice.state_of(static_cast<std::size_t>(i * (lattice.cells() - 1) / kSamples), state))
       state = problem.start();
