@@ -8,8 +8,8 @@ source "$(dirname "$0")/setup.sh"
 mode=${1:-quick}
 out=${2:-$root/results/paper-$mode}
 case $mode in
-  quick) trajectories=5000 birth_death_sizes=40,100,500 predator_sizes=50,100,200,500,1000,2000,4000 ;;
-  full) trajectories=50000 birth_death_sizes=40,100,500,4000 predator_sizes=50,100,200,500,1000,2000,4000 ;;
+  quick) trajectories=5000 birth_death_sizes=40,100,500 ;;
+  full) trajectories=50000 birth_death_sizes=40,100,500,4000 ;;
   *) fail "usage: reproduce-paper.sh [quick|full] [FOLDER]" ;;
 esac
 
@@ -17,6 +17,7 @@ install_packages build analysis
 build release
 mkdir -p "$out/predator-prey-hybrid"
 predator_prey=$root/examples/predator-prey.toml
+predator_sizes=50,100,200,500,1000,2000,4000
 
 sweep() {
   local folder=$1 problem=$2 sizes=$3 methods=$4
@@ -25,11 +26,11 @@ sweep() {
   launch sweep "$problem" -o "$out/$folder" --sizes "$sizes" --methods "$methods" --trajectories "$trajectories" --quiet "$@"
 }
 
-# hybrid N GOOD_POLICIES PILOT_TRAJECTORIES SAMPLES: one column of the paper's tables 4 and 5. The
+# hybrid N GOOD_POLICIES PILOT_TRAJECTORIES SAMPLES: one column of the paper's hybrid tables. The
 # paper gives the number of good policies, so the tolerance is widened to admit them.
 hybrid() {
   local size=$1 policies=$2 pilots=$3 samples=$4 near
-  if [[ $mode == quick ]]; then pilots=$((pilots / 10)) samples=8; fi
+  if [[ $mode == quick ]]; then pilots=$((pilots / 10)) samples=$((samples / 4)); fi
   for near in 0 0.02; do
     launch solve "$predator_prey" -o "$out/predator-prey-hybrid/N$size-near$near.h5" --method hybrid \
       --set "N=$size" --set "hybrid.near=$near" --set "hybrid.good_policies=$policies" \
@@ -50,12 +51,12 @@ done
 sweep predator-prey "$predator_prey" "$predator_sizes" open-loop --set "open_loop.trajectories=$trajectories"
 
 hybrid 50 5 5000 64
-hybrid 100 5 10000 64
-hybrid 200 3 10000 32
-hybrid 500 3 10000 16
-hybrid 1000 3 20000 16
-hybrid 2000 3 20000 16
-hybrid 4000 3 30000 16
+hybrid 100 5 10000 32
+hybrid 200 3 10000 16
+hybrid 500 3 10000 8
+hybrid 1000 3 20000 8
+hybrid 2000 3 20000 8
+hybrid 4000 3 30000 8
 
 /usr/bin/python3 -B "$root/jobs/paper_tables.py" "$root/build/jumpctl" "$out"
 echo "The tables are the CSV files in $out"

@@ -2,6 +2,7 @@
 
 import json
 import os
+import random
 import shutil
 import subprocess
 import time
@@ -11,7 +12,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
-from harness import command, example, refusal, report, run, settings
+from harness import ROOT, command, example, refusal, report, run, settings
 
 QUICK = ["solve", example("birth-death-a1"), "--method", "ode", "--trajectories", 100]
 
@@ -132,6 +133,23 @@ def test_an_unsound_result_gets_one_line(solved, harm, cause):
         "act", "r.h5", "--stage", 0, "--state", "prey=1,predator=1", status=2
     ).stderr.splitlines()
     assert "r.h5" in line and cause in line
+
+
+def test_no_damaged_byte_gives_a_crash_or_another_answer():
+    sound = (ROOT / "tests/released/format-1/fitted.h5").read_bytes()
+    query = command("act", "r.h5", "--stage", 2, "--state", "X=25")
+    Path("r.h5").write_bytes(sound)
+    answer = subprocess.run(query, capture_output=True, check=True).stdout
+    heap = sound.index(b"GCOL")
+    for offset in [*range(heap, heap + 64), *random.Random(1).sample(range(len(sound)), 100)]:
+        Path("r.h5").write_bytes(
+            sound[:offset] + bytes([sound[offset] ^ 255]) + sound[offset + 1 :]
+        )
+        done = subprocess.run(query, capture_output=True, timeout=60)
+        assert (done.returncode, done.stdout, done.stderr.count(b"\n")) in [
+            (0, answer, 0),
+            (2, b"", 1),
+        ]
 
 
 def peak_megabytes(*arguments):

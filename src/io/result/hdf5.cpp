@@ -65,12 +65,6 @@ void set_attribute(hid_t group, const std::string& name, hid_t type, const void*
   check(H5Awrite(attribute, type, value), name);
 }
 
-Handle open_scalar_attribute(hid_t group, const std::string& name) {
-  Handle attribute(H5Aopen(group, name.c_str(), H5P_DEFAULT), name);
-  if (H5Sget_simple_extent_npoints(Handle(H5Aget_space(attribute), name)) != 1) throw Error(name);
-  return attribute;
-}
-
 void write_dataset(hid_t group, const std::string& name, const std::vector<hsize_t>& extents,
                    hid_t stored, hid_t in_memory, const void* data) {
   const int rank = static_cast<int>(extents.size());
@@ -153,17 +147,16 @@ void Group::set_real(const std::string& attribute, double value) const {
   set_attribute(id(), attribute, H5T_NATIVE_DOUBLE, &value);
 }
 
-std::string Group::text(const std::string& attribute) const {
-  char* characters = nullptr;
-  check(H5Aread(open_scalar_attribute(id(), attribute), text_type(H5T_VARIABLE), &characters),
-        attribute);
-  const std::unique_ptr<char, herr_t (*)(void*)> owner(characters, H5free_memory);
-  return characters == nullptr ? "" : characters;
+bool Group::has_attribute(const std::string& attribute) const {
+  return check(H5Aexists(id(), attribute.c_str()), attribute) > 0;
 }
 
 double Group::number(const std::string& attribute) const {
   double value = 0;
-  check(H5Aread(open_scalar_attribute(id(), attribute), H5T_NATIVE_DOUBLE, &value), attribute);
+  const Handle handle(H5Aopen(id(), attribute.c_str(), H5P_DEFAULT), attribute);
+  if (H5Sget_simple_extent_npoints(Handle(H5Aget_space(handle), attribute)) != 1)
+    throw Error(attribute);
+  check(H5Aread(handle, H5T_NATIVE_DOUBLE, &value), attribute);
   return value;
 }
 

@@ -40,7 +40,7 @@ class Group {
   void set_text(const std::string& attribute, const std::string& text) const;
   void set_whole(const std::string& attribute, std::uint64_t value) const;
   void set_real(const std::string& attribute, double value) const;
-  [[nodiscard]] std::string text(const std::string& attribute) const;
+  [[nodiscard]] bool has_attribute(const std::string& attribute) const;
   [[nodiscard]] double number(const std::string& attribute) const;
 
   /// The first extent of the dataset follows from the others, which `row` gives.

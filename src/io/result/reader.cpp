@@ -22,14 +22,11 @@ Group open_result(const std::filesystem::path& path) {
   require_readable(path);
   if (!is_hdf5_file(path)) refuse(path.string(), "this is not a jumpctl result file");
   Group root = Group::open_file(path);
-  const auto is_ours = [&] {
-    try {
-      return root.text("format") == kResultFormat;
-    } catch (const hdf5::Error&) {
-      return false;
-    }
-  };
-  if (!is_ours()) refuse(path.string(), "this is an HDF5 file, but not a jumpctl result");
+  // The attribute "format" is for people. Its text lies in a heap that HDF5 does not checksum, and
+  // on which, if damaged, it crashes or hangs.
+  if (!root.has_attribute("format") || !root.has_attribute("format_version")) {
+    refuse(path.string(), "this is an HDF5 file, but not a jumpctl result");
+  }
   if (const double version = root.number("format_version"); version != kResultFormatVersion) {
     refuse(path.string(), "the result has format {:g}, and this version of jumpctl reads format {}",
            version, kResultFormatVersion);
