@@ -3,7 +3,7 @@ include(CMakePackageConfigHelpers)
 
 set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/jumpctl)
 install(TARGETS jumpctl-cli)
-install(TARGETS jumpctl EXPORT jumpctl FILE_SET HEADERS INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+install(TARGETS jumpctl-library EXPORT jumpctl FILE_SET HEADERS INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(EXPORT jumpctl NAMESPACE jumpctl:: FILE jumpctl-config.cmake DESTINATION ${package_dir})
 write_basic_package_version_file(jumpctl-config-version.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES ${PROJECT_BINARY_DIR}/jumpctl-config-version.cmake DESTINATION ${package_dir})

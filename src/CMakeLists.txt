@@ -26,14 +26,15 @@ target_compile_definitions(jumpctl-io PUBLIC JUMPCTL_VERSION="${PROJECT_VERSION}
 jumpctl_layer(api PUBLIC jumpctl-io)
 
 # The public library is shared, so its users need none of our dependencies' headers.
-add_library(jumpctl SHARED library/jumpctl.cpp)
-add_library(jumpctl::jumpctl ALIAS jumpctl)
-target_link_libraries(jumpctl PRIVATE jumpctl-api)
-target_link_options(jumpctl PRIVATE LINKER:--exclude-libs,ALL LINKER:--as-needed)
-target_compile_features(jumpctl PUBLIC cxx_std_20)
-target_sources(jumpctl PUBLIC FILE_SET HEADERS BASE_DIRS ${PROJECT_SOURCE_DIR}/include
+add_library(jumpctl-library SHARED library/jumpctl.cpp)
+add_library(jumpctl::jumpctl ALIAS jumpctl-library)
+target_link_libraries(jumpctl-library PRIVATE jumpctl-api)
+target_link_options(jumpctl-library PRIVATE LINKER:--exclude-libs,ALL LINKER:--as-needed)
+target_compile_features(jumpctl-library PUBLIC cxx_std_20)
+target_sources(jumpctl-library PUBLIC FILE_SET HEADERS BASE_DIRS ${PROJECT_SOURCE_DIR}/include
   FILES ${PROJECT_SOURCE_DIR}/include/jumpctl/error.hpp ${PROJECT_SOURCE_DIR}/include/jumpctl/jumpctl.hpp)
-set_target_properties(jumpctl PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+set_target_properties(jumpctl-library PROPERTIES OUTPUT_NAME jumpctl EXPORT_NAME jumpctl
+  VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
 
 file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)
 add_executable(jumpctl-cli ${cli_sources})
@@ -41,6 +42,6 @@ target_link_libraries(jumpctl-cli PRIVATE jumpctl-api CLI11::CLI11)
 set_target_properties(jumpctl-cli PROPERTIES OUTPUT_NAME jumpctl RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
 # These layers are never hot, and optimising their templates would take most of the build's time.
-foreach(target jumpctl jumpctl-io jumpctl-api jumpctl-cli)
+foreach(target jumpctl-library jumpctl-io jumpctl-api jumpctl-cli)
   target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
 endforeach()

@@ -15,10 +15,10 @@ git clone --quiet "file://$root" "$scratch/clone"
 (
   cd "$scratch/clone"
   export CCACHE_BASEDIR=$PWD
-  cmake --preset "${PRESET:-release}"
-  cmake --build --preset release
-  cmake --install build --prefix "$scratch/prefix"
-  cpack --config build/CPackConfig.cmake -B "$scratch"
+  cmake --preset "${PRESET:-release}" &&
+    cmake --build --preset release &&
+    cmake --install build --prefix "$scratch/prefix" &&
+    cpack --config build/CPackConfig.cmake -B "$scratch"
 ) >"$scratch/build.log" 2>&1 || { tail -n 40 "$scratch/build.log" && fail "the clone does not build"; }
 rm -rf "$scratch/clone"
 
