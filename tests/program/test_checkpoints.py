@@ -18,7 +18,7 @@ HYBRID = [
     example("predator-prey"),
     "--method",
     "hybrid",
-    *settings("N=30", "hybrid.samples=64"),
+    *settings("N=30", "hybrid.samples=96"),
 ]
 FEW = settings("open_loop.trajectories=256")
 METHODS = {
