@@ -5,6 +5,7 @@ function(jumpctl_layer name)
   target_include_directories(jumpctl-${name} PUBLIC ${PROJECT_SOURCE_DIR}/include ${CMAKE_CURRENT_SOURCE_DIR})
   target_link_libraries(jumpctl-${name} ${ARGN})
   set_target_properties(jumpctl-${name} PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
+  jumpctl_unite_folders(jumpctl-${name})
 endfunction()
 
 jumpctl_layer(model PUBLIC fmt::fmt)
@@ -16,6 +17,8 @@ target_compile_definitions(jumpctl-simulate PUBLIC
   "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
 
 jumpctl_layer(policy PUBLIC jumpctl-model PRIVATE nanoflann::nanoflann)
+# GCC takes a file that is included like this for a header, and warns of its private types.
+set_property(SOURCE policy/neighbours.cpp PROPERTY SKIP_UNITY_BUILD_INCLUSION ON)
 jumpctl_layer(parallel PUBLIC fmt::fmt PRIVATE Boost::mpi Boost::serialization MPI::MPI_CXX Threads::Threads)
 jumpctl_layer(solve PUBLIC jumpctl-simulate jumpctl-policy jumpctl-parallel PRIVATE Eigen3::Eigen)
 
@@ -27,6 +30,7 @@ jumpctl_layer(api PUBLIC jumpctl-io)
 
 # The public library is shared, so its users need none of our dependencies' headers.
 add_library(jumpctl-library SHARED library/jumpctl.cpp)
+set_target_properties(jumpctl-library PROPERTIES UNITY_BUILD OFF)
 add_library(jumpctl::jumpctl ALIAS jumpctl-library)
 target_link_libraries(jumpctl-library PRIVATE jumpctl-api)
 target_link_options(jumpctl-library PRIVATE LINKER:--exclude-libs,ALL LINKER:--as-needed)
@@ -38,6 +42,7 @@ set_target_properties(jumpctl-library PROPERTIES OUTPUT_NAME jumpctl EXPORT_NAME
 
 file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)
 add_executable(jumpctl-cli ${cli_sources})
+jumpctl_unite_folders(jumpctl-cli)
 target_link_libraries(jumpctl-cli PRIVATE jumpctl-api CLI11::CLI11)
 set_target_properties(jumpctl-cli PROPERTIES OUTPUT_NAME jumpctl RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 

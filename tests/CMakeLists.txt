@@ -4,6 +4,7 @@ include(GoogleTest)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *_test.cpp)
 add_executable(unit-tests ${sources} support.cpp)
+set_target_properties(unit-tests PROPERTIES UNITY_BUILD_BATCH_SIZE 12)
 target_include_directories(unit-tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(unit-tests PRIVATE jumpctl::jumpctl jumpctl-api GTest::gtest_main rapidcheck)
 target_compile_definitions(unit-tests PRIVATE JUMPCTL_EXAMPLES="${PROJECT_SOURCE_DIR}/examples")

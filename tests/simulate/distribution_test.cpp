@@ -11,8 +11,6 @@ namespace {
 using Distribution = EveryTarget;
 JUMPCTL_TEST_EVERY_TARGET(Distribution);
 
-constexpr std::array kKinds{SimulatorKind::Ssa, SimulatorKind::Tau};
-
 void expect_like_reference(const Problem& problem, Sequence controls, std::size_t reference_paths) {
   controls.resize(problem.horizon.stages());
   std::mt19937_64 random(1);

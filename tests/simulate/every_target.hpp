@@ -18,6 +18,8 @@ class EveryTarget : public testing::TestWithParam<std::int64_t> {
       Vector, Suite, testing::ValuesIn(hwy::SupportedAndGeneratedTargets()), \
       [](const auto& target) { return std::string(hwy::TargetName(target.param)); })
 
+inline constexpr std::array kKinds{SimulatorKind::Ssa, SimulatorKind::Tau};
+
 struct Outcomes {
   std::vector<std::vector<double>> counts;  ///< At the end, by species.
   std::vector<double> costs;

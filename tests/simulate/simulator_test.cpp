@@ -11,8 +11,6 @@ namespace {
 using Kernels = EveryTarget;
 JUMPCTL_TEST_EVERY_TARGET(Kernels);
 
-constexpr std::array kKinds{SimulatorKind::Ssa, SimulatorKind::Tau};
-
 /// Rounding operations get whole arguments, and others bounded ones, so that errors cannot grow.
 std::string any_formula(int depth) {
   if (depth == 0)
