@@ -32,7 +32,8 @@ KeptJobs::KeptJobs(Team& team, const fs::path& output, const RunIdentity& identi
     : team_(team) {
   team.on_master([&] {
     team.keep_jobs_in(&file_.emplace(output, identity, interval));
-    if (file_->resumes()) team.progress().note("resuming from the checkpoint");
+    resumed_ = file_->resumes();
+    if (resumed_) team.progress().note("resuming from the checkpoint");
   });
 }
 
@@ -75,7 +76,7 @@ void Destination::pause() {
 }
 
 void Destination::withdraw() {
-  if (!output_) return;
+  if (!output_ || (kept_ && kept_->resumed())) return;
   output_->withdraw_copy();
   CheckpointFile::remove(output_->path());
 }

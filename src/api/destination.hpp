@@ -16,9 +16,13 @@ class KeptJobs {
   KeptJobs& operator=(const KeptJobs&) = delete;
   ~KeptJobs() { team_.keep_jobs_in(nullptr); }
 
+  /// Whether an earlier run left work here. It matters on the master alone.
+  [[nodiscard]] bool resumed() const { return resumed_; }
+
  private:
   Team& team_;
   std::optional<CheckpointFile> file_;
+  bool resumed_ = false;
 };
 
 /// A run's output on the master, and nothing on the other ranks. A failure to write reaches them
@@ -38,7 +42,8 @@ class Destination final : public StageSink {
 
   /// For a run that stops: shows every stage so far.
   void pause();
-  /// For a faulty problem, whose remains would only stand in the way of the corrected one.
+  /// For a faulty problem, whose remains would only stand in the way of the corrected one. The work
+  /// of earlier runs stays, since the fault may be this run's alone, such as too little memory.
   void withdraw();
 
  private:

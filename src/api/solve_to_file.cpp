@@ -4,7 +4,6 @@
 #include "api/inputs.hpp"
 #include "api/operations.hpp"
 #include "io/problem/problem_writer.hpp"
-
 #include "solve/solver.hpp"
 
 namespace jumpctl::core {
@@ -21,6 +20,7 @@ Json solve_to_file(Team& team, const Problem& problem, const std::filesystem::pa
   team.ledger() = {};
   require_horizon(problem);
   const Method method = parse_method(options.method, "--method");
+  const Simulator simulator = make_simulator(problem, options);
   Destination destination(team, problem);
   if (const std::string finished =
           destination.claim(output, {identify(problem, options), method, options.seed},
@@ -31,7 +31,6 @@ Json solve_to_file(Team& team, const Problem& problem, const std::filesystem::pa
     return Json::parse(finished);
   }
   try {
-    const Simulator simulator = make_simulator(problem, options);
     const Run run{problem, simulator, team, options.seed};
     const Solution solution = solve(run, method, options.trajectories, destination);
     Json summary = summarise(run, solution, stopwatch.seconds());

@@ -41,12 +41,6 @@ void LimitOde::run_stage(OdePoint& point, std::size_t control, std::size_t stage
   check_cost_limit(problem_, point.cost);
 }
 
-void LimitOde::finish(OdePoint& point) const {
-  point.cost +=
-      problem_.horizon.weight(problem_.horizon.stages()) * terminal_cost(problem_, point.counts);
-  check_cost_limit(problem_, point.cost);
-}
-
 OdePath LimitOde::trace(const Sequence& controls, std::size_t points_per_stage) const {
   const Horizon& horizon = problem_.horizon;
   std::vector<double> counts = start().counts;

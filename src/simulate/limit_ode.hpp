@@ -30,8 +30,6 @@ class LimitOde {
 
   [[nodiscard]] OdePoint start() const;
   void run_stage(OdePoint& point, std::size_t control, std::size_t stage) const;
-  /// Adds the discounted terminal cost.
-  void finish(OdePoint& point) const;
 
   [[nodiscard]] OdePath trace(const Sequence& controls, std::size_t points_per_stage) const;
 

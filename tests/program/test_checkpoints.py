@@ -3,6 +3,7 @@
 import contextlib
 import os
 import random
+import re
 import resource
 import signal
 import subprocess
@@ -146,7 +147,19 @@ def test_a_run_that_stops_after_every_chunk_still_ends(method):
     assert numbers_in("r.h5") == numbers_in("straight.h5")
 
 
-def test_so_does_a_sweep():
+def test_a_refusal_keeps_the_work_of_earlier_runs():
+    """The box is affordable on two ranks, and by the estimate too slow on one."""
+    solve = ["solve", *METHODS["exact"], "--trajectories", 300, "-o"]
+    core_seconds = float(re.search(r"about (\S+) core", run(*solve, "straight.h5").stderr)[1])
+    solve = [*solve, "r.h5", *settings(f"exact.max_seconds={0.75 * core_seconds}")]
+    run(*solve, "--time-limit", 0, ranks=2, status=75)
+    assert "--simulator" in refusal(*solve, "--force", "--simulator", "sssa")
+    assert "max_seconds" in refusal(*solve)
+    assert "resuming" in run(*solve, ranks=2).stderr
+    assert numbers_in("r.h5")["stages/0/q"] == numbers_in("straight.h5")["stages/0/q"]
+
+
+def test_a_sweep_that_stops_after_every_chunk_still_ends():
     sweep = [
         "sweep",
         example("birth-death-a1"),

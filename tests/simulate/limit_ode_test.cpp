@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "model/laws.hpp"
 #include "simulate/every_target.hpp"
 
 namespace jumpctl::core {
@@ -11,7 +12,7 @@ OdePoint end_of(const Problem& problem) {
   const LimitOde ode(problem);
   OdePoint point = ode.start();
   ode.run_stage(point, 0, 0);
-  ode.finish(point);
+  point.cost += terminal_cost(problem, point.counts);
   return point;
 }
 
