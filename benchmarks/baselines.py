@@ -147,15 +147,25 @@ def two_ranks(result: Path) -> None:
     print_header(
         "2 ranks, s", "two lone runs side by side, s", "throughput ratio", "share on files"
     )
-    for _ in range(REPEATS):
-        summary, together = jumpctl(*solve, result, "--checkpoint-every", 1, ranks=2)
+
+    def side_by_side() -> float:
         with ThreadPoolExecutor() as pool:
-            apart = list(pool.map(lambda name: jumpctl(*solve, result.with_name(name))[1], "ab"))
-        ratio = 1 / together / sum(1 / seconds for seconds in apart)
+            runs = pool.map(lambda name: jumpctl(*solve, result.with_name(name))[1], "ab")
+            return statistics.harmonic_mean(list(runs))
+
+    # Each run on two ranks stands between two pairs of lone runs, which cancels a drift in speed.
+    ratios = []
+    before = side_by_side()
+    for _ in range(3 * REPEATS):
+        summary, together = jumpctl(*solve, result, "--checkpoint-every", 1, ranks=2)
+        after = side_by_side()
+        ratios.append((before + after) / 4 / together)
         on_files = summary["parallel"]["write_seconds"] / summary["seconds"]
         print_row(
-            f"{together:.1f}", f"{apart[0]:.1f}, {apart[1]:.1f}", f"{ratio:.2f}", f"{on_files:.2%}"
+            f"{together:.1f}", f"{before:.1f}, {after:.1f}", f"{ratios[-1]:.2f}", f"{on_files:.2%}"
         )
+        before = after
+    print_row("median", "", f"{statistics.median(ratios):.2f}", "")
 
 
 def main() -> None:

@@ -23,6 +23,7 @@ PROJECTED_RANKS = [2**power for power in range(1, 13)]
 # How the master sizes chunks; see src/parallel/dealer.cpp.
 CHUNK_SECONDS = 0.1
 CHUNKS_PER_SHARE = 3
+LEAST_SECONDS_PER_RANK = 2e-5
 
 
 def parse_arguments() -> tuple[argparse.Namespace, list[str]]:
@@ -70,6 +71,12 @@ def solve(study: argparse.Namespace, ranks: int, rest: list[str]) -> Any:
     return json.loads(done.stdout)
 
 
+def seconds_per_message(books: Any) -> float:
+    """What the master spends on an answer however short it is."""
+    kind = "short_" if books["short_answers"] else ""
+    return float(books[f"{kind}deal_seconds"] / max(books[f"{kind}answers"], 1))
+
+
 def measured_row(summary: Any, alone: Any, weak: bool) -> Row:
     """Not all of a weak study's work grows with the ranks, so its speed-up counts what did."""
     ranks, seconds, books = summary["ranks"], summary["seconds"], summary["parallel"]
@@ -89,6 +96,8 @@ def measured_row(summary: Any, alone: Any, weak: bool) -> Row:
         "serial_share": 1 - books["job_seconds"] / seconds,
         "chunks": books["chunks"],
         "master_seconds_per_chunk": books["deal_seconds"] / max(books["answers"], 1),
+        "master_seconds_per_message": seconds_per_message(books),
+        "largest_stage_serial_share": max(books["serial_shares"], default=0),
     }
 
 
@@ -100,7 +109,11 @@ def projected_row(summary: Any, ranks: int, weak: bool) -> Row:
     # Toward its end a job's chunks shrink geometrically, down to one grain.
     waves = CHUNKS_PER_SHARE * ranks * jobs
     chunks = min(grains, compute / CHUNK_SECONDS + waves * (1 + math.log(max(1, grains / waves))))
-    dealing = chunks * books["deal_seconds"] / books["answers"]
+    chunks = min(chunks, jobs * ranks + compute / (LEAST_SECONDS_PER_RANK * ranks))
+    # More ranks mean more messages, but the same numbers to fold.
+    message = seconds_per_message(books)
+    folding = max(0, books["deal_seconds"] / books["answers"] - message) * books["chunks"] * scale
+    dealing = chunks * message + folding
     last_grains = jobs * compute / grains / 2
     seconds = (
         summary["seconds"] - books["job_seconds"] + max(compute / ranks, dealing) + last_grains

@@ -16,6 +16,22 @@ Json describe(const RankedSequence& entry) {
           {"stderr", entry.cost.standard_error()}};
 }
 
+Json describe(const Ledger& ledger) {
+  std::vector<double> serial_shares;
+  for (const auto& [stage, share] : ledger.serial_shares) serial_shares.push_back(share);
+  return {{"jobs", json_number(ledger.jobs)},
+          {"chunks", json_number(ledger.chunks)},
+          {"answers", json_number(ledger.dealing.answers)},
+          {"short_answers", json_number(ledger.short_dealing.answers)},
+          {"grains", json_number(ledger.grains)},
+          {"job_seconds", ledger.in_jobs},
+          {"compute_seconds", ledger.computing},
+          {"deal_seconds", ledger.dealing.seconds},
+          {"short_deal_seconds", ledger.short_dealing.seconds},
+          {"write_seconds", ledger.writing},
+          {"serial_shares", serial_shares}};
+}
+
 Json describe_best(const Ranking& ranking) {
   if (ranking.entries.empty()) return nullptr;
   Json best = describe(ranking.best());
@@ -57,12 +73,7 @@ void summarise_evaluation(Json& summary, const Run& run,
   summary["seed"] = run.seed;
   summary["ranks"] = run.team.size();
   summary["seconds"] = seconds;
-  const Ledger& ledger = run.team.ledger();
-  summary["parallel"] = {
-      {"jobs", json_number(ledger.jobs)},       {"chunks", json_number(ledger.chunks)},
-      {"answers", json_number(ledger.answers)}, {"grains", json_number(ledger.grains)},
-      {"job_seconds", ledger.in_jobs},          {"compute_seconds", ledger.computing},
-      {"deal_seconds", ledger.dealing},         {"write_seconds", ledger.writing}};
+  summary["parallel"] = describe(run.team.ledger());
   summary["simulator"] = name_of(run.simulator.kind());
   summary["kernels"] = run.simulator.kernel();
   summary["trajectories"] = json_number(evaluation ? evaluation->cost.count : 0);

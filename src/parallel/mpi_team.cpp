@@ -101,20 +101,19 @@ class MpiTeam final : public Team {
     };
     std::size_t busy = 0;
     for (int worker = 1; worker < world_.size(); ++worker) busy += supply(worker) ? 1U : 0U;
-    double dealing = 0;
-    double answers = 0;
     for (const Stopwatch age; busy > 0;) {
-      const mpi::status arrival = await_answer(own_work, age);
+      const int worker = await_answer(own_work, age).source();
       const Stopwatch handling;
-      dealer.accept(receive_answer(arrival.source()));
-      --held[static_cast<std::size_t>(arrival.source())];
-      if (!supply(arrival.source())) --busy;
-      dealing += handling.seconds();
-      ++answers;
+      Answer answer = receive_answer(worker);
+      const bool is_short = answer.numbers.size() <= Ledger::kShortAnswer;
+      dealer.accept(std::move(answer));
+      --held[static_cast<std::size_t>(worker)];
+      if (!supply(worker)) --busy;
+      // The other thread keeps other entries of the ledger, and never these.
+      ledger().dealing.add(handling.seconds());
+      if (is_short) ledger().short_dealing.add(handling.seconds());
     }
     own_work.wait();
-    ledger().dealing += dealing;
-    ledger().answers += answers;
   }
 
   /// MPI waits by spinning, which would halve the speed of the master's own work. So while that

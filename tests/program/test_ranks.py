@@ -119,4 +119,5 @@ def test_a_scaling_study_runs_under_plain_mpirun():
     assert float(two["efficiency"]) == pytest.approx(
         float(one["seconds"]) / float(two["seconds"]) / 2, rel=1e-4
     )
+    assert 0 < float(two["largest_stage_serial_share"]) < 1
     assert Path("study/projection.csv").read_text().splitlines()[-1].startswith("4096,")

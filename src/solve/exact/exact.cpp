@@ -102,6 +102,7 @@ class Growth {
     tables.resize(run_.stages());
     for (std::size_t stage = run_.stages(); stage-- > 0;) {
       run_.progress().step("stage", run_.stages() - 1 - stage, run_.stages());
+      run_.team.ledger().open_stage();
       QValues values = stages.backup(
           stage, stage + 1 < run_.stages() ? tables[stage + 1].value : stages.terminal_worth());
       solution_.adopt_stage(run_, stage, box.states, values, sink_);

@@ -90,6 +90,7 @@ class Rounds {
         fmt::format("round {} of {}, stage {}", round_ + 1, budgets_.size(), stage), before,
         work_done_ / all_work_);
 
+    run_.team.ledger().open_stage();
     StageTable& table = solution_.policy.tables[stage];
     const std::vector<std::size_t> samples =
         allot_samples(budget, visited, table.fit ? &table : nullptr);

@@ -58,6 +58,7 @@ double sweep_backward(const Run& run, const std::shared_ptr<const StateSet>& sta
   Moments redrawn;
   for (std::size_t stage = run.stages(); stage-- > 0;) {
     run.progress().step("stage", run.stages() - 1 - stage, run.stages());
+    run.team.ledger().open_stage();
     SampledStage sampled =
         sample_stage(run, *states, StageSampling::even(*states, stage, samples), land);
     solution.adopt_stage(run, stage, states, sampled.values, sink);

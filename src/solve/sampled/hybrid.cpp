@@ -53,6 +53,7 @@ void solve_hybrid(const Run& run, StageSink& sink, Solution& solution) {
   policy.tables.resize(run.stages());
   double done = 0;
   for (std::size_t stage = run.stages(); stage-- > 0; done += work(stage)) {
+    run.team.ledger().open_stage();
     run.progress().part(fmt::format("stage {}, {} states", stage, sets[stage]->size()),
                         done / all_work, (done + work(stage)) / all_work);
     QValues values =
