@@ -5,6 +5,7 @@ project(jumpctl VERSION 0.1.0 LANGUAGES C CXX
 option(JUMPCTL_TESTS "Build the tests" OFF)
 option(JUMPCTL_BENCHMARKS "Build the benchmarks" OFF)
 
+include(GNUInstallDirs)
 include(cmake/Compiler.cmake)
 include(cmake/Dependencies.cmake)
 

@@ -20,7 +20,7 @@ struct Case {
 void run_case(benchmark::State& state, const Case& subject, std::int64_t target) {
   hwy::SetSupportedTargetsForTest(target);
   const std::string file = JUMPCTL_EXAMPLES "/" + subject.example + ".toml";
-  const Problem problem = parse_problem(read_text_file(file), file, {subject.setting});
+  const Problem problem = parse_problem(read_bytes(file), file, {subject.setting});
   const Simulator simulator(problem, subject.kind);
   std::uint64_t sample = 0;
   double steps = 0;

@@ -1,4 +1,3 @@
-include(GNUInstallDirs)
 include(CMakePackageConfigHelpers)
 
 set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/jumpctl)
@@ -12,7 +11,9 @@ install(DIRECTORY examples DESTINATION ${CMAKE_INSTALL_DATADIR}/jumpctl)
 install(DIRECTORY jobs/cluster DESTINATION ${CMAKE_INSTALL_DATADIR}/jumpctl/jobs
         USE_SOURCE_PERMISSIONS PATTERN __pycache__ EXCLUDE)
 install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR})
-install(FILES README.md DESTINATION ${CMAKE_INSTALL_DOCDIR})
+install(DIRECTORY python/jumpctl DESTINATION ${CMAKE_INSTALL_DATADIR}/jumpctl/python PATTERN __pycache__ EXCLUDE)
+install(FILES python/pyproject.toml DESTINATION ${CMAKE_INSTALL_DATADIR}/jumpctl/python)
+install(FILES README.md LICENSE CONTRIBUTING.md DESTINATION ${CMAKE_INSTALL_DOCDIR})
 install(FILES packaging/jumpctl.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
 
 set(CPACK_GENERATOR DEB)
@@ -25,4 +26,5 @@ set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS openmpi-bin)
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "python3-h5py, python3-matplotlib")
 include(CPack)

@@ -22,7 +22,8 @@ set_property(SOURCE policy/neighbours.cpp PROPERTY SKIP_UNITY_BUILD_INCLUSION ON
 jumpctl_layer(parallel PUBLIC fmt::fmt PRIVATE Boost::mpi Boost::serialization MPI::MPI_CXX Threads::Threads)
 jumpctl_layer(solve PUBLIC jumpctl-simulate jumpctl-policy jumpctl-parallel PRIVATE Eigen3::Eigen)
 
-jumpctl_layer(io PUBLIC jumpctl-solve nlohmann_json::nlohmann_json PRIVATE tomlplusplus::tomlplusplus HDF5::HDF5)
+jumpctl_layer(io PUBLIC jumpctl-solve nlohmann_json::nlohmann_json PRIVATE tomlplusplus::tomlplusplus HDF5::HDF5
+  PkgConfig::SBML PkgConfig::UTF8PROC)
 target_include_directories(jumpctl-io SYSTEM PRIVATE ${XXHASH_INCLUDE_DIR})
 target_compile_definitions(jumpctl-io PUBLIC JUMPCTL_VERSION="${PROJECT_VERSION}")
 
@@ -45,6 +46,11 @@ add_executable(jumpctl-cli ${cli_sources})
 jumpctl_unite_folders(jumpctl-cli)
 target_link_libraries(jumpctl-cli PRIVATE jumpctl-api CLI11::CLI11)
 set_target_properties(jumpctl-cli PROPERTIES OUTPUT_NAME jumpctl RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
+# `report` finds its Python code by a path from the program, so an install can be moved.
+file(CREATE_LINK ${PROJECT_SOURCE_DIR}/python ${PROJECT_BINARY_DIR}/python SYMBOLIC)
+file(RELATIVE_PATH python_from_bin ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_DATADIR}/jumpctl/python)
+target_compile_definitions(jumpctl-cli PRIVATE JUMPCTL_PYTHON_FROM_BIN="${python_from_bin}")
 
 # These layers are never hot, and optimising their templates would take most of the build's time.
 foreach(target jumpctl-library jumpctl-io jumpctl-api jumpctl-cli)

@@ -12,6 +12,15 @@ target_compile_options(unit-tests PRIVATE $<$<CONFIG:Release>:-O0>)
 gtest_discover_tests(unit-tests DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES
   PROPERTIES ENVIRONMENT "RC_PARAMS=seed=1" TIMEOUT 300)
 
+# tests/fuzz/run.sh builds these with Clang. They are named here for the linters.
+file(GLOB fuzzers CONFIGURE_DEPENDS fuzz/*_fuzzer.cpp)
+add_library(fuzzers OBJECT EXCLUDE_FROM_ALL ${fuzzers})
+target_link_libraries(fuzzers PRIVATE jumpctl-model)
+set_target_properties(fuzzers PROPERTIES UNITY_BUILD OFF)
+
+set(JUMPCTL_SHARED ${PROJECT_SOURCE_DIR}/../shared CACHE PATH
+  "The folder with others' test data, dsmts/ and sbml/. Their tests are skipped without it.")
+
 # The program as users meet it. Debian's Python is the one that has Debian's h5py.
 find_program(JUMPCTL_PYTHON python3 HINTS /usr/bin REQUIRED)
 file(GLOB scripts CONFIGURE_DEPENDS program/test_*.py)
@@ -19,5 +28,6 @@ foreach(script ${scripts})
   cmake_path(GET script STEM name)
   add_test(NAME program.${name} COMMAND ${JUMPCTL_PYTHON} -B -m pytest -q ${script})
   set_tests_properties(program.${name} PROPERTIES
-    ENVIRONMENT "JUMPCTL=$<TARGET_FILE:jumpctl-cli>" LABELS program PROCESSORS 2 TIMEOUT 900)
+    ENVIRONMENT "JUMPCTL=$<TARGET_FILE:jumpctl-cli>;JUMPCTL_SHARED=${JUMPCTL_SHARED}"
+    SKIP_REGULAR_EXPRESSION "\n[0-9]+ skipped in" LABELS program PROCESSORS 2 TIMEOUT 1800)
 endforeach()

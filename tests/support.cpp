@@ -14,7 +14,7 @@ Problem problem_from(const std::string& text, const std::vector<std::string>& ov
 }
 
 Problem example(const std::string& name, const std::vector<std::string>& overrides) {
-  return problem_from(read_text_file(JUMPCTL_EXAMPLES "/" + name + ".toml"), overrides);
+  return problem_from(read_bytes(JUMPCTL_EXAMPLES "/" + name + ".toml"), overrides);
 }
 
 testing::AssertionResult refuses(const std::function<void()>& action,

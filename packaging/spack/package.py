@@ -23,3 +23,6 @@ class Jumpctl(CMakePackage):  # type: ignore[misc]
     depends_on("cli11@2")
     depends_on("fmt@9")
     depends_on("xxhash")
+    depends_on("sbml@5.19:")
+    depends_on("utf8proc")
+    depends_on("pkgconfig", type="build")

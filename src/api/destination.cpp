@@ -41,8 +41,9 @@ std::string Destination::claim(const fs::path& path, const ResultWriter::Header&
                                double checkpoint_interval) {
   std::string finished = team_.ask_master([&]() -> std::string {
     std::error_code unrelated;
-    if (fs::equivalent(path, problem_.where, unrelated))
-      refuse(path.string(), "the output would replace the problem file");
+    if (fs::equivalent(path, problem_.where, unrelated) ||
+        fs::equivalent(path, problem_.model_file, unrelated))
+      refuse(path.string(), "the output would replace the problem file or its model");
     OutputFile& output = output_.emplace(path);
     const Occupant occupant = inspect(path, header.identity, force);
     if (occupant == Occupant::Finished && !force) {

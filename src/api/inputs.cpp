@@ -2,20 +2,39 @@
 
 #include <algorithm>
 
+#include "io/encoding.hpp"
 #include "io/files.hpp"
 #include "io/problem/problem_reader.hpp"
+#include "model/text.hpp"
 #include "simulate/trial.hpp"
 
 namespace jumpctl::core {
 
 Problem load_problem(Team& team, const std::filesystem::path& path,
                      const std::vector<std::string>& overrides) {
-  const std::string text = team.ask_master([&] {
-    if (is_hdf5_file(path))
-      refuse(path.string(), "this is an HDF5 file, and a problem file is needed here");
-    return read_text_file(path);
+  const auto fetch = [&](const std::filesystem::path& file) {
+    return decode_text(team.ask_master([&] {
+      if (is_hdf5_file(file))
+        refuse(file.string(), "this is an HDF5 file, and a problem file is needed here");
+      return read_bytes(file);
+    }),
+                       file.string());
+  };
+  DecodedText own = fetch(path);
+  if (trim(own.text).starts_with('<')) {
+    // A bare model is a problem file that says nothing else.
+    return parse_problem(
+        "sbml = 'itself'", path.string(), overrides,
+        [&](const std::string& /*name*/) { return std::pair(std::move(own.text), path.string()); });
+  }
+  std::filesystem::path model;
+  Problem problem = parse_problem(own.text, path.string(), overrides, [&](const std::string& name) {
+    model = path.parent_path() / replace_all(name, "\\", "/");
+    return std::pair(fetch(model).text, model.string());
   });
-  return parse_problem(text, path.string(), overrides);
+  problem.model_file = model.string();
+  if (own.note) problem.notes.push_back(*own.note);
+  return problem;
 }
 
 StoredResult load_result(Team& team, const std::filesystem::path& path) {

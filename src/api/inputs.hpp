@@ -12,6 +12,7 @@
 
 namespace jumpctl::core {
 
+/// From a problem file, or from a bare SBML model.
 Problem load_problem(Team& team, const std::filesystem::path& path,
                      const std::vector<std::string>& overrides);
 

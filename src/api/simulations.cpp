@@ -38,12 +38,13 @@ TimeCourse simulate_policy(Team& team, const Problem& problem, const Policy& pol
   require_trajectories(options);
   if (!end && problem.horizon.times.empty())
     refuse(problem.where, "the problem has no [horizon] table, so --end is needed");
-  const std::size_t most_points = kMostCells / problem.species.size();
+  const std::size_t most_points = kMostCells / (problem.species.size() + problem.observed.size());
   if (points < 2 || points > most_points) refuse("--points", "must be from 2 to {}", most_points);
   const Problem network = network_until(problem, end ? *end : problem.horizon.times.back());
   const Simulator simulator = make_simulator(network, options);
 
   TimeCourse course{network.species_names(), even_points(network.horizon, points)};
+  for (const Formula& formula : network.observed) course.species.push_back(formula.name);
   team.progress().begin("simulation");
   for (const Moments& counts : time_course({network, simulator, team, options.seed}, policy,
                                            course.times, options.trajectories)) {

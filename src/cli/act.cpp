@@ -2,9 +2,10 @@
 
 #include "cli/commands.hpp"
 #include "cli/summary_text.hpp"
+#include "io/encoding.hpp"
 #include "io/files.hpp"
-#include "io/queries.hpp"
 #include "io/result/reader.hpp"
+#include "io/state_table.hpp"
 
 namespace jumpctl::core {
 namespace {
@@ -44,8 +45,11 @@ void act_once(const Arguments& arguments, const StoredResult& result, const std:
 }
 
 void act_on_table(const Arguments& arguments, const StoredResult& result, const std::string& file) {
-  std::vector<CsvRow> rows = parse_csv(read_text_file(file), file);
-  const std::vector<Query> queries = parse_queries(result.problem, rows, file);
+  const DecodedText decoded = decode_text(read_bytes(file), file, result.problem.species_names());
+  if (decoded.note) print_note(*decoded.note);
+  StateTable table = parse_state_table(result.problem, decoded.text, file);
+  std::vector<CsvRow>& rows = table.rows;
+  const std::vector<Query>& queries = table.queries;
   warn_if_out_of_bounds(result.problem, queries);
   if (arguments.json) {
     Json answers = Json::array();

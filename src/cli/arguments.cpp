@@ -47,6 +47,11 @@ class Syntax {
     return *this;
   }
 
+  Syntax& force() {
+    app_->add_flag("--force", arguments_.options.force, "Replace an output that is already there");
+    return *this;
+  }
+
   template <typename Text>
   Syntax& text(const std::string& name, const std::string& kind, Text& field,
                const std::string& help) {
@@ -99,7 +104,7 @@ class Syntax {
   }
 
   Syntax& saving() {
-    app_->add_flag("--force", arguments_.options.force, "Replace an output that is already there");
+    force();
     real("--time-limit", "SECONDS", arguments_.time_limit,
          "Save and exit 75 after this long; the same command resumes");
     return real(
@@ -143,7 +148,8 @@ void define_commands(CLI::App& program, Arguments& arguments) {
          "Print the mean and deviation of each count over time, as CSV", {simulate_command, true},
          "  jumpctl simulate examples/predator-prey.toml --policy 0,2,1,2,2 --points 101\n"
          "  jumpctl simulate policy.h5")
-      .input("PROBLEM", "A problem file, or a result file, whose policy is then followed")
+      .input("PROBLEM",
+             "A problem file, an SBML model, or a result file, whose policy is then followed")
       .text("--policy", "CONTROL,...", arguments.policy,
             "A control for each stage, or one for all, by index or name (default 0)")
       .real("--end", "T", arguments.end, "The last time (default: the end of the horizon)")
@@ -152,7 +158,7 @@ void define_commands(CLI::App& program, Arguments& arguments) {
       .sampling("Trajectories");
   Syntax(program, arguments, "check", "Validate a problem, and print its network, ODE and size",
          {check_command, false}, "  jumpctl check examples/predator-prey.toml --set N=4000")
-      .input("PROBLEM", "The problem file")
+      .input("PROBLEM", "A problem file or an SBML model")
       .overrides();
   Syntax(program, arguments, "sweep", "Solve at several sizes, and compare each with the limit ODE",
          {sweep_command, true, true},
@@ -166,6 +172,29 @@ void define_commands(CLI::App& program, Arguments& arguments) {
       .overrides()
       .sampling("Trajectories of each evaluation")
       .saving();
+}
+
+void define_aids(CLI::App& program, Arguments& arguments) {
+  Syntax(program, arguments, "init", "Write a commented problem file to start from",
+         {init_command, false},
+         "  jumpctl init -o problem.toml\n"
+         "  jumpctl init model.xml -o problem.toml")
+      .text("MODEL", "", arguments.input, "An SBML file to take the network from")
+      .text("-o,--output", "PROBLEM.toml", arguments.output,
+            "The file to write (default: standard output)")
+      .force();
+  Syntax(program, arguments, "report", "Draw a result, a sweep or a scaling study on one HTML page",
+         {report_command, false},
+         "  jumpctl report policy.h5 -o report.html\n"
+         "  jumpctl report policy.h5 --species prey,predator --figures figures --format pdf")
+      .input("RESULT", "A result file, or the folder of a sweep or a scaling study")
+      .text("-o,--output", "REPORT.html", arguments.output,
+            "The page (default: beside the result, with .html)")
+      .text("--figures", "DIR", arguments.figures, "Also save each figure in this folder")
+      .text("--format", "png|svg|pdf", arguments.format, "Of those files (default png)")
+      .text("--species", "NAME,...", arguments.species,
+            "The species to show; the first two span the maps")
+      .text("--stages", "K,...", arguments.stages, "The stages to draw large (default: up to 12)");
 }
 
 void refuse_unknown_command(CLI::App& program, std::string_view word) {
@@ -190,6 +219,7 @@ Arguments parse_arguments(int argc, const char* const* argv) {
       "  jumpctl act policy.h5 --stage 2 --state prey=70,predator=30\n"
       "  jumpctl solve --help");
   define_commands(program, arguments);
+  define_aids(program, arguments);
   if (argc > 1) refuse_unknown_command(program, argv[1]);
   try {
     program.parse(argc, argv);

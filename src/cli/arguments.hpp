@@ -40,6 +40,11 @@ struct Arguments {
   std::string sizes;
   std::string methods = "auto";
 
+  std::string figures;
+  std::optional<std::string> format;
+  std::string species;
+  std::string stages;
+
   std::string reply;  ///< To --help or --version, in place of a command.
 };
 

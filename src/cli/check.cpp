@@ -30,7 +30,7 @@ Json describe_work(const Problem& problem, const Trial& trial, Team& team) {
 }
 
 void print_section(std::string_view title, const Json& lines) {
-  fmt::print("\n{}\n", title);
+  if (!lines.empty()) fmt::print("\n{}\n", title);
   for (const Json& line : lines) fmt::print("  {}\n", line.get<std::string>());
 }
 
@@ -55,11 +55,15 @@ void check_command(const Arguments& arguments, Team& team) {
               {"N", json_number(problem.size)},
               {"stages", problem.horizon.stages()},
               {"species", describe_species(problem)},
+              {"parameters", describe_parameters(problem)},
+              {"formulas", describe_formulas(problem)},
               {"reactions", describe_reactions(problem)},
+              {"events", describe_events(problem)},
               {"controls", describe_controls(problem)},
               {"objective", describe_objective(problem)},
               {"ode", describe_limit_ode(problem)},
               {"work", nullptr},
+              {"notes", problem.notes},
               {"warnings", Json::array()}};
   team.progress().show_on(nullptr);
   try {
@@ -73,8 +77,12 @@ void check_command(const Arguments& arguments, Team& team) {
   if (arguments.json) return fmt::print("{}\n", to_text(report));
 
   fmt::print("{} is a valid problem: {}, N={}\n", arguments.input, problem.name, problem.size);
+  print_section("Notes", report["notes"]);
   print_section("Species", report["species"]);
+  print_section("Parameters", report["parameters"]);
+  print_section("Formulas", report["formulas"]);
   print_section("Reactions", report["reactions"]);
+  print_section("Events", report["events"]);
   print_section("Controls", report["controls"]);
   print_section("Horizon and cost", report["objective"]);
   print_section("Limit ODE, in densities", report["ode"]);

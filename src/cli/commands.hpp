@@ -12,5 +12,7 @@ void act_command(const Arguments& arguments, Team& team);
 void simulate_command(const Arguments& arguments, Team& team);
 void check_command(const Arguments& arguments, Team& team);
 void sweep_command(const Arguments& arguments, Team& team);
+void init_command(const Arguments& arguments, Team& team);
+void report_command(const Arguments& arguments, Team& team);
 
 }  // namespace jumpctl::core

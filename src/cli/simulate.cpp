@@ -3,6 +3,8 @@
 #include "api/inputs.hpp"
 #include "api/operations.hpp"
 #include "cli/commands.hpp"
+#include "cli/summary_text.hpp"
+#include "io/csv.hpp"
 #include "io/queries.hpp"
 
 namespace jumpctl::core {
@@ -41,6 +43,9 @@ std::vector<std::pair<std::string, std::vector<double>>> columns_of(const TimeCo
 
 void simulate_command(const Arguments& arguments, Team& team) {
   const StoredResult subject = load_subject(arguments, team);
+  if (team.is_master()) {
+    for (const std::string& note : subject.problem.notes) print_note(note);
+  }
   const TimeCourse course = simulate_policy(team, subject.problem, subject.policy, arguments.end,
                                             arguments.points, arguments.options);
   if (!team.is_master()) return;

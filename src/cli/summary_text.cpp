@@ -87,6 +87,8 @@ void print_summary(const Json& summary, const Arguments& arguments) {
   print_facts(summary, has_tables);
 }
 
+void print_note(std::string_view text) { fmt::print(stderr, "note: {}\n", text); }
+
 void print_warning(std::string_view text) { fmt::print(stderr, "warning: {}\n", text); }
 
 }  // namespace jumpctl::core

@@ -9,5 +9,6 @@ namespace jumpctl::core {
 void print_summary(const Json& summary, const Arguments& arguments);
 
 void print_warning(std::string_view text);
+void print_note(std::string_view text);
 
 }  // namespace jumpctl::core

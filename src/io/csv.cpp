@@ -8,19 +8,10 @@
 namespace jumpctl::core {
 namespace {
 
-char find_separator(std::string_view text) {
-  bool quoted = false;
-  for (const char c : text) {
-    if (c == '"') quoted = !quoted;
-    if (!quoted && (c == ',' || c == ';' || c == '\t')) return c;
-  }
-  return ',';
-}
-
 class CsvParser {
  public:
-  CsvParser(std::string_view text, const std::string& source)
-      : rest_(text), source_(source), separator_(find_separator(text)) {}
+  CsvParser(std::string_view text, char separator, const std::string& source, std::size_t line)
+      : rest_(text), source_(source), separator_(separator), line_(line) {}
 
   std::vector<CsvRow> rows() && {
     std::vector<CsvRow> rows;
@@ -71,7 +62,7 @@ class CsvParser {
   std::string_view rest_;
   const std::string& source_;
   char separator_;
-  std::size_t line_ = 1;
+  std::size_t line_;
 };
 
 std::string csv_cell(std::string text) {
@@ -85,8 +76,9 @@ std::string csv_cell(std::string text) {
 
 }  // namespace
 
-std::vector<CsvRow> parse_csv(std::string_view text, const std::string& source) {
-  return CsvParser(text, source).rows();
+std::vector<CsvRow> parse_csv(std::string_view text, char separator, const std::string& source,
+                              std::size_t line) {
+  return CsvParser(text, separator, source, line).rows();
 }
 
 std::string csv_line(const std::vector<std::string>& cells) {

@@ -11,9 +11,10 @@ struct CsvRow {
   std::vector<std::string> cells;
 };
 
-/// Reads RFC 4180, with any line ending, and leaves out blank rows. The separator is the first
-/// comma, semicolon or tab outside quotes. `source` is what messages call the text.
-std::vector<CsvRow> parse_csv(std::string_view text, const std::string& source);
+/// Reads RFC 4180, with any line ending, and leaves out blank rows. `source` is what messages call
+/// the text, and `line` is the number of its first line.
+std::vector<CsvRow> parse_csv(std::string_view text, char separator, const std::string& source,
+                              std::size_t line = 1);
 
 /// One line, with its ending. Text that a spreadsheet would run as a formula gets an apostrophe.
 std::string csv_line(const std::vector<std::string>& cells);

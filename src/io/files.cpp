@@ -31,7 +31,7 @@ void require_readable(const std::filesystem::path& path) {
     refuse(path.string(), "cannot read the file: {}", last_error());
 }
 
-std::string read_text_file(const std::filesystem::path& path) {
+std::string read_bytes(const std::filesystem::path& path) {
   const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(std::fopen(path.c_str(), "rb"),
                                                              std::fclose);
   if (!file) refuse(path.string(), "cannot read the file: {}", last_error());
@@ -45,9 +45,6 @@ std::string read_text_file(const std::filesystem::path& path) {
     }
   }
   if (std::ferror(file.get()) != 0) refuse(path.string(), "cannot read the file: {}", last_error());
-  if (text.find('\0') != std::string::npos) refuse(path.string(), "this is not a UTF-8 text file");
-  constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
-  if (text.starts_with(kByteOrderMark)) text.erase(0, kByteOrderMark.size());
   return text;
 }
 

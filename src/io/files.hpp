@@ -8,8 +8,8 @@ namespace jumpctl::core {
 /// Throws InputError, with the cause, if the file cannot be read.
 void require_readable(const std::filesystem::path& path);
 
-/// Reads a whole UTF-8 file, without its byte-order mark. Throws InputError if it cannot.
-std::string read_text_file(const std::filesystem::path& path);
+/// Reads a whole file, for `decode_text`. Throws InputError if it cannot.
+std::string read_bytes(const std::filesystem::path& path);
 
 /// Replaces the file atomically.
 void write_text_file(const std::filesystem::path& path, const std::string& text);

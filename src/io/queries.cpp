@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "io/encoding.hpp"
 #include "model/limits.hpp"
 #include "model/text.hpp"
 
@@ -16,26 +17,11 @@ bool is_whole(double value) {
 double read_number(std::string_view text, std::string_view subject, const Location& where) {
   const std::optional<double> number = parse_number(text);
   if (!number) refuse(where, "{} must be a whole number, not {}", subject, quote(text));
-  return *number;
+  return snap_to_whole(*number);
 }
 
 double read_count(const Species& species, std::string_view text, const Location& where) {
   return read_number(text, "the count of " + quote(species.name), where);
-}
-
-/// Letter case counts only where it tells two of the `wanted` names apart.
-std::optional<std::size_t> find_column(const CsvRow& header, const std::string& name,
-                                       const std::vector<std::string>& wanted,
-                                       const Location& where) {
-  std::optional<std::size_t> found;
-  for (std::size_t column = 0; column < header.cells.size(); ++column) {
-    const std::string title(trim(header.cells[column]));
-    const bool is_exact = std::find(wanted.begin(), wanted.end(), title) != wanted.end();
-    if (is_exact ? title != name : lower_case(title) != lower_case(name)) continue;
-    if (found) refuse(where, "two columns are called {}", quote(name));
-    found = column;
-  }
-  return found;
 }
 
 }  // namespace
@@ -69,13 +55,16 @@ Query parse_query(const Problem& problem, const std::optional<std::string>& stag
   Query query{
       stage ? checked_stage(problem, read_number(*stage, "the stage", "--stage"), "--stage") : 0,
       std::vector<double>(names.size(), NAN), "--state"};
+  std::vector<std::string> known = names;
+  for (const Formula& formula : problem.observed) known.push_back(formula.name);
+  const NameFinder finder(known);
   for (const std::string_view assignment : split(state, ',')) {
     const std::vector<std::string_view> sides = split(assignment, '=');
     if (sides.size() != 2) refuse(query.where, "expected NAME=COUNT, not {}", quote(assignment));
-    const auto s = static_cast<std::size_t>(std::find(names.begin(), names.end(), trim(sides[0])) -
-                                            names.begin());
-    if (s == names.size())
-      refuse(query.where, "{}", unknown_name("species", trim(sides[0]), names));
+    const std::optional<std::size_t> found = finder.find(sides[0]);
+    if (!found) refuse(query.where, "{}", unknown_name("species", trim(sides[0]), names));
+    const std::size_t s = *found;
+    if (s >= names.size()) continue;
     if (!std::isnan(query.state[s])) refuse(query.where, "{} is given twice", quote(names[s]));
     query.state[s] = read_count(problem.species[s], sides[1], query.where);
   }
@@ -85,47 +74,6 @@ Query parse_query(const Problem& problem, const std::optional<std::string>& stag
   }
   check_counts(problem, query.state, query.where);
   return query;
-}
-
-std::vector<Query> parse_queries(const Problem& problem, const std::vector<CsvRow>& rows,
-                                 const std::string& source) {
-  if (rows.empty())
-    refuse(source, "the table is empty; it needs a header with 'stage' and the species");
-  const auto place = [&](const CsvRow& row) { return fmt::format("{}:{}", source, row.line); };
-  const CsvRow& header = rows.front();
-  std::vector<std::string> wanted = problem.species_names();
-  if (std::find(wanted.begin(), wanted.end(), "stage") != wanted.end()) {
-    refuse(place(header),
-           "a species is called 'stage', so a table cannot tell it from the stage; use --state");
-  }
-  wanted.emplace_back("stage");
-  std::vector<std::size_t> columns;
-  for (const std::string& name : wanted) {
-    const std::optional<std::size_t> column = find_column(header, name, wanted, place(header));
-    if (!column && !(name == "stage" && problem.horizon.infinite))
-      refuse(place(header), "the header has no column {}", quote(name));
-    if (column) columns.push_back(*column);
-  }
-
-  std::vector<Query> queries;
-  for (const CsvRow& row : std::span(rows).subspan(1)) {
-    Query query{.where = place(row)};
-    if (row.cells.size() != header.cells.size()) {
-      refuse(query.where, "the row has {} cells, and the header has {}", row.cells.size(),
-             header.cells.size());
-    }
-    for (const Species& species : problem.species) {
-      query.state.push_back(
-          read_count(species, row.cells[columns[query.state.size()]], query.where));
-    }
-    check_counts(problem, query.state, query.where);
-    if (columns.size() == wanted.size()) {
-      query.stage = checked_stage(
-          problem, read_number(row.cells[columns.back()], "the stage", query.where), query.where);
-    }
-    queries.push_back(std::move(query));
-  }
-  return queries;
 }
 
 Sequence parse_sequence(const Problem& problem, std::string_view text) {

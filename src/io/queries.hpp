@@ -5,7 +5,6 @@
 #include <string_view>
 #include <vector>
 
-#include "io/csv.hpp"
 #include "model/problem.hpp"
 
 namespace jumpctl::core {
@@ -22,13 +21,10 @@ std::size_t checked_stage(const Problem& problem, double stage, const Location& 
 /// Refuses anything but a whole count for every species.
 void check_counts(const Problem& problem, State state, const Location& where);
 
-/// From `--stage K --state prey=70,predator=30`. An infinite horizon needs no stage.
+/// From `--stage K --state prey=70,predator=30`. An infinite horizon needs no stage. What the
+/// problem only observes may be given, and is ignored.
 Query parse_query(const Problem& problem, const std::optional<std::string>& stage,
                   std::string_view state);
-
-/// One for each of a table's `rows` after its header.
-std::vector<Query> parse_queries(const Problem& problem, const std::vector<CsvRow>& rows,
-                                 const std::string& source);
 
 /// From `--policy 0,2,cull`: a control for each stage, or one for them all.
 Sequence parse_sequence(const Problem& problem, std::string_view text);

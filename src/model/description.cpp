@@ -45,14 +45,41 @@ std::vector<std::string> describe_reactions(const Problem& problem) {
   return lines;
 }
 
+std::vector<std::string> describe_parameters(const Problem& problem) {
+  std::vector<std::string> lines;
+  for (std::size_t p = 0; p < problem.parameters.size(); ++p)
+    lines.push_back(fmt::format("{} = {}", problem.parameter_names[p], problem.parameters[p]));
+  return lines;
+}
+
+std::vector<std::string> describe_formulas(const Problem& problem) {
+  std::vector<std::string> lines;
+  lines.reserve(problem.formulas.size());
+  for (const Formula& formula : problem.formulas)
+    lines.push_back(fmt::format("{} = {}", formula.name, formula.value.text()));
+  return lines;
+}
+
+std::vector<std::string> describe_events(const Problem& problem) {
+  std::vector<std::string> lines;
+  for (const Event& event : problem.events) {
+    std::vector<std::string> changes;
+    changes.reserve(event.assignments.size());
+    for (const Event::Assignment& assignment : event.assignments)
+      changes.push_back(
+          fmt::format("{} = {}", problem.target_of(assignment), assignment.value.text()));
+    lines.push_back(
+        fmt::format("{}: when {}, {}", event.name, event.trigger.text(), fmt::join(changes, ", ")));
+  }
+  return lines;
+}
+
 std::vector<std::string> describe_controls(const Problem& problem) {
   std::vector<std::string> lines;
   for (const Control& control : problem.controls) {
     std::vector<std::string> changes;
-    for (std::size_t p = 0; p < problem.parameters.size(); ++p) {
-      if (control.parameters[p] != problem.parameters[p])
-        changes.push_back(fmt::format("{}={}", problem.parameter_names[p], control.parameters[p]));
-    }
+    for (const std::size_t p : control.sets)
+      changes.push_back(fmt::format("{}={}", problem.parameter_names[p], control.parameters[p]));
     if (changes.empty()) changes.emplace_back("no change");
     lines.push_back(fmt::format("{} {}: {}", lines.size(), control.name, fmt::join(changes, ", ")));
   }

@@ -9,7 +9,10 @@
 namespace jumpctl::core {
 
 std::vector<std::string> describe_species(const Problem& problem);
+std::vector<std::string> describe_parameters(const Problem& problem);
 std::vector<std::string> describe_reactions(const Problem& problem);
+std::vector<std::string> describe_formulas(const Problem& problem);
+std::vector<std::string> describe_events(const Problem& problem);
 std::vector<std::string> describe_controls(const Problem& problem);
 std::vector<std::string> describe_objective(const Problem& problem);
 std::vector<std::string> describe_limit_ode(const Problem& problem);

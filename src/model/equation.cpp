@@ -58,19 +58,21 @@ std::int64_t Equation::order() const {
   return total;
 }
 
-Equation parse_equation(std::string_view text, const std::vector<std::string>& species,
+Equation parse_equation(std::string_view text, const Vocabulary& vocabulary,
                         const Location& where) {
   const Location context = fmt::format("{}: in {}", where, quote(text));
-  if (text.find('<') != std::string_view::npos) {
+  const std::vector<std::string>& species = vocabulary.species;
+  std::string plain = vocabulary.in_plain_signs(text);
+  for (const char* arrow : {"→", "-->", "=>"}) plain = replace_all(plain, arrow, "->");
+  if (plain.find('<') != std::string::npos) {
     refuse(context, "write each direction as a reaction of its own, with '->'");
   }
-  const std::string_view arrow = text.find("→") == std::string_view::npos ? "->" : "→";
-  const std::size_t at = text.find(arrow);
-  if (at == std::string_view::npos || at != text.rfind(arrow)) {
+  const std::size_t at = plain.find("->");
+  if (at == std::string::npos || at != plain.rfind("->")) {
     refuse(context, "an equation needs exactly one '->'");
   }
-  const Tally reactants = parse_side(text.substr(0, at), species, context);
-  Tally jump = parse_side(text.substr(at + arrow.size()), species, context);
+  const Tally reactants = parse_side(plain.substr(0, at), species, context);
+  Tally jump = parse_side(plain.substr(at + 2), species, context);
   for (const auto& [index, number] : reactants) jump[index] -= number;
   return {nonzero(reactants), nonzero(jump), std::string(trim(text))};
 }

@@ -7,7 +7,7 @@
 #include <string_view>
 #include <vector>
 
-#include "model/diagnostics.hpp"
+#include "model/vocabulary.hpp"
 
 namespace jumpctl::core {
 
@@ -28,7 +28,6 @@ struct Equation {
   [[nodiscard]] std::int64_t order() const;
 };
 
-Equation parse_equation(std::string_view text, const std::vector<std::string>& species,
-                        const Location& where);
+Equation parse_equation(std::string_view text, const Vocabulary& vocabulary, const Location& where);
 
 }  // namespace jumpctl::core

@@ -140,9 +140,10 @@ class Parser {
   Id density() {
     const std::string_view name = take_name("expected a species after '['");
     const auto species = position_of(vocabulary_.species, name);
-    if (!species) fail_at(name, unknown_name("species", name, vocabulary_.species));
+    if (!species && !vocabulary_.formulas.contains(name))
+      fail_at(name, unknown_name("species", name, vocabulary_.species));
     expect("]");
-    const Id count = add({.op = Op::Variable, .index = *species});
+    const Id count = symbol(name);
     return add(Op::Divide, count, add({.op = Op::Size}));
   }
 
@@ -153,14 +154,23 @@ class Parser {
     if (const auto index = position_of(vocabulary_.parameters, name)) {
       return add({.op = Op::Parameter, .index = *index});
     }
+    if (const auto found = vocabulary_.formulas.find(name); found != vocabulary_.formulas.end())
+      return write_out(found->second);
     if (name == "N") return add({.op = Op::Size});
-    if (name == "t") {
-      if (!vocabulary_.time_allowed) fail_at(name, "only costs may use the time 't'");
-      return add({.op = Op::Time});
-    }
+    if (name == "t") return add({.op = Op::Time});
     std::vector<std::string> known = vocabulary_.species;
     known.insert(known.end(), vocabulary_.parameters.begin(), vocabulary_.parameters.end());
+    for (const auto& formula : vocabulary_.formulas) known.push_back(formula.first);
     fail_at(name, unknown_name("name", name, known));
+  }
+
+  Id write_out(const Expression& formula) {
+    const Id first = nodes_.size();
+    for (Expression::Node node : formula.nodes()) {
+      for (std::size_t i = 0; i < arity(node.op); ++i) node.args.at(i) += first;
+      add(node);
+    }
+    return nodes_.size() - 1;
   }
 
   Id call(std::string_view name) {
@@ -261,11 +271,8 @@ class Parser {
 
 Expression parse_expression(std::string_view text, const Vocabulary& vocabulary,
                             const Location& where) {
-  return Parser(text, vocabulary, where).parse();
-}
-
-bool is_reserved_name(std::string_view name) {
-  return name == "N" || name == "t" || name == "and" || name == "or" || name == "not";
+  const std::string plain = vocabulary.in_plain_signs(text);
+  return Parser(plain, vocabulary, where).parse();
 }
 
 }  // namespace jumpctl::core

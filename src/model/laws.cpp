@@ -40,9 +40,9 @@ double size_scaling(const Problem& problem, const Reaction& reaction) {
 }
 
 double propensity(const Problem& problem, const Reaction& reaction, std::size_t control,
-                  State state) {
+                  State state, double time) {
   if (crosses_a_bound(problem, reaction, state)) return 0;
-  double value = reaction.law.evaluate(problem.scope(control, state));
+  double value = reaction.law.evaluate(problem.scope(control, state, time));
   if (reaction.mass_action) {
     value *= size_scaling(problem, reaction);
     for (const auto& [species, number] : reaction.equation.reactants) {
@@ -54,10 +54,10 @@ double propensity(const Problem& problem, const Reaction& reaction, std::size_t 
   return value;
 }
 
-double total_propensity(const Problem& problem, std::size_t control, State state) {
+double total_propensity(const Problem& problem, std::size_t control, State state, double time) {
   double total = 0;
   for (const Reaction& reaction : problem.reactions) {
-    total += propensity(problem, reaction, control, state);
+    total += propensity(problem, reaction, control, state, time);
     if (std::isinf(total)) refuse_propensity(problem, reaction, control, state, total);
   }
   return total;
@@ -74,7 +74,7 @@ double stage_cost(const Problem& problem, std::size_t control, State state, doub
 
 double terminal_cost(const Problem& problem, State state) {
   return finite_cost(problem, "terminal", problem.costs.terminal,
-                     {state, problem.parameters, problem.size, problem.horizon.times.back()});
+                     problem.scope(std::nullopt, state, problem.horizon.times.back()));
 }
 
 void refuse_propensity(const Problem& problem, const Reaction& reaction, std::size_t control,

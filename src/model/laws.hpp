@@ -12,10 +12,10 @@ double size_scaling(const Problem& problem, const Reaction& reaction);
 
 /// Events per unit time; 0 if firing would take a count outside its bounds.
 double propensity(const Problem& problem, const Reaction& reaction, std::size_t control,
-                  State state);
+                  State state, double time);
 
 /// The sum over all reactions.
-double total_propensity(const Problem& problem, std::size_t control, State state);
+double total_propensity(const Problem& problem, std::size_t control, State state, double time);
 
 /// The costs, not discounted.
 double running_cost(const Problem& problem, std::size_t control, State state, double time);

@@ -8,8 +8,17 @@
 namespace jumpctl::core::limits {
 
 inline constexpr std::size_t kFileBytes = std::size_t{64} << 20U;
+/// A parsed document takes many times its file's size, so its parts are counted first.
+inline constexpr std::size_t kDocumentParts = 1'000'000;
 inline constexpr std::size_t kExpressionDepth = 200;
 inline constexpr std::size_t kExpressionNodes = 10'000;
+/// Of all expressions together, with their formulas written out.
+inline constexpr std::size_t kProblemNodes = 5'000'000;
+inline constexpr std::size_t kEvents = 1'000;
+/// The kernels watch them as the bits of one double.
+inline constexpr std::size_t kStateTriggers = 50;
+/// The times at which a rate or a trigger steps.
+inline constexpr std::size_t kTimeSteps = 2'000;
 inline constexpr std::size_t kSpecies = 2'000;
 inline constexpr std::size_t kParameters = 20'000;
 inline constexpr std::size_t kReactions = 10'000;

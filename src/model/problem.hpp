@@ -37,9 +37,42 @@ struct Reaction {
   bool mass_action = true;
 };
 
+/// A name for an expression.
+struct Formula {
+  std::string name;
+  Expression value;
+};
+
+/// Sets counts or parameters at the moment that its trigger turns true.
+struct Event {
+  struct Assignment {
+    bool to_species = true;
+    std::size_t index = 0;  ///< Of the species, or else of the parameter.
+    Expression value;
+  };
+
+  std::string name;
+  Expression trigger;
+  std::vector<Assignment> assignments;
+  // These two matter only when another event fires first at the same moment.
+  bool persistent = true;    ///< It fires even if its trigger is false again by then.
+  bool late_values = false;  ///< Its values are computed then, and not when it was triggered.
+};
+
+/// A stretch of time, or the instant between two, in which no rate or parameter changes.
+struct Epoch {
+  double from = -kInfinity;
+  double to = kInfinity;
+  double time = 0;  ///< Any within it.
+  /// The parameters under each control, then their base values. Empty unless events set some.
+  std::vector<std::vector<double>> parameters;
+};
+
 struct Control {
   std::string name;
-  std::vector<double> parameters;  ///< Every parameter's value under this control.
+  std::vector<double>
+      parameters;                 ///< Every parameter's value under this control, before any event.
+  std::vector<std::size_t> sets;  ///< Those that it names, and so holds against events.
 };
 
 struct Costs {
@@ -51,21 +84,35 @@ struct Costs {
 struct Problem {
   std::string name;
   Location where;
-  double size = 1;  ///< N
+  std::string model_file;  ///< The SBML file that it imports, if any.
+  double size = 1;         ///< N
   std::vector<Species> species;
   std::vector<std::string> parameter_names;
   std::vector<double> parameters;
+  std::vector<Formula> formulas;
   std::vector<Reaction> reactions;
+  std::vector<Event> events;
+  std::vector<Formula> observed;  ///< What a simulation reports beside the species.
   std::vector<Control> controls;
   Horizon horizon;
   Costs costs;
   Settings settings;
+  std::vector<std::string> notes;  ///< How its files were read, where there was a choice.
+
+  // `lay_out_time` derives these two.
+  std::vector<Epoch> epochs{Epoch{}};
+  std::vector<double> start_after_events;  ///< Empty unless an event moves the start.
 
   [[nodiscard]] std::vector<double> start() const;
   [[nodiscard]] std::vector<std::string> species_names() const;
   [[nodiscard]] std::vector<std::string> control_names() const;
-  [[nodiscard]] Scope scope(std::size_t control, State state, double time = 0) const {
-    return {state, controls[control].parameters, size, time};
+  [[nodiscard]] std::size_t epoch_at(double time) const;
+  /// Without a control, it has the base parameters.
+  [[nodiscard]] Scope scope(std::optional<std::size_t> control, State state, double time) const;
+  [[nodiscard]] bool has_state_triggers() const;
+  [[nodiscard]] const std::string& target_of(const Event::Assignment& assignment) const {
+    return assignment.to_species ? species[assignment.index].name
+                                 : parameter_names[assignment.index];
   }
   /// "prey=70, predator=30"
   [[nodiscard]] std::string describe(State state) const;

@@ -1,5 +1,6 @@
 #include "model/text.hpp"
 
+#include <algorithm>
 #include <charconv>
 #include <cmath>
 
@@ -45,13 +46,31 @@ std::vector<std::string_view> split(std::string_view text, char separator) {
   return parts;
 }
 
+std::string replace_all(std::string_view text, std::string_view sought, std::string_view with) {
+  std::string replaced;
+  for (std::size_t at = text.find(sought); at != std::string_view::npos; at = text.find(sought)) {
+    replaced.append(text.substr(0, at)).append(with);
+    text.remove_prefix(at + sought.size());
+  }
+  return replaced.append(text);
+}
+
 std::optional<double> parse_number(std::string_view text) {
   text = trim(text);
+  if (text.starts_with('+') && !text.starts_with("+-")) text.remove_prefix(1);
   double value = 0;
   const char* end = text.data() + text.size();
   const auto [stop, error] = std::from_chars(text.data(), end, value);
   if (error != std::errc{} || stop != end || !std::isfinite(value)) return std::nullopt;
   return value;
+}
+
+double snap_to_whole(double value) {
+  constexpr double kRounding = 1e-12;
+  constexpr double kLargestError = 1e-3;
+  const double whole = std::round(value) + 0.0;  // Not -0.
+  const double error = std::min(kRounding * std::max(std::fabs(whole), 1.0), kLargestError);
+  return std::fabs(value - whole) <= error ? whole : value;
 }
 
 }  // namespace jumpctl::core

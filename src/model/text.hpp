@@ -19,8 +19,12 @@ std::size_t name_length(std::string_view text);
 std::string_view trim(std::string_view text);
 std::string lower_case(std::string_view text);
 std::vector<std::string_view> split(std::string_view text, char separator);
+std::string replace_all(std::string_view text, std::string_view sought, std::string_view with);
 
 /// The finite number that all of `text` spells, surrounding spaces aside.
 std::optional<double> parse_number(std::string_view text);
+
+/// 25 for 24.999999999999996, as other programs' arithmetic leaves it; else the value itself.
+double snap_to_whole(double value);
 
 }  // namespace jumpctl::core

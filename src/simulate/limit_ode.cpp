@@ -4,8 +4,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "model/events.hpp"
 #include "model/laws.hpp"
-#include "simulate/integrator.hpp"
 
 namespace jumpctl::core {
 namespace {
@@ -28,6 +28,7 @@ OdePoint LimitOde::start() const {
   for (const Species& species : problem_.species) {
     point.counts.push_back(species.density ? *species.density * problem_.size : species.start);
   }
+  if (!problem_.start_after_events.empty()) point.counts = problem_.start();
   clamp(point.counts);
   return point;
 }
@@ -59,38 +60,96 @@ OdePath LimitOde::trace(const Sequence& controls, std::size_t points_per_stage) 
 
 double LimitOde::advance(std::vector<double>& counts, std::size_t control, double from,
                          double to) const {
-  // The unknowns are the counts, then the cost. The laws only ever see counts within bounds.
-  std::vector<double> state(counts.size());
-  const auto bounded = [&](const std::vector<double>& y) {
-    std::copy_n(y.begin(), state.size(), state.begin());
-    clamp(state);
-    return State(state);
-  };
-  const auto slope = [&](const std::vector<double>& y, std::vector<double>& rate, double time) {
-    drift(control, bounded(y), rate);
-    rate.back() = problem_.costs.running.evaluate(problem_.scope(control, state, time));
-  };
-  const auto check_step = [&](const std::vector<double>& y, double time) {
-    if (std::isfinite(std::accumulate(y.begin(), y.end(), 0.0)))
-      return check(bounded(y), control, time);
-    refuse(problem_.where, "the limit ODE has no finite solution past t={:g}, near the state {}",
-           time, problem_.describe(state));
-  };
+  double cost = 0;
+  for (const Leg& leg : legs_between(problem_, from, to)) {
+    if (leg.enters) fire_on_entering(problem_, control, leg.epoch, counts, Counts::Real);
+    if (leg.to > leg.from) cost += run_leg(counts, control, leg);
+  }
+  return cost;
+}
 
-  check(counts, control, from);
-  const double cost_scale = std::fabs(running_cost(problem_, control, counts, from)) * (to - from);
-  std::vector<double> scale(counts.size(), 1e-3);
-  scale.push_back(cost_scale > 0 ? cost_scale : 1e-3);
+// When a step changes a trigger, the moment is found by bisection from the step before.
+double LimitOde::run_leg(std::vector<double>& counts, std::size_t control, const Leg& leg) const {
+  constexpr int kMostTriggers = 1000;
+  constexpr double kTimeTolerance = 1e-9;
+  struct Triggered {
+    double time;
+  };
   std::vector<double> y = counts;
   y.push_back(0);
-  integrate(slope, check_step, y, from, to, scale, tolerance_);
-  bounded(y);
-  counts = state;
+  Leg rest = leg;
+  std::vector<double> calm;
+  const auto watch = [&](const std::vector<double>& point, double time) {
+    if (any_trigger_differs(problem_, problem_.scope(control, counts, leg.time),
+                            problem_.scope(control, point, leg.time))) {
+      throw Triggered{time};
+    }
+    calm = point;
+    rest.from = time;
+  };
+  for (int triggers = 0; rest.from < leg.to; ++triggers) {
+    if (triggers == kMostTriggers) {
+      refuse(problem_.where, "in the limit ODE the events' triggers change without end near t={:g}",
+             rest.from);
+    }
+    double changed = kInfinity;
+    for (calm = y; rest.from < leg.to && changed - rest.from > kTimeTolerance * leg.to; y = calm) {
+      rest.to = changed < kInfinity ? std::midpoint(rest.from, changed) : leg.to;
+      try {
+        flow(y, control, Leg(rest), watch);
+        rest.from = rest.to;
+      } catch (const Triggered& trigger) {
+        changed = trigger.time;
+      }
+    }
+    if (changed < kInfinity) {
+      flow(y, control, {rest.from, changed, leg.epoch, leg.time}, [](auto&&...) {});
+      rest.from = changed;
+    }
+    const std::span<double> state(y.data(), counts.size());
+    clamp(state);
+    fire_after_move(problem_, control, leg.time, counts, state, Counts::Real);
+    counts.assign(state.begin(), state.end());
+  }
   return y.back();
 }
 
-void LimitOde::drift(std::size_t control, State state, std::span<double> slope) const {
-  const Scope scope = problem_.scope(control, state);
+void LimitOde::flow(std::vector<double>& y, std::size_t control, const Leg& leg,
+                    const StepCheck& see) const {
+  // The laws only ever see counts within bounds.
+  std::vector<double> state(y.size() - 1);
+  const Scope frozen = problem_.scope(control, state, leg.time);
+  const auto bound = [&](const std::vector<double>& point) {
+    std::copy_n(point.begin(), state.size(), state.begin());
+    clamp(state);
+  };
+  const auto cost = [&](double time) {
+    return problem_.costs.running.evaluate({state, frozen.parameters, frozen.size, time});
+  };
+  const auto slope = [&](const std::vector<double>& point, std::vector<double>& rate, double time) {
+    bound(point);
+    drift(frozen, rate);
+    rate.back() = cost(time);
+  };
+  const auto check_step = [&](const std::vector<double>& point, double time) {
+    if (!std::isfinite(std::accumulate(point.begin(), point.end(), 0.0))) {
+      refuse(problem_.where, "the limit ODE has no finite solution past t={:g}, near the state {}",
+             time, problem_.describe(state));
+    }
+    see(point, time);
+    bound(point);
+    check(state, control, leg, time);
+  };
+
+  bound(y);
+  check(state, control, leg, leg.from);
+  const double cost_scale = std::fabs(cost(leg.from)) * (leg.to - leg.from);
+  std::vector<double> scale(state.size(), 1e-3);
+  scale.push_back(cost_scale > 0 ? cost_scale : 1e-3);
+  integrate(slope, check_step, y, leg.from, leg.to, scale, tolerance_);
+}
+
+void LimitOde::drift(const Scope& scope, std::span<double> slope) const {
   std::fill(slope.begin(), slope.end(), 0);
   for (std::size_t r = 0; r < problem_.reactions.size(); ++r) {
     const double events = flux(r, scope);
@@ -129,17 +188,17 @@ void LimitOde::clamp(std::span<double> counts) const {
 
 // A law such as X (X - 1) is sound at every whole count and dips below zero between two, so a
 // negative flux is a fault only if the propensity is negative at the nearest whole counts too.
-void LimitOde::check(State state, std::size_t control, double time) const {
+void LimitOde::check(State state, std::size_t control, const Leg& leg, double time) const {
   check_population_limit(problem_, state);
   for (std::size_t r = 0; r < problem_.reactions.size(); ++r) {
-    const double value = flux(r, problem_.scope(control, state));
+    const double value = flux(r, problem_.scope(control, state, leg.time));
     if (!std::isfinite(value))
       refuse_propensity(problem_, problem_.reactions[r], control, state, value);
     if (value >= 0) continue;
     std::vector<double> whole(state.size());
     std::transform(state.begin(), state.end(), whole.begin(),
                    [](double x) { return std::round(x); });
-    propensity(problem_, problem_.reactions[r], control, whole);
+    propensity(problem_, problem_.reactions[r], control, whole, leg.time);
   }
   running_cost(problem_, control, state, time);
 }

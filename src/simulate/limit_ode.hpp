@@ -3,7 +3,8 @@
 
 #include <vector>
 
-#include "model/problem.hpp"
+#include "model/timeline.hpp"
+#include "simulate/integrator.hpp"
 
 namespace jumpctl::core {
 
@@ -34,14 +35,18 @@ class LimitOde {
   [[nodiscard]] OdePath trace(const Sequence& controls, std::size_t points_per_stage) const;
 
   /// The change of each count per unit time, in a state within bounds.
-  void drift(std::size_t control, State state, std::span<double> slope) const;
+  void drift(const Scope& scope, std::span<double> slope) const;
 
  private:
   /// Returns the integral of the running cost.
   double advance(std::vector<double>& counts, std::size_t control, double from, double to) const;
+  double run_leg(std::vector<double>& counts, std::size_t control, const Leg& leg) const;
+  /// `y` is the counts, then the cost. `see` gets it after each step, and may throw.
+  void flow(std::vector<double>& y, std::size_t control, const Leg& leg,
+            const StepCheck& see) const;
   [[nodiscard]] double flux(std::size_t index, const Scope& scope) const;
   void clamp(std::span<double> counts) const;
-  void check(State state, std::size_t control, double time) const;
+  void check(State state, std::size_t control, const Leg& leg, double time) const;
 
   const Problem& problem_;
   double tolerance_;

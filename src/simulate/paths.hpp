@@ -21,6 +21,7 @@ struct Path {
 
   // Of the interval being simulated.
   Stream stream{};
+  std::size_t control = 0;
   double left = 0;
   double running = 0;
   double steps = 0;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "model/events.hpp"
 #include "model/laws.hpp"
 #include "simulate/kernels/kernels.hpp"
 
@@ -15,11 +16,16 @@ constexpr double kTimedStepsPerInterval = 16;
 
 }  // namespace
 
-Simulator::Simulator(const Problem& problem, SimulatorKind kind) : problem_(problem), kind_(kind) {
-  for (std::size_t control = 0; control < problem.controls.size(); ++control) {
-    ssa_.push_back(plan_ssa(problem, control));
-    sparse_.push_back(plan_sparse_ssa(problem, control, ssa_.back()));
-    if (kind == SimulatorKind::Tau) leaping_.push_back(plan_leaping(problem, control));
+Simulator::Simulator(const Problem& problem, SimulatorKind kind)
+    : problem_(problem), kind_(problem.has_state_triggers() ? SimulatorKind::Ssa : kind) {
+  const std::vector<Leg> legs = all_legs(problem);
+  for (const Leg& leg : legs) {
+    if (leg.from == leg.to && legs.size() > 1) continue;
+    for (std::size_t control = 0; control < problem.controls.size(); ++control) {
+      Plans& plans = plans_[leg.epoch].emplace_back(Plans{plan_ssa(problem, control, leg.time)});
+      plans.sparse = plan_sparse_ssa(problem, control, leg.time, plans.ssa);
+      if (kind_ == SimulatorKind::Tau) plans.leaping = plan_leaping(problem, control, leg.time);
+    }
   }
 }
 
@@ -49,11 +55,23 @@ void Simulator::finish(PathBatch& batch, Members members) const {
 void Simulator::advance(PathBatch& batch, Members members, std::size_t control, double from,
                         double to) const {
   if (members.empty()) return;
-  const Interval interval{to, (to - from) / kTimedStepsPerInterval};
+  for (const PathIndex i : members) batch[i].running = 0;
+  for (const Leg& leg : legs_between(problem_, from, to)) {
+    if (leg.enters) {
+      for (const PathIndex i : members)
+        fire_on_entering(problem_, control, leg.epoch, batch.state(i));
+    }
+    if (leg.to > leg.from) run_leg(batch, members, control, leg);
+  }
+}
+
+void Simulator::run_leg(PathBatch& batch, Members members, std::size_t control,
+                        const Leg& leg) const {
+  const Plans& plans = plans_.at(leg.epoch)[control];
+  const Interval interval{leg.to, (leg.to - leg.from) / kTimedStepsPerInterval};
   const std::uint64_t max_steps = problem_.settings.simulator.max_steps;
   for (const PathIndex i : members) {
-    batch[i].left = to - from;
-    batch[i].running = 0;
+    batch[i].left = leg.to - leg.from;
     batch[i].steps = 0;
   }
   std::vector<PathIndex> pending(members.begin(), members.end());
@@ -63,42 +81,53 @@ void Simulator::advance(PathBatch& batch, Members members, std::size_t control, 
       batch[i].pause_at = std::min(batch[i].steps + most, static_cast<double>(max_steps));
       batch[i].*tally -= batch[i].steps;
     }
+    // Triggers stay as they are until the step that stops a path, so its first state stands for
+    // them.
+    std::vector<double> before;
+    for (std::size_t i = 0; plans.ssa.watches_triggers && i < pending.size(); ++i)
+      before.insert(before.end(), batch.state(pending[i]).begin(), batch.state(pending[i]).end());
     LanePool pool(batch, pending, max_steps);
     run_kernel(plan, interval, pool);
     for (const PathIndex i : pending) batch[i].*tally += batch[i].steps;
-    if (const auto faulty = pool.fault()) explain_fault(batch, *faulty, control, from, to);
+    if (const auto faulty = pool.fault()) explain_fault(batch, *faulty, control, leg);
+    for (std::size_t i = 0; plans.ssa.watches_triggers && i < pending.size(); ++i) {
+      const std::span<double> state = batch.state(pending[i]);
+      fire_after_move(problem_, control, leg.time, {&before[i * state.size()], state.size()},
+                      state);
+    }
     std::erase_if(pending, [&](PathIndex i) { return batch[i].left == 0; });
   };
-  const bool leaping = kind_ == SimulatorKind::Tau;
   while (!pending.empty()) {
-    if (leaping) run(run_leaps, leaping_[control], kInfinity, &Path::leaps);
-    const double burst = leaping ? kExactBurst : static_cast<double>(max_steps);
-    if (const std::optional<SparsePlan>& sparse = sparse_[control]) {
-      run(run_sparse_ssa, *sparse, burst, &Path::events);
+    if (plans.leaping) run(run_leaps, *plans.leaping, kInfinity, &Path::leaps);
+    const double burst = plans.leaping ? kExactBurst : static_cast<double>(max_steps);
+    if (plans.sparse) {
+      run(run_sparse_ssa, *plans.sparse, burst, &Path::events);
     } else {
-      run(run_ssa, ssa_[control], burst, &Path::events);
+      run(run_ssa, plans.ssa, burst, &Path::events);
     }
   }
 }
 
 void Simulator::explain_fault(const PathBatch& batch, PathIndex index, std::size_t control,
-                              double from, double to) const {
+                              const Leg& leg) const {
   const State state = batch.state(index);
   const Path& path = batch[index];
   check_population_limit(problem_, state);
-  total_propensity(problem_, control, state);
+  total_propensity(problem_, control, state, leg.time);
   if (!std::isfinite(path.running)) {
-    running_cost(problem_, control, state, to - path.left);
+    running_cost(problem_, control, state,
+                 problem_.costs.running.uses(Op::Time) ? leg.to - path.left : leg.time);
     refuse(problem_.costs.running.where(),
            "the running cost {} is not finite between t={:g} and t={:g} in the state {}",
-           quote(problem_.costs.running.text()), from, to, problem_.describe(state));
+           quote(problem_.costs.running.text()), leg.from, leg.to, problem_.describe(state));
   }
   refuse(problem_.where,
          "a trajectory passed the limit of {} steps in one stage, at t={:g} in the state {}. If a "
          "population explodes, check its rates or give it a 'max'; otherwise raise "
          "simulator.max_steps{}",
-         problem_.settings.simulator.max_steps, to - path.left, problem_.describe(state),
-         kind_ == SimulatorKind::Ssa ? ", or try --simulator tau" : "");
+         problem_.settings.simulator.max_steps, leg.to - path.left, problem_.describe(state),
+         kind_ == SimulatorKind::Ssa && !problem_.has_state_triggers() ? ", or try --simulator tau"
+                                                                       : "");
 }
 
 }  // namespace jumpctl::core

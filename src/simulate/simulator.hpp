@@ -2,11 +2,12 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <span>
 #include <string_view>
 #include <vector>
 
-#include "model/problem.hpp"
+#include "model/timeline.hpp"
 #include "simulate/kernels/sparse_ssa.hpp"
 #include "simulate/paths.hpp"
 
@@ -24,7 +25,8 @@ using Members = std::span<const PathIndex>;
 /// batch. Throws InputError if a path meets a faulty rate or cost, or explodes.
 class Simulator {
  public:
-  /// `problem` must outlive the simulator.
+  /// `problem` must outlive the simulator. A leap could pass over a trigger, so a problem whose
+  /// events watch the state gets exact steps, whatever the `kind`.
   Simulator(const Problem& problem, SimulatorKind kind);
 
   /// Takes paths through a whole stage, and adds its discounted cost to theirs.
@@ -41,17 +43,24 @@ class Simulator {
   [[nodiscard]] SimulatorKind kind() const { return kind_; }
 
   /// What takes the exact steps under control 0: an instruction set, or "sparse".
-  [[nodiscard]] std::string kernel() const { return sparse_.front() ? "sparse" : vector_target(); }
+  [[nodiscard]] std::string kernel() const {
+    return plans_.begin()->second.front().sparse ? "sparse" : vector_target();
+  }
 
  private:
+  struct Plans {
+    SsaPlan ssa;
+    std::optional<SparsePlan> sparse;
+    std::optional<LeapPlan> leaping;
+  };
+
+  void run_leg(PathBatch& batch, Members members, std::size_t control, const Leg& leg) const;
   [[noreturn]] void explain_fault(const PathBatch& batch, PathIndex index, std::size_t control,
-                                  double from, double to) const;
+                                  const Leg& leg) const;
 
   const Problem& problem_;
   SimulatorKind kind_;
-  std::vector<SsaPlan> ssa_;
-  std::vector<std::optional<SparsePlan>> sparse_;
-  std::vector<LeapPlan> leaping_;
+  std::map<std::size_t, std::vector<Plans>> plans_;  ///< By epoch, then control.
 };
 
 }  // namespace jumpctl::core

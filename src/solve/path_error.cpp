@@ -26,9 +26,10 @@ OdePath trace(const Problem& problem, const Sequence& controls, std::size_t poin
   return LimitOde(problem).trace(controls, (points + controls.size() - 1) / controls.size());
 }
 
-VectorXd ode_drift(const LimitOde& ode, std::size_t control, State state) {
+VectorXd ode_drift(const LimitOde& ode, Scope scope, State state) {
   std::vector<double> slope(state.size());
-  ode.drift(control, state, slope);
+  scope.counts = state;
+  ode.drift(scope, slope);
   return as_vector(slope);
 }
 
@@ -43,35 +44,37 @@ double operator_norm(const MatrixXd& matrix) {
   return (matrix * direction).norm();
 }
 
-double lipschitz_at(const Problem& problem, const LimitOde& ode, std::size_t control, State state) {
+double lipschitz_at(const Problem& problem, const LimitOde& ode, const Scope& scope) {
   constexpr double kNudge = 1e-6;
-  const VectorXd here = ode_drift(ode, control, state);
+  const State state = scope.counts;
+  const VectorXd here = ode_drift(ode, scope, state);
   MatrixXd jacobian(here.size(), here.size());
   for (std::size_t s = 0; s < state.size(); ++s) {
     std::vector<double> moved(state.begin(), state.end());
     const double step = kNudge * (state[s] + problem.size);
     moved[s] += state[s] + step <= problem.species[s].max ? step : -step;
     jacobian.col(static_cast<Eigen::Index>(s)) =
-        (ode_drift(ode, control, moved) - here) / (moved[s] - state[s]);
+        (ode_drift(ode, scope, moved) - here) / (moved[s] - state[s]);
   }
   return operator_norm(jacobian);
 }
 
 void raise_constants(const Problem& problem, const LimitOde& ode, std::size_t control, State state,
-                     PathErrorBound& constants) {
+                     double time, PathErrorBound& constants) {
+  const Scope scope = problem.scope(control, state, time);
   std::vector<double> whole(state.size());
   std::transform(state.begin(), state.end(), whole.begin(),
                  [](double count) { return std::round(count); });
-  VectorXd gap = ode_drift(ode, control, whole);
+  VectorXd gap = ode_drift(ode, scope, whole);
   double noise = 0;
   for (const Reaction& reaction : problem.reactions) {
-    const double rate = propensity(problem, reaction, control, whole);
+    const double rate = propensity(problem, reaction, control, whole, time);
     for (const auto& [species, change] : reaction.equation.jump) {
       gap[static_cast<Eigen::Index>(species)] -= rate * static_cast<double>(change);
       noise += rate * static_cast<double>(change * change);
     }
   }
-  constants.lipschitz = std::max(constants.lipschitz, lipschitz_at(problem, ode, control, state));
+  constants.lipschitz = std::max(constants.lipschitz, lipschitz_at(problem, ode, scope));
   constants.drift_gap = std::max(constants.drift_gap, gap.norm() / problem.size);
   constants.jump_noise = std::max(constants.jump_noise, noise / (problem.size * problem.size));
 }
@@ -101,9 +104,11 @@ PathErrorBound estimate_path_error_bound(const Problem& problem, const Sequence&
   const LimitOde ode(problem);
   const OdePath limit = trace(problem, controls, kBoundPoints);
   PathErrorBound estimate;
-  for (State rest = limit.counts; !rest.empty(); rest = rest.subspan(problem.species.size())) {
+  const std::size_t species = problem.species.size();
+  for (std::size_t point = 0; point < limit.times.size(); ++point) {
+    const State state = State(limit.counts).subspan(point * species, species);
     for (std::size_t control = 0; control < problem.controls.size(); ++control) {
-      raise_constants(problem, ode, control, rest.first(problem.species.size()), estimate);
+      raise_constants(problem, ode, control, state, limit.times[point], estimate);
     }
   }
   const double span = limit.times.back() - limit.times.front();
@@ -112,6 +117,7 @@ PathErrorBound estimate_path_error_bound(const Problem& problem, const Sequence&
   estimate.bound =
       (at_start + span * estimate.drift_gap + std::sqrt(4 * span * estimate.jump_noise)) *
       std::exp(estimate.lipschitz * span);
+  if (!problem.events.empty()) estimate.bound = NAN;  // The theorem does not cover them.
   return estimate;
 }
 

@@ -114,7 +114,7 @@ void require_horizon(const Problem& problem) {
 Solution solve(const Run& run, Method method, std::size_t trajectories, StageSink& sink) {
   require_horizon(run.problem);
 
-  Solution solution{.method = method};
+  Solution solution{.method = method, .notes = run.problem.notes};
   solve_ode(run, method, solution);
   if (method != Method::Ode) solve_open_loop(run, method, solution);
   adopt_sequence(method == Method::Ode ? solution.ode : solution.open_loop, solution);

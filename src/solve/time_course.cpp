@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "model/limits.hpp"
+#include "model/timeline.hpp"
 #include "solve/steering.hpp"
 
 namespace jumpctl::core {
@@ -24,6 +25,7 @@ Problem network_until(Problem problem, double end) {
   }
   std::erase_if(times, [&](double time) { return time >= end; });
   times.push_back(end);
+  lay_out_time(problem);
   return problem;
 }
 
@@ -43,8 +45,9 @@ void visit_times(const Run& run, const Policy& policy, const std::vector<double>
   const std::vector<PathIndex> all = batch.all();
   std::size_t point = 0;
   for (std::size_t stage = 0; stage < run.stages(); ++stage) {
-    const auto groups = group_by_control(
-        run, all, [&](PathIndex path) { return policy.decide(stage, batch.state(path)).control; });
+    const auto groups = group_by_control(run, all, [&](PathIndex path) {
+      return batch[path].control = policy.decide(stage, batch.state(path)).control;
+    });
     for (const PathIndex path : all) batch[path].stream = open_stream(batch[path].key, stage);
     double now = switches[stage];
     const auto advance_to = [&](double time) {
@@ -63,13 +66,21 @@ void visit_times(const Run& run, const Policy& policy, const std::vector<double>
 
 std::vector<Moments> time_course(const Run& run, const Policy& policy,
                                  const std::vector<double>& times, std::size_t trajectories) {
-  const TallyPlan plan{.samples = trajectories,
-                       .quantities = times.size() * run.species(),
-                       .species = run.species()};
+  const std::vector<Formula>& observed = run.problem.observed;
+  const std::size_t width = run.species() + observed.size();
+  const TallyPlan plan{
+      .samples = trajectories, .quantities = times.size() * width, .species = run.species()};
   return tally(run.team, plan, [&](std::span<SampleBlock> blocks) {
     PathBatch batch = start_paths(run, blocks, Purpose::Simulation);
-    visit_times(run, policy, times, batch,
-                [&](std::size_t point) { add_counts(blocks, batch, point * run.species()); });
+    visit_times(run, policy, times, batch, [&](std::size_t point) {
+      add_counts(blocks, batch, point * width);
+      if (observed.empty()) return;
+      for_each_sample(blocks, [&](SampleBlock& block, std::size_t /*sample*/, std::size_t path) {
+        const Scope scope = run.problem.scope(batch[path].control, batch.state(path), times[point]);
+        Moments* quantity = &block.quantities[point * width + run.species()];
+        for (const Formula& formula : observed) quantity++->add(formula.value.evaluate(scope));
+      });
+    });
   });
 }
 

@@ -20,7 +20,7 @@ std::vector<double> even_points(const Horizon& horizon, std::size_t points);
 void visit_times(const Run& run, const Policy& policy, const std::vector<double>& times,
                  PathBatch& batch, const std::function<void(std::size_t)>& see);
 
-/// By time, then species.
+/// By time; then the species, and after them what else the problem observes.
 std::vector<Moments> time_course(const Run& run, const Policy& policy,
                                  const std::vector<double>& times, std::size_t trajectories);
 

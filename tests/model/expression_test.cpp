@@ -9,8 +9,7 @@ namespace {
 double value_of(const std::string& text) {
   const std::vector<double> counts{6, 0};
   const std::vector<double> parameters{0.5};
-  return parse_expression(text, {{"X", "Y"}, {"k"}, true}, "here")
-      .evaluate({counts, parameters, 4, 3});
+  return parse_expression(text, {{"X", "Y"}, {"k"}}, "here").evaluate({counts, parameters, 4, 3});
 }
 
 TEST(Expression, FollowsTheUsualPrecedence) {
@@ -24,6 +23,12 @@ TEST(Expression, FollowsTheUsualPrecedence) {
 TEST(Expression, KnowsCountsDensitiesParametersAndTime) {
   const std::map<std::string, double> cases{{"X", 6}, {"[X]", 1.5}, {"N", 4}, {"k", 0.5}, {"t", 3}};
   for (const auto& [text, expected] : cases) EXPECT_EQ(value_of(text), expected) << text;
+}
+
+TEST(Expression, ReadsAWordProcessorsSignsUnlessANameHasThem) {
+  EXPECT_EQ(value_of("2\u00a0×\u00a0X − 1 ≥ 11"), 1);
+  const std::vector<double> counts{3, 5, 7};
+  EXPECT_EQ(parse_expression("A·B", {{"A", "B", "A·B"}}, "here").evaluate({counts}), 7);
 }
 
 TEST(Expression, HasEveryFunctionAndComparison) {

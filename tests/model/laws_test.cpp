@@ -11,7 +11,7 @@ double rate_of(const std::string& equation, const std::string& law,
       problem_from(fmt::format("N = 10\n[species]\nA = 5\nB = {{ count = 3, min = 1, max = 4 "
                                "}}\n[[reactions]]\nequation = '{}'\n{}",
                                equation, law));
-  return propensity(problem, problem.reactions[0], 0, state);
+  return propensity(problem, problem.reactions[0], 0, state, 0);
 }
 
 TEST(Laws, MassActionScalesWithTheSizeAndHasNoFactorial) {

@@ -13,6 +13,7 @@ ROOT = Path(__file__).resolve().parents[2]
 PROGRAM = os.environ.get("JUMPCTL", str(ROOT / "build" / "jumpctl"))
 ENVIRONMENT = os.environ | {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
 SIGMAS = 4
+SHARED = Path(os.environ.get("JUMPCTL_SHARED", ROOT.parent / "shared")).resolve()
 
 
 def example(name):

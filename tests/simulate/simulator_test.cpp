@@ -32,7 +32,7 @@ TEST_P(Kernels, CompiledFormulasEqualThePlainOnes) {
         network(fmt::format("X = {}\nY = {}", *rc::gen::resize(100, rc::gen::inRange(0, 7)),
                             *rc::gen::resize(100, rc::gen::inRange(0, 7))),
                 {}, {"N=4", fmt::format("cost.running='{}'", formula)});
-    const double expected = problem.costs.running.evaluate(problem.scope(0, problem.start()));
+    const double expected = problem.costs.running.evaluate(problem.scope(0, problem.start(), 0));
     RC_LOG() << formula;
     RC_ASSERT(std::fabs(simulate_paths(problem, SimulatorKind::Ssa, 1).costs[0] - expected) <=
               1e-9 * (1 + std::fabs(expected)));

@@ -37,9 +37,10 @@ class Override {
   }
 
   void apply_to(toml::table& document) && {
-    if (path_.size() > 1 && (path_[0] == "species" || path_[0] == "parameters")) {
-      require_declared(document);
-    }
+    // What an imported model declares is not known yet; the reader refuses a name that is unused.
+    const bool names_something =
+        path_.size() > 1 && (path_[0] == "species" || path_[0] == "parameters");
+    if (names_something && !document.contains("sbml")) require_declared(document);
     if (path_.size() > 1 && path_[0] == "species") address_species_key(document);
     toml::node* parent = &document;
     for (std::size_t i = 0; i + 1 < path_.size(); ++i) parent = &child(*parent, path_[i]);
@@ -77,8 +78,8 @@ class Override {
   /// `X = 5` is short for `X = { count = 5 }`, both in the file and in the override.
   void address_species_key(toml::table& document) {
     if (path_.size() == 2 && !holder_["value"].is_table()) path_.emplace_back("count");
-    toml::table& species = *document["species"].as_table();
-    if (path_.size() > 2 && !species[path_[1]].is_table()) {
+    toml::table& species = as_table(child(document, "species"));
+    if (path_.size() > 2 && species.contains(path_[1]) && !species[path_[1]].is_table()) {
       toml::table expanded = empty_table();
       put(expanded, "count", *species.get(path_[1]));
       species.insert_or_assign(path_[1], std::move(expanded));
@@ -100,6 +101,7 @@ class Override {
     }
     toml::table& table = as_table(parent);
     const bool keys_are_user_names = path_[0] == "parameters" || path_[0] == "controls" ||
+                                     path_[0] == "formulas" || path_[0] == "events" ||
                                      (path_.size() > 1 && path_[1] == "box");
     for (const auto& [given, replaced] : kAlternatives) {
       if (key == given && !keys_are_user_names) table.erase(replaced);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -10,9 +11,12 @@ namespace jumpctl::core {
 
 inline constexpr int kProblemFormat = 1;
 
+/// Gives the text of the SBML file that a problem names, and what messages should call it.
+using SbmlSource = std::function<std::pair<std::string, std::string>(const std::string& path)>;
+
 /// Reads and validates the text of a problem file. `source` is what messages call it, and each of
-/// `overrides` is a KEY=VALUE.
+/// `overrides` is a KEY=VALUE. Without `sbml`, the problem must be whole in itself.
 Problem parse_problem(std::string_view text, const std::string& source,
-                      const std::vector<std::string>& overrides = {});
+                      const std::vector<std::string>& overrides = {}, const SbmlSource& sbml = {});
 
 }  // namespace jumpctl::core

@@ -7,19 +7,10 @@
 #include <iterator>
 
 #include "io/problem/problem_reader.hpp"
-#include "model/text.hpp"
+#include "io/problem/toml_text.hpp"
 
 namespace jumpctl::core {
 namespace {
-
-std::string toml_string(std::string_view text) {
-  std::string escaped = "\"";
-  for (const char c : text) {
-    if (c == '"' || c == '\\') escaped += '\\';
-    escaped += is_control_character(c) ? fmt::format("\\u{:04x}", int{c}) : std::string(1, c);
-  }
-  return escaped + '"';
-}
 
 /// Writes tables line by line; a TOML library's own printer would sort the species.
 class Writer {
@@ -29,7 +20,9 @@ class Writer {
   std::string write() && {
     line("format = {}\nname = {}\nN = {}", kProblemFormat, toml_string(problem_.name),
          problem_.size);
+    observed();
     network();
+    events();
     controls();
     horizon();
     line("\n[cost]\nrunning = {}\nstage = {}\nterminal = {}",
@@ -50,7 +43,34 @@ class Writer {
     if (value) line("{} = {}", key, *value);
   }
 
+  void observed() {
+    std::vector<std::string> texts;
+    texts.reserve(problem_.observed.size());
+    for (const Formula& formula : problem_.observed) texts.push_back(toml_string(formula.name));
+    if (!texts.empty()) line("observe = [{}]", fmt::join(texts, ", "));
+  }
+
+  /// Only an imported model can have an N of its own, and reading it back takes an [import] table.
+  [[nodiscard]] bool hides_size() const {
+    const auto is_size = [](const auto& item) { return item.name == "N"; };
+    return std::any_of(problem_.species.begin(), problem_.species.end(), is_size) ||
+           std::any_of(problem_.formulas.begin(), problem_.formulas.end(), is_size) ||
+           std::count(problem_.parameter_names.begin(), problem_.parameter_names.end(), "N") > 0;
+  }
+
+  void events() {
+    for (const Event& event : problem_.events) {
+      line("\n[[events]]\nname = {}\nwhen = {}\npersistent = {}\nlate_values = {}\n[events.set]",
+           toml_string(event.name), toml_string(event.trigger.text()), event.persistent,
+           event.late_values);
+      for (const Event::Assignment& assignment : event.assignments)
+        line("{} = {}", toml_string(problem_.target_of(assignment)),
+             toml_string(assignment.value.text()));
+    }
+  }
+
   void network() {
+    if (hides_size()) line("\n[import]");
     line("\n[species]");
     for (const Species& species : problem_.species) {
       line("{} = {{ {} = {}, min = {}{} }}", toml_string(species.name),
@@ -61,6 +81,9 @@ class Writer {
     for (std::size_t p = 0; p < problem_.parameters.size(); ++p) {
       line("{} = {}", toml_string(problem_.parameter_names[p]), problem_.parameters[p]);
     }
+    if (!problem_.formulas.empty()) line("\n[formulas]");
+    for (const Formula& formula : problem_.formulas)
+      line("{} = {}", toml_string(formula.name), toml_string(formula.value.text()));
     for (const Reaction& reaction : problem_.reactions) {
       line("\n[[reactions]]\nequation = {}\n{} = {}", toml_string(reaction.equation.text),
            reaction.mass_action ? "rate" : "propensity", toml_string(reaction.law.text()));
@@ -70,8 +93,8 @@ class Writer {
   void controls() {
     for (const Control& control : problem_.controls) {
       line("\n[[controls]]\nname = {}", toml_string(control.name));
-      for (std::size_t p = 0; p < problem_.parameters.size(); ++p) {
-        if (control.parameters[p] == problem_.parameters[p]) continue;
+      for (const std::size_t p : control.sets) {
+        if (control.parameters[p] == problem_.parameters[p] && problem_.events.empty()) continue;
         line("set.{} = {}", toml_string(problem_.parameter_names[p]), control.parameters[p]);
       }
     }

@@ -6,6 +6,7 @@
 #include <tuple>
 
 #include "model/text.hpp"
+#include "model/vocabulary.hpp"
 
 namespace jumpctl::core {
 namespace {
@@ -13,22 +14,6 @@ namespace {
 Location locate(const toml::source_region& region) {
   if (region.path->starts_with(kOverrideSource)) return *region.path;
   return fmt::format("{}:{}", *region.path, region.begin.line);
-}
-
-/// The parser recurses once for each part of a dotted key, and sets no limit of its own.
-void check_key_depth(std::string_view text, const std::string& source) {
-  constexpr std::size_t kMostDots = 2000;
-  std::size_t line_number = 0;
-  for (const std::string_view line : split(text, '\n')) {
-    ++line_number;
-    std::size_t dots = 0;
-    for (const char c : line) {
-      if (c == ',' || c == '=' || c == '*' || c == '+') dots = 0;
-      if (c == '.' && ++dots > kMostDots) {
-        refuse(fmt::format("{}:{}", source, line_number), "a key is nested too deeply");
-      }
-    }
-  }
 }
 
 }  // namespace
@@ -45,6 +30,12 @@ Field::Field(const toml::node& node, std::string key, const Field* parent)
 
 double Field::number() const {
   if (const auto* integer = node_->as_integer()) return static_cast<double>(integer->get());
+  if (is_string()) {
+    if (const auto value = parse_number(Vocabulary().in_plain_signs(string()))) return *value;
+    fail(fmt::format(
+        "must be a number, but is {}{}", quote(string()),
+        string().find(',') == std::string::npos ? "" : "; write a decimal point, and no comma"));
+  }
   const auto* real = node_->as_floating_point();
   if (real == nullptr) fail_type("a number");
   if (!std::isfinite(real->get())) fail("must be a finite number");
@@ -64,7 +55,7 @@ double Field::positive() const {
 }
 
 std::uint64_t Field::whole(std::uint64_t least, std::uint64_t most) const {
-  const double value = nonnegative();
+  const double value = snap_to_whole(nonnegative());
   if (value != std::floor(value)) fail(fmt::format("must be a whole number, but is {}", value));
   if (value < static_cast<double>(least) || value > static_cast<double>(most)) {
     fail(fmt::format("must be from {} to {}, but is {}", least, most, value));
@@ -73,6 +64,9 @@ std::uint64_t Field::whole(std::uint64_t least, std::uint64_t most) const {
 }
 
 bool Field::boolean() const {
+  if (const std::string word = is_string() ? lower_case(string()) : "";
+      word == "true" || word == "false")
+    return word == "true";
   if (!node_->is_boolean()) fail_type("true or false");
   return node_->as_boolean()->get();
 }
@@ -104,6 +98,16 @@ std::vector<Field> Field::entries(std::size_t most) const {
   fields.reserve(keys.size());
   for (const toml::key* key : keys) fields.push_back(require(key->str()));
   return fields;
+}
+
+std::vector<Field> Field::elements_of(std::string_view key, std::size_t most) const {
+  const std::optional<Field> list = find(key);
+  return list ? list->elements(most) : std::vector<Field>();
+}
+
+std::vector<Field> Field::entries_of(std::string_view key, std::size_t most) const {
+  const std::optional<Field> inner = find(key);
+  return inner ? inner->entries(most) : std::vector<Field>();
 }
 
 std::optional<Field> Field::find(std::string_view key) const {
@@ -140,16 +144,6 @@ void Field::fail_type(std::string_view wanted) const {
   std::ostringstream found;
   found << node_->type();
   fail(fmt::format("must be {}, but is of type {}", wanted, found.str()));
-}
-
-toml::table parse_toml(std::string_view text, const std::string& source) {
-  check_key_depth(text, source);
-  try {
-    return toml::parse(text, std::string_view(source));
-  } catch (const toml::parse_error& error) {
-    refuse(fmt::format("{}:{}", source, error.source().begin.line), "syntax error: {}",
-           error.description());
-  }
 }
 
 }  // namespace jumpctl::core

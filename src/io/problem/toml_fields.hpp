@@ -1,14 +1,13 @@
 // Typed access to TOML values. Whatever is refused is refused with its file and line.
 #pragma once
 
-#include <toml++/toml.h>
-
 #include <cstdint>
 #include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
 
+#include "io/problem/toml_text.hpp"
 #include "model/diagnostics.hpp"
 
 namespace jumpctl::core {
@@ -27,6 +26,7 @@ class Field {
   [[nodiscard]] bool is_table() const { return node_->is_table(); }
   [[nodiscard]] bool is_string() const { return node_->is_string(); }
 
+  /// These take a value in quotes too.
   [[nodiscard]] double number() const;
   [[nodiscard]] double nonnegative() const;
   [[nodiscard]] double positive() const;
@@ -38,6 +38,9 @@ class Field {
   [[nodiscard]] std::vector<Field> elements(std::size_t most) const;
   /// Of a table with at most `most` keys, in the order that they were written.
   [[nodiscard]] std::vector<Field> entries(std::size_t most) const;
+  /// The same for a key of this table; none if it is missing.
+  [[nodiscard]] std::vector<Field> elements_of(std::string_view key, std::size_t most) const;
+  [[nodiscard]] std::vector<Field> entries_of(std::string_view key, std::size_t most) const;
   [[nodiscard]] std::optional<Field> find(std::string_view key) const;
   [[nodiscard]] Field require(std::string_view key) const;
   /// Refuses any key of this table that is not `known`.
@@ -55,8 +58,5 @@ class Field {
   std::string key_;
   Location where_;
 };
-
-/// Parses a document; `source` is what messages call it.
-toml::table parse_toml(std::string_view text, const std::string& source);
 
 }  // namespace jumpctl::core

@@ -14,7 +14,8 @@ struct Interval {
   double longest_timed_step = 0;
 };
 
-/// Gillespie's direct method. A path stops at the interval's end, at its pause, or at a fault.
+/// Gillespie's direct method. A path stops at the interval's end, at its pause, at a fault, or
+/// where an event's trigger has changed.
 void run_ssa(const SsaPlan& plan, const Interval& interval, LanePool& pool);
 
 /// Tau-leaping. A path also stops, with time left, where it needs exact steps instead.

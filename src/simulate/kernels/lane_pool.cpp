@@ -26,9 +26,10 @@ std::size_t LanePool::remaining() const {
 }
 
 double* LanePool::open(const Memory& memory, std::size_t width) {
-  std::vector<PathIndex> kept;
+  // A path's last jump may have changed a trigger, which only its first signature can show.
+  std::vector<std::pair<PathIndex, double>> kept;
   for_each_lane(busy_, [&](std::size_t lane) {
-    kept.push_back(occupant_[lane]);
+    kept.emplace_back(occupant_[lane], cell(kFirstSignatureRow, lane));
     take(lane);
   });
   width_ = width;
@@ -37,7 +38,10 @@ double* LanePool::open(const Memory& memory, std::size_t width) {
   std::fill_n(cells_.get(), memory.rows * width, 0.0);
   for (const auto& [row, value] : memory.constants) std::fill_n(&cell(row, 0), width, value);
   std::size_t lane = 0;
-  for (const PathIndex index : kept) put(lane++, index);
+  for (const auto& [index, signature] : kept) {
+    put(lane, index);
+    cell(kFirstSignatureRow, lane++) = signature;
+  }
   for (; lane < width && !queue_.empty(); queue_ = queue_.subspan(1)) put(lane++, queue_.front());
   return cells_.get();
 }
@@ -60,6 +64,8 @@ void LanePool::put(std::size_t lane, PathIndex index) {
   cell(kRunningRow, lane) = path.running;
   cell(kAllowanceRow, lane) = path.pause_at - path.steps;
   cell(kFiringsRow, lane) = path.leapt_events;
+  cell(kFirstSignatureRow, lane) = -1;
+  cell(kHeldRow, lane) = 0;
   const std::span<double> state = batch_.state(index);
   for (std::size_t s = 0; s < state.size(); ++s) cell(species_row(s), lane) = state[s];
   occupant_[lane] = index;
@@ -72,7 +78,7 @@ void LanePool::take(std::size_t lane) {
   for (Row word = 0; word < path.stream.size(); ++word) {
     path.stream[word] = std::bit_cast<std::uint64_t>(cell(kStreamRow + word, lane));
   }
-  path.left = std::exchange(cell(kLeftRow, lane), 0);
+  path.left = std::exchange(cell(kLeftRow, lane), 0) + cell(kHeldRow, lane);
   path.running = cell(kRunningRow, lane);
   path.steps = path.pause_at - cell(kAllowanceRow, lane);
   path.leapt_events = cell(kFiringsRow, lane);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 
+#include "model/timeline.hpp"
 #include "simulate/kernels/network_graph.hpp"
 #include "simulate/kernels/plans.hpp"
 #include "simulate/vm/derivative.hpp"
@@ -26,10 +27,22 @@ std::vector<std::size_t> species_read_by(const Graph& graph, NodeId node) {
   return species;
 }
 
+bool is_discontinuous(const NetworkGraph& network) {
+  std::vector<NodeId> propensities;
+  for (const Channel& channel : network.channels) {
+    for (const Channel::Term& term : channel.terms) propensities.push_back(term.propensity);
+  }
+  const std::vector<NodeId> nodes = network.graph.reachable(propensities);
+  return std::any_of(nodes.begin(), nodes.end(), [&](NodeId id) {
+    const Op op = network.graph[id].op;
+    return yields_truth(op) || op == Op::Floor || op == Op::Ceil || op == Op::If;
+  });
+}
+
 class LeapPlanner {
  public:
-  LeapPlanner(const Problem& problem, std::size_t control)
-      : problem_(problem), network_(problem, control), graph_(network_.graph) {}
+  LeapPlanner(const Problem& problem, std::size_t control, double time)
+      : problem_(problem), network_(problem, control, time), graph_(network_.graph) {}
 
   LeapPlan plan() && {
     Memory& memory = network_.memory;
@@ -233,20 +246,14 @@ class LeapPlanner {
 
 }  // namespace
 
-LeapPlan plan_leaping(const Problem& problem, std::size_t control) {
-  return LeapPlanner(problem, control).plan();
+LeapPlan plan_leaping(const Problem& problem, std::size_t control, double time) {
+  return LeapPlanner(problem, control, time).plan();
 }
 
 bool has_discontinuous_rates(const Problem& problem) {
-  for (std::size_t control = 0; control < problem.controls.size(); ++control) {
-    const NetworkGraph network(problem, control);
-    std::vector<NodeId> propensities;
-    for (const Channel& channel : network.channels) {
-      for (const Channel::Term& term : channel.terms) propensities.push_back(term.propensity);
-    }
-    for (const NodeId id : network.graph.reachable(propensities)) {
-      const Op op = network.graph[id].op;
-      if (yields_truth(op) || op == Op::Floor || op == Op::Ceil || op == Op::If) return true;
+  for (const Leg& leg : all_legs(problem)) {
+    for (std::size_t control = 0; control < problem.controls.size(); ++control) {
+      if (is_discontinuous(NetworkGraph(problem, control, leg.time))) return true;
     }
   }
   return false;

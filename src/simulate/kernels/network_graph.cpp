@@ -4,12 +4,14 @@
 #include <map>
 
 #include "model/laws.hpp"
-#include "simulate/vm/lowering.hpp"
 
 namespace jumpctl::core {
 
-NetworkGraph::NetworkGraph(const Problem& problem, std::size_t control)
-    : memory{.rows = species_row(problem.species.size())}, problem_(problem), control_(control) {
+NetworkGraph::NetworkGraph(const Problem& problem, std::size_t control, double time)
+    : memory{.rows = species_row(problem.species.size())},
+      problem_(problem),
+      bindings_{kFirstSpeciesRow, 0, problem.scope(control, {}, time).parameters, problem.size,
+                time} {
   std::map<std::vector<Molecules>, std::size_t> channel_of;
   for (const Reaction& reaction : problem.reactions) {
     const Channel::Term term = lower_reaction(reaction);
@@ -22,9 +24,7 @@ NetworkGraph::NetworkGraph(const Problem& problem, std::size_t control)
 }
 
 Channel::Term NetworkGraph::lower_reaction(const Reaction& reaction) {
-  const Bindings bindings{kFirstSpeciesRow, 0, problem_.controls[control_].parameters,
-                          problem_.size};
-  const NodeId law = lower(graph, reaction.law, bindings, Rounding::Relative);
+  const NodeId law = lower(graph, reaction.law, bindings_, Rounding::Relative);
   const std::optional<double> constant = graph.constant_value(law);
   if (!reaction.mass_action || constant == 0.0) return {&reaction, law, false};
   NodeId propensity = graph.scaled(size_scaling(problem_, reaction), law);
@@ -72,8 +72,18 @@ NodeId NetworkGraph::add_rate(NodeId base, const Channel& channel) {
 
 NodeId NetworkGraph::running_cost(Row time) {
   return lower(graph, problem_.costs.running,
-               {kFirstSpeciesRow, time, problem_.controls[control_].parameters, problem_.size},
-               Rounding::Absolute);
+               {kFirstSpeciesRow, time, bindings_.parameters, problem_.size}, Rounding::Absolute);
+}
+
+NodeId NetworkGraph::trigger_signature() {
+  NodeId signature = graph.constant(0);
+  for (const Event& event : problem_.events) {
+    if (!event.trigger.uses(Op::Variable)) continue;
+    const NodeId trigger = lower(graph, event.trigger, bindings_, Rounding::Exact);
+    signature = graph.sum(graph.scaled(2, signature),
+                          graph.apply(Op::NotEqual, trigger, graph.constant(0)));
+  }
+  return signature;
 }
 
 JumpCode NetworkGraph::select_channel(const std::vector<NodeId>& cumulative, Row total,

@@ -1,4 +1,4 @@
-// A network's propensities and running cost under one control, as graph nodes.
+// A network's propensities and running cost under one control and in one epoch, as graph nodes.
 #pragma once
 
 #include <vector>
@@ -6,6 +6,7 @@
 #include "model/problem.hpp"
 #include "simulate/kernels/plans.hpp"
 #include "simulate/vm/assembler.hpp"
+#include "simulate/vm/lowering.hpp"
 
 namespace jumpctl::core {
 
@@ -24,7 +25,7 @@ struct Channel {
 
 class NetworkGraph {
  public:
-  NetworkGraph(const Problem& problem, std::size_t control);
+  NetworkGraph(const Problem& problem, std::size_t control, double time);
 
   Graph graph;
   Memory memory;
@@ -38,6 +39,9 @@ class NetworkGraph {
 
   NodeId running_cost(Row time);
 
+  /// A number that changes whenever the truth of an event's trigger does.
+  NodeId trigger_signature();
+
   /// Given each channel's cumulative rate, allots them rows, the last being `total`, and returns
   /// the code that fires the first channel whose row lies above the pick.
   JumpCode select_channel(const std::vector<NodeId>& cumulative, Row total,
@@ -48,7 +52,7 @@ class NetworkGraph {
   void add_conditions(Channel& channel);
 
   const Problem& problem_;
-  std::size_t control_;
+  Bindings bindings_;
 };
 
 }  // namespace jumpctl::core

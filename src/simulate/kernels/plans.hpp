@@ -1,4 +1,5 @@
-// What the kernels execute: a network under one control, compiled for one algorithm.
+// What the kernels execute: a network under one control and in one epoch, compiled for one
+// algorithm.
 #pragma once
 
 #include <vector>
@@ -23,7 +24,8 @@ struct SpeciesUpdate {
 struct SsaPlan {
   Memory memory;
   bool cost_uses_time = false;
-  Program rates;  ///< The cumulative propensities, and kTotalRow.
+  bool watches_triggers = false;
+  Program rates;  ///< The cumulative propensities, kTotalRow, and kSignatureRow if it watches.
   Program cost;   ///< kCostRow.
   JumpCode jump;
 };
@@ -52,8 +54,8 @@ struct LeapPlan {
   JumpCode critical_jump;
 };
 
-SsaPlan plan_ssa(const Problem& problem, std::size_t control);
-LeapPlan plan_leaping(const Problem& problem, std::size_t control);
+SsaPlan plan_ssa(const Problem& problem, std::size_t control, double time);
+LeapPlan plan_leaping(const Problem& problem, std::size_t control, double time);
 
 /// Whether a propensity jumps as a count changes. Step selection cannot see such a jump coming.
 bool has_discontinuous_rates(const Problem& problem);

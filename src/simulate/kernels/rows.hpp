@@ -18,9 +18,12 @@ enum : Row {
   kPickRow,        ///< Selects the channel that fires; infinite if none does.
   kEarlyTimeRow,   ///< Two times within this step, for a cost that depends on time.
   kLateTimeRow,
-  kTotalRow,  ///< The total propensity; not finite if any propensity is at fault.
-  kCostRow,   ///< The running cost over this step.
-  kWordRow,   ///< A random word for each event of a round.
+  kTotalRow,           ///< The total propensity; not finite if any propensity is at fault.
+  kCostRow,            ///< The running cost over this step.
+  kSignatureRow,       ///< Of the events' triggers.
+  kFirstSignatureRow,  ///< What that was when the path took its lane; negative until it is known.
+  kHeldRow,            ///< The time left of a path that has halted for an event.
+  kWordRow,            ///< A random word for each event of a round.
   kWaitRow = kWordRow + kEventsPerRound,  ///< And an exponential variate.
   kFirstSpeciesRow = kWaitRow + kEventsPerRound,
 };

@@ -118,14 +118,15 @@ class SparseStepper {
   /// The simulator explains a fault from the state that it stops in.
   [[nodiscard]] double general_rate(const Reaction& reaction) const {
     try {
-      return propensity(*plan_.problem, reaction, plan_.control, state_);
+      return propensity(*plan_.problem, reaction, plan_.control, state_, plan_.time);
     } catch (const InputError&) {
       return NAN;
     }
   }
 
   [[nodiscard]] double running_cost() const {
-    return plan_.problem->costs.running.evaluate(plan_.problem->scope(plan_.control, state_));
+    return plan_.problem->costs.running.evaluate(
+        plan_.problem->scope(plan_.control, state_, plan_.time));
   }
 
   const SparsePlan& plan_;

@@ -34,10 +34,12 @@ double dense_price(const SsaPlan& plan) {
 }
 
 /// Also gives the species that the law reads, bounds included.
-SparsePlan::Law compile_law(const Problem& problem, std::size_t control, const Reaction& reaction,
-                            Row one, std::set<std::size_t>& reads) {
+SparsePlan::Law compile_law(const SparsePlan& plan, const Reaction& reaction, Row one,
+                            std::set<std::size_t>& reads) {
+  const Problem& problem = *plan.problem;
   reads = species_in(reaction.law);
-  const double rate = reaction.law.evaluate(problem.scope(control, problem.start()));
+  const double rate =
+      reaction.law.evaluate(problem.scope(plan.control, problem.start(), plan.time));
   bool plain = reaction.mass_action && reads.empty() && reaction.equation.order() <= 2 && rate >= 0;
   for (const auto& [index, change] : reaction.equation.jump) {
     const bool bounded =
@@ -59,19 +61,19 @@ SparsePlan::Law compile_law(const Problem& problem, std::size_t control, const R
 
 }  // namespace
 
-std::optional<SparsePlan> plan_sparse_ssa(const Problem& problem, std::size_t control,
+std::optional<SparsePlan> plan_sparse_ssa(const Problem& problem, std::size_t control, double time,
                                           const SsaPlan& dense) {
   const double budget =
       (dense_price(dense) - kPerSparseEvent) * static_cast<double>(problem.reactions.size());
-  if (budget <= 0 || dense.cost_uses_time) return std::nullopt;
-  SparsePlan plan{&problem, control, {.rows = species_row(problem.species.size())}};
+  if (budget <= 0 || dense.cost_uses_time || dense.watches_triggers) return std::nullopt;
+  SparsePlan plan{&problem, control, time, {.rows = species_row(problem.species.size())}};
   const Row one = plan.memory.allocate();
   plan.memory.constants.push_back({one, 1});
 
   std::vector<std::vector<std::uint32_t>> readers(problem.species.size());
   for (const Reaction& reaction : problem.reactions) {
     std::set<std::size_t> reads;
-    plan.laws.push_back(compile_law(problem, control, reaction, one, reads));
+    plan.laws.push_back(compile_law(plan, reaction, one, reads));
     for (const std::size_t species : reads)
       readers[species].push_back(static_cast<std::uint32_t>(plan.laws.size() - 1));
   }

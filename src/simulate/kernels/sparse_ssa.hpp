@@ -26,13 +26,14 @@ struct SparsePlan {
 
   const Problem* problem = nullptr;
   std::size_t control = 0;
+  double time = 0;
   Memory memory;
   std::vector<Law> laws;
   std::vector<Event> events;
 };
 
 /// A plan, if by its count of operations it should beat the `dense` one. `problem` must outlive it.
-std::optional<SparsePlan> plan_sparse_ssa(const Problem& problem, std::size_t control,
+std::optional<SparsePlan> plan_sparse_ssa(const Problem& problem, std::size_t control, double time,
                                           const SsaPlan& dense);
 
 void run_sparse_ssa(const SparsePlan& plan, const Interval& interval, LanePool& pool);

@@ -22,6 +22,7 @@ struct SsaStepper {
     exponentials<kEventsPerRound>(rows, kWordRow, kWaitRow);
     for (Row event = 0; event < kEventsPerRound; ++event) {
       interpret(plan.rates, rows);
+      if (plan.watches_triggers) halt_at_triggers();
       if (plan.cost_uses_time) {
         wait_with_timed_cost(event);
       } else {
@@ -52,6 +53,22 @@ struct SsaStepper {
     rows.set(kRunningRow, v, hn::MulAdd(cost, step, rows.get(kRunningRow, v)));
     rows.set(kLeftRow, v, rows.get(kLeftRow, v) - step);
     rows.set(kAllowanceRow, v, add_where(fires, rows.get(kAllowanceRow, v), splat(-1)));
+  }
+
+  /// A path whose triggers have changed idles from here on, as if it had ended. Its rates and cost
+  /// no longer count, since an event may yet change its state.
+  HWY_NOINLINE void halt_at_triggers() const {
+    for (std::size_t v = 0; v < kVectors; ++v) {
+      const Vector now = block.get(kSignatureRow, v);
+      const Vector known = block.get(kFirstSignatureRow, v);
+      const Vector first = hn::IfThenElse(known < splat(0), now, known);
+      const Mask goes_on = first == now;
+      block.set(kFirstSignatureRow, v, first);
+      block.set(kHeldRow, v,
+                add_where(hn::Not(goes_on), block.get(kHeldRow, v), block.get(kLeftRow, v)));
+      for (const Row row : {kLeftRow, kTotalRow, kCostRow})
+        block.set(row, v, hn::IfThenElseZero(goes_on, block.get(row, v)));
+    }
   }
 
   /// The cost is sampled at a random time in the step and at its mirror image. That is exact for a

@@ -3,8 +3,8 @@
 
 namespace jumpctl::core {
 
-SsaPlan plan_ssa(const Problem& problem, std::size_t control) {
-  NetworkGraph network(problem, control);
+SsaPlan plan_ssa(const Problem& problem, std::size_t control, double time) {
+  NetworkGraph network(problem, control, time);
   Graph& graph = network.graph;
   SsaPlan plan;
 
@@ -26,6 +26,8 @@ SsaPlan plan_ssa(const Problem& problem, std::size_t control) {
   } else {
     outputs.push_back({early, kCostRow});
   }
+  plan.watches_triggers = problem.has_state_triggers();
+  if (plan.watches_triggers) outputs.push_back({network.trigger_signature(), kSignatureRow});
   plan.rates = assemble(graph, outputs, network.memory);
   plan.memory = std::move(network.memory);
   return plan;

@@ -27,7 +27,9 @@ class Lowering {
       case Op::Constant: return graph_.constant(node.value);
       case Op::Parameter: return graph_.constant(bindings_.parameters[node.index]);
       case Op::Size: return graph_.constant(bindings_.size);
-      case Op::Time: return graph_.variable(bindings_.time);
+      case Op::Time:
+        return bindings_.frozen_time ? graph_.constant(*bindings_.frozen_time)
+                                     : graph_.variable(bindings_.time);
       case Op::Variable:
         return graph_.variable(bindings_.first_species + static_cast<Row>(node.index));
       case Op::Add:

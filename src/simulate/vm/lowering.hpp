@@ -22,6 +22,7 @@ struct Bindings {
   Row time = 0;
   std::span<const double> parameters;
   double size = 1;
+  std::optional<double> frozen_time;  ///< Stands in for the row, where time acts only in steps.
 };
 
 NodeId lower(Graph& graph, const Expression& expression, const Bindings& bindings,

@@ -25,7 +25,8 @@ Box pilot_box(const Run& run, const Ranking& ranking) {
   std::size_t stages = 1;
   while (stages < run.stages() && horizon.weight(stages) >= kLeastWeight * horizon.weight(0))
     ++stages;
-  const Problem network = network_until(run.problem, horizon.times[stages]);
+  Problem network = network_until(run.problem, horizon.times[stages]);
+  network.observed.clear();
   const Simulator simulator(network, run.simulator.kind());
   const std::vector<double> times = even_points(network.horizon, kPointsPerStage * stages + 1);
 

@@ -2,26 +2,49 @@
 
 #include <algorithm>
 
+#include "model/events.hpp"
 #include "model/laws.hpp"
+#include "model/timeline.hpp"
 
 namespace jumpctl::core {
 namespace {
 
 constexpr std::size_t kCellsPerChunk = 1024;
 
-/// Calls `visit(control, reaction, rate)` for all that can fire, and throws at any fault.
-template <typename Visit>
-void inspect(const Problem& problem, State state, const Visit& visit) {
-  terminal_cost(problem, state);
-  for (std::size_t control = 0; control < problem.controls.size(); ++control) {
-    running_cost(problem, control, state, problem.horizon.times.front());
-    stage_cost(problem, control, state, problem.horizon.times.front());
-    for (const Reaction& reaction : problem.reactions) {
-      if (const double rate = propensity(problem, reaction, control, state); rate > 0)
-        visit(control, reaction, rate);
+/// Calls `visit(control, total, target)` for every move from `state`, and throws at any fault.
+/// `total` is the sum of the rates so far under that control and in that epoch.
+class Inspector {
+ public:
+  explicit Inspector(const Problem& problem) : problem_(problem), legs_(all_legs(problem)) {}
+
+  template <typename Visit>
+  void inspect(State state, const Visit& visit) {
+    terminal_cost(problem_, state);
+    for (std::size_t control = 0; control < problem_.controls.size(); ++control) {
+      running_cost(problem_, control, state, problem_.horizon.times.front());
+      stage_cost(problem_, control, state, problem_.horizon.times.front());
+      for (const Leg& leg : legs_) {
+        if (leg.enters) {
+          target_.assign(state.begin(), state.end());
+          fire_on_entering(problem_, control, leg.epoch, target_);
+          visit(control, 0.0, target_);
+        }
+        double total = 0;
+        for (std::size_t r = 0; r < problem_.reactions.size() && leg.to > leg.from; ++r) {
+          const double rate = propensity(problem_, problem_.reactions[r], control, state, leg.time);
+          if (rate == 0) continue;
+          land(problem_, problem_.reactions[r], control, state, leg.time, target_);
+          visit(control, total += rate, target_);
+        }
+      }
     }
   }
-}
+
+ private:
+  const Problem& problem_;
+  std::vector<Leg> legs_;
+  std::vector<double> target_;
+};
 
 /// The largest, over the `kept` cells, of each control's total rate, of whether each side is
 /// crossed, and last of whether there is a fault.
@@ -29,17 +52,15 @@ Numbers survey(const Run& run, const Lattice& lattice, const std::vector<bool>& 
   const auto compute = [&](Range cells) {
     Numbers top(run.controls() + 2 * run.species() + 1);
     std::vector<double> state(run.species());
-    std::vector<double> totals;
+    Inspector inspector(run.problem);
     for (std::size_t cell = cells.first; cell < cells.last && top.back() == 0; ++cell) {
       if (!kept[cell] || !lattice.state_of(cell, state)) continue;
-      totals.assign(run.controls(), 0);
       try {
-        inspect(run.problem, state,
-                [&](std::size_t control, const Reaction& reaction, double rate) {
-                  top[control] = std::max(top[control], totals[control] += rate);
-                  if (const auto side = side_crossed(lattice.box(), state, reaction.equation.jump))
-                    top[run.controls() + *side] = 1;
-                });
+        inspector.inspect(state, [&](std::size_t control, double total, State target) {
+          top[control] = std::max(top[control], total);
+          if (const auto side = side_crossed(lattice.box(), target))
+            top[run.controls() + *side] = 1;
+        });
       } catch (const InputError&) {
         top.back() = 1;
       }
@@ -60,30 +81,35 @@ std::vector<bool> reachable_cells(const Problem& problem, const Lattice& lattice
   std::vector<double> state = problem.start();
   std::vector<std::size_t> queue{lattice.cell_of(state)};
   reached[queue.front()] = true;
+  Inspector inspector(problem);
   for (std::size_t next = 0; next < queue.size(); ++next) {
     lattice.state_of(queue[next], state);
-    inspect(problem, state,
-            [&](std::size_t /*control*/, const Reaction& reaction, double /*rate*/) {
-              if (side_crossed(lattice.box(), state, reaction.equation.jump)) return;
-              const std::size_t target =
-                  queue[next] + static_cast<std::size_t>(lattice.offset(reaction.equation.jump));
-              if (!reached[target]) queue.push_back(target);
-              reached[target] = true;
-            });
+    inspector.inspect(state, [&](std::size_t /*control*/, double /*total*/, State target) {
+      if (side_crossed(lattice.box(), target)) return;
+      const std::size_t cell = lattice.cell_of(target);
+      if (!reached[cell]) queue.push_back(cell);
+      reached[cell] = true;
+    });
   }
   return reached;
 }
 
 }  // namespace
 
-std::optional<std::size_t> side_crossed(const Box& box, State state,
-                                        const std::vector<Molecules>& jump) {
-  for (const auto& [species, change] : jump) {
-    const double after = state[species] + static_cast<double>(change);
-    if (after < box.low[species]) return 2 * species;
-    if (after > box.high[species]) return 2 * species + 1;
+std::optional<std::size_t> side_crossed(const Box& box, State state) {
+  for (std::size_t s = 0; s < state.size(); ++s) {
+    if (state[s] < box.low[s]) return 2 * s;
+    if (state[s] > box.high[s]) return 2 * s + 1;
   }
   return std::nullopt;
+}
+
+void land(const Problem& problem, const Reaction& reaction, std::size_t control, State state,
+          double time, std::vector<double>& target) {
+  target.assign(state.begin(), state.end());
+  for (const auto& [species, change] : reaction.equation.jump)
+    target[species] += static_cast<double>(change);
+  if (!problem.events.empty()) fire_after_move(problem, control, time, state, target);
 }
 
 BoxStates::BoxStates(const Run& run, Lattice source) : lattice(std::move(source)) {

@@ -22,8 +22,11 @@ struct BoxStates {
   std::vector<bool> open_sides;    ///< Whether some jump leaves there; by `side_crossed`.
 };
 
-/// The side of the box that a jump from `state` passes, if any: 2 s below species s, 2 s + 1 above.
-std::optional<std::size_t> side_crossed(const Box& box, State state,
-                                        const std::vector<Molecules>& jump);
+/// The side of the box that `state` lies beyond, if any: 2 s below species s, 2 s + 1 above.
+std::optional<std::size_t> side_crossed(const Box& box, State state);
+
+/// Writes where a reaction takes `state`, with the events that it triggers.
+void land(const Problem& problem, const Reaction& reaction, std::size_t control, State state,
+          double time, std::vector<double>& target);
 
 }  // namespace jumpctl::core

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "model/events.hpp"
 #include "model/laws.hpp"
 
 namespace jumpctl::core {
@@ -12,15 +13,15 @@ namespace {
 /// The two points of Gauss's rule lie this share of an interval from its middle.
 constexpr double kGaussOffset = std::numbers::inv_sqrt3 / 2;
 
-/// Cuts a stage into pieces on which a running cost that depends on time is as good as linear in
+/// Cuts a leg into pieces on which a running cost that depends on time is as good as linear in
 /// it. A piece is halved while the rules of Gauss and Simpson differ on it, in some sample states.
 std::vector<double> linear_pieces(const Problem& problem, const StateSet& states,
-                                  std::size_t control, std::size_t stage) {
+                                  std::size_t control, const Leg& leg) {
   constexpr std::size_t kSampleStates = 17;
   constexpr double kLeastPieces = 8;
   constexpr double kTolerance = 1e-8;
   constexpr double kShortest = 1e-7;
-  const double length = problem.horizon.length(stage);
+  const double length = leg.to - leg.from;
   const auto is_linear = [&](double from, double to) {
     double largest = 0;
     double error = 0;
@@ -39,8 +40,8 @@ std::vector<double> linear_pieces(const Problem& problem, const StateSet& states
     }
     return !(error * (to - from) > kTolerance * largest * length);
   };
-  std::vector<double> cuts{problem.horizon.times[stage]};
-  std::vector<double> ends{problem.horizon.times[stage + 1]};
+  std::vector<double> cuts{leg.from};
+  std::vector<double> ends{leg.to};
   while (!ends.empty()) {
     const double piece = ends.back() - cuts.back();
     const double middle = cuts.back() + piece / 2;
@@ -79,18 +80,36 @@ Numbers BoxStages::terminal_worth() const {
   return tabulate([&](State state) { return weight * terminal_cost(run_.problem, state); });
 }
 
-Numbers BoxStages::run_through(std::size_t stage, std::size_t control, Numbers worth) const {
+Numbers BoxStages::carry_back(std::size_t stage, std::size_t control, Numbers worth, Edge edge,
+                              const std::function<Numbers(const Leg&, Numbers)>& over_leg) const {
   const Problem& problem = run_.problem;
-  const double weight = problem.horizon.weight(stage);
+  const std::vector<Leg> legs =
+      legs_between(problem, problem.horizon.times[stage], problem.horizon.times[stage + 1]);
+  for (auto leg = legs.rbegin(); leg != legs.rend(); ++leg) {
+    if (leg->to > leg->from) worth = over_leg(*leg, std::move(worth));
+    if (!leg->enters || problem.events.empty()) continue;
+    worth = tabulate([&](State state) {
+      std::vector<double> target(state.begin(), state.end());
+      fire_on_entering(problem, control, leg->epoch, target);
+      if (const auto found = box_.states->find(target)) return worth[*found];
+      return edge == Edge::Kills ? 0 : worth[box_.states->nearest(target, kInfinity).value()];
+    });
+  }
+  return worth;
+}
+
+Numbers BoxStages::run_through(const Leg& leg, std::size_t control, double weight,
+                               Numbers worth) const {
+  const Problem& problem = run_.problem;
   const auto running_at = [&](double time) {
     return tabulate(
         [&](State state) { return weight * running_cost(problem, control, state, time); });
   };
   if (!problem.costs.running.uses(Op::Time)) {
-    return uniformizer_.expect(control, problem.horizon.length(stage),
-                               {std::move(worth), running_at(0)}, Edge::Blocks);
+    return uniformizer_.expect(control, leg, {std::move(worth), running_at(leg.time)},
+                               Edge::Blocks);
   }
-  const std::vector<double> cuts = linear_pieces(problem, *box_.states, control, stage);
+  const std::vector<double> cuts = linear_pieces(problem, *box_.states, control, leg);
   for (std::size_t piece = cuts.size() - 1; piece-- > 0;) {
     const double length = cuts[piece + 1] - cuts[piece];
     const double early = (0.5 - kGaussOffset) * length;
@@ -100,14 +119,17 @@ Numbers BoxStages::run_through(std::size_t stage, std::size_t control, Numbers w
       payments.slope[i] = (payments.slope[i] - payments.running[i]) / (length - 2 * early);
       payments.running[i] -= early * payments.slope[i];
     }
-    worth = uniformizer_.expect(control, length, payments, Edge::Blocks);
+    worth = uniformizer_.expect(control, {cuts[piece], cuts[piece + 1], leg.epoch, leg.time},
+                                payments, Edge::Blocks);
   }
   return worth;
 }
 
 Numbers BoxStages::q_of(std::size_t stage, std::size_t control, const Numbers& worth) const {
   const Problem& problem = run_.problem;
-  Numbers q = run_through(stage, control, worth);
+  Numbers q = carry_back(stage, control, worth, Edge::Blocks, [&](const Leg& leg, Numbers later) {
+    return run_through(leg, control, problem.horizon.weight(stage), std::move(later));
+  });
   if (problem.costs.stage.is_zero()) return q;
   const Numbers entry = tabulate([&](State state) {
     return stage_cost(problem, control, state, problem.horizon.times[stage]);
@@ -138,14 +160,16 @@ double BoxStages::edge_probability(const Policy& policy) const {
   for (std::size_t stage = stages; stage-- > 0;) {
     run_.progress().step("chance of the edge, stage", stages - 1 - stage, stages);
     const std::vector<std::uint32_t>& controls = policy.table(stage).policy;
-    Payments spared{touches};
-    for (double& chance : spared.at_end) chance = 1 - decay * chance;
+    Numbers spared = touches;
+    for (double& chance : spared) chance = 1 - decay * chance;
     for (std::uint32_t control = 0; control < run_.controls(); ++control) {
       if (stage == 0 ? controls[start] != control
                      : std::find(controls.begin(), controls.end(), control) == controls.end())
         continue;
       const Numbers stays =
-          uniformizer_.expect(control, horizon.length(stage), spared, Edge::Kills);
+          carry_back(stage, control, spared, Edge::Kills, [&](const Leg& leg, Numbers later) {
+            return uniformizer_.expect(control, leg, {std::move(later)}, Edge::Kills);
+          });
       for (std::size_t i = 0; i < touches.size(); ++i) {
         if (controls[i] == control) touches[i] = 1 - stays[i];
       }

@@ -24,7 +24,12 @@ class BoxStages {
 
  private:
   [[nodiscard]] Numbers tabulate(const std::function<double(State)>& function) const;
-  [[nodiscard]] Numbers run_through(std::size_t stage, std::size_t control, Numbers worth) const;
+  /// Carries `worth` back from a stage's end to its start, with `over_leg` and the timed events.
+  [[nodiscard]] Numbers carry_back(
+      std::size_t stage, std::size_t control, Numbers worth, Edge edge,
+      const std::function<Numbers(const Leg&, Numbers)>& over_leg) const;
+  [[nodiscard]] Numbers run_through(const Leg& leg, std::size_t control, double weight,
+                                    Numbers worth) const;
 
   const Run& run_;
   const BoxStates& box_;

@@ -8,6 +8,7 @@
 #include "model/limits.hpp"
 #include "solve/box/box_choice.hpp"
 #include "solve/exact/box_stages.hpp"
+#include "solve/exact/offsets.hpp"
 #include "solve/stationary.hpp"
 
 namespace jumpctl::core {
@@ -27,6 +28,7 @@ constexpr double kSecondsPerLoad = 1e-10;
 double sampled_top_rate(const Problem& problem, const Lattice& lattice) {
   constexpr int kSamples = 257;
   std::vector<double> state = problem.start();
+  const std::vector<Leg> legs = all_legs(problem);
   double top = 0;
   for (int i = 0; i <= kSamples; ++i) {
     if (lattice.cells() > limits::kCount ||
@@ -34,7 +36,8 @@ double sampled_top_rate(const Problem& problem, const Lattice& lattice) {
       state = problem.start();
     for (std::size_t control = 0; control < problem.controls.size(); ++control) {
       try {
-        top = std::max(top, total_propensity(problem, control, state));
+        for (const Leg& leg : legs)
+          top = std::max(top, total_propensity(problem, control, state, leg.time));
       } catch (const InputError&) {
         // It may be out of reach; the survey of the box will tell.
       }
@@ -60,6 +63,11 @@ class Growth {
       Lattice lattice(run_.problem, *next);
       const ExactPrice price = price_of_exact(run_, lattice);
       if (auto reason = why_too_large(run_, lattice, price.bytes)) return reason;
+      if (run_.problem.has_state_triggers() && lattice.cells() > kMostCellsWithStateTriggers) {
+        return fmt::format(
+            "the box has {:.3g} states, and with events that watch the state the limit is {}",
+            lattice.cells(), kMostCellsWithStateTriggers);
+      }
       if (auto reason = veto(lattice, price)) return reason;
       run_.progress().note(
           fmt::format("box of {} states: about {:.2g} core seconds and {:.0f} MB a rank",
@@ -125,7 +133,8 @@ ExactPrice price_of_exact(const Run& run, const Lattice& lattice) {
   const Problem& problem = run.problem;
   std::set<std::vector<Molecules>> jumps;
   for (const Reaction& reaction : problem.reactions) jumps.insert(reaction.equation.jump);
-  const auto moves = static_cast<double>(jumps.size());
+  const auto moves =
+      static_cast<double>(std::max(jumps.size(), distinct_offsets(problem, lattice).size()));
   const auto controls = static_cast<double>(run.controls());
   const auto stages = static_cast<double>(run.stages());
   const double ticks = sampled_top_rate(problem, lattice) *
@@ -142,7 +151,7 @@ void solve_exact(const Run& run, StageSink& sink, Solution& solution) {
                             const ExactPrice& price) -> std::optional<std::string> {
     const std::size_t ranks =
         Slab::ranks_used(run.team.size(), static_cast<std::size_t>(lattice.cells()),
-                         stencil_reach(run.problem, lattice));
+                         stencil_reach(distinct_offsets(run.problem, lattice)));
     const double seconds = price.core_seconds / static_cast<double>(ranks);
     if (seconds <= run.problem.settings.exact.max_seconds) return std::nullopt;
     return fmt::format(

@@ -2,14 +2,13 @@
 
 #include <algorithm>
 #include <array>
-#include <cstdlib>
-#include <set>
 
 #ifdef __SSE2__
 #include <xmmintrin.h>
 #endif
 
 #include "model/laws.hpp"
+#include "solve/exact/offsets.hpp"
 #include "solve/exact/poisson_weights.hpp"
 #include "solve/exact/stencil_kernel.hpp"
 
@@ -34,33 +33,14 @@ class FlushToZero {
 #endif
 };
 
-/// Those of the jumps that can stay within the lattice.
-std::vector<std::ptrdiff_t> distinct_offsets(const Problem& problem, const Lattice& lattice) {
-  std::set<std::ptrdiff_t> offsets;
-  for (const Reaction& reaction : problem.reactions) {
-    const std::ptrdiff_t offset = lattice.offset(reaction.equation.jump);
-    if (offset != 0 && static_cast<double>(std::abs(offset)) < lattice.cells())
-      offsets.insert(offset);
-  }
-  return {offsets.begin(), offsets.end()};
-}
-
 }  // namespace
-
-std::size_t stencil_reach(const Problem& problem, const Lattice& lattice) {
-  const std::vector<std::ptrdiff_t> offsets = distinct_offsets(problem, lattice);
-  return offsets.empty() ? 0 : static_cast<std::size_t>(std::max(-offsets.front(), offsets.back()));
-}
 
 Uniformizer::Uniformizer(const Run& run, const BoxStates& box)
     : run_(run),
       box_(box),
-      slab_(run.team, static_cast<std::size_t>(box.lattice.cells()),
-            stencil_reach(run.problem, box.lattice)),
-      offsets_(distinct_offsets(run.problem, box.lattice)) {
-  for (std::size_t control = 0; control < run.controls(); ++control)
-    chains_.push_back(build_chain(control));
-}
+      offsets_(distinct_offsets(run.problem, box.lattice)),
+      slab_(run.team, static_cast<std::size_t>(box.lattice.cells()), stencil_reach(offsets_)),
+      chains_(run.controls()) {}
 
 Uniformizer::Array Uniformizer::zeros() const {
   Array array = hwy::AllocateAligned<double>(slab_.length() + 1);
@@ -81,23 +61,31 @@ Uniformizer::Array Uniformizer::to_local(const Numbers& by_state) const {
   return array;
 }
 
-Uniformizer::Chain Uniformizer::build_chain(std::size_t control) const {
+Uniformizer::Chain Uniformizer::build_chain(std::size_t control, const Leg& leg) const {
   const std::vector<double>& times = run_.problem.horizon.times;
-  Chain chain{.rate = std::max(box_.top_rates[control], 1 / (times.back() - times.front())),
+  Chain chain{.epoch = leg.epoch,
+              .rate = std::max(box_.top_rates[control], 1 / (times.back() - times.front())),
               .leaving = zeros()};
   while (chain.chances.size() < offsets_.size()) chain.chances.push_back(zeros());
   const Range covered = slab_.covered();
-  for (const Reaction& reaction : run_.problem.reactions) {
-    const std::vector<Molecules>& jump = reaction.equation.jump;
-    const auto move = static_cast<std::size_t>(
-        std::find(offsets_.begin(), offsets_.end(), box_.lattice.offset(jump)) - offsets_.begin());
-    for (std::size_t i = 0; i < box_.cells.size() && !jump.empty(); ++i) {
-      if (box_.cells[i] < covered.first || box_.cells[i] >= covered.last) continue;
-      const State state = (*box_.states)[i];
-      const Array& chances =
-          side_crossed(box_.lattice.box(), state, jump) ? chain.leaving : chain.chances[move];
-      chances[slab_.local(box_.cells[i])] +=
-          propensity(run_.problem, reaction, control, state) / chain.rate;
+  std::vector<double> target;
+  for (std::size_t i = 0; i < box_.cells.size(); ++i) {
+    const std::size_t cell = box_.cells[i];
+    if (cell < covered.first || cell >= covered.last) continue;
+    const State state = (*box_.states)[i];
+    for (const Reaction& reaction : run_.problem.reactions) {
+      const double chance =
+          propensity(run_.problem, reaction, control, state, leg.time) / chain.rate;
+      if (chance == 0) continue;
+      land(run_.problem, reaction, control, state, leg.time, target);
+      if (side_crossed(box_.lattice.box(), target)) {
+        chain.leaving[slab_.local(cell)] += chance;
+      } else if (const auto offset =
+                     static_cast<std::ptrdiff_t>(box_.lattice.cell_of(target) - cell)) {
+        const auto move =
+            std::lower_bound(offsets_.begin(), offsets_.end(), offset) - offsets_.begin();
+        chain.chances[static_cast<std::size_t>(move)][slab_.local(cell)] += chance;
+      }
     }
   }
   return chain;
@@ -105,10 +93,11 @@ Uniformizer::Chain Uniformizer::build_chain(std::size_t control) const {
 
 // The answer is the sum over k of P^k applied to each payment, weighed by the chance of k ticks or
 // by the time spent between tick k and the next. Horner's rule sums it from the last k down.
-Numbers Uniformizer::expect(std::size_t control, double length, const Payments& payments,
+Numbers Uniformizer::expect(std::size_t control, const Leg& leg, const Payments& payments,
                             Edge edge) const {
-  const Chain& chain = chains_[control];
-  const PoissonWeights ticks(chain.rate * length);
+  Chain& chain = chains_[control];
+  if (chain.epoch != leg.epoch) chain = build_chain(control, leg);
+  const PoissonWeights ticks(chain.rate * (leg.to - leg.from));
   const std::array paid{to_local(payments.at_end), to_local(payments.running),
                         to_local(payments.slope)};
   const std::array values{zeros(), zeros()};

@@ -6,6 +6,7 @@
 
 #include <vector>
 
+#include "model/timeline.hpp"
 #include "solve/box/box_states.hpp"
 #include "solve/exact/slab.hpp"
 
@@ -21,23 +22,22 @@ struct Payments {
 /// What a jump out of the box does.
 enum class Edge : std::uint8_t { Blocks, Kills };
 
-/// The furthest that a jump moves, in cells.
-std::size_t stencil_reach(const Problem& problem, const Lattice& lattice);
-
 /// Every rank must make the same calls.
 class Uniformizer {
  public:
   /// `box` must outlive this.
   Uniformizer(const Run& run, const BoxStates& box);
 
-  /// The expected payment from each state. Reports its progress through the current part.
-  [[nodiscard]] Numbers expect(std::size_t control, double length, const Payments& payments,
+  /// The expected payment from each state, over a leg. Reports its progress through the current
+  /// part.
+  [[nodiscard]] Numbers expect(std::size_t control, const Leg& leg, const Payments& payments,
                                Edge edge) const;
 
  private:
   using Array = hwy::AlignedFreeUniquePtr<double[]>;
 
   struct Chain {
+    std::optional<std::size_t> epoch;
     double rate = 0;             ///< Of the clock.
     std::vector<Array> chances;  ///< Of a step being each of `offsets_`.
     Array leaving;               ///< And of it being a jump out of the box.
@@ -45,13 +45,13 @@ class Uniformizer {
 
   [[nodiscard]] Array zeros() const;
   [[nodiscard]] Array to_local(const Numbers& by_state) const;
-  [[nodiscard]] Chain build_chain(std::size_t control) const;
+  [[nodiscard]] Chain build_chain(std::size_t control, const Leg& leg) const;
 
   const Run& run_;
   const BoxStates& box_;
-  Slab slab_;
   std::vector<std::ptrdiff_t> offsets_;
-  std::vector<Chain> chains_;
+  Slab slab_;
+  mutable std::vector<Chain> chains_;  ///< By control, for the epoch that it last ran in.
 };
 
 }  // namespace jumpctl::core

@@ -37,7 +37,8 @@ bool can_die_out(const Problem& problem, const StateSet& states, std::size_t spe
       if (states[i][species] > 0) continue;
       ++probes;
       for (std::size_t control = 0; control < problem.controls.size(); ++control) {
-        if (propensity(problem, reaction, control, states[i]) > 0) return false;
+        if (propensity(problem, reaction, control, states[i], problem.horizon.times.back()) > 0)
+          return false;
       }
     }
   }

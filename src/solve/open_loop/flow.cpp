@@ -64,8 +64,8 @@ double Flow::outlook(std::span<const double> ensemble) const {
   Moments moments;
   for (; !ensemble.empty(); ensemble = ensemble.subspan(row_length())) {
     const State state = ensemble.first(row_length() - 1);
-    const double terminal = problem_.costs.terminal.evaluate(
-        {state, problem_.parameters, problem_.size, horizon.times.back()});
+    const double terminal =
+        problem_.costs.terminal.evaluate(problem_.scope(std::nullopt, state, horizon.times.back()));
     moments.add(ensemble[state.size()] + (std::fabs(terminal) < limits::kCost
                                               ? horizon.weight(horizon.stages()) * terminal
                                               : 0));

@@ -1,0 +1,38 @@
+#include "api/inputs.hpp"
+#include "cli/commands.hpp"
+#include "io/encoding.hpp"
+#include "io/files.hpp"
+#include "io/problem/starter.hpp"
+#include "model/text.hpp"
+
+namespace jumpctl::core {
+namespace {
+
+std::string starter_for(const Arguments& arguments, Team& team) {
+  const std::filesystem::path model = arguments.input;
+  if (model.empty()) return starter_problem();
+  if (!trim(decode_text(read_bytes(model), model).text).starts_with('<'))
+    refuse(arguments.input, "this is not an SBML file; -o names the file to write");
+  const std::filesystem::path folder =
+      std::filesystem::absolute(arguments.output.empty() ? "problem" : arguments.output)
+          .parent_path();
+  return starter_problem(load_problem(team, model, {}),
+                         model.is_absolute() ? model : std::filesystem::proximate(model, folder));
+}
+
+}  // namespace
+
+void init_command(const Arguments& arguments, Team& team) {
+  const std::string text = starter_for(arguments, team);
+  if (arguments.output.empty()) return fmt::print("{}", text);
+  std::error_code unrelated;
+  if (std::filesystem::equivalent(arguments.output, arguments.input, unrelated))
+    refuse(arguments.output, "the output would replace the model");
+  if (std::filesystem::exists(arguments.output) && !arguments.options.force)
+    refuse(arguments.output, "the file is already there; --force replaces it");
+  write_text_file(arguments.output, text);
+  fmt::print("Wrote {0}. Edit its controls, horizon and cost; then run: jumpctl solve {0}\n",
+             arguments.output);
+}
+
+}  // namespace jumpctl::core

@@ -1,0 +1,60 @@
+// A model whose expressions are still text. An SBML file and a problem file both add to one.
+#pragma once
+
+#include <map>
+#include <set>
+#include <string>
+#include <vector>
+
+#include "model/problem.hpp"
+
+namespace jumpctl::core {
+
+struct Draft {
+  struct Text {
+    std::string name;
+    std::string text;
+    Location where;
+  };
+  struct Reaction {
+    Text equation;
+    Text law;
+    bool mass_action = false;
+  };
+  struct Event {
+    Text trigger;                   ///< Under the event's name.
+    std::vector<Text> assignments;  ///< Each under its target's.
+    bool persistent = true;
+    bool late_values = false;
+  };
+
+  std::string name;
+  std::vector<Species> species;
+  std::vector<std::string> parameter_names;
+  std::vector<double> parameters;
+  std::vector<Text> formulas;  ///< Each may use those before it.
+  std::vector<Reaction> reactions;
+  std::vector<Event> events;
+  std::vector<Text> observed;
+  std::vector<std::string> notes;
+
+  /// The name of each imported quantity, by its id; a local parameter's id is "reaction.id".
+  std::map<std::string, std::string> imported;
+};
+
+/// What a problem file asks of the model that it imports.
+struct ImportWishes {
+  struct Given {
+    double value = 0;
+    Location where;
+  };
+
+  std::optional<double> molecules_per_unit;  ///< Replaces the file's units of substance.
+  bool trust_units = false;
+  double size = 1;                      ///< N
+  std::map<std::string, Given> starts;  ///< Of parameters, and of species in counts.
+  std::map<std::string, Location> controlled;
+  std::set<std::string> moved;  ///< The names in its own equations, and its own events' targets.
+};
+
+}  // namespace jumpctl::core

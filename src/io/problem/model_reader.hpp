@@ -1,0 +1,22 @@
+// The tables of the problem file that describe the network, over what an SBML file has given.
+#pragma once
+
+#include "io/problem/draft.hpp"
+#include "io/problem/toml_fields.hpp"
+
+namespace jumpctl::core {
+
+ImportWishes read_import_wishes(const Field& root, double size);
+
+/// Adds the species, parameters, formulas, reactions and events to `draft`.
+void read_model(const Field& root, double size, Draft& draft);
+
+/// Each entry with its name; `R1.k = 2`, which TOML reads as a table, has the name "R1.k".
+std::vector<std::pair<std::string, Field>> named_numbers(const Field& table);
+
+/// A number or an expression.
+Draft::Text read_text(const Field& field);
+
+const std::string& read_label(const Field& field);
+
+}  // namespace jumpctl::core

@@ -1,0 +1,96 @@
+#include "io/problem/toml_text.hpp"
+
+#include <algorithm>
+
+#include "model/diagnostics.hpp"
+#include "model/limits.hpp"
+#include "model/text.hpp"
+
+namespace jumpctl::core {
+namespace {
+
+/// The parser sets no limits of its own. It recurses once for each part of a dotted key, and takes
+/// some hundred bytes for each value.
+void check_shape(std::string_view text, const std::string& source) {
+  constexpr std::size_t kMostDots = 2000;
+  std::size_t line = 1;
+  std::size_t dots = 0;
+  std::size_t parts = 0;
+  for (const char c : text) {
+    if (c == '\n') ++line;
+    if (c == '\n' || c == ',' || c == '=' || c == '*' || c == '+') dots = 0;
+    if (c == '.' && ++dots > kMostDots)
+      refuse(fmt::format("{}:{}", source, line), "a key is nested too deeply");
+    if ((c == ',' || c == '=' || c == '[' || (c == '.' && dots > 1)) &&
+        ++parts > limits::kDocumentParts) {
+      refuse(fmt::format("{}:{}", source, line), "the file has more than the limit of {} values",
+             limits::kDocumentParts);
+    }
+  }
+}
+
+/// The cause of a syntax error, where it is a habit from another program.
+std::string_view advice_on(std::string_view text, std::size_t line_number) {
+  for (; line_number > 1 && !text.empty(); --line_number) text.remove_prefix(text.find('\n') + 1);
+  const std::string_view line = text.substr(0, std::min(text.find('\n'), text.find('#')));
+  const auto has = [&](std::string_view part) { return line.find(part) != std::string_view::npos; };
+  if (has("“") || has("”") || has("„") || has("‘") || has("’"))
+    return "; use straight quotation marks";
+  if (has("\u00a0")) return "; the line has a no-break space";
+  if (has("−")) return "; write a minus as '-'";
+  if (has("\\")) return "; write a path with '/', or in single quotes";
+  if (has(",") && !has("[") && !has("{") && !has("\""))
+    return "; write a decimal point, and no comma";
+  return "";
+}
+
+/// TOML 1.0 has only ASCII in a bare key, but people write `α = 1`. This puts quotes around such
+/// keys.
+std::string quote_foreign_keys(std::string_view text) {
+  std::string result;
+  while (!text.empty()) {
+    std::size_t length = std::max<std::size_t>(name_length(text), 1);
+    if (text.front() == '#') length = std::min(text.find('\n'), text.size());
+    if (text.front() == '"' || text.front() == '\'') {
+      const std::string_view mark =
+          text.substr(0, text.starts_with(std::string(3, text.front())) ? 3 : 1);
+      for (length = mark.size(); length < text.size() && !text.substr(length).starts_with(mark);
+           ++length)
+        length += text[length] == '\\' && mark.front() == '"' ? 1U : 0U;
+      length = std::min(length + mark.size(), text.size());
+    }
+    const std::string_view word = text.substr(0, length);
+    text.remove_prefix(length);
+    const std::size_t next = name_length(word) > 0 ? text.find_first_not_of(" \t") : text.size();
+    const bool is_key =
+        next < text.size() && std::string_view("=.]").find(text[next]) != std::string_view::npos;
+    const bool is_foreign = std::any_of(word.begin(), word.end(), is_utf8_continuation);
+    const char* mark =
+        is_key && is_foreign && word.find("\u00a0") == std::string_view::npos ? "\"" : "";
+    result.append(mark).append(word).append(mark);
+  }
+  return result;
+}
+
+}  // namespace
+
+std::string toml_string(std::string_view text) {
+  std::string escaped = "\"";
+  for (const char c : text) {
+    if (c == '"' || c == '\\') escaped += '\\';
+    escaped += is_control_character(c) ? fmt::format("\\u{:04x}", int{c}) : std::string(1, c);
+  }
+  return escaped + '"';
+}
+
+toml::table parse_toml(std::string_view text, const std::string& source) {
+  check_shape(text, source);
+  try {
+    return toml::parse(quote_foreign_keys(text), std::string_view(source));
+  } catch (const toml::parse_error& error) {
+    refuse(fmt::format("{}:{}", source, error.source().begin.line), "syntax error: {}{}",
+           error.description(), advice_on(text, error.source().begin.line));
+  }
+}
+
+}  // namespace jumpctl::core

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "io/sbml/quantities.hpp"
+
+namespace jumpctl::core {
+
+/// In the order of their priorities. Whatever an event makes depend on a path's history becomes
+/// part of the state, so the reacting species must be known first.
+void import_events(const SbmlDocument& document, Quantities& quantities, Draft& draft);
+
+}  // namespace jumpctl::core

@@ -1,0 +1,82 @@
+// The species, compartments and parameters of an SBML model. Each becomes a count of the state, a
+// parameter or a formula, and a species is always measured in molecules.
+#pragma once
+
+#include <deque>
+#include <optional>
+
+#include "io/problem/draft.hpp"
+#include "io/sbml/math.hpp"
+
+namespace jumpctl::core {
+
+struct Quantity {
+  std::string name;
+  Location where;
+  const sbml::Species* species = nullptr;
+  double molecules = 1;  ///< In one unit of a species.
+
+  std::optional<Term> rule;     ///< Its value at all times.
+  std::optional<Term> initial;  ///< Or else at the start.
+  bool controlled = false;
+  bool set_by_events = false;
+  bool in_state = false;
+};
+
+/// What a term depends on, through any rules.
+struct Reads {
+  bool state = false;
+  bool time = false;  ///< Or a parameter that events set.
+  bool control = false;
+
+  [[nodiscard]] bool varies() const { return state || time; }
+};
+
+class Quantities {
+ public:
+  Quantities(const SbmlDocument& document, const ImportWishes& wishes, Draft& draft);
+
+  /// In the order of the file.
+  std::deque<Quantity>& all() { return all_; }
+  Quantity& with_id(const std::string& id, const Location& where);
+  Quantity& named(const std::string& name) { return *by_name_.at(name); }
+  /// Under `name`, or if that is taken, under one like it.
+  Quantity& add(std::string name, Location where);
+
+  /// Inside a `reaction`, its local parameters hide the global names.
+  Term read(const sbml::Math* math, const Location& where,
+            const sbml::Reaction* reaction = nullptr);
+  /// A value for `target` in the file's terms, such as a concentration, in the terms of its name.
+  Term read_value_for(const Quantity& target, const sbml::Math* math, const Location& where);
+
+  /// At the start.
+  double evaluate(const Term& term);
+  /// The same, for a number that must never change; `subject` is what messages call it.
+  double evaluate_fixed(const Term& term, std::string_view subject, const Location& where);
+  Reads reads(const Term& term);
+  /// With the rules that read the state written out.
+  Term expand(const Term& term);
+
+ private:
+  Quantity& declare(const sbml::Element& element, const std::string& id,
+                    std::optional<double> value);
+  void declare_all();
+  void define_all();
+  void grant(const ImportWishes& wishes);
+  std::size_t written_size(const Quantity& quantity, std::map<const Quantity*, std::size_t>& known,
+                           std::size_t depth);
+  double start_of(const std::string& name);
+  Term meaning(const std::string& id, const Location& where);
+  Term size_around(const sbml::Species& species);
+
+  const SbmlDocument& document_;
+  Draft& draft_;
+  MathReader math_;
+  std::deque<Quantity> all_;
+  std::map<std::string, Quantity*> by_id_;
+  std::map<std::string, Quantity*> by_name_;
+  std::map<std::string, std::optional<double>> starts_;  ///< Empty while one is being computed.
+  std::size_t depth_ = 0;
+};
+
+}  // namespace jumpctl::core

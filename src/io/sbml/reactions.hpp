@@ -1,0 +1,14 @@
+#pragma once
+
+#include "io/sbml/quantities.hpp"
+
+namespace jumpctl::core {
+
+/// Marks the species that some reaction changes as part of the state.
+void find_reacting_species(const SbmlDocument& document, Quantities& quantities);
+
+/// A reversible one becomes two. `size` is N, which is kept from scaling their rates.
+void import_reactions(const SbmlDocument& document, Quantities& quantities, double size,
+                      Draft& draft);
+
+}  // namespace jumpctl::core

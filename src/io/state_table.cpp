@@ -1,0 +1,171 @@
+#include "io/state_table.hpp"
+
+#include <algorithm>
+
+#include "io/encoding.hpp"
+#include "model/text.hpp"
+
+namespace jumpctl::core {
+namespace {
+
+constexpr std::size_t kMostTitleLines = 100;
+
+struct Header {
+  std::string_view text;  ///< From its line on.
+  std::size_t line = 0;
+  char separator = ',';
+  std::vector<std::optional<std::size_t>> columns;  ///< Of the species, then the stage.
+
+  [[nodiscard]] std::ptrdiff_t found() const {
+    return std::count_if(columns.begin(), columns.end(),
+                         [](auto column) { return column.has_value(); });
+  }
+};
+
+std::vector<std::string> column_names(const Problem& problem) {
+  std::vector<std::string> names = problem.species_names();
+  names.emplace_back("stage");
+  return names;
+}
+
+class StateTableParser {
+ public:
+  StateTableParser(const Problem& problem, const std::string& source)
+      : problem_(problem), source_(source), wanted_(column_names(problem)), names_(wanted_) {
+    if (std::count(wanted_.begin(), wanted_.end(), "stage") > 1)
+      refuse(source,
+             "a species is called 'stage', so a table cannot tell it from the stage; use --state");
+  }
+
+  StateTable parse(std::string_view text) {
+    const Header header = find_header(text);
+    StateTable table{parse_csv(header.text, header.separator, source_, header.line)};
+    const std::size_t width = table.rows.front().cells.size();
+    for (CsvRow& row : std::span(table.rows).subspan(1)) {
+      while (row.cells.size() > width && trim(row.cells.back()).empty()) row.cells.pop_back();
+      const bool is_short = std::any_of(header.columns.begin(), header.columns.end(),
+                                        [&](auto column) { return column >= row.cells.size(); });
+      if (row.cells.size() > width || is_short)
+        refuse(place(row.line), "the row has {} cells, and the header has {}", row.cells.size(),
+               width);
+      row.cells.resize(width);
+      table.queries.push_back(read_row(header, row));
+    }
+    return table;
+  }
+
+ private:
+  [[nodiscard]] Location place(std::size_t line) const {
+    return fmt::format("{}:{}", source_, line);
+  }
+
+  [[nodiscard]] Header find_header(std::string_view text) const {
+    if (trim(text).empty())
+      refuse(source_, "the table is empty; it needs a header with 'stage' and the species");
+    Header best{.line = 1, .columns = std::vector<std::optional<std::size_t>>(wanted_.size())};
+    for (std::size_t line = 1; line <= kMostTitleLines && !text.empty(); ++line) {
+      const std::size_t length = std::min(text.find('\n'), text.size() - 1) + 1;
+      for (const char separator : {',', ';', '\t'}) {
+        Header header{text, line, separator, match(text.substr(0, length), separator, line)};
+        if (header.found() > best.found()) best = std::move(header);
+      }
+      if (!first_missing(best)) return best;
+      text.remove_prefix(length);
+    }
+    refuse(place(best.line),
+           "the header has no column {}; commas, semicolons or tabs must part the columns",
+           quote(first_missing(best).value_or("")));
+  }
+
+  [[nodiscard]] std::optional<std::string> first_missing(const Header& header) const {
+    const std::size_t needed = wanted_.size() - (problem_.horizon.infinite ? 1 : 0);
+    for (std::size_t i = 0; i < needed; ++i) {
+      if (!header.columns[i]) return wanted_[i];
+    }
+    return std::nullopt;
+  }
+
+  [[nodiscard]] std::vector<std::optional<std::size_t>> match(std::string_view text, char separator,
+                                                              std::size_t line) const {
+    std::vector<CsvRow> rows;
+    try {
+      rows = parse_csv(text, separator, source_);
+    } catch (const InputError&) {
+      // It is a title, or has another separator.
+    }
+    std::vector<std::optional<std::size_t>> columns(wanted_.size());
+    for (std::size_t column = 0; !rows.empty() && column < rows.front().cells.size(); ++column) {
+      const std::optional<std::size_t> index = names_.find(rows.front().cells[column]);
+      if (index && columns[*index])
+        refuse(place(line), "two columns are called {}", quote(wanted_[*index]));
+      if (index) columns[*index] = column;
+    }
+    return columns;
+  }
+
+  [[nodiscard]] Query read_row(const Header& header, const CsvRow& row) const {
+    Query query{.where = place(row.line)};
+    const auto number = [&](std::size_t i) {
+      return read_cell(row.cells[header.columns[i].value()], header.separator, wanted_[i],
+                       query.where);
+    };
+    for (std::size_t s = 0; s < problem_.species.size(); ++s) query.state.push_back(number(s));
+    check_counts(problem_, query.state, query.where);
+    if (header.columns.back())
+      query.stage = checked_stage(problem_, number(wanted_.size() - 1), query.where);
+    return query;
+  }
+
+  /// Where semicolons part the cells, a point may as well part the thousands.
+  static double read_cell(std::string_view cell, char separator, const std::string& name,
+                          const Location& where) {
+    std::string text(trim(cell));
+    if (!std::all_of(text.begin(), text.end(), is_digit)) {
+      text = canonical_name(text, false);
+      if (text.starts_with('\'')) text.erase(0, 1);  // A spreadsheet's mark of text.
+      const std::size_t mark = text.find_first_not_of("0123456789");
+      if (is_grouped(text, mark)) {
+        const bool could_be_decimal =
+            text.size() == mark + 4 && (text[mark] == ',' || text[mark] == '.');
+        if (could_be_decimal && (text[mark] == ',' || separator == ';')) {
+          refuse(where,
+                 "{} in the column {} is ambiguous: the mark could part thousands or decimals. "
+                 "Write plain digits",
+                 quote(cell), quote(name));
+        }
+        if (!could_be_decimal) std::erase(text, char{text[mark]});
+      }
+      std::replace(text.begin(), text.end(), ',', '.');
+    }
+    const std::optional<double> number = parse_number(text);
+    if (!number)
+      refuse(where, "the column {} must hold a whole number, not {}", quote(name), quote(cell));
+    return snap_to_whole(*number);
+  }
+
+  /// Whether the digits stand in threes between marks like the one at `first`, as in 1'234'567.
+  static bool is_grouped(std::string_view text, std::size_t first) {
+    if (first == 0 || first > 3 || text.front() == '0' || (text.size() - first) % 4 != 0 ||
+        std::string_view(",._'").find(text[first]) == std::string_view::npos) {
+      return false;
+    }
+    for (std::size_t i = first; i < text.size(); ++i) {
+      if ((i - first) % 4 == 0 ? text[i] != text[first] : !is_digit(text[i])) return false;
+    }
+    return true;
+  }
+
+  const Problem& problem_;
+  const std::string& source_;
+  std::vector<std::string> wanted_;
+  NameFinder names_;
+};
+
+}  // namespace
+
+StateTable parse_state_table(const Problem& problem, std::string_view text,
+                             const std::string& source) {
+  return StateTableParser(problem, source).parse(text);
+}
+
+}  // namespace jumpctl::core

@@ -1,0 +1,171 @@
+#include "model/timeline.hpp"
+
+#include <algorithm>
+#include <set>
+
+#include "model/events.hpp"
+#include "model/limits.hpp"
+#include "model/time_steps.hpp"
+
+namespace jumpctl::core {
+namespace {
+
+using Indices = std::set<std::size_t>;
+
+std::vector<const Expression*> timed_expressions(const Problem& problem) {
+  std::vector<const Expression*> timed;
+  for (const Reaction& reaction : problem.reactions) timed.push_back(&reaction.law);
+  for (const Event& event : problem.events) {
+    timed.push_back(&event.trigger);
+    for (const Event::Assignment& assignment : event.assignments)
+      timed.push_back(&assignment.value);
+  }
+  std::erase_if(timed, [](const Expression* expression) { return !expression->uses(Op::Time); });
+  return timed;
+}
+
+Indices set_by_events(const Problem& problem) {
+  Indices set;
+  for (const Event& event : problem.events) {
+    for (const Event::Assignment& assignment : event.assignments) {
+      if (!assignment.to_species) set.insert(assignment.index);
+    }
+  }
+  return set;
+}
+
+void forbid_reading(const Problem& problem, const Expression& expression, const Indices& controlled,
+                    std::string_view reason) {
+  for (const Expression::Node& node : expression.nodes()) {
+    if (node.op != Op::Parameter || !controlled.contains(node.index)) continue;
+    refuse(expression.where(), "a control sets {}, so {}",
+           quote(problem.parameter_names[node.index]), reason);
+  }
+}
+
+/// Whatever a path would have to remember, beside its counts and the time, is refused.
+void check_events(const Problem& problem) {
+  const Indices by_events = set_by_events(problem);
+  Indices controlled;
+  Indices by_both;
+  for (const Control& control : problem.controls) {
+    for (const std::size_t p : control.sets) {
+      controlled.insert(p);
+      if (by_events.contains(p)) by_both.insert(p);
+    }
+  }
+  std::size_t state_triggers = 0;
+  for (const Event& event : problem.events) {
+    const bool watches_state = event.trigger.uses(Op::Variable);
+    if (watches_state && ++state_triggers > limits::kStateTriggers) {
+      refuse(event.trigger.where(), "more than the limit of {} events are triggered by the state",
+             limits::kStateTriggers);
+    }
+    forbid_reading(problem, event.trigger, controlled, "an event's trigger cannot read it");
+    for (const auto& [to_species, index, value] : event.assignments) {
+      forbid_reading(problem, value, to_species ? by_both : controlled,
+                     "this event cannot read it");
+      if (to_species || !(watches_state || value.uses(Op::Variable))) continue;
+      refuse(value.where(),
+             "the event {} depends on the state, so it cannot set the parameter {}; make that a "
+             "species",
+             quote(event.name), quote(problem.parameter_names[index]));
+    }
+  }
+}
+
+class TimelineBuilder {
+ public:
+  explicit TimelineBuilder(const Problem& problem)
+      : problem_(problem),
+        counts_(problem.start()),
+        parameters_(problem.parameters),
+        varies_(!set_by_events(problem).empty()) {}
+
+  std::vector<Epoch> build(const std::vector<const Expression*>& timed) && {
+    const double end = problem_.horizon.times.empty() ? 0 : problem_.horizon.times.back();
+    // A look this far past a step is beyond its rounding error, and before the next step.
+    const double nudge = 1e-12 * (end > 0 ? end : 1);
+    add({-kInfinity, 0, -nudge});
+    for (double step = 0; step <= end; step = epochs_.back().to) {
+      add({step, step, step});
+      add({step, kInfinity, step + nudge});
+      Epoch& epoch = epochs_.back();
+      for (const Expression* expression : timed) {
+        for (std::size_t control = 0; control < problem_.controls.size(); ++control) {
+          const std::vector<double> values = under(problem_.controls[control]);
+          epoch.to =
+              std::min(epoch.to, next_step(*expression, {{}, values, problem_.size, epoch.time}));
+        }
+        if (epoch.to <= end && epochs_.size() > 2 * limits::kTimeSteps + 1) {
+          refuse(expression->where(),
+                 "by t={:g} the model has passed the limit of {} steps in time", step,
+                 limits::kTimeSteps);
+        }
+      }
+    }
+    return std::move(epochs_);
+  }
+
+ private:
+  void add(Epoch epoch) {
+    if (!epochs_.empty()) {
+      fire_events(problem_, {counts_, parameters_, problem_.size, epochs_.back().time}, counts_,
+                  parameters_, epoch.time, Counts::Ignored);
+    }
+    if (varies_) {
+      for (const Control& control : problem_.controls) epoch.parameters.push_back(under(control));
+      epoch.parameters.push_back(parameters_);
+    }
+    epochs_.push_back(std::move(epoch));
+  }
+
+  [[nodiscard]] std::vector<double> under(const Control& control) const {
+    std::vector<double> values = parameters_;
+    for (const std::size_t p : control.sets) values[p] = control.parameters[p];
+    return values;
+  }
+
+  const Problem& problem_;
+  std::vector<double> counts_;
+  std::vector<double> parameters_;
+  bool varies_;
+  std::vector<Epoch> epochs_;
+};
+
+}  // namespace
+
+void lay_out_time(Problem& problem) {
+  check_events(problem);
+  const std::vector<const Expression*> timed = timed_expressions(problem);
+  if (timed.empty()) return;
+  problem.start_after_events.clear();
+  problem.epochs = TimelineBuilder(problem).build(timed);
+  if (problem.horizon.infinite) {
+    refuse(timed.front()->where(), "{} depends on the time, so the horizon cannot be infinite",
+           quote(timed.front()->text()));
+  }
+  if (!problem.horizon.times.empty() && problem.horizon.times.front() > 0) return;
+  std::vector<double> start = problem.start();
+  fire_on_entering(problem, std::nullopt, 1, start);
+  if (start != problem.start()) problem.start_after_events = std::move(start);
+}
+
+std::vector<Leg> legs_between(const Problem& problem, double from, double to) {
+  std::vector<Leg> legs;
+  const std::size_t last = problem.epoch_at(to);
+  for (std::size_t e = problem.epoch_at(from); e <= last; ++e) {
+    const Epoch& epoch = problem.epochs[e];
+    legs.push_back(
+        {std::max(from, epoch.from), std::min(to, epoch.to), e, epoch.time, !legs.empty()});
+  }
+  return legs;
+}
+
+std::vector<Leg> all_legs(const Problem& problem) {
+  const std::vector<double>& times = problem.horizon.times;
+  return times.empty() ? legs_between(problem, 0, 0)
+                       : legs_between(problem, times.front(), times.back());
+}
+
+}  // namespace jumpctl::core

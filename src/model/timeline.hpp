@@ -1,0 +1,29 @@
+// Timed events and rates that step cut the time into epochs. Within one, the process is
+// homogeneous.
+#pragma once
+
+#include "model/problem.hpp"
+
+namespace jumpctl::core {
+
+/// Sets the problem's epochs, from time 0 to the end of its horizon, and fires the events of time
+/// 0. Throws InputError for events or rates under which the counts alone would not be the whole
+/// state.
+void lay_out_time(Problem& problem);
+
+/// The part of an interval that lies in one epoch. It may have no length.
+struct Leg {
+  double from = 0;
+  double to = 0;
+  std::size_t epoch = 0;
+  double time = 0;      ///< The epoch's.
+  bool enters = false;  ///< It starts with `fire_on_entering`.
+};
+
+/// An event on `t >= T` fires in the interval that ends at T, and one on `t > T` in the next.
+std::vector<Leg> legs_between(const Problem& problem, double from, double to);
+
+/// Those of the whole horizon; of its start alone, if there is none.
+std::vector<Leg> all_legs(const Problem& problem);
+
+}  // namespace jumpctl::core

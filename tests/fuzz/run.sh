@@ -1,0 +1,21 @@
+#!/usr/bin/env bash
+# Runs each libFuzzer target under the address and undefined-behaviour sanitizers.
+# Usage: run.sh [SECONDS], 60 by default. Inputs and findings stay in build/fuzz.
+set -euo pipefail
+# shellcheck source=jobs/setup.sh
+source "$(dirname "$0")/../../jobs/setup.sh"
+
+install_packages build fuzz
+mkdir -p "$root/build/fuzz"
+cd "$root/build/fuzz"
+compile=(clang++ -std=c++20 -O1 -g "-I$root/src" "-I$root/include" -D_GLIBCXX_ASSERTIONS
+  "-fsanitize=fuzzer,address,undefined" -fno-sanitize-recover=all)
+printf '#include "%s"\n' "$root"/src/model/*.cpp "$root"/src/io/{csv,encoding,queries,state_table}.cpp >parsers.cpp
+"${compile[@]}" -c parsers.cpp
+for source in "$root"/tests/fuzz/*_fuzzer.cpp; do
+  target=$(basename "$source" .cpp)
+  "${compile[@]}" "$source" parsers.o -lfmt -lutf8proc -o "$target"
+  mkdir -p "$target-inputs"
+  "./$target" "$target-inputs" "-dict=$root/tests/fuzz/words.dict" "-max_total_time=${1:-60}" -timeout=2 -verbosity=0 -print_final_stats=1
+done
+echo "The fuzzers found nothing."
