@@ -1,0 +1,193 @@
+"""The policy, the value and the tabulated sets, over the states."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
+
+from .._result import Array, Stage
+from .grid import Grid, is_unclear
+from .style import (
+    colours,
+    columns_for,
+    control_keys,
+    legend_above,
+    pale,
+    panels,
+    spread,
+    whole_ticks,
+)
+from .view import View
+
+MOST_CELLS = 240
+MOST_TILES = 400
+IMAGE: dict[str, Any] = {"origin": "lower", "aspect": "auto", "interpolation": "nearest"}
+RING: dict[str, Any] = {"marker": "o", "markersize": 9, "markeredgecolor": "black", "linestyle": ""}
+
+
+def _label(view: View, panel: Axes) -> None:
+    panel.set(
+        xlabel=f"{view.name(view.axes[0])} (count)", ylabel=f"{view.name(view.axes[1])} (count)"
+    )
+    whole_ticks(panel.xaxis, 4)
+    whole_ticks(panel.yaxis)
+
+
+def _by_stage(view: View, picture: Callable[[Grid, Stage], Array]) -> tuple[Figure, Any]:
+    """With one species, all stages fit one picture."""
+    stages = view.result.stages
+    grid = Grid.around(stages, view.axes, 2 * MOST_CELLS)
+    figure, (panel,) = panels(1, 1, 1.1 if view.stationary else 3.6)
+    rows = np.array([picture(grid, stage) for stage in stages])
+    image = panel.imshow(rows, extent=(*grid.extent, -0.5, len(stages) - 0.5), **IMAGE)
+    panel.set(xlabel=f"{view.name(0)} (count)", ylabel="stage")
+    whole_ticks(panel.xaxis, 10)
+    whole_ticks(panel.yaxis, 10)
+    if view.stationary:
+        panel.set_yticks([0], ["any"])
+    elif len(stages) <= 30:
+        panel.hlines(np.arange(1, len(stages)) - 0.5, *grid.extent, color="white", linewidth=2)
+    return figure, image
+
+
+def _maps(view: View) -> tuple[Figure, Grid, list[tuple[Axes, Stage]]]:
+    stages = [view.result.stages[k] for k in view.stages]
+    count = len(stages)
+    figure, axes = panels(
+        count,
+        4 if count > 9 else columns_for(count),
+        5.5 if count == 1 else 3.6 if count in (2, 4) else 2.6,
+    )
+    for panel, k in zip(axes, view.stages, strict=True):
+        panel.set_title(view.stage_title(k), fontsize="medium")
+        _label(view, panel)
+    grid = Grid.around([view.result.stages[0], *stages], view.axes, MOST_CELLS)
+    return figure, grid, list(zip(axes, stages, strict=True))
+
+
+def _keys(view: View, stages: list[Stage]) -> list[Any]:
+    used = np.unique(np.concatenate([stage.policy for stage in stages]))
+    keys = control_keys(view.result.controls, used.tolist())
+    if any(is_unclear(stage).any() for stage in stages):
+        keys.append(
+            Patch(color=pale(colours(len(view.result.controls))[used[0]]), label="pale: unclear")
+        )
+    return keys
+
+
+def policy(view: View) -> Figure:
+    stages = view.result.stages
+    if len(view.axes) == 1:
+        figure, _ = _by_stage(view, Grid.decisions)
+        legend_above(figure, _keys(view, stages))
+        return figure
+    figure, grid, maps = _maps(view)
+    keys = _keys(view, [stage for _, stage in maps])
+    for panel, stage in maps:
+        panel.imshow(grid.decisions(stage), extent=grid.extent, **IMAGE)
+        if len(stage.states) == 1:
+            colour = colours(len(view.result.controls))[stage.policy[0]]
+            panel.plot(*stage.states[0, view.axes], color=colour, clip_on=False, **RING)
+    if any(len(stage.states) == 1 for _, stage in maps):
+        keys.append(Line2D([], [], color="white", label="a stage's only state", **RING))
+    legend_above(figure, keys)
+    return figure
+
+
+def value(view: View) -> Figure:
+    if view.stationary and len(view.axes) == 1:
+        (stage,) = view.result.stages
+        figure, (panel,) = panels(1, 1, 3)
+        panel.plot(stage.states[:, 0], stage.value, color=colours(1)[0])
+        panel.set(xlabel=f"{view.name(0)} (count)", ylabel="cost to go")
+        return figure
+    if len(view.axes) == 1:
+        figure, image = _by_stage(view, lambda grid, stage: grid.mean(stage, stage.value))
+        figure.colorbar(image, label="cost to go")
+        return figure
+    figure, grid, maps = _maps(view)
+    for panel, stage in maps:
+        image = panel.imshow(grid.mean(stage, stage.value), extent=grid.extent, **IMAGE)
+        if len(stage.states) > 1:
+            figure.colorbar(image, ax=panel, ticks=MaxNLocator(4), pad=0.02)
+        elif len(stage.states) == 1:
+            panel.plot(*stage.states[0, view.axes], color="white", clip_on=False, **RING)
+            panel.set_title(f"{panel.get_title()}: {stage.value[0]:.4g}", fontsize="medium")
+    return figure
+
+
+def _sheet(view: View, picture: Callable[[Grid, Stage], Array]) -> Figure:
+    """A small tile for each stage, in one image: hundreds of axes would take minutes to draw."""
+    numbers = spread(len(view.result.stages), MOST_TILES)
+    stages = [view.result.stages[k] for k in numbers]
+    columns = 8 if len(stages) <= 64 else 20
+    rows = math.ceil(len(stages) / columns)
+    side, gap = 880 // columns, 3
+    grid = Grid.around(stages, view.axes, side)
+    across, up = (np.arange(side) * cells // side for cells in grid.shape)
+    sheet = np.full((rows * (side + gap) + gap, columns * (side + gap) + gap, 3), 0.85)
+    for i, stage in enumerate(stages):
+        top, left = (gap + place * (side + gap) for place in divmod(i, columns))
+        sheet[top : top + side, left : left + side] = picture(grid, stage)[np.ix_(up[::-1], across)]
+    figure, (panel,) = panels(1, 1, 9 * rows / columns + 0.4)
+    panel.imshow(
+        sheet,
+        extent=(-0.5, columns - 0.5, rows - 0.5, -0.5),
+        aspect="auto",
+        interpolation="nearest",
+    )
+    panel.set_xticks(range(columns))
+    panel.set_yticks(range(rows), map(str, numbers[::columns]))
+    x, y = (view.name(s) for s in view.axes)
+    panel.set(
+        xlabel=f"place in the row; each tile has {x} across and {y} up",
+        ylabel="first stage of the row",
+    )
+    return figure
+
+
+def every_policy(view: View) -> Figure:
+    figure = _sheet(view, Grid.decisions)
+    legend_above(figure, _keys(view, view.result.stages))
+    return figure
+
+
+def every_value(view: View) -> Figure:
+    scale = ScalarMappable(cmap="viridis")
+
+    def picture(grid: Grid, stage: Stage) -> Array:
+        means = grid.mean(stage, stage.value)
+        low, high = (stage.value.min(), stage.value.max()) if len(stage.value) else (0, 0)
+        shades = scale.cmap((means - low) / ((high - low) or 1))[..., :3]
+        return np.where(np.isnan(means)[..., None], 1, shades)
+
+    figure = _sheet(view, picture)
+    bar = figure.colorbar(scale, ax=figure.axes[0], label="cost to go, within each stage", pad=0.02)
+    bar.set_ticks([0, 1], labels=["least", "most"])
+    return figure
+
+
+def draw_sets(view: View, panel: Axes) -> None:
+    """In how many stages each part of the state space is tabulated."""
+    stages = view.result.stages
+    grid = Grid.around(stages, view.axes, MOST_CELLS)
+    sets = np.sum([grid.total(stage) > 0 for stage in stages], axis=0)
+    if len(view.axes) == 1:
+        panel.stairs(sets, np.linspace(*grid.extent, len(sets) + 1), fill=True, color=colours(1)[0])
+        panel.set(xlabel=f"{view.name(0)} (count)", ylabel="sets that reach it")
+        whole_ticks(panel.yaxis)
+        return
+    image = panel.imshow(
+        np.where(sets > 0, sets, np.nan), extent=grid.extent, vmin=0, vmax=len(stages), **IMAGE
+    )
+    panel.figure.colorbar(
+        image, ax=panel, label="sets that reach it", ticks=MaxNLocator(5, integer=True)
+    )
+    _label(view, panel)

@@ -1,0 +1,193 @@
+"""What the process does under the policy."""
+
+import json
+from typing import Any
+
+import numpy as np
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from .._program import run
+from .._result import Array
+from . import maps
+from .style import (
+    PALETTE,
+    colours,
+    columns_for,
+    control_keys,
+    legend_above,
+    panels,
+    spread,
+    whole_ticks,
+)
+from .view import View
+
+SAMPLE_PATHS = 10
+SOURCES = {"table": "from the table", "near": "from neighbours", "open_loop": "from the open loop"}
+
+
+def affordable_paths(view: View) -> int:
+    """What takes a second or two, going by the evaluation's own time."""
+    summary = view.result.summary
+    if not summary["trajectories"]:
+        return 200
+    each = summary["timings"].get("evaluation", 0) * summary["ranks"] / summary["trajectories"]
+    return int(np.clip(round(1.5 / max(each, 1e-9), -2), 100, 2000))
+
+
+def _simulate(view: View, *options: object) -> dict[str, Array]:
+    answer = run(
+        "simulate",
+        view.result.path,
+        "--json",
+        "--end",
+        repr(float(view.times[-1])),
+        "--points",
+        101,
+        "--trajectories",
+        affordable_paths(view),
+        "--simulator",
+        view.result.summary["simulator"],
+        *options,
+    )
+    return {title: np.array(column, dtype=float) for title, column in json.loads(answer).items()}
+
+
+def time_course(view: View) -> Figure:
+    result = view.result
+    sequence = ",".join(map(str, result.summary["policy"]))
+    courses = [(f"{result.summary['method']} policy", _simulate(view), PALETTE[0], "-")]
+    if result.stages:
+        courses.append(("best open loop", _simulate(view, "--policy", sequence), PALETTE[1], "--"))
+    figure, axes = panels(2 * len(view.species), 2, 2.4 if len(view.species) <= 3 else 1.7)
+    for s, means, deviations in zip(view.species, axes[::2], axes[1::2], strict=True):
+        for label, course, colour, dashes in courses:
+            for panel, kind in ((means, "mean"), (deviations, "sd")):
+                panel.plot(
+                    course["time"],
+                    course[f"{result.species[s]}-{kind}"],
+                    dashes,
+                    color=colour,
+                    label=label,
+                )
+        if result.ode:
+            shown = result.ode["times"] <= view.times[-1]
+            means.plot(
+                result.ode["times"][shown],
+                result.ode["counts"][shown, s],
+                "k:",
+                label="limit ODE, under its own best controls",
+            )
+        for panel, kind in ((means, "mean"), (deviations, "deviation")):
+            panel.set_title(view.name(s), fontsize="medium", loc="left")
+            panel.set(xlabel="time", ylabel=f"{kind} count" if kind == "mean" else kind)
+    legend_above(figure, axes[0].get_lines())
+    return figure
+
+
+def sample_paths(view: View) -> Figure:
+    result, times = view.result, view.times
+    stages = len(times) - 1
+    count = SAMPLE_PATHS if stages <= 50 else 3
+    states = result.evaluation["sample_states"][:count, : stages + 1]
+    controls = result.evaluation["sample_controls"][:count, :stages]
+    palette = colours(len(result.controls))
+    figure, axes = panels(len(view.species) + 1, columns_for(len(view.species) + 1), 2.9)
+    for s, panel in zip(view.species, axes, strict=False):
+        points = np.stack(np.broadcast_arrays(times, states[:, :, s]), axis=-1)
+        segments: Any = np.stack([points[:, :-1], points[:, 1:]], axis=2).reshape(-1, 2, 2)
+        panel.add_collection(
+            LineCollection(segments, colors=palette[controls.ravel()], linewidths=1.3)
+        )
+        panel.autoscale()
+        panel.set(xlabel="time", ylabel=f"{view.name(s)} (count)")
+        whole_ticks(panel.yaxis)
+    shares = result.evaluation["control_shares"][:stages]
+    used = np.flatnonzero(shares.any(axis=0))
+    axes[-1].stackplot(
+        times,
+        np.vstack([shares, shares[-1]]).T[used],
+        colors=palette[used],
+        step="post",
+        linewidth=0,
+    )
+    axes[-1].set(
+        xlabel="time", ylabel="share of all paths", xlim=(times[0], times[-1]), ylim=(0, 1)
+    )
+    legend_above(figure, control_keys(result.controls, used.tolist()))
+    return figure
+
+
+def distributions(view: View) -> Figure:
+    moments = [k + 1 for k in spread(len(view.times) - 1, 5)]
+    figure, axes = panels(len(view.species), columns_for(len(view.species)), 3)
+    keys = []
+    for s, panel in zip(view.species, axes, strict=True):
+        counts = view.result.evaluation["sample_states"][:, moments, s]
+        low, high = int(counts.min()), int(counts.max())
+        width = (high - low) // 30 + 1
+        edges = np.arange(low, high + width + 1, width) - 0.5
+        keys = []
+        # A ridge for each time, from the bottom up.
+        for row, k in enumerate(moments):
+            heights = np.histogram(counts[:, row], edges)[0]
+            panel.stairs(
+                row + 0.85 * heights / heights.max(),
+                edges,
+                baseline=row,
+                fill=True,
+                color=PALETTE[0],
+            )
+            panel.plot(counts[:, row].mean(), row, "^", color=PALETTE[1], markeredgecolor="black")
+            keys.append(f"{view.times[k]:.4g}")
+        panel.set_yticks(range(len(moments)), keys)
+        panel.set(xlabel=f"{view.name(s)} (count)", ylabel="time", ylim=(-0.15, len(moments)))
+        whole_ticks(panel.xaxis)
+    legend_above(
+        figure,
+        [
+            Line2D(
+                [],
+                [],
+                marker="^",
+                linestyle="",
+                color=PALETTE[1],
+                markeredgecolor="black",
+                label="mean",
+            )
+        ],
+    )
+    return figure
+
+
+def coverage(view: View) -> Figure:
+    result = view.result
+    figure, axes = panels(3 if result.evaluation else 2, 3, 2.9)
+    maps.draw_sets(view, axes[0])
+    sizes = [len(stage.states) for stage in result.stages]
+    axes[1].stairs(sizes, np.arange(len(sizes) + 1) - 0.5, fill=True, color="0.6")
+    axes[1].set(xlabel="stage", ylabel="states in the set")
+    for panel in axes[1:]:
+        whole_ticks(panel.xaxis)
+    if view.stationary:
+        axes[1].set_xticks([0], ["any"])
+    if not result.evaluation:
+        return figure
+    stages = len(view.times) - 1
+    states = result.evaluation["sample_states"][: max(20_000 // stages, 10), :stages]
+    sources = result.act(
+        np.tile(np.arange(stages), len(states)), states.reshape(-1, len(result.species))
+    ).source
+    shares = np.array([(sources.reshape(-1, stages) == source).mean(axis=0) for source in SOURCES])
+    keys = axes[2].stackplot(
+        np.arange(stages + 1) - 0.5,
+        np.column_stack([shares, shares[:, -1]]),
+        labels=SOURCES.values(),
+        colors=[PALETTE[0], PALETTE[6], PALETTE[5]],
+        step="post",
+        linewidth=0,
+    )
+    axes[2].set(xlabel="stage", ylabel="share of decisions", ylim=(0, 1))
+    legend_above(figure, keys)
+    return figure

@@ -1,0 +1,97 @@
+"""What all figures share. None of them uses pyplot, so none needs a display."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator, NullFormatter
+
+from .._result import Array
+
+# Okabe and Ito's colours, which stay apart under every common kind of colour blindness.
+PALETTE = ["#0072B2", "#E69F00", "#009E73", "#CC79A7", "#333333", "#D55E00", "#56B4E9", "#F0E442"]
+MARKERS = "os^Dv<>P"
+WIDTH = 10
+NORMAL_QUANTILE = 1.96
+
+
+@dataclass(frozen=True)
+class Plot:
+    title: str
+    caption: str
+    draw: Callable[[], Figure]
+
+
+def plain(text: str, longest: int = 32) -> str:
+    """A user's name as a label: short enough to fit, and never read as a formula."""
+    return (text if len(text) <= longest else text[: longest - 1] + "…").replace("$", r"\$")
+
+
+def colours(count: int) -> Array:
+    if count <= len(PALETTE):
+        return np.array([to_rgb(colour) for colour in PALETTE[:count]])
+    return np.array(colormaps["cividis"](np.linspace(0, 1, count)))[:, :3]
+
+
+def pale(colour: Array) -> Array:
+    return np.asarray(0.62 + 0.38 * colour)
+
+
+def panels(count: int, columns: int, height: float) -> tuple[Figure, list[Axes]]:
+    """`height` is that of a row, in inches."""
+    columns = min(columns, count)
+    rows = math.ceil(count / columns)
+    figure = Figure(figsize=(WIDTH, rows * height + 0.4), layout="constrained")
+    axes = [figure.add_subplot(rows, columns, i + 1) for i in range(count)]
+    for panel in axes:
+        panel.spines[["top", "right"]].set_visible(False)
+    return figure, axes
+
+
+def columns_for(count: int) -> int:
+    return count if count <= 3 else 2 if count == 4 else 3
+
+
+def whole_ticks(axis: Any, most: int = 5) -> None:
+    axis.set_major_locator(MaxNLocator(most, integer=True, min_n_ticks=1))
+
+
+def log_axis(panel: Axes, values: Iterable[float], label: str) -> None:
+    """A logarithmic x axis, with ticks at the values that were run."""
+    ticks = sorted(set(values))
+    ticks = ticks[:: math.ceil(len(ticks) / 8)]
+    panel.set(xscale="log", xlabel=label)
+    panel.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
+    panel.xaxis.set_minor_formatter(NullFormatter())
+    panel.tick_params(axis="x", which="minor", length=0)
+
+
+def legend_above(figure: Figure, handles: Sequence[Any]) -> None:
+    """Makes room for the legend, so that it covers nothing."""
+    letters = max(len(handle.get_label()) for handle in handles)
+    columns = min(len(handles), max(1, int(WIDTH / (0.7 + 0.085 * letters))))
+    room = 0.15 + 0.23 * math.ceil(len(handles) / columns)
+    figure.set_figheight(figure.get_figheight() + room)
+    engine: Any = figure.get_layout_engine()
+    engine.set(rect=(0, 0, 1, 1 - room / figure.get_figheight()))
+    figure.legend(handles=handles, loc="upper center", ncols=columns, frameon=False)
+
+
+def control_keys(names: Sequence[str], used: Iterable[int]) -> list[Patch]:
+    most = 24
+    palette = colours(len(names))
+    shown = sorted(set(used))
+    shown = shown[:: math.ceil(len(shown) / most) or 1]
+    return [Patch(color=palette[c], label=f"{c}: {plain(names[c])}") for c in shown]
+
+
+def spread(count: int, most: int) -> list[int]:
+    """Up to `most` of the numbers below `count`, evenly, with the first and the last."""
+    return sorted({round(x) for x in np.linspace(0, count - 1, min(count, most))})

@@ -1,0 +1,68 @@
+"""The part of a result that its figures show."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._program import Error
+from .._result import Result
+from .style import plain, spread
+
+MOST_MAPS = 12
+MOST_SPECIES = 6
+# An infinite horizon is drawn until discounting has left this much of the weight.
+LEAST_WEIGHT = 0.01
+
+
+class View:
+    def __init__(self, result: Result, species: Sequence[str], stages: Sequence[int]) -> None:
+        self.result = result
+        horizon = result.problem.partition("\n[horizon]\n")[2]
+        endless = re.match(r"discount = (\S+)\nstep = ", horizon)
+        self.stationary = endless is not None
+        self.times = result.times
+        if endless:
+            weights = np.exp(-float(endless[1]) * result.times)
+            self.times = result.times[: max(2, int((weights >= LEAST_WEIGHT).sum()))]
+
+        if len(set(species)) != len(species) or not set(species) <= set(result.species):
+            raise Error(f"--species: choose among {', '.join(result.species)}, and each only once")
+        chosen = [result.species.index(name) for name in species]
+        order = chosen + [s for s in self._by_influence() if s not in chosen]
+        self.species = order[: max(MOST_SPECIES, len(chosen))]
+        self.axes = order[:2] if chosen else sorted(order[:2])
+        if len(order) <= MOST_SPECIES and not chosen:
+            self.species.sort()
+
+        if not all(0 <= stage < len(result.stages) for stage in stages):
+            raise Error(
+                f"--stages: the result has tables for {len(result.stages)} stages, counted from 0"
+            )
+        self.stages = list(stages) or spread(len(result.stages), MOST_MAPS)
+
+    def name(self, species: int) -> str:
+        return plain(self.result.species[species])
+
+    def stage_title(self, stage: int) -> str:
+        return (
+            "every stage"
+            if self.stationary
+            else f"stage {stage}, t = {self.result.times[stage]:.4g}"
+        )
+
+    def _by_influence(self) -> list[int]:
+        """The species, by how much of their spread the choice of control explains."""
+        result = self.result
+        score = np.zeros(len(result.species))
+        for k in spread(len(result.stages), MOST_MAPS):
+            stage = result.stages[k]
+            for control in np.unique(stage.policy):
+                chosen = stage.states[stage.policy == control]
+                shift = chosen.mean(axis=0) - stage.states.mean(axis=0)
+                score += (
+                    len(chosen) / len(stage.states) * shift**2 / (stage.states.var(axis=0) + 1e-9)
+                )
+        if result.evaluation:
+            score += 1e-6 * result.evaluation["sd"].any(axis=0)
+        return [int(s) for s in np.argsort(-score, kind="stable")]

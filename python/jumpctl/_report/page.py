@@ -1,0 +1,68 @@
+"""One HTML page that needs no other file. Every text passes through `escape` here."""
+
+import base64
+import io
+from collections.abc import Iterable, Sequence
+from html import escape
+from pathlib import Path
+
+from matplotlib.figure import Figure
+
+from .._figures.style import Plot
+
+DOTS_PER_INCH = 130
+
+
+class Page:
+    def __init__(self, title: str) -> None:
+        self._title = escape(title)
+        self._parts = [f"<h1>{self._title}</h1>"]
+        self.figures: dict[str, Figure] = {}
+
+    def heading(self, text: str) -> None:
+        self._parts.append(f"<h2>{escape(text)}</h2>")
+
+    def paragraph(self, text: str, kind: str = "text") -> None:
+        self._parts.append(f'<p class="{escape(kind)}">{escape(text)}</p>')
+
+    def code(self, text: str, folded_under: str = "") -> None:
+        block = f"<pre>{escape(text)}</pre>"
+        self._parts.append(
+            f"<details><summary>{escape(folded_under)}</summary>{block}</details>"
+            if folded_under
+            else block
+        )
+
+    def table(self, titles: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+        def line(tag: str, cells: Sequence[str]) -> str:
+            return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>"
+
+        self._parts.append(
+            f"<table>{line('th', titles)}{''.join(line('td', row) for row in rows)}</table>"
+        )
+
+    def plots(self, plots: dict[str, Plot]) -> None:
+        for name, plot in plots.items():
+            self.figures[name] = plot.draw()
+            image = io.BytesIO()
+            self.figures[name].savefig(
+                image, format="png", dpi=DOTS_PER_INCH, metadata={"Software": None}
+            )
+            self.heading(plot.title)
+            self._parts.append(
+                f'<figure id="{escape(name)}"><figcaption>{escape(plot.caption)}</figcaption>'
+                f'<img alt="{escape(plot.title)}" src="data:image/png;base64,{base64.b64encode(image.getvalue()).decode()}"></figure>'
+            )
+
+    def html(self) -> str:
+        style = Path(__file__).with_name("page.css").read_text(encoding="utf-8")
+        return "\n".join(
+            [
+                '<!DOCTYPE html><html lang="en"><head><meta charset="utf-8">',
+                '<meta name="viewport" content="width=device-width, initial-scale=1">',
+                '<link rel="icon" href="data:,">',
+                f"<title>{self._title}</title><style>{style}</style></head><body>",
+                *self._parts,
+                "</body></html>\n",
+            ]
+        )
