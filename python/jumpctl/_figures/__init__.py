@@ -19,7 +19,6 @@ def figures_of(result: Result, species: Sequence[str], stages: Sequence[int]) ->
     def add(name: str, title: str, draw: Callable[[View], Figure], *sentences: str) -> None:
         plots[name] = Plot(title, " ".join(filter(None, sentences)), partial(draw, view))
 
-    others = len(result.species) - len(view.axes)
     hidden = len(result.species) - len(view.species)
     some_species = f"{hidden} more species are left out; --species chooses." if hidden else ""
     if result.stages:
@@ -27,24 +26,34 @@ def figures_of(result: Result, species: Sequence[str], stages: Sequence[int]) ->
             "policy",
             "The policy",
             maps.policy,
-            "The control to apply in each tabulated state; white has none.",
-            "A pale decision is unclear: another control ties with it, or is within 1.96 standard errors.",
-            f"A cell shows its most common control over the other {others} species; --species chooses the pair."
-            if others
+            "The control to apply in each state."
+            if view.is_filled_in
+            else "The control to apply in each tabulated state.",
+            "White is beyond the tables.",
+            "A pale decision is unclear: another control ties with it, "
+            "or is within 1.96 standard errors.",
+            "So is one that lies far from every sampled state." if view.is_filled_in else "",
+            "Close to a box's edge, the edge itself can sway it."
+            if "box" in result.summary
+            else "",
+            "A cell shows its most common control over the other species; "
+            "--species chooses the pair."
+            if len(result.species) > 2
             else "",
         )
         add(
             "value",
             "The value",
             maps.value,
-            "The solver's expected cost from each state on, discounted to the start. Yellow is dear.",
+            "The solver's expected cost from each state on.",
+            "" if view.stationary else "Any discount is to time 0.",
         )
-        if len(view.axes) == 2 and len(view.stages) < len(result.stages):
+        if len(view.axes) == 2 and not stages and len(view.stages) < len(result.stages):
             add(
                 "every-policy",
                 "The policy at every stage",
                 maps.every_policy,
-                "Read it like a page. --stages draws any of them large.",
+                "A tile for each stage, row by row. --stages draws any of them large.",
             )
             add("every-value", "The value at every stage", maps.every_value, "The same tiles.")
     add(
@@ -60,21 +69,24 @@ def figures_of(result: Result, species: Sequence[str], stages: Sequence[int]) ->
             "paths",
             "Sample paths and their controls",
             paths.sample_paths,
-            "The first paths of the evaluation, seen at the stage times and coloured by the control in force.",
+            "The first paths of the evaluation, seen at the stage times "
+            "and coloured by the control in force.",
             "The last panel is how often each control is chosen.",
         )
         add(
             "distributions",
             "Where the paths are",
             paths.distributions,
-            f"Histograms of {len(result.evaluation['sample_costs'])} paths, each scaled to its own peak.",
+            f"Histograms of {len(result.evaluation['sample_costs'])} paths, "
+            "each scaled to its own peak.",
         )
     if result.stages:
         add(
             "coverage",
             "Coverage of the state sets",
             paths.coverage,
-            "Where each stage's set of states lies, how large it is, and what decides for the paths.",
+            "Where each stage's set of states lies, how large it is, "
+            "and what decides for the paths.",
             "Many decisions from the open loop mean that the sets are too small.",
         )
     exhaustive = (result.summary["open_loop"] or result.summary["ode"])["exhaustive"]

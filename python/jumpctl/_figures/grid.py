@@ -5,7 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._result import Array, Stage
-from .style import NORMAL_QUANTILE, colours, pale
+from .style import NORMAL_QUANTILE, colours, pale, spread
+
+FEWEST_CELLS = 15
+
+
+def bulk_of(counts: Array) -> Array:
+    """The least and the most of each column, without a few strays far from the rest."""
+    least, low, high, most = np.quantile(counts, [0, 0.01, 0.99, 1], axis=0)
+    margin = 0.1 * (high - low) + 1
+    return np.array([np.maximum(least, low - margin), np.minimum(most, high + margin)], dtype=int)
 
 
 def is_unclear(stage: Stage) -> Array:
@@ -27,21 +36,32 @@ class Grid:
 
     @staticmethod
     def around(stages: list[Stage], axes: list[int], most_cells: int) -> "Grid":
-        """Scattered states get cells that are large enough to touch."""
-        tables = [stage.states[:, axes] for stage in stages if len(stage.states)]
-        low = np.min([table.min(axis=0) for table in tables], axis=0)
-        span = np.max([table.max(axis=0) for table in tables], axis=0) - low + 1
-        grid = Grid(axes, low, np.ones(len(axes), dtype=int), span)
-        largest = max(tables, key=len) - low
+        """Scattered states get cells that are large enough to touch, and strays are left out."""
+        stages = [stage for stage in stages if len(stage.states)]
+        ends = np.array([bulk_of(stage.states[:, axes]) for stage in stages])
+        low = ends[:, 0].min(axis=0)
+        span = ends[:, 1].max(axis=0) - low + 1
+        tables = [stage for stage in stages if len(stage.states) > 1]
         cells = float(most_cells)
-        while cells >= 12:
+        while True:
             width = np.ceil(span / cells).astype(int)
             grid = Grid(axes, low, width, -(-span // width))
-            filled = np.unique(np.ravel_multi_index(tuple((largest // width).T), grid.shape))
-            if np.isin(filled + 1, filled).mean() >= 0.8:
-                break
+            touching = [grid._touching(tables[k]) for k in spread(len(tables), 5)]
+            if cells < FEWEST_CELLS or not tables or np.median(touching) >= 0.7:
+                return grid
             cells /= 1.25
-        return grid
+
+    def _touching(self, stage: Stage) -> float:
+        """The share of the filled cells whose next cell, along some axis, is filled too."""
+        filled = np.atleast_2d(self.total(stage) > 0)
+        pairs = max((filled[1:] & filled[:-1]).sum(), (filled[:, 1:] & filled[:, :-1]).sum())
+        return float(pairs / max(filled.sum(), 1))
+
+    @property
+    def centres(self) -> Array:
+        """A state for each cell, in the order of a picture's rows."""
+        cells = np.indices(tuple(self.shape)).T.reshape(-1, len(self.axes))
+        return np.asarray(self.low + self.width * cells + self.width // 2)
 
     @property
     def extent(self) -> tuple[float, ...]:
@@ -50,13 +70,18 @@ class Grid:
 
     def total(self, stage: Stage, weights: Array | None = None) -> Array:
         cells = (stage.states[:, self.axes] - self.low) // self.width
-        flat = np.ravel_multi_index(tuple(cells.T), self.shape)
-        return np.bincount(flat, weights, int(self.shape.prod())).reshape(self.shape).T
+        inside = ((cells >= 0) & (cells < self.shape)).all(axis=1)
+        flat = np.ravel_multi_index(tuple(cells[inside].T), tuple(self.shape))
+        kept = None if weights is None else weights[inside]
+        return np.bincount(flat, kept, int(self.shape.prod())).reshape(self.shape).T
 
     def mean(self, stage: Stage, values: Array) -> Array:
         """NaN in a cell without states."""
         with np.errstate(invalid="ignore"):
             return np.asarray(self.total(stage, values) / self.total(stage))
+
+    def unclear(self, stage: Stage) -> Array:
+        return np.asarray(2 * self.total(stage, is_unclear(stage)) > self.total(stage))
 
     def decisions(self, stage: Stage) -> Array:
         """The colour of each cell's most common control; pale where most of it is unclear."""
@@ -67,7 +92,7 @@ class Grid:
             winner[own > votes] = control
             votes = np.maximum(votes, own)
         picture = colours(stage.q.shape[1])[winner]
-        unclear = 2 * self.total(stage, is_unclear(stage)) > states
+        unclear = self.unclear(stage)
         picture[unclear] = pale(picture[unclear])
         picture[states == 0] = 1
         return np.asarray(picture)

@@ -13,6 +13,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from .._result import Array, Stage
+from .fitted import filled_in
 from .grid import Grid, is_unclear
 from .style import (
     colours,
@@ -27,6 +28,7 @@ from .style import (
 from .view import View
 
 MOST_CELLS = 240
+MOST_CURVES = 6
 MOST_TILES = 400
 IMAGE: dict[str, Any] = {"origin": "lower", "aspect": "auto", "interpolation": "nearest"}
 RING: dict[str, Any] = {"marker": "o", "markersize": 9, "markeredgecolor": "black", "linestyle": ""}
@@ -36,7 +38,7 @@ def _label(view: View, panel: Axes) -> None:
     panel.set(
         xlabel=f"{view.name(view.axes[0])} (count)", ylabel=f"{view.name(view.axes[1])} (count)"
     )
-    whole_ticks(panel.xaxis, 4)
+    whole_ticks(panel.xaxis, 3)
     whole_ticks(panel.yaxis)
 
 
@@ -58,7 +60,11 @@ def _by_stage(view: View, picture: Callable[[Grid, Stage], Array]) -> tuple[Figu
 
 
 def _maps(view: View) -> tuple[Figure, Grid, list[tuple[Axes, Stage]]]:
-    stages = [view.result.stages[k] for k in view.stages]
+    if view.is_filled_in:
+        grid, stages = filled_in(view.result, view.stages, view.axes)
+    else:
+        stages = [view.result.stages[k] for k in view.stages]
+        grid = Grid.around([view.result.stages[0], *stages], view.axes, MOST_CELLS)
     count = len(stages)
     figure, axes = panels(
         count,
@@ -68,7 +74,6 @@ def _maps(view: View) -> tuple[Figure, Grid, list[tuple[Axes, Stage]]]:
     for panel, k in zip(axes, view.stages, strict=True):
         panel.set_title(view.stage_title(k), fontsize="medium")
         _label(view, panel)
-    grid = Grid.around([view.result.stages[0], *stages], view.axes, MOST_CELLS)
     return figure, grid, list(zip(axes, stages, strict=True))
 
 
@@ -101,13 +106,33 @@ def policy(view: View) -> Figure:
     return figure
 
 
+def _value_curves(view: View) -> Figure:
+    stages = view.result.stages
+    figure, (panel,) = panels(1, 1, 3)
+    for k, stage in enumerate(stages):
+        panel.plot(
+            stage.states[:, 0],
+            stage.value,
+            "o" if len(stage.states) == 1 else "-",
+            color=colours(len(stages))[k],
+            label=view.stage_title(k),
+        )
+    panel.set(xlabel=f"{view.name(0)} (count)", ylabel="cost to go")
+    legend_above(figure, panel.get_lines())
+    return figure
+
+
+def _value_range(stage: Stage) -> tuple[float, float]:
+    """A few dear states would leave one colour for all the rest."""
+    if not len(stage.value):
+        return 0, 0
+    low, high, most = map(float, np.quantile(stage.value, [0, 0.97, 1]))
+    return low, high if high > low else most
+
+
 def value(view: View) -> Figure:
-    if view.stationary and len(view.axes) == 1:
-        (stage,) = view.result.stages
-        figure, (panel,) = panels(1, 1, 3)
-        panel.plot(stage.states[:, 0], stage.value, color=colours(1)[0])
-        panel.set(xlabel=f"{view.name(0)} (count)", ylabel="cost to go")
-        return figure
+    if len(view.axes) == 1 and len(view.result.stages) <= MOST_CURVES:
+        return _value_curves(view)
     if len(view.axes) == 1:
         figure, image = _by_stage(view, lambda grid, stage: grid.mean(stage, stage.value))
         figure.colorbar(image, label="cost to go")
@@ -116,10 +141,12 @@ def value(view: View) -> Figure:
     for panel, stage in maps:
         image = panel.imshow(grid.mean(stage, stage.value), extent=grid.extent, **IMAGE)
         if len(stage.states) > 1:
-            figure.colorbar(image, ax=panel, ticks=MaxNLocator(4), pad=0.02)
+            image.set_clim(*_value_range(stage))
+            figure.colorbar(image, ax=panel, ticks=MaxNLocator(4), pad=0.02, extend="max")
         elif len(stage.states) == 1:
             panel.plot(*stage.states[0, view.axes], color="white", clip_on=False, **RING)
-            panel.set_title(f"{panel.get_title()}: {stage.value[0]:.4g}", fontsize="medium")
+            label = f"value\n{stage.value[0]:.4g}"
+            panel.text(0.95, 0.5, label, transform=panel.transAxes, ha="right")
     return figure
 
 
@@ -164,7 +191,7 @@ def every_value(view: View) -> Figure:
 
     def picture(grid: Grid, stage: Stage) -> Array:
         means = grid.mean(stage, stage.value)
-        low, high = (stage.value.min(), stage.value.max()) if len(stage.value) else (0, 0)
+        low, high = _value_range(stage)
         shades = scale.cmap((means - low) / ((high - low) or 1))[..., :3]
         return np.where(np.isnan(means)[..., None], 1, shades)
 
@@ -180,7 +207,8 @@ def draw_sets(view: View, panel: Axes) -> None:
     grid = Grid.around(stages, view.axes, MOST_CELLS)
     sets = np.sum([grid.total(stage) > 0 for stage in stages], axis=0)
     if len(view.axes) == 1:
-        panel.stairs(sets, np.linspace(*grid.extent, len(sets) + 1), fill=True, color=colours(1)[0])
+        edges = np.linspace(grid.extent[0], grid.extent[1], len(sets) + 1)
+        panel.stairs(sets, edges, fill=True, color=colours(1)[0])
         panel.set(xlabel=f"{view.name(0)} (count)", ylabel="sets that reach it")
         whole_ticks(panel.yaxis)
         return

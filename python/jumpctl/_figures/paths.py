@@ -11,6 +11,7 @@ from matplotlib.lines import Line2D
 from .._program import run
 from .._result import Array
 from . import maps
+from .grid import bulk_of
 from .style import (
     PALETTE,
     colours,
@@ -23,7 +24,8 @@ from .style import (
 )
 from .view import View
 
-SAMPLE_PATHS = 10
+DRAWN_SEGMENTS = 64
+MEAN_MARK: dict[str, Any] = {"marker": "^", "linestyle": "", "color": PALETTE[1], "mec": "black"}
 SOURCES = {"table": "from the table", "near": "from neighbours", "open_loop": "from the open loop"}
 
 
@@ -89,7 +91,7 @@ def time_course(view: View) -> Figure:
 def sample_paths(view: View) -> Figure:
     result, times = view.result, view.times
     stages = len(times) - 1
-    count = SAMPLE_PATHS if stages <= 50 else 3
+    count = int(np.clip(DRAWN_SEGMENTS // stages, 1, 8))
     states = result.evaluation["sample_states"][:count, : stages + 1]
     controls = result.evaluation["sample_controls"][:count, :stages]
     palette = colours(len(result.controls))
@@ -100,6 +102,8 @@ def sample_paths(view: View) -> Figure:
         panel.add_collection(
             LineCollection(segments, colors=palette[controls.ravel()], linewidths=1.3)
         )
+        if stages <= DRAWN_SEGMENTS:
+            panel.plot(*points.reshape(-1, 2).T, ".", color="0.2", markersize=3)
         panel.autoscale()
         panel.set(xlabel="time", ylabel=f"{view.name(s)} (count)")
         whole_ticks(panel.yaxis)
@@ -122,15 +126,14 @@ def sample_paths(view: View) -> Figure:
 def distributions(view: View) -> Figure:
     moments = [k + 1 for k in spread(len(view.times) - 1, 5)]
     figure, axes = panels(len(view.species), columns_for(len(view.species)), 3)
-    keys = []
     for s, panel in zip(view.species, axes, strict=True):
         counts = view.result.evaluation["sample_states"][:, moments, s]
-        low, high = int(counts.min()), int(counts.max())
-        width = (high - low) // 30 + 1
+        ends = bulk_of(counts)
+        low, high = int(ends[0].min()), int(ends[1].max())
+        width = (high - low) // 36 + 1
         edges = np.arange(low, high + width + 1, width) - 0.5
-        keys = []
         # A ridge for each time, from the bottom up.
-        for row, k in enumerate(moments):
+        for row in range(len(moments)):
             heights = np.histogram(counts[:, row], edges)[0]
             panel.stairs(
                 row + 0.85 * heights / heights.max(),
@@ -139,25 +142,11 @@ def distributions(view: View) -> Figure:
                 fill=True,
                 color=PALETTE[0],
             )
-            panel.plot(counts[:, row].mean(), row, "^", color=PALETTE[1], markeredgecolor="black")
-            keys.append(f"{view.times[k]:.4g}")
-        panel.set_yticks(range(len(moments)), keys)
+            panel.plot(counts[:, row].mean(), row, **MEAN_MARK)
+        panel.set_yticks(range(len(moments)), [f"{view.times[k]:.4g}" for k in moments])
         panel.set(xlabel=f"{view.name(s)} (count)", ylabel="time", ylim=(-0.15, len(moments)))
         whole_ticks(panel.xaxis)
-    legend_above(
-        figure,
-        [
-            Line2D(
-                [],
-                [],
-                marker="^",
-                linestyle="",
-                color=PALETTE[1],
-                markeredgecolor="black",
-                label="mean",
-            )
-        ],
-    )
+    legend_above(figure, [Line2D([], [], label="mean", **MEAN_MARK)])
     return figure
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from functools import partial
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -20,7 +21,7 @@ def column(rows: Iterable[dict[str, Any]], key: str) -> Any:
 def _each_method(panel: Axes, rows: Rows, key: str, errors: str = "") -> list[Any]:
     keys = []
     for i, method in enumerate(dict.fromkeys(row["method"] for row in rows)):
-        own = sorted((row for row in rows if row["method"] == method), key=lambda row: row["N"])
+        own = sorted((row for row in rows if row["method"] == method), key=itemgetter("N"))
         if key == "states" and not column(own, key).any():
             continue
         keys.append(
@@ -39,7 +40,7 @@ def _each_method(panel: Axes, rows: Rows, key: str, errors: str = "") -> list[An
 
 
 def _by_size(rows: Rows) -> Rows:
-    return sorted({row["N"]: row for row in rows}.values(), key=lambda row: row["N"])
+    return sorted({row["N"]: row for row in rows}.values(), key=itemgetter("N"))
 
 
 def _costs(rows: Rows) -> Figure:
@@ -86,12 +87,14 @@ def sweep_figures(rows: Rows) -> dict[str, Plot]:
     return {
         "cost": Plot(
             "Cost against N",
-            "Each policy's simulated cost, with its 95% interval. All approach the limit ODE's as N grows.",
+            "Each policy's simulated cost, with its 95% interval. "
+            "All approach the limit ODE's as N grows.",
             partial(_costs, rows),
         ),
         "convergence": Plot(
             "Convergence to the ODE",
-            "The mean of a path's largest distance from the ODE's, under the ODE's controls. Theory gives the order -0.5.",
+            "The mean of a path's largest distance from the ODE's, under the ODE's controls. "
+            "Theory gives the order -0.5.",
             partial(_convergence, rows),
         ),
         "effort": Plot(
@@ -162,7 +165,8 @@ def scaling_figures(rows: Rows, projection: Rows) -> dict[str, Plot]:
     if projection:
         plots["projection"] = Plot(
             "A projection",
-            "This is a model, and not a measurement. It carries the last run to more ranks, and leaves out the network.",
+            "This is a model, and not a measurement. "
+            "It carries the last run to more ranks, and leaves out the network.",
             partial(_projection, projection),
         )
     return plots

@@ -49,6 +49,8 @@ def panels(count: int, columns: int, height: float) -> tuple[Figure, list[Axes]]
     columns = min(columns, count)
     rows = math.ceil(count / columns)
     figure = Figure(figsize=(WIDTH, rows * height + 0.4), layout="constrained")
+    engine: Any = figure.get_layout_engine()
+    engine.set(wspace=0.05, hspace=0.06)
     axes = [figure.add_subplot(rows, columns, i + 1) for i in range(count)]
     for panel in axes:
         panel.spines[["top", "right"]].set_visible(False)
@@ -75,8 +77,8 @@ def log_axis(panel: Axes, values: Iterable[float], label: str) -> None:
 
 def legend_above(figure: Figure, handles: Sequence[Any]) -> None:
     """Makes room for the legend, so that it covers nothing."""
-    letters = max(len(handle.get_label()) for handle in handles)
-    columns = min(len(handles), max(1, int(WIDTH / (0.7 + 0.085 * letters))))
+    widths = [0.7 + 0.085 * len(handle.get_label()) for handle in handles]
+    columns = len(handles) if sum(widths) <= WIDTH else max(1, int(WIDTH / max(widths)))
     room = 0.15 + 0.23 * math.ceil(len(handles) / columns)
     figure.set_figheight(figure.get_figheight() + room)
     engine: Any = figure.get_layout_engine()

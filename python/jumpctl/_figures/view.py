@@ -40,6 +40,7 @@ class View:
                 f"--stages: the result has tables for {len(result.stages)} stages, counted from 0"
             )
         self.stages = list(stages) or spread(len(result.stages), MOST_MAPS)
+        self.is_filled_in = result.summary["method"] == "fitted" and len(result.species) == 2
 
     def name(self, species: int) -> str:
         return plain(self.result.species[species])

@@ -64,7 +64,8 @@ def _against_open_loop(cost: float, error: float, fixed: dict[str, Any]) -> str:
     theirs = rounded(fixed["cost"], fixed["stderr"])
     if abs(cost - fixed["cost"]) <= NORMAL_QUANTILE * math.hypot(error, fixed["stderr"] or 0):
         return f"no clear gain over the best open loop's {theirs}"
-    return f"{_excess(cost, fixed['cost'])} {'less' if cost < fixed['cost'] else 'more'} than the best open loop's {theirs}"
+    side = "less" if cost < fixed["cost"] else "more"
+    return f"{_excess(cost, fixed['cost'])} {side} than the best open loop's {theirs}"
 
 
 def _against_optimum(result: Result, cost: float, error: float) -> str:
@@ -87,7 +88,10 @@ def answer(result: Result) -> str:
     summary = result.summary
     cost, error = summary["cost"], summary["stderr"] or 0
     if cost is None:
-        return f"The {summary['method']} policy has not been evaluated; the solver's own value for it is {summary['value']:.6g}."
+        return (
+            f"The {summary['method']} policy has not been evaluated; "
+            f"the solver's own value for it is {summary['value']:.6g}."
+        )
     text = f"The {summary['method']} policy costs {rounded(cost, error)}"
     if error:
         text += f" (95% interval {interval(cost, error)})"
@@ -99,7 +103,7 @@ def answer(result: Result) -> str:
 def result_page(result: Result, species: Sequence[str], stages: Sequence[int]) -> Page:
     summary = result.summary
     plots = figures_of(result, species, stages)
-    page = Page(f"{summary['name']}, N = {summary['N']}")
+    page = Page(summary["name"] + ("" if summary["N"] == 1 else f", N = {summary['N']}"))
     page.paragraph(answer(result), "answer")
     for warning in summary["warnings"]:
         page.paragraph(f"Warning: {warning}.", "warning")
@@ -122,13 +126,14 @@ def result_page(result: Result, species: Sequence[str], stages: Sequence[int]) -
     )
     if not result.stages:
         page.paragraph(
-            "This policy is a fixed sequence of controls, the first of the ranking, so it has no maps."
+            "This policy is a fixed sequence, the first of the ranking, so it has no maps."
         )
     page.plots(plots)
 
     page.heading("The run")
     page.paragraph(
-        f"It took {summary['seconds']:.3g} s on {summary['ranks']} rank{'' if summary['ranks'] == 1 else 's'}, and "
+        f"It took {summary['seconds']:.3g} s on {summary['ranks']} "
+        f"rank{'' if summary['ranks'] == 1 else 's'}, and "
         f"evaluated {summary['trajectories']} trajectories by {summary['simulator']}. "
         + ("Its warnings stand at the top." if summary["warnings"] else "It gave no warnings.")
     )

@@ -3,6 +3,7 @@
 import csv
 import math
 from collections.abc import Sequence
+from operator import itemgetter
 from pathlib import Path
 
 from .._figures.studies import Rows, scaling_figures, sweep_figures
@@ -51,11 +52,14 @@ def read_rows(path: Path, keys: Sequence[str]) -> Rows:
 
 def _sweep_answer(rows: Rows) -> str:
     largest = max(row["N"] for row in rows)
-    best = min((row for row in rows if row["N"] == largest), key=lambda row: row["cost"])
+    best = min((row for row in rows if row["N"] == largest), key=itemgetter("cost"))
     if math.isnan(best["cost"]):
         return "The policies of this sweep have not been evaluated."
     cost, theirs = (rounded(best[key], best["stderr"]) for key in ("cost", "ode_policy_cost"))
-    text = f"At N = {largest:g} the best policy, {best['method']}, costs {cost}; the ODE's controls cost {theirs}, and the limit ODE itself {best['ode_cost']:.6g}."
+    text = (
+        f"At N = {largest:g} the best policy, {best['method']}, costs {cost}; "
+        f"the ODE's controls cost {theirs}, and the limit ODE itself {best['ode_cost']:.6g}."
+    )
     order = best["path_error_order"]
     return text + (
         f" Paths approach the ODE's with the order {order:.2f} in N."
@@ -114,7 +118,8 @@ def scaling_page(folder: Path) -> Page:
     last = rows[-1]
     page = Page(f"{folder.resolve().name}: a scaling study")
     page.paragraph(
-        f"On {last['ranks']:g} ranks the speed-up is {last['speed_up']:.3g}, an efficiency of {last['efficiency']:.0%}.",
+        f"On {last['ranks']:g} ranks the speed-up is {last['speed_up']:.3g}, "
+        f"an efficiency of {last['efficiency']:.0%}.",
         "answer",
     )
     page.plots(scaling_figures(rows, projection))

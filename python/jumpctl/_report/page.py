@@ -48,10 +48,11 @@ class Page:
             self.figures[name].savefig(
                 image, format="png", dpi=DOTS_PER_INCH, metadata={"Software": None}
             )
+            data = base64.b64encode(image.getvalue()).decode()
             self.heading(plot.title)
             self._parts.append(
                 f'<figure id="{escape(name)}"><figcaption>{escape(plot.caption)}</figcaption>'
-                f'<img alt="{escape(plot.title)}" src="data:image/png;base64,{base64.b64encode(image.getvalue()).decode()}"></figure>'
+                f'<img alt="{escape(plot.title)}" src="data:image/png;base64,{data}"></figure>'
             )
 
     def html(self) -> str:

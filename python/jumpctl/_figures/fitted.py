@@ -1,0 +1,41 @@
+"""A fitted policy between its states, which are too sparse to show where the decision changes."""
+
+import numpy as np
+
+from .._result import Array, Result, Stage
+from .grid import Grid, is_unclear
+
+CELLS = 90
+TRUSTED_SPREADS = 1.5
+
+
+def _nearest(points: Array, states: Array) -> Array:
+    """For each point, the index of the nearest state."""
+    lengths = (states**2).sum(axis=1)
+    blocks = np.array_split(points, 1 + len(points) * len(states) // 4_000_000)
+    return np.concatenate([(lengths - 2 * block @ states.T).argmin(axis=1) for block in blocks])
+
+
+def filled_in(result: Result, numbers: list[int], axes: list[int]) -> tuple[Grid, list[Stage]]:
+    """The program's answers on a grid, as tables. Each takes its noise from the nearest state."""
+    coarse = Grid.around([result.stages[k] for k in [0, *numbers]], axes, CELLS)
+    span = coarse.width * coarse.shape
+    width = -(-span // CELLS)
+    grid = Grid(axes, coarse.low, width, span // width)
+    points = grid.centres[:, np.argsort(axes)]
+    actions = result.act(np.repeat(numbers, len(points)), np.tile(points, (len(numbers), 1)))
+    controls, values = (a.reshape(len(numbers), -1) for a in (actions.control, actions.value))
+    stages = []
+    for k, control, value in zip(numbers, controls, values, strict=True):
+        stage = result.stages[k]
+        if len(stage.states) > 1:
+            known = ~np.isnan(value)
+            scale = stage.states.std(axis=0) + 1
+            near = _nearest(points[known] / scale, stage.states / scale)
+            distance = np.linalg.norm((points[known] - stage.states[near]) / scale, axis=1)
+            clear = ~is_unclear(stage)[near] & (distance <= TRUSTED_SPREADS)
+            # Only a tie matters in these Q-values: it marks the decision as unclear.
+            gaps = clear[:, None] & (np.arange(stage.q.shape[1]) != control[known, None])
+            stage = Stage(points[known], value[known], control[known], 1.0 * gaps, 0.0 * gaps)
+        stages.append(stage)
+    return grid, stages

@@ -1,0 +1,106 @@
+"""The Python package, installed with pip and imported from outside the checkout."""
+
+import importlib
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import h5py
+import numpy as np
+import pytest
+from harness import PROGRAM, ROOT, example, report, run, settings, table
+
+QUICK = [*settings("open_loop.trajectories=200", "fitted.samples=16"), "--trajectories", 200]
+
+
+@pytest.fixture(scope="module")
+def jumpctl(tmp_path_factory):
+    source, target = tmp_path_factory.mktemp("source") / "python", tmp_path_factory.mktemp("site")
+    shutil.copytree(ROOT / "python", source)
+    offline = ["--no-index", "--no-deps", "--no-build-isolation", "--quiet"]
+    subprocess.run(
+        [sys.executable, "-m", "pip", "install", *offline, "--target", target, source], check=True
+    )
+    shutil.rmtree(source)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.syspath_prepend(target)
+        patch.setenv("JUMPCTL", PROGRAM)
+        package = importlib.import_module("jumpctl")
+        assert Path(package.__file__).is_relative_to(target)
+        assert {"py.typed", "page.css"} < {path.name for path in target.rglob("*")}
+        yield package
+
+
+@pytest.mark.parametrize("method", ["ode", "open-loop", "feedback", "hybrid", "fitted", "exact"])
+def test_it_loads_applies_and_draws_every_method(jumpctl, method):
+    summary = report("solve", example("birth-death-a2"), "-o", "r.h5", "--method", method, *QUICK)
+    result = jumpctl.load("r.h5")
+    assert (result.species, result.controls) == (["X"], ["grow", "shrink"])
+    assert result.summary["cost"] == summary["cost"]
+    assert [len(stage.states) for stage in result.stages] == [n for n in summary["states"] if n]
+    for stage in result.stages:
+        assert stage.q.shape == stage.q_stderr.shape == (len(stage.value), 2)
+    counts = [1, 80, 120, 5000]
+    Path("s.csv").write_text("stage,X\n" + "".join(f"1,{x}\n" for x in counts))
+    rows = table("act", "r.h5", "--states", "s.csv")
+    actions = result.act(1, {"X": counts})
+    assert list(actions.name) == [row["name"] for row in rows]
+    assert list(actions.source) == [row["source"] for row in rows]
+    np.testing.assert_array_equal(actions.value, [float(row["value"] or "nan") for row in rows])
+    assert ("policy" in result.figures()) == bool(result.stages)
+
+
+def test_states_come_as_rows_or_by_name(jumpctl, solved):
+    result = jumpctl.load(solved[0])
+    stage = result.stages[2]
+    np.testing.assert_array_equal(result.act(2, stage.states).control, stage.policy)
+    by_name = {"predator": stage.states[:, 1], "prey": stage.states[:, 0]}
+    np.testing.assert_array_equal(result.act(2, by_name).value, stage.value)
+    assert list(result.act(2, stage.states[0]).source) == ["table"]
+    assert len(result.act(2, []).control) == 0
+    for stage, states, cause in ((9, [1, 1], "stage"), (1, [1], "shape"), (1, [1, 0.5], "whole")):
+        with pytest.raises(jumpctl.Error, match=cause):
+            result.act(stage, states)
+
+
+def test_a_map_has_each_decision_in_its_place(jumpctl, solved):
+    result = jumpctl.load(solved[0])
+    stage = result.stages[2]
+    figure = result.figure("policy", species=["predator", "prey"], stages=[2])
+    (panel,) = figure.axes
+    assert panel.get_xlabel() == "predator (count)"
+    keys = {key.get_label(): key for key in figure.legends[0].get_patches()}
+    (image,) = panel.get_images()
+    left, right, bottom, top = image.get_extent()
+    assert image.get_array().shape[:2] == (top - bottom, right - left)
+    gaps = np.diff(np.sort(stage.q), axis=1)[:, 0]
+    sure = (gaps > 3 * stage.q_stderr.max(axis=1)) & (stage.states < [top, right]).all(axis=1)
+    assert len(set(stage.policy[sure])) > 1
+    for (prey, predator), control in zip(stage.states[sure], stage.policy[sure], strict=True):
+        colour = keys[f"{control}: {result.controls[control]}"].get_facecolor()[:3]
+        np.testing.assert_allclose(
+            image.get_array()[int(prey - bottom), int(predator - left)], colour
+        )
+
+
+def test_a_name_with_commas_or_dollars_is_kept(jumpctl):
+    name = settings("controls.0.name='a, \"b\" $c$'")
+    run("solve", example("birth-death-a1"), "-o", "r.h5", *name, *QUICK)
+    result = jumpctl.load("r.h5")
+    assert list(result.act(0, [[50], [150]]).name) == ['a, "b" $c$', "shrink"]
+    assert result.figure("policy").legends[0].get_texts()[0].get_text() == r'0: a, "b" \$c\$'
+
+
+def test_released_results_load_and_others_are_refused(jumpctl):
+    released = ROOT / "tests" / "released" / "format-1"
+    for method in ("exact", "fitted"):
+        assert jumpctl.load(released / f"{method}.h5").summary["method"] == method
+    h5py.File("foreign.h5", "w").close()
+    for path, cause in (
+        (released / "stopped.h5", "not complete"),
+        ("foreign.h5", "not a jumpctl result"),
+        (example("epidemic"), "not a jumpctl result"),
+    ):
+        with pytest.raises(jumpctl.Error, match=cause):
+            jumpctl.load(path)
