@@ -48,17 +48,19 @@ def rankings(paths: Iterable[Path]) -> Iterator[Row]:
     for summary in map(summary_of, paths):
         for entry in summary["ranking"][:3]:
             yield (
-                {"name": summary["name"], "N": summary["N"]}
+                {key: summary[key] for key in ("name", "N", "simulator")}
                 | entry
                 | {"policy": " ".join(map(str, entry["policy"]))}
             )
 
 
-def time_courses(program: str, paths: Iterable[Path]) -> Iterator[Row]:
+def time_courses(program: str, paths: Iterable[Path], under_ode: bool = False) -> Iterator[Row]:
     """Means and deviations in densities, beside the ODE's path under its own best sequence."""
     for path in paths:
         summary = summary_of(path)
         command = [program, "simulate", str(path), "--json", "--quiet", "--trajectories", "2000"]
+        if under_ode:
+            command += ["--policy", ",".join(map(str, summary["ode"]["policy"]))]
         course = json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
         with h5py.File(path) as result:
             for column, species in enumerate(result["problem/species"].asstr()):
@@ -124,7 +126,7 @@ def main(program: str, folder: Path) -> None:
     open_loop = results(folder, "predator-prey/*-open-loop.h5")
     tables = {
         "birth-death-costs": costs(results(folder, "birth-death-*/*.h5")),
-        "birth-death-rankings": rankings(results(folder, "birth-death-*-ssa/*-open-loop.h5")),
+        "birth-death-rankings": rankings(results(folder, "birth-death-*/*-open-loop.h5")),
         "birth-death-open-loop-paths": time_courses(
             program, results(folder, "birth-death-*-ssa/*-open-loop.h5")
         ),
@@ -139,6 +141,7 @@ def main(program: str, folder: Path) -> None:
         "predator-prey-rankings": rankings(open_loop),
         "predator-prey-hybrid": hybrid_table(hybrid),
         "predator-prey-open-loop-paths": time_courses(program, open_loop),
+        "predator-prey-ode-policy-paths": time_courses(program, open_loop[:1], under_ode=True),
         "predator-prey-hybrid-paths": time_courses(program, hybrid),
         "predator-prey-sets": coverage(folder / "predator-prey-hybrid" / "N100-near0.02.h5"),
     }

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Computes the data behind every table and figure in section 5 of Zhang, Hartmann and von Kleist.
+# Computes every table, and draws every figure, in section 5 of Zhang, Hartmann and von Kleist.
 # Usage: reproduce-paper.sh [quick|full] [FOLDER]. It resumes where it stopped. RANKS sets the ranks.
 set -euo pipefail
 # shellcheck source=jobs/setup.sh
@@ -59,4 +59,5 @@ hybrid 2000 3 20000 8
 hybrid 4000 3 30000 8
 
 /usr/bin/python3 -B "$root/jobs/paper_tables.py" "$root/build/jumpctl" "$out"
-echo "The tables are the CSV files in $out"
+PYTHONPATH=$root/python /usr/bin/python3 -B "$root/jobs/paper_figures.py" "$out"
+echo "The tables (CSV) and the figures (PNG and PDF) are in $out"

@@ -7,7 +7,7 @@ source "$(dirname "$0")/../../jobs/setup.sh"
 
 ((EUID == 0)) || fail "installing the package needs root"
 ! dpkg-query -W jumpctl &>/dev/null || fail "the jumpctl package is installed, and this test would remove it"
-install_packages build package
+install_packages build package analysis
 
 scratch=$(mktemp -d)
 trap 'dpkg --purge jumpctl &>/dev/null; rm -rf "$scratch"' EXIT
@@ -26,6 +26,8 @@ rm -rf "$scratch/clone"
 use() {
   cd "$(mktemp -d -p "$scratch")"
   mpirun --oversubscribe -n 2 "$1/bin/jumpctl" solve "$1/share/jumpctl/examples/birth-death-a1.toml" -o policy.h5 --quiet </dev/null
+  "$1/bin/jumpctl" report policy.h5 >/dev/null
+  grep -q '<figure id="policy">' policy.html || fail "the report has no policy map"
   cmake -S "$root/tests/install/consumer" -B consumer -G Ninja "-DCMAKE_PREFIX_PATH=$1" >/dev/null
   cmake --build consumer >/dev/null
   [[ $(consumer/consumer policy.h5 60) == grow ]] || fail "the library chose wrongly at 60"
