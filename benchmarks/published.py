@@ -4,7 +4,9 @@ Usage: published.py FOLDER, where FOLDER has the BioModels files that are named 
 """
 
 import math
+import re
 import sys
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -23,13 +25,19 @@ MODELS = {
     "0507": (5, 2000, 1),
     "0573": (200, 4000, 1),
 }
+# The peer fires a timed event late, at the next reaction. So it is stopped for them instead.
+TIMED_EVENTS = {"0188": {3600.0: ("IR", 25), 3660.0: ("IR", 0)}}
 
 
-def peer_paths(
-    path: Path, end: float, paths: int, molecules: float
-) -> tuple[list[str], npt.NDArray[np.float64]]:
-    """By path, time and species. The peer counts in the file's units, so a compartment grows by `molecules`."""
-    runner = roadrunner.RoadRunner(str(path))
+def peer_paths(number: str, path: Path) -> tuple[list[str], npt.NDArray[np.float64]]:
+    """By path, time and species. The peer counts in the file's units, so its volumes are scaled."""
+    end, paths, molecules = MODELS[number]
+    events = TIMED_EVENTS.get(number, {})
+    text = path.read_text(encoding="utf-8")
+    if events:
+        text = re.sub(r"(?s)<listOfEvents.*</listOfEvents>", "", text)
+    runner = roadrunner.RoadRunner(text)
+    points = np.linspace(0, end, POINTS).tolist()
     names = list(runner.model.getFloatingSpeciesIds())
     starts = np.round(molecules * runner.model.getFloatingSpeciesAmounts())
     volumes = molecules * runner.model.getCompartmentVolumes()
@@ -43,16 +51,21 @@ def peer_paths(
         if molecules != 1:
             runner.model.setCompartmentVolumes(volumes)
             runner.model.setFloatingSpeciesAmounts(starts)
-        samples.append(np.array(runner.simulate(0, end, POINTS, names)))
+        counts = {0.0: runner.model.getFloatingSpeciesAmounts()}
+        for start, stop in pairwise(sorted({*points, *events})):
+            if start in events:
+                runner.setValue(*events[start])
+            counts[stop] = np.array(runner.simulate(start, stop, 2, names))[-1]
+        samples.append([counts[time] for time in points])
     return names, np.array(samples)
 
 
 def main(folder: Path) -> None:
     print_header("model", "comparisons", "largest z of a mean", "largest z of a variance")
     worst = 0.0
-    for number, (end, paths, molecules) in MODELS.items():
+    for number, (end, paths, _) in MODELS.items():
         (path,) = folder.glob(f"BIOMD000000{number}*.xml")
-        names, theirs = peer_paths(path, end, paths, molecules)
+        names, theirs = peer_paths(number, path)
         ours, _ = jumpctl(
             "simulate",
             path,

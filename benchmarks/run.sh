@@ -17,3 +17,5 @@ export PATH="$root/$peers/bin:$PATH"
 grep -m 1 'model name' /proc/cpuinfo
 python -B benchmarks/baselines.py
 python -B benchmarks/peers.py
+published=${JUMPCTL_SHARED:-../shared}/sbml
+if [[ -d $published ]]; then python -B benchmarks/published.py "$published"; fi

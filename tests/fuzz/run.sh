@@ -16,6 +16,7 @@ for source in "$root"/tests/fuzz/*_fuzzer.cpp; do
   target=$(basename "$source" .cpp)
   "${compile[@]}" "$source" parsers.o -lfmt -lutf8proc -o "$target"
   mkdir -p "$target-inputs"
-  "./$target" "$target-inputs" "-dict=$root/tests/fuzz/words.dict" "-max_total_time=${1:-60}" -timeout=2 -verbosity=0 -print_final_stats=1
+  "./$target" "$target-inputs" "-dict=$root/tests/fuzz/words.dict" "-max_total_time=${1:-60}" -timeout=2 \
+    -verbosity=0 -print_funcs=0 -print_final_stats=1
 done
 echo "The fuzzers found nothing."

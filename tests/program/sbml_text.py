@@ -48,7 +48,8 @@ def mathml(node):
         case ast.BinOp(left, op, right) | ast.Compare(left, [op], [right]):
             return apply(f"<{OPERATORS[type(op)]}/>", left, right)
         case ast.IfExp(test, body, other):
-            return f"<piecewise><piece>{mathml(body)}{mathml(test)}</piece><otherwise>{mathml(other)}</otherwise></piecewise>"
+            piece = f"<piece>{mathml(body)}{mathml(test)}</piece>"
+            return f"<piecewise>{piece}<otherwise>{mathml(other)}</otherwise></piecewise>"
         case ast.Lambda(arguments, body):
             bound = "".join(f"<bvar><ci>{argument.arg}</ci></bvar>" for argument in arguments.args)
             return f"<lambda>{bound}{mathml(body)}</lambda>"
@@ -59,7 +60,8 @@ def mathml(node):
 
 
 def math(formula):
-    return f'<math xmlns="http://www.w3.org/1998/Math/MathML">{mathml(ast.parse(str(formula), mode="eval").body)}</math>'
+    body = mathml(ast.parse(str(formula), mode="eval").body)
+    return f'<math xmlns="http://www.w3.org/1998/Math/MathML">{body}</math>'
 
 
 def element(tag, content="", **attributes):

@@ -1,4 +1,4 @@
-"""The Discrete Stochastic Model Test Suite of Evans, Gillespie and Wilkinson, by its own criteria."""
+"""The Discrete Stochastic Model Test Suite of Evans, Gillespie and Wilkinson, by its criteria."""
 
 import functools
 from concurrent.futures import ThreadPoolExecutor

@@ -13,7 +13,8 @@ both_simulators = pytest.mark.parametrize("simulator", ["ssa", "tau"])
 
 def network(start, equation, law, more=""):
     Path("p.toml").write_text(
-        f"species = {{ X = {start}, Y = 0 }}\nparameters.k = 0\nhorizon = {{ end = 2, stages = 2 }}\n"
+        f"species = {{ X = {start}, Y = 0 }}\nparameters.k = 0\n"
+        f"horizon = {{ end = 2, stages = 2 }}\n"
         f"reactions = [{{ equation = '{equation}', {law} }}]\n{more}"
     )
     return "p.toml"

@@ -226,7 +226,8 @@ def test_what_cannot_be_simulated_is_refused_by_name(cause):
 def test_the_import_opens_nothing_else_and_names_a_broken_line():
     text = Path(write_model(X, arrivals(1))).read_text()
     Path("other.txt").write_text("1")
-    comp = 'xmlns:comp="http://www.sbml.org/sbml/level3/version1/comp/version1" comp:required="true" level'
+    package = "http://www.sbml.org/sbml/level3/version1/comp/version1"
+    comp = f'xmlns:comp="{package}" comp:required="true" level'
     for changed, cause in (
         (
             '<!DOCTYPE sbml [<!ENTITY one SYSTEM "other.txt">]>'
