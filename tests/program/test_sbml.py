@@ -144,10 +144,35 @@ def test_a_sum_of_thousands_of_terms_is_read():
     assert has_mean("m.xml", 4)
 
 
-def test_a_reversible_law_keeps_the_noise_of_both_directions():
-    model = write_model(species("X", 50), arrivals("-1 * X + 50", reversible=True))
+@pytest.mark.parametrize(
+    "law", ["-1 * X + 50", "-(2 * (X - 50) / 2)", "(X - 50) / -1", "-(-1 * (50 + -1 * X))"]
+)
+def test_a_reversible_law_keeps_the_noise_of_both_directions(law):
+    model = write_model(species("X", 50), arrivals(law, reversible=True))
     deviation = report("simulate", model, "--end", 5, "--trajectories", PATHS)["X-sd"][-1]
     assert deviation == pytest.approx(maths.sqrt(50), rel=SIGMAS / maths.sqrt(2 * PATHS))
+
+
+def test_another_signed_factor_keeps_its_sign_from_the_start():
+    law = "-1 * ln((X + 1) / 1e300) * (50 - X) / 690"
+    model = write_model(species("X", 50), arrivals(law, reversible=True))
+    assert has_mean(model, 50)
+
+
+def test_a_drawing_that_breaks_its_own_rules_is_passed_over():
+    model = Path(write_model(X, arrivals(4)))
+    level_3 = "http://www.sbml.org/sbml/level3/version1"
+    packages = "".join(
+        f'xmlns:{name}="{level_3}/{name}/version1" {name}:required="false" '
+        for name in ("layout", "render")
+    )
+    stray = element("render:listOfGlobalRenderInformation", "<render:globalRenderInformation/>")
+    model.write_text(
+        model.read_text()
+        .replace("<sbml ", f"<sbml {packages}")
+        .replace("</model>", element("layout:listOfLayouts", stray) + "</model>")
+    )
+    assert has_mean(model, 4)
 
 
 def test_units_scale_by_avogadro_or_are_read_as_molecules():

@@ -3,6 +3,7 @@
 #include <sbml/extension/SBasePlugin.h>
 
 #include <algorithm>
+#include <array>
 
 #include "io/sbml/xml_survey.hpp"
 #include "model/text.hpp"
@@ -25,7 +26,13 @@ bool is_cosmetic(const SBMLError& error) {
   const bool in_metadata = (id >= MissingAnnotationNamespace && id <= MultipleAnnotations) ||
                            (id >= NotesNotInXHTMLNamespace && id <= OnlyOneNotesElementAllowed) ||
                            id == InvalidSBOTermSyntax || id == InvalidMetaidSyntax;
-  return in_metadata || error.getPackage() == "layout" || error.getPackage() == "render";
+  // libSBML files some faults of a drawing under the core, and names the package only in words.
+  constexpr std::array kWords{"The L3 package 'layout", "The L3 package 'render", "listOfLayouts",
+                              "Package layout ", "Package render "};
+  return in_metadata || error.getPackage() == "layout" || error.getPackage() == "render" ||
+         std::any_of(kWords.begin(), kWords.end(), [&](const char* words) {
+           return error.getMessage().find(words) != std::string::npos;
+         });
 }
 
 /// libSBML gives a paragraph on the rule, and then a line on this case if it can.

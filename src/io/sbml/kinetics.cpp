@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <set>
+#include <utility>
 
 #include "model/limits.hpp"
 
@@ -35,6 +36,10 @@ struct Factors {
 
  private:
   void collect(const Term& term, bool is_above) {
+    if (term.op() == Op::Negate) {
+      above.emplace_back(-1.0);
+      return collect(term[0], is_above);
+    }
     if (term.op() != Op::Multiply && term.op() != Op::Divide)
       return (is_above ? above : below).push_back(term);
     collect(term[0], is_above);
@@ -42,8 +47,15 @@ struct Factors {
   }
 };
 
-/// The j of a factor "X - j", or 0 for "X", where X is a count.
-std::optional<std::int64_t> falling_step(Quantities& quantities, const Term& factor) {
+/// A factor "X - step", or "X" for a step of 0, where X is a count.
+struct Falling {
+  std::string species;
+  std::int64_t step = 0;
+
+  bool operator==(const Falling&) const = default;
+};
+
+std::optional<Falling> as_falling(Quantities& quantities, const Term& factor) {
   const bool shifted = factor.op() == Op::Subtract && factor[1].op() == Op::Constant;
   const Term& count = shifted ? factor[0] : factor;
   const double step = shifted ? factor[1].value() : 0;
@@ -51,7 +63,7 @@ std::optional<std::int64_t> falling_step(Quantities& quantities, const Term& fac
       step >= limits::kOrder || step != std::floor(step)) {
     return std::nullopt;
   }
-  return static_cast<std::int64_t>(step);
+  return Falling{count.name(), static_cast<std::int64_t>(step)};
 }
 
 class LawSplitter {
@@ -60,19 +72,19 @@ class LawSplitter {
 
   /// Judged by its form. The simulator still checks every value.
   bool may_be_negative(const Term& term) {
-    if (!quantities_.reads(term).state) return quantities_.evaluate(term) < 0;
+    if (!quantities_.reads(term).state) return is_negative_constant(term);
     switch (term.op()) {
-      case Op::Subtract: return !falling_step(quantities_, term);
+      case Op::Subtract:
       case Op::Negate:
       case Op::Log:
       case Op::Sin:
       case Op::Cos: return true;
       case Op::Power: return !term[1].is(2) && may_be_negative(term[0]);
       case Op::Floor:
-      case Op::Ceil:
-      case Op::Divide: return may_be_negative(term[0]);
-      case Op::Add:
+      case Op::Ceil: return may_be_negative(term[0]);
       case Op::Multiply:
+      case Op::Divide: return has_signed_factor(Factors(term));
+      case Op::Add:
       case Op::Min: return may_be_negative(term[0]) || may_be_negative(term[1]);
       case Op::Max: return may_be_negative(term[0]) && may_be_negative(term[1]);
       case Op::If: return may_be_negative(term[1]) || may_be_negative(term[2]);
@@ -80,37 +92,85 @@ class LawSplitter {
     }
   }
 
-  /// Tries each signed factor as the one that holds the two directions.
-  std::optional<Directions> split(const Term& law) {
-    const Factors factors(law);
-    for (std::size_t i = 0; i < factors.above.size(); ++i) {
-      if (!may_be_negative(factors.above[i])) continue;
-      const Directions parts = by_sign(factors.above[i]);
-      const auto with = [&](const Term& part) {
-        Factors replaced = factors;
-        replaced.above[i] = part;
-        return part.is(0) ? part : Factors(replaced.product()).product();
-      };
-      const Directions whole{with(parts.forward), with(parts.backward)};
-      if (!whole.backward.is(0) && stops(whole.forward, -1) && stops(whole.backward, 1))
-        return whole;
-    }
-    return std::nullopt;
+  /// The parts of `term` with each sign, or of its negative if `negated`.
+  Directions by_sign(const Term& term, bool negated) {
+    if (!may_be_negative(term)) return directed(term, negated);
+    if (!quantities_.reads(term).state) return directed(negative_of(term), !negated);
+    if (term.op() == Op::Multiply || term.op() == Op::Divide || term.op() == Op::Negate)
+      return of_product(Factors(term), negated);
+    if (term.op() != Op::Add && term.op() != Op::Subtract) return directed(term, negated);
+    const Directions first = by_sign(term[0], negated);
+    const Directions second = by_sign(term[1], negated != (term.op() == Op::Subtract));
+    return {first.forward + second.forward, first.backward + second.backward};
+  }
+
+  /// Whether there is a way back, and each way stops when it has nothing to consume.
+  bool is_reversible(const Directions& rates) {
+    return !rates.backward.is(0) && stops(rates.forward, -1) && stops(rates.backward, 1);
   }
 
  private:
-  Directions by_sign(const Term& term) {
-    if (!quantities_.reads(term).state) {
-      return quantities_.evaluate(term) < 0 ? Directions{.backward = Term(Op::Negate, {term})}
-                                            : Directions{term};
+  static Directions directed(const Term& rate, bool backward) {
+    return backward ? Directions{.backward = rate} : Directions{rate};
+  }
+
+  static Term negative_of(const Term& term) {
+    return term.op() == Op::Constant ? Term(-term.value()) : Term(Op::Negate, {term});
+  }
+
+  bool is_negative_constant(const Term& term) {
+    return !quantities_.reads(term).state && quantities_.evaluate(term) < 0;
+  }
+
+  /// In X (X - 1), the second factor is negative only where the first is 0.
+  bool is_signed(const Term& factor, const Factors& product) {
+    std::optional<Falling> before = as_falling(quantities_, factor);
+    if (!before) return may_be_negative(factor);
+    while (before->step-- > 0) {
+      if (std::none_of(product.above.begin(), product.above.end(),
+                       [&](const Term& other) { return as_falling(quantities_, other) == before; }))
+        return true;
     }
-    if (term.op() == Op::Multiply || term.op() == Op::Divide)
-      return split(term).value_or(Directions{term});
-    if (term.op() != Op::Add && term.op() != Op::Subtract && term.op() != Op::Negate) return {term};
-    const Directions first = term.op() == Op::Negate ? Directions() : by_sign(term[0]);
-    Directions last = by_sign(term.args().back());
-    if (term.op() != Op::Add) std::swap(last.forward, last.backward);
-    return {first.forward + last.forward, first.backward + last.backward};
+    return false;
+  }
+
+  bool has_signed_factor(const Factors& factors) {
+    return std::any_of(factors.above.begin(), factors.above.end(),
+                       [&](const Term& factor) { return is_signed(factor, factors); }) ||
+           std::any_of(factors.below.begin(), factors.below.end(),
+                       [&](const Term& divisor) { return is_negative_constant(divisor); });
+  }
+
+  /// Negates the factors that start negative, and says whether the product's sign has changed.
+  bool make_positive(Factors& factors) {
+    bool changed = false;
+    for (std::vector<Term>* side : {&factors.above, &factors.below}) {
+      for (Term& factor : *side) {
+        if (!(quantities_.evaluate(factor) < 0 && is_signed(factor, factors))) continue;
+        factor = negative_of(factor);
+        changed = !changed;
+      }
+    }
+    return changed;
+  }
+
+  /// Tries each signed factor as the one that holds the two directions.
+  Directions of_product(Factors factors, bool negated) {
+    for (std::size_t i = 0; i < factors.above.size(); ++i) {
+      if (!quantities_.reads(factors.above[i]).state || !is_signed(factors.above[i], factors))
+        continue;
+      Factors rest = factors;
+      const Term chosen = std::exchange(rest.above[i], Term(1.0));
+      const Directions parts = by_sign(chosen, negated != make_positive(rest));
+      const auto with = [&](const Term& part) {
+        rest.above[i] = part;
+        return part.is(0) ? part : Factors(rest.product()).product();
+      };
+      Directions whole{with(parts.forward), with(parts.backward)};
+      if (is_reversible(whole)) return whole;
+    }
+    const bool changed = make_positive(factors);
+    return directed(factors.product(), negated != changed);
   }
 
   /// Whether `rate` is 0 without the species that the jump changes with this `sign`, if it has any.
@@ -136,8 +196,10 @@ class LawSplitter {
 std::optional<Directions> split_law(Quantities& quantities, const Term& law, const Side& jump) {
   LawSplitter splitter(quantities, jump);
   const Term expanded = quantities.expand(law);
-  if (auto directions = splitter.split(expanded)) return directions;
-  return splitter.may_be_negative(expanded) ? std::nullopt : std::optional(Directions{law});
+  if (!splitter.may_be_negative(expanded)) return Directions{law};
+  const Directions rates = splitter.by_sign(expanded, false);
+  const bool is_one_way = rates.backward.is(0) && !splitter.may_be_negative(rates.forward);
+  return is_one_way || splitter.is_reversible(rates) ? std::optional(rates) : std::nullopt;
 }
 
 std::optional<MassAction> as_mass_action(Quantities& quantities, const Term& law,
@@ -145,9 +207,9 @@ std::optional<MassAction> as_mass_action(Quantities& quantities, const Term& law
   Factors factors(quantities.expand(law));
   std::map<std::string, std::multiset<std::int64_t>> steps;
   std::erase_if(factors.above, [&](const Term& factor) {
-    const std::optional<std::int64_t> step = falling_step(quantities, factor);
-    if (step) steps[(factor.op() == Op::Subtract ? factor[0] : factor).name()].insert(*step);
-    return step.has_value();
+    const std::optional<Falling> falling = as_falling(quantities, factor);
+    if (falling) steps[falling->species].insert(falling->step);
+    return falling.has_value();
   });
   MassAction result{factors.product()};
   std::int64_t order = 0;
