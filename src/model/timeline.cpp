@@ -92,8 +92,8 @@ class TimelineBuilder {
       add({step, kInfinity, step + nudge});
       Epoch& epoch = epochs_.back();
       for (const Expression* expression : timed) {
-        for (std::size_t control = 0; control < problem_.controls.size(); ++control) {
-          const std::vector<double> values = under(problem_.controls[control]);
+        for (const Control& control : problem_.controls) {
+          const std::vector<double> values = under(control);
           epoch.to =
               std::min(epoch.to, next_step(*expression, {{}, values, problem_.size, epoch.time}));
         }

@@ -83,14 +83,15 @@ Numbers BoxStages::terminal_worth() const {
 Numbers BoxStages::carry_back(std::size_t stage, std::size_t control, Numbers worth, Edge edge,
                               const std::function<Numbers(const Leg&, Numbers)>& over_leg) const {
   const Problem& problem = run_.problem;
-  const std::vector<Leg> legs =
+  std::vector<Leg> legs =
       legs_between(problem, problem.horizon.times[stage], problem.horizon.times[stage + 1]);
-  for (auto leg = legs.rbegin(); leg != legs.rend(); ++leg) {
-    if (leg->to > leg->from) worth = over_leg(*leg, std::move(worth));
-    if (!leg->enters || problem.events.empty()) continue;
+  std::reverse(legs.begin(), legs.end());
+  for (const Leg& leg : legs) {
+    if (leg.to > leg.from) worth = over_leg(leg, std::move(worth));
+    if (!leg.enters || problem.events.empty()) continue;
     worth = tabulate([&](State state) {
       std::vector<double> target(state.begin(), state.end());
-      fire_on_entering(problem, control, leg->epoch, target);
+      fire_on_entering(problem, control, leg.epoch, target);
       if (const auto found = box_.states->find(target)) return worth[*found];
       return edge == Edge::Kills ? 0 : worth[box_.states->nearest(target, kInfinity).value()];
     });

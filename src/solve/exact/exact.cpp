@@ -58,7 +58,6 @@ class Growth {
     const DensityBox& given = run_.problem.settings.exact.box;
     run_.progress().begin("pilots");
     std::optional<Box> next = choose_box(run_, given, solution_.open_loop);
-    run_.progress().begin("sweep");
     for (double previous = NAN;; previous = solution_.value) {
       Lattice lattice(run_.problem, *next);
       const ExactPrice price = price_of_exact(run_, lattice);
@@ -69,6 +68,7 @@ class Growth {
             lattice.cells(), kMostCellsWithStateTriggers);
       }
       if (auto reason = veto(lattice, price)) return reason;
+      if (!has_solved()) run_.progress().begin("sweep");
       run_.progress().note(
           fmt::format("box of {} states: about {:.2g} core seconds and {:.0f} MB a rank",
                       lattice.cells(), price.core_seconds, std::ceil(price.bytes / 1e6)));
