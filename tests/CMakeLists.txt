@@ -29,5 +29,9 @@ foreach(script ${scripts})
   add_test(NAME program.${name} COMMAND ${JUMPCTL_PYTHON} -B -m pytest -q ${script})
   set_tests_properties(program.${name} PROPERTIES
     ENVIRONMENT "JUMPCTL=$<TARGET_FILE:jumpctl-cli>;JUMPCTL_SHARED=${JUMPCTL_SHARED}"
-    SKIP_REGULAR_EXPRESSION "\n[0-9]+ skipped in" LABELS program PROCESSORS 2 TIMEOUT 1800)
+    SKIP_REGULAR_EXPRESSION "\n[0-9]+ skipped in" LABELS program TIMEOUT 1800)
 endforeach()
+# These keep two ranks busy. The slowest start first, so that no core is left idle at the end.
+set_tests_properties(program.test_fitted program.test_paper program.test_ranks
+  PROPERTIES PROCESSORS 2 COST 2)
+set_tests_properties(program.test_checkpoints program.test_report PROPERTIES COST 1)

@@ -19,7 +19,7 @@ HYBRID = [
     example("predator-prey"),
     "--method",
     "hybrid",
-    *settings("N=30", "hybrid.samples=96"),
+    *settings("N=30", "hybrid.samples=56"),
 ]
 FEW = settings("open_loop.trajectories=256")
 METHODS = {
