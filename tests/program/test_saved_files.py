@@ -49,6 +49,8 @@ def test_a_problem_reads_the_same_however_it_is_saved():
     for old, new in (
         ('"Räuber" =', "Räuber ="),
         ("->", "→"),
+        (" ", "\u00a0"),
+        ('"Räuber" =', "\u00a0Räuber\u00a0="),
         ("> 0", "> ∅"),
         ("2 Räuber", "2Räuber"),
         ("= 1000", "= 1e3"),

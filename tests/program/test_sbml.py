@@ -153,6 +153,12 @@ def test_a_reversible_law_keeps_the_noise_of_both_directions(law):
     assert deviation == pytest.approx(maths.sqrt(50), rel=SIGMAS / maths.sqrt(2 * PATHS))
 
 
+def test_two_minus_signs_make_a_one_way_law():
+    assert has_mean(
+        write_model(X, arrivals("-(4 * (0 - 1) * (X + 1) / (X + 1))", reversible=True)), 4
+    )
+
+
 def test_another_signed_factor_keeps_its_sign_from_the_start():
     law = "-1 * ln((X + 1) / 1e300) * (50 - X) / 690"
     model = write_model(species("X", 50), arrivals(law, reversible=True))

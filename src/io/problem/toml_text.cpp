@@ -36,7 +36,6 @@ std::string_view advice_on(std::string_view text, std::size_t line_number) {
   const auto has = [&](std::string_view part) { return line.find(part) != std::string_view::npos; };
   if (has("“") || has("”") || has("„") || has("‘") || has("’"))
     return "; use straight quotation marks";
-  if (has("\u00a0")) return "; the line has a no-break space";
   if (has("−")) return "; write a minus as '-'";
   if (has("\\")) return "; write a path with '/', or in single quotes";
   if (has(",") && !has("[") && !has("{") && !has("\""))
@@ -44,12 +43,19 @@ std::string_view advice_on(std::string_view text, std::size_t line_number) {
   return "";
 }
 
-/// TOML 1.0 has only ASCII in a bare key, but people write `α = 1`. This puts quotes around such
-/// keys.
-std::string quote_foreign_keys(std::string_view text) {
+/// TOML 1.0 has only ASCII outside its strings, but people write `α = 1`, and paste no-break
+/// spaces. This puts quotes around such keys, and makes such spaces plain.
+std::string as_strict_toml(std::string_view text) {
+  constexpr std::string_view kNoBreakSpace = "\u00a0";
   std::string result;
   while (!text.empty()) {
-    std::size_t length = std::max<std::size_t>(name_length(text), 1);
+    if (text.starts_with(kNoBreakSpace)) {
+      text.remove_prefix(kNoBreakSpace.size());
+      result += ' ';
+      continue;
+    }
+    const std::string_view name = text.substr(0, name_length(text));
+    std::size_t length = name.empty() ? 1 : std::min(name.size(), name.find(kNoBreakSpace));
     if (text.front() == '#') length = std::min(text.find('\n'), text.size());
     if (text.front() == '"' || text.front() == '\'') {
       const std::string_view mark =
@@ -61,12 +67,11 @@ std::string quote_foreign_keys(std::string_view text) {
     }
     const std::string_view word = text.substr(0, length);
     text.remove_prefix(length);
-    const std::size_t next = name_length(word) > 0 ? text.find_first_not_of(" \t") : text.size();
+    const std::size_t next = !name.empty() ? text.find_first_not_of(" \t\u00a0") : text.size();
     const bool is_key =
         next < text.size() && std::string_view("=.]").find(text[next]) != std::string_view::npos;
     const bool is_foreign = std::any_of(word.begin(), word.end(), is_utf8_continuation);
-    const char* mark =
-        is_key && is_foreign && word.find("\u00a0") == std::string_view::npos ? "\"" : "";
+    const char* mark = is_key && is_foreign ? "\"" : "";
     result.append(mark).append(word).append(mark);
   }
   return result;
@@ -86,7 +91,7 @@ std::string toml_string(std::string_view text) {
 toml::table parse_toml(std::string_view text, const std::string& source) {
   check_shape(text, source);
   try {
-    return toml::parse(quote_foreign_keys(text), std::string_view(source));
+    return toml::parse(as_strict_toml(text), std::string_view(source));
   } catch (const toml::parse_error& error) {
     refuse(fmt::format("{}:{}", source, error.source().begin.line), "syntax error: {}{}",
            error.description(), advice_on(text, error.source().begin.line));

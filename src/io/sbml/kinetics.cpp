@@ -83,7 +83,7 @@ class LawSplitter {
       case Op::Floor:
       case Op::Ceil: return may_be_negative(term[0]);
       case Op::Multiply:
-      case Op::Divide: return has_signed_factor(Factors(term));
+      case Op::Divide: return may_be_negative(Factors(term));
       case Op::Add:
       case Op::Min: return may_be_negative(term[0]) || may_be_negative(term[1]);
       case Op::Max: return may_be_negative(term[0]) && may_be_negative(term[1]);
@@ -94,8 +94,10 @@ class LawSplitter {
 
   /// The parts of `term` with each sign, or of its negative if `negated`.
   Directions by_sign(const Term& term, bool negated) {
-    if (!may_be_negative(term)) return directed(term, negated);
-    if (!quantities_.reads(term).state) return directed(negative_of(term), !negated);
+    if (!quantities_.reads(term).state) {
+      return is_negative_constant(term) ? directed(negative_of(term), !negated)
+                                        : directed(term, negated);
+    }
     if (term.op() == Op::Multiply || term.op() == Op::Divide || term.op() == Op::Negate)
       return of_product(Factors(term), negated);
     if (term.op() != Op::Add && term.op() != Op::Subtract) return directed(term, negated);
@@ -134,11 +136,10 @@ class LawSplitter {
     return false;
   }
 
-  bool has_signed_factor(const Factors& factors) {
-    return std::any_of(factors.above.begin(), factors.above.end(),
-                       [&](const Term& factor) { return is_signed(factor, factors); }) ||
-           std::any_of(factors.below.begin(), factors.below.end(),
-                       [&](const Term& divisor) { return is_negative_constant(divisor); });
+  bool may_be_negative(Factors factors) {
+    const bool changed = make_positive(factors);
+    return changed || std::any_of(factors.above.begin(), factors.above.end(),
+                                  [&](const Term& factor) { return is_signed(factor, factors); });
   }
 
   /// Negates the factors that start negative, and says whether the product's sign has changed.
