@@ -87,14 +87,12 @@ def distributions(paths: Iterable[Path], stage: int) -> Iterator[Row]:
     for path in paths:
         size = summary_of(path)["N"]
         with h5py.File(path) as result:
-            heights, edges = np.histogram(
-                result["evaluation/sample_states"][:, stage, 0] / size,
-                bins=30,
-                range=(0.25, 1.75),
-                density=True,
-            )
-        for height, edge in zip(heights, edges, strict=False):
-            yield {"N": size, "density": round(edge + 0.025, 3), "probability_density": height}
+            densities = result["evaluation/sample_states"][:, stage, 0] / size
+        # Edges lie between counts, where rounding cannot move a count to the next bin.
+        edges = np.linspace(0.25, 1.75, 31) - 0.5 / size
+        heights, _ = np.histogram(densities, edges, density=True)
+        for height, centre in zip(heights, (edges[:-1] + edges[1:]) / 2, strict=True):
+            yield {"N": size, "density": round(centre, 4), "probability_density": height}
 
 
 def hybrid_table(paths: Iterable[Path]) -> Iterator[Row]:
