@@ -3,6 +3,7 @@
 import json
 import sys
 import warnings
+from concurrent.futures import BrokenExecutor
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,8 @@ from .._program import Error
 from .._result import load
 from .of_result import result_page
 from .of_study import scaling_page, sweep_page
-from .page import DOTS_PER_INCH, Page
+from .page import Page
+from .rendering import render
 
 
 def _items(text: str) -> list[str]:
@@ -36,18 +38,21 @@ def _page_of(request: dict[str, Any]) -> Page:
 
 def _write(request: dict[str, Any]) -> None:
     page = _page_of(request)
+    kind = request["format"]
+    images = render(page.figures, {"png", kind})
+    html = page.html({name: formats["png"] for name, formats in images.items()})
     output = Path(request["output"])
     working = output.with_name(output.name + ".part")
     try:
-        working.write_text(page.html(), encoding="utf-8", errors="replace")
+        working.write_text(html, encoding="utf-8", errors="replace")
         working.replace(output)
     finally:
         working.unlink(missing_ok=True)
     files = []
-    for name, figure in page.figures.items() if request["figures"] else ():
+    for name, formats in images.items() if request["figures"] else ():
         Path(request["figures"]).mkdir(parents=True, exist_ok=True)
-        files.append(str(Path(request["figures"]) / f"{name}.{request['format']}"))
-        figure.savefig(files[-1], dpi=DOTS_PER_INCH)
+        files.append(str(Path(request["figures"]) / f"{name}.{kind}"))
+        Path(files[-1]).write_bytes(formats[kind])
     if request["json"]:
         print(json.dumps({"output": str(output), "figures": files}))
     else:
@@ -63,7 +68,7 @@ def main(request: str) -> int:
     matplotlib.style.use("default")
     try:
         _write(json.loads(request))
-    except (Error, OSError) as error:
+    except (Error, OSError, BrokenExecutor) as error:
         print(f"jumpctl: {error}", file=sys.stderr)
         return 2 if isinstance(error, Error) else 1
     return 0

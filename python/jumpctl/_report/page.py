@@ -1,23 +1,19 @@
 """One HTML page that needs no other file. Every text passes through `escape` here."""
 
 import base64
-import io
 from collections.abc import Iterable, Sequence
 from html import escape
 from pathlib import Path
 
-from matplotlib.figure import Figure
-
 from .._figures.style import Plot
-
-DOTS_PER_INCH = 130
 
 
 class Page:
     def __init__(self, title: str) -> None:
         self._title = escape(title)
         self._parts = [f"<h1>{self._title}</h1>"]
-        self.figures: dict[str, Figure] = {}
+        self.figures: dict[str, Plot] = {}
+        self._places: dict[str, int] = {}
 
     def heading(self, text: str) -> None:
         self._parts.append(f"<h2>{escape(text)}</h2>")
@@ -43,19 +39,17 @@ class Page:
 
     def plots(self, plots: dict[str, Plot]) -> None:
         for name, plot in plots.items():
-            self.figures[name] = plot.draw()
-            image = io.BytesIO()
-            self.figures[name].savefig(
-                image, format="png", dpi=DOTS_PER_INCH, metadata={"Software": None}
-            )
-            data = base64.b64encode(image.getvalue()).decode()
             self.heading(plot.title)
-            self._parts.append(
+            self.figures[name], self._places[name] = plot, len(self._parts)
+            self._parts.append("")
+
+    def html(self, pngs: dict[str, bytes]) -> str:
+        for name, plot in self.figures.items():
+            data = base64.b64encode(pngs[name]).decode()
+            self._parts[self._places[name]] = (
                 f'<figure id="{escape(name)}"><figcaption>{escape(plot.caption)}</figcaption>'
                 f'<img alt="{escape(plot.title)}" src="data:image/png;base64,{data}"></figure>'
             )
-
-    def html(self) -> str:
         style = Path(__file__).with_name("page.css").read_text(encoding="utf-8")
         return "\n".join(
             [
