@@ -13,6 +13,7 @@ from jumpctl._figures.style import (
     PALETTE,
     legend_above,
     log_axis,
+    log_values,
     panels,
 )
 from matplotlib.axes import Axes
@@ -116,7 +117,7 @@ def birth_death_effort(distribution: Rows, costs: Rows) -> Figure:
         sizes = [int(row["states"].split()[stage]) for row in rows]
         states.plot(column(rows, "N"), sizes, MARKERS[style] + "-", c=PALETTE[style], label=label)
     for panel, label in ((seconds, "run time (s)"), (states, "states")):
-        panel.set(yscale="log", ylabel=label)
+        log_values(panel, label)
         log_axis(panel, column(own, "N"), "system size N")
     for panel in figure.axes:
         panel.legend(

@@ -9,7 +9,17 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from .style import MARKERS, NORMAL_QUANTILE, PALETTE, Plot, legend_above, log_axis, panels, plain
+from .style import (
+    MARKERS,
+    NORMAL_QUANTILE,
+    PALETTE,
+    Plot,
+    legend_above,
+    log_axis,
+    log_values,
+    panels,
+    plain,
+)
 
 Rows = list[dict[str, Any]]
 
@@ -31,6 +41,9 @@ def _each_method(panel: Axes, rows: Rows, key: str, errors: str = "") -> list[An
                 NORMAL_QUANTILE * np.nan_to_num(column(own, errors)) if errors else None,
                 color=PALETTE[i % 8],
                 marker=MARKERS[i % 8],
+                # Hollow, and ever smaller, so that methods which agree do not hide each other.
+                fillstyle="none",
+                markersize=max(5, 13 - 2 * i),
                 capsize=3,
                 label=plain(method),
             )
@@ -65,7 +78,7 @@ def _convergence(rows: Rows) -> Figure:
     label = "measured" + (f": order {order:.2f}" if np.isfinite(order) else "")
     keys = panel.plot(n, error, "o-", color=PALETTE[0], label=label)
     keys += panel.plot(n, error[-1] * np.sqrt(n[-1] / n), "k:", label="order -0.5")
-    panel.set(yscale="log" if (error > 0).all() else "linear", ylabel="path error, in densities")
+    (log_values if (error > 0).all() else Axes.set_ylabel)(panel, "path error, in densities")
     log_axis(panel, n, "system size N")
     legend_above(figure, keys)
     return figure
@@ -76,9 +89,9 @@ def _effort(rows: Rows) -> Figure:
     figure, axes = panels(2 if has_tables else 1, 2, 3.2)
     if has_tables:
         _each_method(axes[0], rows, "states")
-        axes[0].set(yscale="log", ylabel="states of the largest stage")
+        log_values(axes[0], "states of the largest stage")
     keys = _each_method(axes[-1], rows, "seconds")
-    axes[-1].set(yscale="log", ylabel="run time (s)")
+    log_values(axes[-1], "run time (s)")
     legend_above(figure, keys)
     return figure
 

@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
-from matplotlib.ticker import MaxNLocator, NullFormatter
+from matplotlib.ticker import AutoLocator, LogLocator, MaxNLocator, NullFormatter
 
 from .._result import Array
 
@@ -73,6 +73,18 @@ def log_axis(panel: Axes, values: Iterable[float], label: str) -> None:
     panel.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
     panel.xaxis.set_minor_formatter(NullFormatter())
     panel.tick_params(axis="x", which="minor", length=0)
+
+
+def log_values(panel: Axes, label: str) -> None:
+    """A logarithmic y axis that has several ticks, however narrow its range."""
+    panel.set(yscale="log", ylabel=label)
+    low, high = panel.get_ylim()
+    if high < 1000 * low:
+        panel.yaxis.set_major_locator(
+            LogLocator(subs=(1, 2, 5)) if high > 5 * low else AutoLocator()
+        )
+        panel.yaxis.set_major_formatter("{x:g}")
+        panel.yaxis.set_minor_formatter(NullFormatter())
 
 
 def legend_above(figure: Figure, handles: Sequence[Any]) -> None:

@@ -105,7 +105,7 @@ def sweep_page(folder: Path) -> Page:
             for row in rows
         ],
     )
-    page.paragraph("Each run is a result file in this folder, with a report of its own.")
+    page.paragraph("Each run is a result file in this folder, which jumpctl report can draw.")
     return page
 
 
