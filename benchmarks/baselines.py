@@ -103,34 +103,26 @@ def fitted(result: Path) -> None:
 
 
 def growth(result: Path) -> None:
-    def seconds(*changes: str) -> float:
-        base = ("fitted.states=500", "fitted.samples=8", *changes)
-        options = [word for setting in base for word in ("--set", setting)]
-        runs = (
-            jumpctl(
-                "solve",
-                PREDATOR_PREY,
-                "-o",
-                result,
-                "--force",
-                "--method",
-                "fitted",
-                "--trajectories",
-                2000,
-                *options,
-            )
-            for _ in range(REPEATS)
-        )
-        return statistics.median(time for _, time in runs)
+    solve = ("solve", PREDATOR_PREY, "-o", result, "--force", "--method", "fitted")
 
-    print_header("ten times the", "time, as a multiple")
-    base = seconds()
-    print_row("states", f"{seconds('fitted.states=5000') / base:.1f}")
-    print_row("samples", f"{seconds('fitted.samples=80') / base:.1f}")
-    print_row("stages, over the same time", f"{seconds('horizon.stages=50') / base:.1f}")
-    print_row(
-        "stages, of the same length", f"{seconds('horizon.stages=50', 'horizon.end=50') / base:.1f}"
-    )
+    def seconds(*changes: str) -> float:
+        settings = ("fitted.states=500", "fitted.samples=8", *changes)
+        options = [word for setting in settings for word in ("--set", setting)]
+        return jumpctl(*solve, "--trajectories", 2000, *options)[1]
+
+    print_header("ten times the", "time, as a multiple", "range")
+    for label, *changes in (
+        ("states", "fitted.states=5000"),
+        ("samples", "fitted.samples=80"),
+        ("stages, over the same time", "horizon.stages=50"),
+        ("stages, of the same length", "horizon.stages=50", "horizon.end=50"),
+    ):
+        # Each large run stands between two small ones, which cancels a drift in speed.
+        runs = [(seconds(), seconds(*changes), seconds()) for _ in range(2 * REPEATS + 1)]
+        ratios = [2 * large / (before + after) for before, large, after in runs]
+        print_row(
+            label, f"{statistics.median(ratios):.1f}", f"{min(ratios):.1f} to {max(ratios):.1f}"
+        )
 
 
 def two_ranks(result: Path) -> None:
