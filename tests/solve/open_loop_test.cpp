@@ -56,6 +56,18 @@ TEST(OpenLoop, WithoutARaceEverySequenceGetsAllTrajectories) {
   for (const RankedSequence& entry : ranking.entries) EXPECT_EQ(entry.cost.count, 700);
 }
 
+TEST(OpenLoop, ARaceOfDearPathsEndsOnceTheLeaderIsPrecise) {
+  const auto leader = [](const std::vector<std::string>& settings) {
+    const SerialRun serial(example("birth-death-a1", settings));
+    return rank_by_simulation(serial.run, RankingEffort::light(1e9), {}).best().cost;
+  };
+  // A large constant in the cost makes the same noise a small share of it.
+  const std::string constant = "cost.terminal=1000";
+  EXPECT_EQ(leader({constant}).count, 256);
+  EXPECT_EQ(leader({}).count, 2048);
+  EXPECT_EQ(leader({constant, "open_loop.trajectories=700"}).count, 700);
+}
+
 TEST(OpenLoop, SharingPrefixesChangesNoCost) {
   const SerialRun serial(example("predator-prey", {"N=10"}));
   const SampledFlow flow(serial.run, Purpose::Ranking, 0);

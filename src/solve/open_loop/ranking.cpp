@@ -15,11 +15,14 @@ constexpr double kClearLoss = 3;
 /// However close the race, a round has no more runners than this, or than twice the first round's
 /// work pays for.
 constexpr std::size_t kRunnersPerPlace = 4;
+/// A cost is precise when its standard error is at most this share of it.
+constexpr double kPrecise = 0.0025;
 constexpr std::size_t kBeamSamples = 32;
 constexpr std::size_t kLocalSamples = 64;
 constexpr std::size_t kBeamFinalists = 16;
 
 RankingEffort with_settings(RankingEffort effort, const OpenLoopSettings& settings) {
+  if (settings.trajectories) effort.affordable.reset();
   effort.trajectories = settings.trajectories.value_or(effort.trajectories);
   effort.max_sequences = settings.max_sequences.value_or(effort.max_sequences);
   effort.beam = settings.beam.value_or(effort.beam);
@@ -94,15 +97,22 @@ class Race {
       const auto step = static_cast<double>(round);
       run_.progress().part(fmt::format("{} trajectories each", target),
                            std::min(step / rounds, 1.0), std::min((step + 1) / rounds, 1.0));
-      if (!top_up(round == 0 ? entries_.size() : contenders(target), target) &&
-          target == effort_.trajectories)
-        break;
+      const bool ran = top_up(round == 0 ? entries_.size() : contenders(target), target);
+      if (is_enough(target)) effort_.trajectories = target;
+      if (!ran && target == effort_.trajectories) break;
       target = std::min(2 * target, effort_.trajectories);
     }
     return std::move(entries_);
   }
 
  private:
+  [[nodiscard]] bool is_enough(std::size_t paths) const {
+    const Moments& leader = entries_.front().cost;
+    // No spread at all may only mean that a rare event has not been met yet.
+    return effort_.affordable && paths >= *effort_.affordable && leader.standard_error() > 0 &&
+           leader.standard_error() <= kPrecise * std::fabs(leader.mean);
+  }
+
   /// Moves them to the front, and returns their number.
   std::size_t contenders(std::size_t target) {
     const Moments last = entries_[std::min(effort_.places, entries_.size()) - 1].cost;
@@ -145,13 +155,16 @@ class Race {
 
 RankingEffort RankingEffort::light(double path_work) {
   constexpr double kWorkPerFinalist = 2e7;
-  const double trajectories = std::clamp(kWorkPerFinalist / path_work, 2048.0,
-                                         static_cast<double>(RankingEffort().trajectories));
+  const auto paid_for = [&](double least) {
+    return static_cast<std::size_t>(std::clamp(kWorkPerFinalist / path_work, least,
+                                               static_cast<double>(RankingEffort().trajectories)));
+  };
   return {.places = 1,
-          .trajectories = static_cast<std::size_t>(trajectories),
+          .trajectories = paid_for(2048),
           .block = 32,
           .max_sequences = 256,
-          .beam = 16};
+          .beam = 16,
+          .affordable = paid_for(256)};
 }
 
 Ranking rank_by_ode(const Run& run, RankingEffort effort) {

@@ -1,6 +1,7 @@
 // The best control sequences, for the limit ODE and for the jump process.
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "solve/moments.hpp"
@@ -27,6 +28,8 @@ struct RankingEffort {
   std::size_t block = 256;  ///< The paths that every sequence gets.
   std::size_t max_sequences = 4096;
   std::size_t beam = 64;
+  /// From this many paths on, the race ends as soon as the leader's cost is precise.
+  std::optional<std::size_t> affordable;
 
   /// Enough where the open loop is only a starting point and a baseline. `path_work` is what one
   /// trajectory takes, in SSA events.
