@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Measures every figure of docs/performance.md, in about ten minutes. The peers come from PyPI, into
+# Measures the ratios in docs/performance.md, in up to half an hour. The peers come from PyPI, into
 # a virtual environment under build/.
 set -euo pipefail
 # shellcheck source=jobs/setup.sh
