@@ -78,7 +78,11 @@ def _convergence(rows: Rows) -> Figure:
     label = "measured" + (f": order {order:.2f}" if np.isfinite(order) else "")
     keys = panel.plot(n, error, "o-", color=PALETTE[0], label=label)
     keys += panel.plot(n, error[-1] * np.sqrt(n[-1] / n), "k:", label="order -0.5")
-    (log_values if (error > 0).all() else Axes.set_ylabel)(panel, "path error, in densities")
+    quantity = "path error, in densities"
+    if (error > 0).all():
+        log_values(panel, quantity)
+    else:
+        panel.set_ylabel(quantity)
     log_axis(panel, n, "system size N")
     legend_above(figure, keys)
     return figure
