@@ -27,13 +27,13 @@ jumpctl_layer(io PUBLIC jumpctl-solve nlohmann_json::nlohmann_json PRIVATE tomlp
 target_include_directories(jumpctl-io SYSTEM PRIVATE ${XXHASH_INCLUDE_DIR})
 target_compile_definitions(jumpctl-io PUBLIC JUMPCTL_VERSION="${PROJECT_VERSION}")
 
-jumpctl_layer(api PUBLIC jumpctl-io)
+jumpctl_layer(operations PUBLIC jumpctl-io)
 
 # The public library is shared, so its users need none of our dependencies' headers.
 add_library(jumpctl-library SHARED library/jumpctl.cpp)
 set_target_properties(jumpctl-library PROPERTIES UNITY_BUILD OFF)
 add_library(jumpctl::jumpctl ALIAS jumpctl-library)
-target_link_libraries(jumpctl-library PRIVATE jumpctl-api)
+target_link_libraries(jumpctl-library PRIVATE jumpctl-operations)
 target_link_options(jumpctl-library PRIVATE LINKER:--exclude-libs,ALL LINKER:--as-needed)
 target_compile_features(jumpctl-library PUBLIC cxx_std_20)
 target_sources(jumpctl-library PUBLIC FILE_SET HEADERS BASE_DIRS ${PROJECT_SOURCE_DIR}/include
@@ -44,7 +44,7 @@ set_target_properties(jumpctl-library PROPERTIES OUTPUT_NAME jumpctl EXPORT_NAME
 file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)
 add_executable(jumpctl-cli ${cli_sources})
 jumpctl_unite_folders(jumpctl-cli)
-target_link_libraries(jumpctl-cli PRIVATE jumpctl-api CLI11::CLI11)
+target_link_libraries(jumpctl-cli PRIVATE jumpctl-operations CLI11::CLI11)
 set_target_properties(jumpctl-cli PROPERTIES OUTPUT_NAME jumpctl RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
 # `report` finds its Python code by a path from the program, so an install can be moved.
@@ -53,6 +53,6 @@ file(RELATIVE_PATH python_from_bin ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_
 target_compile_definitions(jumpctl-cli PRIVATE JUMPCTL_PYTHON_FROM_BIN="${python_from_bin}")
 
 # These layers are never hot, and optimising their templates would take most of the build's time.
-foreach(target jumpctl-library jumpctl-io jumpctl-api jumpctl-cli)
+foreach(target jumpctl-library jumpctl-io jumpctl-operations jumpctl-cli)
   target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
 endforeach()

@@ -6,7 +6,7 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS *_test.cpp)
 add_executable(unit-tests ${sources} support.cpp)
 set_target_properties(unit-tests PROPERTIES UNITY_BUILD_BATCH_SIZE 12)
 target_include_directories(unit-tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
-target_link_libraries(unit-tests PRIVATE jumpctl::jumpctl jumpctl-api GTest::gtest_main rapidcheck)
+target_link_libraries(unit-tests PRIVATE jumpctl::jumpctl jumpctl-operations GTest::gtest_main rapidcheck)
 target_compile_definitions(unit-tests PRIVATE JUMPCTL_EXAMPLES="${PROJECT_SOURCE_DIR}/examples")
 target_compile_options(unit-tests PRIVATE $<$<CONFIG:Release>:-O0>)
 gtest_discover_tests(unit-tests DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES

@@ -40,7 +40,7 @@ testing::AssertionResult has_mean(const Moments& sample, double expected, double
 
 testing::AssertionResult follows(const std::vector<double>& samples,
                                  const std::function<double(int)>& probability) {
-  constexpr double kLeastExpected = 50;
+  constexpr double kMinExpected = 50;
   std::map<int, double> observed;
   for (const double sample : samples) ++observed[static_cast<int>(sample)];
   const auto total = static_cast<double>(samples.size());
@@ -53,7 +53,7 @@ testing::AssertionResult follows(const std::vector<double>& samples,
   for (int k = 0; k <= observed.rbegin()->first; ++k) {
     seen += observed.contains(k) ? observed.at(k) : 0;
     expected += total * probability(k);
-    if (expected < kLeastExpected || expected_left - expected < kLeastExpected) continue;
+    if (expected < kMinExpected || expected_left - expected < kMinExpected) continue;
     statistic += (seen - expected) * (seen - expected) / expected;
     ++freedom;
     seen_left -= std::exchange(seen, 0);

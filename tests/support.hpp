@@ -43,8 +43,8 @@ struct SerialRun {
 
   Problem problem;
   Simulator simulator;
-  std::unique_ptr<Team> team = make_serial_team();
-  Run run{problem, simulator, *team, 1};
+  std::unique_ptr<Communicator> comm = make_serial_communicator();
+  Run run{problem, simulator, *comm, 1};
 };
 
 struct RecordingSink final : StageSink {

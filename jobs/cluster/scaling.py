@@ -20,7 +20,7 @@ from typing import Any
 Row = dict[str, float]
 
 PROJECTED_RANKS = [2**power for power in range(1, 13)]
-# How the master sizes chunks; see src/parallel/dealer.cpp.
+# How the master sizes chunks; see src/parallel/scheduler.cpp.
 CHUNK_SECONDS = 0.1
 CHUNKS_PER_SHARE = 3
 LEAST_SECONDS_PER_RANK = 2e-5

@@ -72,7 +72,7 @@ void act_on_table(const Arguments& arguments, const StoredResult& result, const 
 
 }  // namespace
 
-void act_command(const Arguments& arguments, Team& /*team*/) {
+void act_command(const Arguments& arguments, Communicator& /*comm*/) {
   if (arguments.state && !arguments.states)
     return act_once(arguments, read_result(arguments.input), *arguments.state);
   if (arguments.states && !arguments.state && !arguments.stage)

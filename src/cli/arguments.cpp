@@ -7,24 +7,24 @@
 #include <cmath>
 #include <limits>
 
-#include "api/operations.hpp"
 #include "cli/commands.hpp"
 #include "model/limits.hpp"
 #include "model/text.hpp"
+#include "operations/operations.hpp"
 #include "solve/solution.hpp"
 
 namespace jumpctl::core {
 namespace {
 
 /// Takes 1e6 too. CLI11's own conversion would read -1 as a huge number, and 010 as 8.
-std::uint64_t parse_whole(std::string_view text, std::uint64_t most, std::string_view option) {
+std::uint64_t parse_whole(std::string_view text, std::uint64_t max, std::string_view option) {
   std::uint64_t whole = 0;
   const auto [end, error] = std::from_chars(text.begin(), text.end(), whole);
-  if (error == std::errc() && end == text.end() && whole <= most) return whole;
+  if (error == std::errc() && end == text.end() && whole <= max) return whole;
   const double number = parse_number(text).value_or(-1);
   if (number < 0 || number != std::floor(number) ||
-      number > std::min(static_cast<double>(most), limits::kCount)) {
-    refuse(option, "must be a whole number from 0 to {}, not {}", most, quote(text));
+      number > std::min(static_cast<double>(max), limits::kCount)) {
+    refuse(option, "must be a whole number from 0 to {}, not {}", max, quote(text));
   }
   return static_cast<std::uint64_t>(number);
 }
@@ -62,10 +62,10 @@ class Syntax {
     return *this;
   }
 
-  Syntax& whole(const std::string& name, std::uint64_t& field, std::uint64_t most,
+  Syntax& whole(const std::string& name, std::uint64_t& field, std::uint64_t max,
                 const std::string& help) {
-    const auto read = [&field, name, most](const std::string& value) {
-      field = parse_whole(value, most, name);
+    const auto read = [&field, name, max](const std::string& value) {
+      field = parse_whole(value, max, name);
     };
     app_->add_option_function<std::string>(name, read, fmt::format("{} (default {})", help, field))
         ->type_name("n")

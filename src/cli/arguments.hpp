@@ -9,11 +9,11 @@
 
 namespace jumpctl::core {
 
-class Team;
+class Communicator;
 struct Arguments;
 
 struct Command {
-  void (*run)(const Arguments&, Team&) = nullptr;
+  void (*run)(const Arguments&, Communicator&) = nullptr;
   bool parallel = false;  ///< Otherwise one rank does it all, without starting MPI.
   bool resumable = false;
 };

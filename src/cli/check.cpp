@@ -2,10 +2,10 @@
 
 #include <nlohmann/json.hpp>
 
-#include "api/inputs.hpp"
 #include "cli/commands.hpp"
 #include "cli/summary_text.hpp"
 #include "model/description.hpp"
+#include "operations/inputs.hpp"
 #include "simulate/trial.hpp"
 #include "solve/estimates.hpp"
 
@@ -14,13 +14,13 @@ namespace {
 
 constexpr double kMegabyte = 1e6;
 
-Json describe_work(const Problem& problem, const Trial& trial, Team& team) {
+Json describe_work(const Problem& problem, const Trial& trial, Communicator& comm) {
   Json work{{"events_per_trajectory", trial.events},
             {"simulator", name_of(trial.choice)},
             {"methods", Json::object()}};
   const Simulator simulator(problem, trial.choice);
   for (const Estimate& estimate :
-       estimate_methods({problem, simulator, team, Options().seed}, trial.work(trial.choice))) {
+       estimate_methods({problem, simulator, comm, Options().seed}, trial.work(trial.choice))) {
     work["methods"][std::string(name_of(estimate.method))] = {
         {"states", estimate.states},
         {"work", estimate.work},
@@ -49,8 +49,8 @@ void print_work(const Json& work) {
 
 }  // namespace
 
-void check_command(const Arguments& arguments, Team& team) {
-  const Problem problem = load_problem(team, arguments.input, arguments.overrides);
+void check_command(const Arguments& arguments, Communicator& comm) {
+  const Problem problem = load_problem(comm, arguments.input, arguments.overrides);
   Json report{{"name", problem.name},
               {"N", json_number(problem.size)},
               {"stages", problem.horizon.stages()},
@@ -65,11 +65,11 @@ void check_command(const Arguments& arguments, Team& team) {
               {"work", nullptr},
               {"notes", problem.notes},
               {"warnings", Json::array()}};
-  team.progress().show_on(nullptr);
+  comm.progress().show_on(nullptr);
   try {
     const Trial trial = run_trial(problem, Options().seed);
     if (trial.fault) throw InputError(*trial.fault);
-    if (problem.horizon.stages() > 0) report["work"] = describe_work(problem, trial, team);
+    if (problem.horizon.stages() > 0) report["work"] = describe_work(problem, trial, comm);
   } catch (const InputError& fault) {
     report["warnings"].push_back(fmt::format("a trial run met a fault: {}", fault.what()));
     print_warning(report["warnings"].back().get<std::string>());

@@ -2,17 +2,17 @@
 #pragma once
 
 #include "cli/arguments.hpp"
-#include "parallel/team.hpp"
+#include "parallel/communicator.hpp"
 
 namespace jumpctl::core {
 
-void solve_command(const Arguments& arguments, Team& team);
-void evaluate_command(const Arguments& arguments, Team& team);
-void act_command(const Arguments& arguments, Team& team);
-void simulate_command(const Arguments& arguments, Team& team);
-void check_command(const Arguments& arguments, Team& team);
-void sweep_command(const Arguments& arguments, Team& team);
-void init_command(const Arguments& arguments, Team& team);
-void report_command(const Arguments& arguments, Team& team);
+void solve_command(const Arguments& arguments, Communicator& comm);
+void evaluate_command(const Arguments& arguments, Communicator& comm);
+void act_command(const Arguments& arguments, Communicator& comm);
+void simulate_command(const Arguments& arguments, Communicator& comm);
+void check_command(const Arguments& arguments, Communicator& comm);
+void sweep_command(const Arguments& arguments, Communicator& comm);
+void init_command(const Arguments& arguments, Communicator& comm);
+void report_command(const Arguments& arguments, Communicator& comm);
 
 }  // namespace jumpctl::core

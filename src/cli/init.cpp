@@ -1,14 +1,14 @@
-#include "api/inputs.hpp"
 #include "cli/commands.hpp"
 #include "io/encoding.hpp"
 #include "io/files.hpp"
 #include "io/problem/starter.hpp"
 #include "model/text.hpp"
+#include "operations/inputs.hpp"
 
 namespace jumpctl::core {
 namespace {
 
-std::string starter_for(const Arguments& arguments, Team& team) {
+std::string starter_for(const Arguments& arguments, Communicator& comm) {
   const std::filesystem::path model = arguments.input;
   if (model.empty()) return starter_problem();
   if (!trim(decode_text(read_bytes(model), model).text).starts_with('<'))
@@ -16,14 +16,14 @@ std::string starter_for(const Arguments& arguments, Team& team) {
   const std::filesystem::path folder =
       std::filesystem::absolute(arguments.output.empty() ? "problem" : arguments.output)
           .parent_path();
-  return starter_problem(load_problem(team, model, {}),
+  return starter_problem(load_problem(comm, model, {}),
                          model.is_absolute() ? model : std::filesystem::proximate(model, folder));
 }
 
 }  // namespace
 
-void init_command(const Arguments& arguments, Team& team) {
-  const std::string text = starter_for(arguments, team);
+void init_command(const Arguments& arguments, Communicator& comm) {
+  const std::string text = starter_for(arguments, comm);
   if (arguments.output.empty()) return fmt::print("{}", text);
   std::error_code unrelated;
   if (std::filesystem::equivalent(arguments.output, arguments.input, unrelated))

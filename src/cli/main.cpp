@@ -12,11 +12,11 @@
 namespace jumpctl::core {
 namespace {
 
-void run(const Arguments& arguments, Team& team) {
+void run(const Arguments& arguments, Communicator& comm) {
   TerminalDisplay display;
-  if (team.is_master() && !arguments.quiet) team.progress().show_on(&display);
+  if (comm.is_master() && !arguments.quiet) comm.progress().show_on(&display);
   if (arguments.reply.empty()) {
-    arguments.command.run(arguments, team);
+    arguments.command.run(arguments, comm);
   } else {
     fmt::print("{}", arguments.reply);
   }
@@ -26,22 +26,22 @@ void run(const Arguments& arguments, Team& team) {
 
 Status run_program(int argc, const char* const* argv) {
   std::signal(SIGXFSZ, SIG_IGN);  // A file that is too large is then an error like a full disk.
-  std::unique_ptr<Team> team;
+  std::unique_ptr<Communicator> comm;
   try {
     const Arguments arguments = parse_arguments(argc, argv);
     const bool parallel = arguments.command.parallel && arguments.reply.empty();
     if (!parallel && launched_rank() > 0) return Status::Done;
     if (arguments.command.resumable) listen_for_stop(arguments.time_limit);
-    team = parallel ? make_team() : make_serial_team();
-    run(arguments, *team);
+    comm = parallel ? make_communicator() : make_serial_communicator();
+    run(arguments, *comm);
     return Status::Done;
   } catch (const std::exception&) {
     const Failure failure = Failure::current();
     const auto report = [&] {
       std::fputs(fmt::format("jumpctl: {}\n", failure.message).c_str(), stderr);
     };
-    if (team) {
-      team->fail(failure, report);
+    if (comm) {
+      comm->fail(failure, report);
     } else if (launched_rank() == 0) {
       report();
     } else {

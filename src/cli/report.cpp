@@ -84,7 +84,7 @@ fs::path checked_output(const Arguments& arguments) {
 
 }  // namespace
 
-void report_command(const Arguments& arguments, Team& /*team*/) {
+void report_command(const Arguments& arguments, Communicator& /*comm*/) {
   const std::vector<std::string> formats{"png", "svg", "pdf"};
   if (arguments.format && arguments.figures.empty()) refuse("--format", "needs --figures DIR");
   const std::string format = arguments.format.value_or("png");

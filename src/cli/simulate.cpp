@@ -1,23 +1,23 @@
 #include <nlohmann/json.hpp>
 
-#include "api/inputs.hpp"
-#include "api/operations.hpp"
 #include "cli/commands.hpp"
 #include "cli/summary_text.hpp"
 #include "io/csv.hpp"
 #include "io/queries.hpp"
+#include "operations/inputs.hpp"
+#include "operations/operations.hpp"
 
 namespace jumpctl::core {
 namespace {
 
-StoredResult load_subject(const Arguments& arguments, Team& team) {
+StoredResult load_subject(const Arguments& arguments, Communicator& comm) {
   const bool is_result =
-      !team.ask_master([&] { return is_hdf5_file(arguments.input) ? "result" : ""; }).empty();
+      !comm.ask_master([&] { return is_hdf5_file(arguments.input) ? "result" : ""; }).empty();
   if (is_result && !arguments.overrides.empty())
     refuse("--set", "cannot change a result, whose policy belongs to its own problem");
   StoredResult subject =
-      is_result ? load_result(team, arguments.input)
-                : StoredResult{load_problem(team, arguments.input, arguments.overrides),
+      is_result ? load_result(comm, arguments.input)
+                : StoredResult{load_problem(comm, arguments.input, arguments.overrides),
                                {.open_loop = {0}}};
   if (arguments.policy)
     subject.policy = {.open_loop = parse_sequence(subject.problem, *arguments.policy)};
@@ -41,14 +41,14 @@ std::vector<std::pair<std::string, std::vector<double>>> columns_of(const TimeCo
 
 }  // namespace
 
-void simulate_command(const Arguments& arguments, Team& team) {
-  const StoredResult subject = load_subject(arguments, team);
-  if (team.is_master()) {
+void simulate_command(const Arguments& arguments, Communicator& comm) {
+  const StoredResult subject = load_subject(arguments, comm);
+  if (comm.is_master()) {
     for (const std::string& note : subject.problem.notes) print_note(note);
   }
-  const TimeCourse course = simulate_policy(team, subject.problem, subject.policy, arguments.end,
+  const TimeCourse course = simulate_policy(comm, subject.problem, subject.policy, arguments.end,
                                             arguments.points, arguments.options);
-  if (!team.is_master()) return;
+  if (!comm.is_master()) return;
   const auto columns = columns_of(course);
   if (arguments.json) {
     Json table;

@@ -13,7 +13,7 @@ constexpr double kNormalQuantile = 1.96;
 constexpr std::size_t kLongestList = 12;
 constexpr std::array<std::pair<const char*, const char*>, 4> kFigureLabels{
     {{"redrawn_share", "share redrawn"},
-     {"edge_probability", "chance of the edge"},
+     {"edge_probability", "exit probability"},
      {"error_bound", "iteration error under"},
      {"tail_bound", "cost past the cut"}}};
 

@@ -1,11 +1,11 @@
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
-#include "api/operations.hpp"
-#include "api/size_sweep.hpp"
 #include "cli/commands.hpp"
 #include "cli/summary_text.hpp"
 #include "model/text.hpp"
+#include "operations/operations.hpp"
+#include "operations/size_sweep.hpp"
 
 namespace jumpctl::core {
 namespace {
@@ -52,10 +52,10 @@ void print_table(const Json& report) {
 
 }  // namespace
 
-void sweep_command(const Arguments& arguments, Team& team) {
+void sweep_command(const Arguments& arguments, Communicator& comm) {
   const SizeSweep sweep = read_sweep(arguments);
-  const Json report = sweep_sizes(team, sweep, arguments.options);
-  if (!team.is_master()) return;
+  const Json report = sweep_sizes(comm, sweep, arguments.options);
+  if (!comm.is_master()) return;
   for (const Json& warning : report.at("warnings")) print_warning(warning.get<std::string>());
   if (arguments.json) return fmt::print("{}\n", to_text(report));
   print_table(report);

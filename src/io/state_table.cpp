@@ -8,7 +8,7 @@
 namespace jumpctl::core {
 namespace {
 
-constexpr std::size_t kMostTitleLines = 100;
+constexpr std::size_t kMaxTitleLines = 100;
 
 struct Header {
   std::string_view text;  ///< From its line on.
@@ -63,7 +63,7 @@ class StateTableParser {
     if (trim(text).empty())
       refuse(source_, "the table is empty; it needs a header with 'stage' and the species");
     Header best{.line = 1, .columns = std::vector<std::optional<std::size_t>>(wanted_.size())};
-    for (std::size_t line = 1; line <= kMostTitleLines && !text.empty(); ++line) {
+    for (std::size_t line = 1; line <= kMaxTitleLines && !text.empty(); ++line) {
       const std::size_t length = std::min(text.find('\n'), text.size() - 1) + 1;
       for (const char separator : {',', ';', '\t'}) {
         Header header{text, line, separator, match(text.substr(0, length), separator, line)};

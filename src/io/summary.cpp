@@ -16,19 +16,19 @@ Json describe(const RankedSequence& entry) {
           {"stderr", entry.cost.standard_error()}};
 }
 
-Json describe(const Ledger& ledger) {
+Json describe(const Profile& profile) {
   std::vector<double> serial_shares;
-  for (const auto& [stage, share] : ledger.serial_shares) serial_shares.push_back(share);
-  return {{"jobs", json_number(ledger.jobs)},
-          {"chunks", json_number(ledger.chunks)},
-          {"answers", json_number(ledger.dealing.answers)},
-          {"short_answers", json_number(ledger.short_dealing.answers)},
-          {"grains", json_number(ledger.grains)},
-          {"job_seconds", ledger.in_jobs},
-          {"compute_seconds", ledger.computing},
-          {"deal_seconds", ledger.dealing.seconds},
-          {"short_deal_seconds", ledger.short_dealing.seconds},
-          {"write_seconds", ledger.writing},
+  for (const auto& [stage, share] : profile.serial_shares) serial_shares.push_back(share);
+  return {{"jobs", json_number(profile.jobs)},
+          {"chunks", json_number(profile.chunks)},
+          {"answers", json_number(profile.scheduling.results)},
+          {"short_answers", json_number(profile.short_scheduling.results)},
+          {"grains", json_number(profile.grains)},
+          {"job_seconds", profile.in_jobs},
+          {"compute_seconds", profile.computing},
+          {"deal_seconds", profile.scheduling.seconds},
+          {"short_deal_seconds", profile.short_scheduling.seconds},
+          {"write_seconds", profile.writing},
           {"serial_shares", serial_shares}};
 }
 
@@ -71,9 +71,9 @@ Json summarise(const Run& run, const Solution& solution, double seconds) {
 void summarise_evaluation(Json& summary, const Run& run,
                           const std::optional<Evaluation>& evaluation, double seconds) {
   summary["seed"] = run.seed;
-  summary["ranks"] = run.team.size();
+  summary["ranks"] = run.comm.size();
   summary["seconds"] = seconds;
-  summary["parallel"] = describe(run.team.ledger());
+  summary["parallel"] = describe(run.comm.profile());
   summary["simulator"] = name_of(run.simulator.kind());
   summary["kernels"] = run.simulator.kernel();
   summary["trajectories"] = json_number(evaluation ? evaluation->cost.count : 0);

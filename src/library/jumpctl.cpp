@@ -2,9 +2,9 @@
 
 #include <nlohmann/json.hpp>
 
-#include "api/inputs.hpp"
-#include "api/operations.hpp"
 #include "io/queries.hpp"
+#include "operations/inputs.hpp"
+#include "operations/operations.hpp"
 
 namespace jumpctl {
 
@@ -15,12 +15,13 @@ Problem Problem::load(const std::filesystem::path& file,
                       const std::vector<std::string>& overrides) {
   Problem problem;
   problem.contents_ = std::make_shared<Contents>(
-      Contents{core::load_problem(*core::make_serial_team(), file, overrides)});
+      Contents{core::load_problem(*core::make_serial_communicator(), file, overrides)});
   return problem;
 }
 
 std::string Problem::solve(const std::filesystem::path& result, const Options& options) const {
-  return core::to_text(core::solve_to_file(*core::make_serial_team(), *contents_, result, options));
+  return core::to_text(
+      core::solve_to_file(*core::make_serial_communicator(), *contents_, result, options));
 }
 
 Policy Policy::load(const std::filesystem::path& result) {
@@ -42,8 +43,8 @@ Action Policy::act(std::size_t stage, const std::vector<std::int64_t>& counts) c
 }
 
 TimeCourse Policy::simulate(std::size_t points, const Options& options) const {
-  return core::simulate_policy(*core::make_serial_team(), contents_->problem, contents_->policy,
-                               std::nullopt, points, options);
+  return core::simulate_policy(*core::make_serial_communicator(), contents_->problem,
+                               contents_->policy, std::nullopt, points, options);
 }
 
 }  // namespace jumpctl

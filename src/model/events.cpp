@@ -24,13 +24,13 @@ class Cascade {
   }
 
   void run() {
-    constexpr std::size_t kMostFirings = 10 * limits::kEvents;
+    constexpr std::size_t kMaxFirings = 10 * limits::kEvents;
     look_at_triggers();
     for (std::size_t fired = 0; !waiting_.empty(); ++fired) {
       const Firing firing = std::move(waiting_.front());
       waiting_.pop_front();
       const Event& event = *firing.event;
-      if (fired == kMostFirings) {
+      if (fired == kMaxFirings) {
         refuse(event.trigger.where(),
                "the event {} is triggered again without end, in the state {}", quote(event.name),
                problem_.describe(counts_));

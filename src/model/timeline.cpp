@@ -151,21 +151,21 @@ void lay_out_time(Problem& problem) {
   if (start != problem.start()) problem.start_after_events = std::move(start);
 }
 
-std::vector<Leg> legs_between(const Problem& problem, double from, double to) {
-  std::vector<Leg> legs;
+std::vector<SubInterval> sub_intervals(const Problem& problem, double from, double to) {
+  std::vector<SubInterval> intervals;
   const std::size_t last = problem.epoch_at(to);
   for (std::size_t e = problem.epoch_at(from); e <= last; ++e) {
     const Epoch& epoch = problem.epochs[e];
-    legs.push_back(
-        {std::max(from, epoch.from), std::min(to, epoch.to), e, epoch.time, !legs.empty()});
+    intervals.push_back(
+        {std::max(from, epoch.from), std::min(to, epoch.to), e, epoch.time, !intervals.empty()});
   }
-  return legs;
+  return intervals;
 }
 
-std::vector<Leg> all_legs(const Problem& problem) {
+std::vector<SubInterval> all_sub_intervals(const Problem& problem) {
   const std::vector<double>& times = problem.horizon.times;
-  return times.empty() ? legs_between(problem, 0, 0)
-                       : legs_between(problem, times.front(), times.back());
+  return times.empty() ? sub_intervals(problem, 0, 0)
+                       : sub_intervals(problem, times.front(), times.back());
 }
 
 }  // namespace jumpctl::core

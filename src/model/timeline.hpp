@@ -12,7 +12,7 @@ namespace jumpctl::core {
 void lay_out_time(Problem& problem);
 
 /// The part of an interval that lies in one epoch. It may have no length.
-struct Leg {
+struct SubInterval {
   double from = 0;
   double to = 0;
   std::size_t epoch = 0;
@@ -21,9 +21,9 @@ struct Leg {
 };
 
 /// An event on `t >= T` fires in the interval that ends at T, and one on `t > T` in the next.
-std::vector<Leg> legs_between(const Problem& problem, double from, double to);
+std::vector<SubInterval> sub_intervals(const Problem& problem, double from, double to);
 
 /// Those of the whole horizon; of its start alone, if there is none.
-std::vector<Leg> all_legs(const Problem& problem);
+std::vector<SubInterval> all_sub_intervals(const Problem& problem);
 
 }  // namespace jumpctl::core

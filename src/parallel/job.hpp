@@ -25,8 +25,8 @@ inline void append(Numbers& total, Range /*units*/, const Numbers& part) {
 /// Chunks are sized by the clock, so what a unit yields must not depend on the rest of its chunk.
 struct Job {
   std::size_t units = 0;
-  std::size_t least_chunk = 1;  ///< Fewer units would not fill the vector lanes.
-  std::size_t most_chunk = std::numeric_limits<std::size_t>::max();  ///< Bounds the memory.
+  std::size_t min_chunk = 1;  ///< Fewer units would not fill the vector lanes.
+  std::size_t max_chunk = std::numeric_limits<std::size_t>::max();  ///< Bounds the memory.
   /// Runs on any rank.
   std::function<Numbers(Range units)> compute;
   /// Runs on the master, for each chunk in the order of the units. `total` starts empty.

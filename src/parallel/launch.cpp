@@ -5,7 +5,7 @@
 #include <optional>
 
 #include "jumpctl/error.hpp"
-#include "parallel/mpi_team.hpp"
+#include "parallel/mpi_communicator.hpp"
 
 namespace jumpctl::core {
 namespace {
@@ -29,10 +29,10 @@ std::optional<std::size_t> slurm_rank() {
 
 }  // namespace
 
-std::unique_ptr<Team> make_team() {
-  if (mpi_rank()) return make_mpi_team();
+std::unique_ptr<Communicator> make_communicator() {
+  if (mpi_rank()) return make_mpi_communicator();
   if (slurm_rank()) throw InputError("srun started several tasks without MPI; give it --mpi=pmix");
-  return make_serial_team();
+  return make_serial_communicator();
 }
 
 std::size_t launched_rank() { return mpi_rank().value_or(slurm_rank().value_or(0)); }

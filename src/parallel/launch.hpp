@@ -3,13 +3,13 @@
 
 #include <memory>
 
-#include "parallel/team.hpp"
+#include "parallel/communicator.hpp"
 
 namespace jumpctl::core {
 
 /// All the ranks that a launcher started. Without a launcher it is the serial team, since starting
 /// MPI takes longer than many runs.
-std::unique_ptr<Team> make_team();
+std::unique_ptr<Communicator> make_communicator();
 
 /// This process's rank by its launcher's word, without starting MPI; 0 if it runs alone.
 std::size_t launched_rank();

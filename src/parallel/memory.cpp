@@ -8,13 +8,13 @@
 
 namespace jumpctl::core {
 
-double memory_per_rank(Team& team) {
-  return std::stod(team.ask_master([&] {
+double memory_per_rank(Communicator& comm) {
+  return std::stod(comm.ask_master([&] {
     double node = static_cast<double>(::sysconf(_SC_PHYS_PAGES)) *
                   static_cast<double>(::sysconf(_SC_PAGESIZE));
     if (double container = 0; std::ifstream("/sys/fs/cgroup/memory.max") >> container)
       node = std::min(node, container);
-    const double ranks_here = std::min(static_cast<double>(team.size()),
+    const double ranks_here = std::min(static_cast<double>(comm.size()),
                                        static_cast<double>(::sysconf(_SC_NPROCESSORS_ONLN)));
     rlimit limit{RLIM_INFINITY, RLIM_INFINITY};
     ::getrlimit(RLIMIT_AS, &limit);

@@ -1,10 +1,10 @@
 #pragma once
 
-#include "parallel/team.hpp"
+#include "parallel/communicator.hpp"
 
 namespace jumpctl::core {
 
 /// The bytes that a rank may use, judged on the master's node.
-double memory_per_rank(Team& team);
+double memory_per_rank(Communicator& comm);
 
 }  // namespace jumpctl::core

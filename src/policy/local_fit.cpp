@@ -14,7 +14,7 @@ constexpr std::size_t kBlended = 3;
 LocalFit::LocalFit(const StateSet& states, LocalPolynomials polynomials)
     : polynomials_(std::move(polynomials)),
       controls_(polynomials_.coefficients.size() / (states.size() * polynomials_.terms.size())),
-      positions_(polynomials_.chart.place_all(states.counts())),
+      positions_(polynomials_.features.place_all(states.counts())),
       index_(positions_, states.species()) {}
 
 double LocalFit::predict(State state, std::span<double> q) const {
@@ -25,7 +25,7 @@ double LocalFit::predict(State state, std::span<double> q) const {
   const std::span position = std::span(scratch).first(species);
   const std::span offset = std::span(scratch).subspan(species, species + 1);
   const std::span basis = std::span(scratch).last(terms.size());
-  polynomials_.chart.place(state, position);
+  polynomials_.features.place(state, position);
 
   // A weight falls to 0 at the distance of the first state left out, so the blend is continuous.
   std::array<Neighbour, kBlended + 1> storage;
@@ -40,7 +40,7 @@ double LocalFit::predict(State state, std::span<double> q) const {
     const double distance = std::sqrt(squared_distance);
     const double closeness = nearest == 0 ? 1 : 1 / distance - 1 / limit;
     const double bend =
-        distance > polynomials_.reaches[index] ? polynomials_.reaches[index] / distance : 1;
+        distance > polynomials_.bandwidths[index] ? polynomials_.bandwidths[index] / distance : 1;
     offset[0] = 1;
     for (std::size_t s = 0; s < species; ++s)
       offset[s + 1] = position[s] - positions_[index * species + s];

@@ -4,17 +4,18 @@
 
 #include <vector>
 
-#include "policy/chart.hpp"
+#include "policy/feature_map.hpp"
 #include "policy/neighbours.hpp"
 #include "policy/state_set.hpp"
 
 namespace jumpctl::core {
 
 struct LocalPolynomials {
-  Chart chart;
+  FeatureMap features;
   std::vector<Monomial> terms;
   std::vector<double> coefficients;  ///< By state, control and term.
-  std::vector<double> reaches;  ///< By state: how far its data went. Past that it grows linearly.
+  std::vector<double>
+      bandwidths;  ///< By state: how far its data went. Past that it grows linearly.
 };
 
 class LocalFit {

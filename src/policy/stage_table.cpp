@@ -11,9 +11,9 @@ bool is_tie(double a, double b) {
 }
 
 std::size_t best_control(std::span<const double> q) {
-  const auto least = std::min_element(q.begin(), q.end());
+  const auto minimum = std::min_element(q.begin(), q.end());
   const auto first =
-      std::find_if(q.begin(), least, [&](double value) { return is_tie(value, *least); });
+      std::find_if(q.begin(), minimum, [&](double value) { return is_tie(value, *minimum); });
   return static_cast<std::size_t>(first - q.begin());
 }
 
@@ -22,10 +22,10 @@ StageTable minimise(std::shared_ptr<const StateSet> states, QValues& values) {
   for (std::size_t state = 0; state < table.states->size(); ++state) {
     const std::span<double> q = values.row(state);
     const std::size_t best = best_control(q);
-    const double least = *std::min_element(q.begin(), q.end());
+    const double minimum = *std::min_element(q.begin(), q.end());
     std::replace_if(
-        q.begin(), q.end(), [&](double value) { return is_tie(value, least); }, least);
-    table.value.push_back(least);
+        q.begin(), q.end(), [&](double value) { return is_tie(value, minimum); }, minimum);
+    table.value.push_back(minimum);
     table.policy.push_back(static_cast<std::uint32_t>(best));
   }
   return table;

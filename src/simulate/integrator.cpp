@@ -15,7 +15,7 @@ using Values = std::vector<double>;
 class DormandPrince {
  public:
   static constexpr double kErrorOrder = 5;
-  static constexpr double kLeastTolerance = 0;
+  static constexpr double kMinTolerance = 0;
 
   DormandPrince(const Slope& slope, const Values& y, double t)
       : slope_(slope), now_(y.size()), next_(y.size()) {
@@ -39,7 +39,7 @@ class DormandPrince {
 class Rodas {
  public:
   static constexpr double kErrorOrder = 3;
-  static constexpr double kLeastTolerance = 1e-8;
+  static constexpr double kMinTolerance = 1e-8;
 
   Rodas(const Slope& slope, const Values& scale)
       : slope_(slope), scale_(scale), size_(static_cast<Eigen::Index>(scale.size())) {}
@@ -91,8 +91,8 @@ class Rodas {
 /// Returns the time reached, which is short of `to` if the method ran out of steps.
 template <typename Method>
 double integrate_adaptively(Method method, const StepCheck& check, Values& y, double t, double to,
-                            const Values& scale, double tolerance, std::size_t most_steps) {
-  tolerance = std::max(tolerance, Method::kLeastTolerance);
+                            const Values& scale, double tolerance, std::size_t max_steps) {
+  tolerance = std::max(tolerance, Method::kMinTolerance);
   constexpr double kSafety = 0.9;
   constexpr double kLargestChange = 5;
   // A cost may switch on for a while, which a long step through a quiet state would miss.
@@ -100,7 +100,7 @@ double integrate_adaptively(Method method, const StepCheck& check, Values& y, do
   Values next(y.size());
   Values error(y.size());
   double step = longest;
-  for (std::size_t attempts = 0; attempts < most_steps && t < to; ++attempts) {
+  for (std::size_t attempts = 0; attempts < max_steps && t < to; ++attempts) {
     const bool last = step >= to - t;
     if (last) step = to - t;
     method.attempt(y, t, step, next, error);
@@ -139,10 +139,10 @@ void integrate(const Slope& slope, const StepCheck& check, Values& y, double fro
                const Values& scale, double tolerance) {
   // The two take turns, with equal and doubling work, so the one that suits never waits long.
   constexpr std::size_t kFirstSteps = 250;
-  constexpr std::size_t kMostSteps = 32'000;
+  constexpr std::size_t kMaxSteps = 32'000;
   constexpr std::size_t kSlopesPerStep = 6;
   double t = from;
-  for (std::size_t steps = kFirstSteps; steps <= kMostSteps && t < to; steps *= 2) {
+  for (std::size_t steps = kFirstSteps; steps <= kMaxSteps && t < to; steps *= 2) {
     t = integrate_adaptively(DormandPrince(slope, y, t), check, y, t, to, scale, tolerance, steps);
     t = integrate_adaptively(Rodas(slope, scale), check, y, t, to, scale, tolerance,
                              steps * kSlopesPerStep / (y.size() + kSlopesPerStep));

@@ -61,64 +61,66 @@ OdePath LimitOde::trace(const Sequence& controls, std::size_t points_per_stage) 
 double LimitOde::advance(std::vector<double>& counts, std::size_t control, double from,
                          double to) const {
   double cost = 0;
-  for (const Leg& leg : legs_between(problem_, from, to)) {
-    if (leg.enters) fire_on_entering(problem_, control, leg.epoch, counts, Counts::Real);
-    if (leg.to > leg.from) cost += run_leg(counts, control, leg);
+  for (const SubInterval& interval : sub_intervals(problem_, from, to)) {
+    if (interval.enters) fire_on_entering(problem_, control, interval.epoch, counts, Counts::Real);
+    if (interval.to > interval.from) cost += run_sub_interval(counts, control, interval);
   }
   return cost;
 }
 
 // When a step changes a trigger, the moment is found by bisection from the step before.
-double LimitOde::run_leg(std::vector<double>& counts, std::size_t control, const Leg& leg) const {
-  constexpr int kMostTriggers = 1000;
+double LimitOde::run_sub_interval(std::vector<double>& counts, std::size_t control,
+                                  const SubInterval& interval) const {
+  constexpr int kMaxTriggers = 1000;
   constexpr double kTimeTolerance = 1e-9;
   struct Triggered {
     double time;
   };
   std::vector<double> y = counts;
   y.push_back(0);
-  Leg rest = leg;
+  SubInterval rest = interval;
   std::vector<double> calm;
   const auto watch = [&](const std::vector<double>& point, double time) {
-    if (any_trigger_differs(problem_, problem_.scope(control, counts, leg.time),
-                            problem_.scope(control, point, leg.time))) {
+    if (any_trigger_differs(problem_, problem_.scope(control, counts, interval.time),
+                            problem_.scope(control, point, interval.time))) {
       throw Triggered{time};
     }
     calm = point;
     rest.from = time;
   };
-  for (int triggers = 0; rest.from < leg.to; ++triggers) {
-    if (triggers == kMostTriggers) {
+  for (int triggers = 0; rest.from < interval.to; ++triggers) {
+    if (triggers == kMaxTriggers) {
       refuse(problem_.where, "in the limit ODE the events' triggers change without end near t={:g}",
              rest.from);
     }
     double changed = kInfinity;
-    for (calm = y; rest.from < leg.to && changed - rest.from > kTimeTolerance * leg.to; y = calm) {
-      rest.to = changed < kInfinity ? std::midpoint(rest.from, changed) : leg.to;
+    for (calm = y; rest.from < interval.to && changed - rest.from > kTimeTolerance * interval.to;
+         y = calm) {
+      rest.to = changed < kInfinity ? std::midpoint(rest.from, changed) : interval.to;
       try {
-        flow(y, control, Leg(rest), watch);
+        flow(y, control, SubInterval(rest), watch);
         rest.from = rest.to;
       } catch (const Triggered& trigger) {
         changed = trigger.time;
       }
     }
     if (changed < kInfinity) {
-      flow(y, control, {rest.from, changed, leg.epoch, leg.time}, [](auto&&...) {});
+      flow(y, control, {rest.from, changed, interval.epoch, interval.time}, [](auto&&...) {});
       rest.from = changed;
     }
     const std::span<double> state(y.data(), counts.size());
     clamp(state);
-    fire_after_move(problem_, control, leg.time, counts, state, Counts::Real);
+    fire_after_move(problem_, control, interval.time, counts, state, Counts::Real);
     counts.assign(state.begin(), state.end());
   }
   return y.back();
 }
 
-void LimitOde::flow(std::vector<double>& y, std::size_t control, const Leg& leg,
+void LimitOde::flow(std::vector<double>& y, std::size_t control, const SubInterval& interval,
                     const StepCheck& see) const {
   // The laws only ever see counts within bounds.
   std::vector<double> state(y.size() - 1);
-  const Scope frozen = problem_.scope(control, state, leg.time);
+  const Scope frozen = problem_.scope(control, state, interval.time);
   const auto bound = [&](const std::vector<double>& point) {
     std::copy_n(point.begin(), state.size(), state.begin());
     clamp(state);
@@ -138,15 +140,15 @@ void LimitOde::flow(std::vector<double>& y, std::size_t control, const Leg& leg,
     }
     see(point, time);
     bound(point);
-    check(state, control, leg, time);
+    check(state, control, interval, time);
   };
 
   bound(y);
-  check(state, control, leg, leg.from);
-  const double cost_scale = std::fabs(cost(leg.from)) * (leg.to - leg.from);
+  check(state, control, interval, interval.from);
+  const double cost_scale = std::fabs(cost(interval.from)) * (interval.to - interval.from);
   std::vector<double> scale(state.size(), 1e-3);
   scale.push_back(cost_scale > 0 ? cost_scale : 1e-3);
-  integrate(slope, check_step, y, leg.from, leg.to, scale, tolerance_);
+  integrate(slope, check_step, y, interval.from, interval.to, scale, tolerance_);
 }
 
 void LimitOde::drift(const Scope& scope, std::span<double> slope) const {
@@ -188,17 +190,18 @@ void LimitOde::clamp(std::span<double> counts) const {
 
 // A law such as X (X - 1) is sound at every whole count and dips below zero between two, so a
 // negative flux is a fault only if the propensity is negative at the nearest whole counts too.
-void LimitOde::check(State state, std::size_t control, const Leg& leg, double time) const {
+void LimitOde::check(State state, std::size_t control, const SubInterval& interval,
+                     double time) const {
   check_population_limit(problem_, state);
   for (std::size_t r = 0; r < problem_.reactions.size(); ++r) {
-    const double value = flux(r, problem_.scope(control, state, leg.time));
+    const double value = flux(r, problem_.scope(control, state, interval.time));
     if (!std::isfinite(value))
       refuse_propensity(problem_, problem_.reactions[r], control, state, value);
     if (value >= 0) continue;
     std::vector<double> whole(state.size());
     std::transform(state.begin(), state.end(), whole.begin(),
                    [](double x) { return std::round(x); });
-    propensity(problem_, problem_.reactions[r], control, whole, leg.time);
+    propensity(problem_, problem_.reactions[r], control, whole, interval.time);
   }
   running_cost(problem_, control, state, time);
 }

@@ -40,13 +40,14 @@ class LimitOde {
  private:
   /// Returns the integral of the running cost.
   double advance(std::vector<double>& counts, std::size_t control, double from, double to) const;
-  double run_leg(std::vector<double>& counts, std::size_t control, const Leg& leg) const;
+  double run_sub_interval(std::vector<double>& counts, std::size_t control,
+                          const SubInterval& interval) const;
   /// `y` is the counts, then the cost. `see` gets it after each step, and may throw.
-  void flow(std::vector<double>& y, std::size_t control, const Leg& leg,
+  void flow(std::vector<double>& y, std::size_t control, const SubInterval& interval,
             const StepCheck& see) const;
   [[nodiscard]] double flux(std::size_t index, const Scope& scope) const;
   void clamp(std::span<double> counts) const;
-  void check(State state, std::size_t control, const Leg& leg, double time) const;
+  void check(State state, std::size_t control, const SubInterval& interval, double time) const;
 
   const Problem& problem_;
   double tolerance_;

@@ -18,13 +18,15 @@ constexpr double kTimedStepsPerInterval = 16;
 
 Simulator::Simulator(const Problem& problem, SimulatorKind kind)
     : problem_(problem), kind_(problem.has_state_triggers() ? SimulatorKind::Ssa : kind) {
-  const std::vector<Leg> legs = all_legs(problem);
-  for (const Leg& leg : legs) {
-    if (leg.from == leg.to && legs.size() > 1) continue;
+  const std::vector<SubInterval> intervals = all_sub_intervals(problem);
+  for (const SubInterval& interval : intervals) {
+    if (interval.from == interval.to && intervals.size() > 1) continue;
     for (std::size_t control = 0; control < problem.controls.size(); ++control) {
-      Plans& plans = plans_[leg.epoch].emplace_back(Plans{plan_ssa(problem, control, leg.time)});
-      plans.sparse = plan_sparse_ssa(problem, control, leg.time, plans.ssa);
-      if (kind_ == SimulatorKind::Tau) plans.leaping = plan_leaping(problem, control, leg.time);
+      Plans& plans =
+          plans_[interval.epoch].emplace_back(Plans{plan_ssa(problem, control, interval.time)});
+      plans.sparse = plan_sparse_ssa(problem, control, interval.time, plans.ssa);
+      if (kind_ == SimulatorKind::Tau)
+        plans.leaping = plan_leaping(problem, control, interval.time);
     }
   }
 }
@@ -56,29 +58,29 @@ void Simulator::advance(PathBatch& batch, Members members, std::size_t control, 
                         double to) const {
   if (members.empty()) return;
   for (const PathIndex i : members) batch[i].running = 0;
-  for (const Leg& leg : legs_between(problem_, from, to)) {
-    if (leg.enters) {
+  for (const SubInterval& interval : sub_intervals(problem_, from, to)) {
+    if (interval.enters) {
       for (const PathIndex i : members)
-        fire_on_entering(problem_, control, leg.epoch, batch.state(i));
+        fire_on_entering(problem_, control, interval.epoch, batch.state(i));
     }
-    if (leg.to > leg.from) run_leg(batch, members, control, leg);
+    if (interval.to > interval.from) run_sub_interval(batch, members, control, interval);
   }
 }
 
-void Simulator::run_leg(PathBatch& batch, Members members, std::size_t control,
-                        const Leg& leg) const {
-  const Plans& plans = plans_.at(leg.epoch)[control];
-  const Interval interval{leg.to, (leg.to - leg.from) / kTimedStepsPerInterval};
+void Simulator::run_sub_interval(PathBatch& batch, Members members, std::size_t control,
+                                 const SubInterval& interval) const {
+  const Plans& plans = plans_.at(interval.epoch)[control];
+  const Interval window{interval.to, (interval.to - interval.from) / kTimedStepsPerInterval};
   const std::uint64_t max_steps = problem_.settings.simulator.max_steps;
   for (const PathIndex i : members) {
-    batch[i].left = leg.to - leg.from;
+    batch[i].left = interval.to - interval.from;
     batch[i].steps = 0;
   }
   std::vector<PathIndex> pending(members.begin(), members.end());
   // A kernel's steps are booked to `tally` by taking the count off before it and adding it after.
-  const auto run = [&](auto run_kernel, const auto& plan, double most, double Path::*tally) {
+  const auto run = [&](auto run_kernel, const auto& plan, double allowance, double Path::*tally) {
     for (const PathIndex i : pending) {
-      batch[i].pause_at = std::min(batch[i].steps + most, static_cast<double>(max_steps));
+      batch[i].pause_at = std::min(batch[i].steps + allowance, static_cast<double>(max_steps));
       batch[i].*tally -= batch[i].steps;
     }
     // Triggers stay as they are until the step that stops a path, so its first state stands for
@@ -87,12 +89,12 @@ void Simulator::run_leg(PathBatch& batch, Members members, std::size_t control,
     for (std::size_t i = 0; plans.ssa.watches_triggers && i < pending.size(); ++i)
       before.insert(before.end(), batch.state(pending[i]).begin(), batch.state(pending[i]).end());
     LanePool pool(batch, pending, max_steps);
-    run_kernel(plan, interval, pool);
+    run_kernel(plan, window, pool);
     for (const PathIndex i : pending) batch[i].*tally += batch[i].steps;
-    if (const auto faulty = pool.fault()) explain_fault(batch, *faulty, control, leg);
+    if (const auto faulty = pool.fault()) explain_fault(batch, *faulty, control, interval);
     for (std::size_t i = 0; plans.ssa.watches_triggers && i < pending.size(); ++i) {
       const std::span<double> state = batch.state(pending[i]);
-      fire_after_move(problem_, control, leg.time, {&before[i * state.size()], state.size()},
+      fire_after_move(problem_, control, interval.time, {&before[i * state.size()], state.size()},
                       state);
     }
     std::erase_if(pending, [&](PathIndex i) { return batch[i].left == 0; });
@@ -109,23 +111,24 @@ void Simulator::run_leg(PathBatch& batch, Members members, std::size_t control,
 }
 
 void Simulator::explain_fault(const PathBatch& batch, PathIndex index, std::size_t control,
-                              const Leg& leg) const {
+                              const SubInterval& interval) const {
   const State state = batch.state(index);
   const Path& path = batch[index];
   check_population_limit(problem_, state);
-  total_propensity(problem_, control, state, leg.time);
+  total_propensity(problem_, control, state, interval.time);
   if (!std::isfinite(path.running)) {
     running_cost(problem_, control, state,
-                 problem_.costs.running.uses(Op::Time) ? leg.to - path.left : leg.time);
+                 problem_.costs.running.uses(Op::Time) ? interval.to - path.left : interval.time);
     refuse(problem_.costs.running.where(),
            "the running cost {} is not finite between t={:g} and t={:g} in the state {}",
-           quote(problem_.costs.running.text()), leg.from, leg.to, problem_.describe(state));
+           quote(problem_.costs.running.text()), interval.from, interval.to,
+           problem_.describe(state));
   }
   refuse(problem_.where,
          "a trajectory passed the limit of {} steps in one stage, at t={:g} in the state {}. If a "
          "population explodes, check its rates or give it a 'max'; otherwise raise "
          "simulator.max_steps{}",
-         problem_.settings.simulator.max_steps, leg.to - path.left, problem_.describe(state),
+         problem_.settings.simulator.max_steps, interval.to - path.left, problem_.describe(state),
          kind_ == SimulatorKind::Ssa && !problem_.has_state_triggers() ? ", or try --simulator tau"
                                                                        : "");
 }

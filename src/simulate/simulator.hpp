@@ -54,9 +54,10 @@ class Simulator {
     std::optional<LeapPlan> leaping;
   };
 
-  void run_leg(PathBatch& batch, Members members, std::size_t control, const Leg& leg) const;
+  void run_sub_interval(PathBatch& batch, Members members, std::size_t control,
+                        const SubInterval& interval) const;
   [[noreturn]] void explain_fault(const PathBatch& batch, PathIndex index, std::size_t control,
-                                  const Leg& leg) const;
+                                  const SubInterval& interval) const;
 
   const Problem& problem_;
   SimulatorKind kind_;

@@ -7,7 +7,7 @@ constexpr std::size_t kTrialPaths = 8;
 /// The time that a leap takes, in SSA events.
 constexpr double kLeapPrice = 20;
 /// Exact results are worth more than a small gain in speed.
-constexpr double kLeastSpeedUp = 1.6;
+constexpr double kMinSpeedUp = 1.6;
 
 }  // namespace
 
@@ -31,7 +31,7 @@ Trial run_trial(const Problem& problem, std::uint64_t seed) {
     trial.events += (batch[i].events + batch[i].leapt_events) / kTrialPaths;
     trial.leaping_work += (batch[i].events + kLeapPrice * batch[i].leaps) / kTrialPaths;
   }
-  if (trial.events > kLeastSpeedUp * trial.leaping_work && !has_discontinuous_rates(problem)) {
+  if (trial.events > kMinSpeedUp * trial.leaping_work && !has_discontinuous_rates(problem)) {
     trial.choice = SimulatorKind::Tau;
   }
   return trial;

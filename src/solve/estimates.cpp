@@ -47,10 +47,10 @@ Estimate estimate_sweep(const Run& run, Method method, double states,
           table_bytes(run, states)};
 }
 
-Estimate estimate_fitted(const Run& run, double most_states, double path_work) {
+Estimate estimate_fitted(const Run& run, double max_states, double path_work) {
   Estimate estimate{.method = Method::Fitted};
   for (const RoundBudget& round : plan_rounds(run.problem, path_work, {})) {
-    estimate.states = std::min(static_cast<double>(round.states), most_states);
+    estimate.states = std::min(static_cast<double>(round.states), max_states);
     const double paths = round.samples ? *round.samples * estimate.states : round.paths;
     estimate.work += paths * static_cast<double>(run.controls() * round.stages) *
                      (path_work / static_cast<double>(run.stages()) + kPathOverhead);
@@ -69,7 +69,7 @@ std::vector<Estimate> estimate_methods(const Run& run, double path_work) {
   const Settings& settings = run.problem.settings;
   // A greedy sequence stands in for the ranking, which would take longer than a check should.
   const Ranking pilots{
-      {{beam_search(run.team, SampledFlow(run, Purpose::Search, 0), kPilotPaths, 1).front()}}};
+      {{beam_search(run.comm, SampledFlow(run, Purpose::Search, 0), kPilotPaths, 1).front()}}};
   const Lattice feedback_box(run.problem, choose_box(run, settings.feedback.box, pilots));
   const Lattice exact_box(run.problem, choose_box(run, settings.exact.box, pilots));
   const auto pilot_paths =

@@ -4,7 +4,7 @@
 #include <cstdint>
 
 #include "model/problem.hpp"
-#include "parallel/team.hpp"
+#include "parallel/communicator.hpp"
 #include "simulate/trial.hpp"
 
 namespace jumpctl::core {
@@ -12,13 +12,13 @@ namespace jumpctl::core {
 struct Run {
   const Problem& problem;
   const Simulator& simulator;
-  Team& team;
+  Communicator& comm;
   std::uint64_t seed = 0;
 
   [[nodiscard]] std::size_t species() const { return problem.species.size(); }
   [[nodiscard]] std::size_t controls() const { return problem.controls.size(); }
   [[nodiscard]] std::size_t stages() const { return problem.horizon.stages(); }
-  [[nodiscard]] Progress& progress() const { return team.progress(); }
+  [[nodiscard]] Progress& progress() const { return comm.progress(); }
 };
 
 /// What one whole trajectory takes, in SSA events, by a short trial.

@@ -16,7 +16,7 @@ void Solution::store_stage(const Run& run, std::size_t stage, const QValues& val
   for (const double q : values.q) check_cost_limit(run.problem, q);
   const StageTable& table = policy.tables[stage];
   sink.store(stage, table, values);
-  run.team.ledger().close_stage(stage);
+  run.comm.profile().close_stage(stage);
   if (stage > 0) return;
   const std::size_t start = table.states->nearest(run.problem.start(), kInfinity).value();
   value = table.value[start];

@@ -11,7 +11,7 @@
 #include "policy/policy.hpp"
 #include "simulate/limit_ode.hpp"
 #include "solve/box/lattice.hpp"
-#include "solve/evaluation.hpp"
+#include "solve/evaluation/evaluation.hpp"
 #include "solve/open_loop/ranking.hpp"
 
 namespace jumpctl::core {

@@ -27,13 +27,13 @@ double tail_bound(const Problem& problem, const Sequence& controls) {
   const Horizon& horizon = problem.horizon;
   const LimitOde ode(problem);
   OdePoint point = ode.start();
-  double dearest = 0;
+  double max_stage_cost = 0;
   for (std::size_t stage = 0; stage < controls.size(); ++stage) {
     point.cost = 0;
     ode.run_stage(point, controls[stage], stage);
-    dearest = std::max(dearest, std::fabs(point.cost) / horizon.weight(stage));
+    max_stage_cost = std::max(max_stage_cost, std::fabs(point.cost) / horizon.weight(stage));
   }
-  return dearest * horizon.weight(controls.size()) / (1 - horizon.weight(1));
+  return max_stage_cost * horizon.weight(controls.size()) / (1 - horizon.weight(1));
 }
 
 /// For any method but its own the ODE is only a comparison, which the run can do without.

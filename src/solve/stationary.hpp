@@ -9,7 +9,7 @@ namespace jumpctl::core {
 
 /// The Q-values of one stage, given what each state is worth at the stage's end, already
 /// discounted.
-using Backup = std::function<QValues(const Numbers& worth)>;
+using Backup = std::function<QValues(const Numbers& cost_to_go)>;
 
 struct FixedPoint {
   QValues values;

@@ -24,13 +24,13 @@ TEST(StateSet, NearestEqualsAPlainSearch) {
     const std::vector<double> query{*count, *count, *count};
     const double radius = *rc::gen::element(0.0, 1.0, 2.0, kInfinity);
     std::optional<std::size_t> expected;
-    double least = radius * radius + 0.5;
+    double nearest = radius * radius + 0.5;
     for (std::size_t i = 0; i < states.size(); ++i) {
       const double distance = std::pow(states[i][0] - query[0], 2) +
                               std::pow(states[i][1] - query[1], 2) +
                               std::pow(states[i][2] - query[2], 2);
-      if (distance < least) expected = i;
-      least = std::min(least, distance);
+      if (distance < nearest) expected = i;
+      nearest = std::min(nearest, distance);
     }
     RC_ASSERT((states.nearest(query, radius) == expected));
   }));

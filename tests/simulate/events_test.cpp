@@ -10,7 +10,7 @@ namespace jumpctl::core {
 namespace {
 
 /// Arrivals at the rate k, for one unit of time.
-Problem arrivals(const std::string& events, const std::vector<std::string>& overrides = {}) {
+Problem successors(const std::string& events, const std::vector<std::string>& overrides = {}) {
   return network("X = 0\n[parameters]\nk = 40\nnext = 0.25\n" + events,
                  {{"0 -> X", "propensity = 'k'"}}, overrides);
 }
@@ -21,13 +21,13 @@ std::string event(const std::string& when, const std::string& set) {
 
 /// X is a Poisson count modulo 7.
 Problem odometer(const std::vector<std::string>& overrides = {}) {
-  return arrivals(event("X >= 7", "X = 0"), overrides);
+  return successors(event("X >= 7", "X = 0"), overrides);
 }
 
 double odometer_probability(double mean, int k) {
-  double chance = 0;
-  for (int n = k; k < 7 && n < 300; n += 7) chance += poisson_probability(mean, n);
-  return chance;
+  double probability = 0;
+  for (int n = k; k < 7 && n < 300; n += 7) probability += poisson_probability(mean, n);
+  return probability;
 }
 
 double exact_value(Problem problem) {
@@ -72,10 +72,10 @@ TEST_P(Events, NoTriggerIsMissedInABatchOfAnySize) {
 
 TEST_P(Events, TimedEventsAndStepsChangeTheRate) {
   const std::vector<std::pair<Problem, double>> cases{
-      {arrivals(event("t >= 0.5", "k = 400")), 220},
-      {arrivals(event("t > 0.75", "X = 0")), 10},
-      {arrivals(event("t >= next", "k = 'k * 2', next = 'next + 0.25'")), 150},
-      {arrivals("", {"reactions.0.propensity=if(10 * t - floor(10 * t) < 0.3, 100, 0)"}), 30}};
+      {successors(event("t >= 0.5", "k = 400")), 220},
+      {successors(event("t > 0.75", "X = 0")), 10},
+      {successors(event("t >= next", "k = 'k * 2', next = 'next + 0.25'")), 150},
+      {successors("", {"reactions.0.propensity=if(10 * t - floor(10 * t) < 0.3, 100, 0)"}), 30}};
   for (const auto& [problem, mean] : cases) {
     for (const SimulatorKind kind : kKinds) {
       EXPECT_TRUE(follows(simulate_paths(problem, kind, 5000).counts[0],
@@ -86,10 +86,10 @@ TEST_P(Events, TimedEventsAndStepsChangeTheRate) {
 
 TEST(EventRules, TheOdeAndTheExactMethodFollowThem) {
   const Problem doubling =
-      arrivals(event("t >= next", "k = 'k * 2', next = 'next + 0.25'"), {"cost.terminal=X"});
+      successors(event("t >= next", "k = 'k * 2', next = 'next + 0.25'"), {"cost.terminal=X"});
   EXPECT_NEAR(ode_count(doubling), 150, 1e-6);
   EXPECT_NEAR(exact_value(doubling), 150, 0.05);
-  EXPECT_NEAR(exact_value(arrivals(event("t >= 0.5", "X = '2 * X'"), {"cost.terminal=X"})), 60,
+  EXPECT_NEAR(exact_value(successors(event("t >= 0.5", "X = '2 * X'"), {"cost.terminal=X"})), 60,
               0.02);
   EXPECT_NEAR(ode_count(odometer()), 40 % 7, 1e-5);
   EXPECT_NEAR(exact_value(odometer({"parameters.k=9", "cost.terminal=X == 2"})),
@@ -98,7 +98,7 @@ TEST(EventRules, TheOdeAndTheExactMethodFollowThem) {
 
 TEST(EventRules, OnlyATriggerThatTurnsTrueFires) {
   const auto end = [](const std::string& events) {
-    const Problem still = arrivals(events, {"parameters.k=0"});
+    const Problem still = successors(events, {"parameters.k=0"});
     return simulate_paths(still, SimulatorKind::Ssa, 1).counts[0][0];
   };
   EXPECT_EQ(end(event("X < 5", "X = 3")), 0);
@@ -116,7 +116,7 @@ TEST(EventRules, OnlyATriggerThatTurnsTrueFires) {
 
 TEST(EventRules, AControlHoldsItsParameterAgainstThem) {
   const Problem problem =
-      arrivals(event("t >= 0.5", "k = 0") + "[[controls]]\nname = 'hold'\nset.k = 40\n");
+      successors(event("t >= 0.5", "k = 0") + "[[controls]]\nname = 'hold'\nset.k = 40\n");
   EXPECT_NEAR(ode_count(problem), 40, 1e-6);
 }
 
@@ -131,8 +131,9 @@ TEST(EventRules, WhatCannotBeSimulatedIsRefused) {
       {event("X > 3", "X = 0") + event("X < 1", "X = 4"), "without end"},
       {event("t >= next", "next = 'next + 1e-6'"), "limit"}};
   for (const auto& [events, cause] : cases) {
-    EXPECT_TRUE(refuses([text = events] { simulate_paths(arrivals(text), SimulatorKind::Ssa, 1); },
-                        {"p.toml:", cause}));
+    EXPECT_TRUE(
+        refuses([text = events] { simulate_paths(successors(text), SimulatorKind::Ssa, 1); },
+                {"p.toml:", cause}));
   }
 }
 

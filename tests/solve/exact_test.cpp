@@ -39,10 +39,10 @@ double cost_of_sequence(const std::string& name, int size, double top, const Seq
   const std::size_t species = serial.run.species();
   const BoxStates box(serial.run, {serial.problem, {Numbers(species, 1), Numbers(species, top)}});
   const BoxStages stages(serial.run, box);
-  Numbers worth = stages.terminal_worth();
+  Numbers cost_to_go = stages.terminal_costs();
   for (std::size_t stage = controls.size(); stage-- > 0;)
-    worth = stages.q_of(stage, controls[stage], worth);
-  return worth[box.states->find(serial.problem.start()).value()];
+    cost_to_go = stages.q_of(stage, controls[stage], cost_to_go);
+  return cost_to_go[box.states->find(serial.problem.start()).value()];
 }
 
 TEST(ExactSequences, MatchTheBirthDeathCosts) {
@@ -79,13 +79,13 @@ TEST_P(Exact, HandlesEveryKindOfCost) {
   EXPECT_NEAR(solve_exactly(problem).value, expected, 1e-5);
 }
 
-TEST(ExactBox, ReportsTheChanceOfTheEdge) {
+TEST(ExactBox, ReportsTheExitProbability) {
   const Solution solution = solve_exactly(
       network("X = 0", {{"0 -> X", "rate = 10"}}, {"horizon.stages=4", "exact.box.X=[0, 12]"}));
   double inside = 0;
   for (int k = 0; k <= 12; ++k) inside += poisson_probability(10, k);
   EXPECT_NEAR(solution.figures.at("edge_probability"), 1 - inside, 1e-12);
-  EXPECT_NE(solution.warnings.at(0).find("edge"), std::string::npos);
+  EXPECT_NE(solution.warnings.at(0).find("boundary"), std::string::npos);
 }
 
 TEST(ExactBox, GrowsUntilItSeesARareCost) {

@@ -56,7 +56,7 @@ TEST(OpenLoop, WithoutARaceEverySequenceGetsAllTrajectories) {
   for (const RankedSequence& entry : ranking.entries) EXPECT_EQ(entry.cost.count, 700);
 }
 
-TEST(OpenLoop, ARaceOfDearPathsEndsOnceTheLeaderIsPrecise) {
+TEST(OpenLoop, ARaceOfCostlyPathsEndsOnceTheLeaderIsPrecise) {
   const auto leader = [](const std::vector<std::string>& settings) {
     const SerialRun serial(example("birth-death-a1", settings));
     return rank_by_simulation(serial.run, RankingEffort::light(1e9), {}).best().cost;
@@ -74,9 +74,9 @@ TEST(OpenLoop, SharingPrefixesChangesNoCost) {
   const std::vector<Sequence> sequences{{0, 0, 0, 0, 0}, {0, 0, 0, 0, 1}, {0, 0, 0, 0, 1},
                                         {0, 0, 2, 0, 0}, {0, 0, 2, 1, 0}, {0, 1, 0, 0, 0},
                                         {2, 1, 0, 0, 0}, {0, 1, 0, 0, 2}};
-  const std::vector<Moments> together = cost_sequences(*serial.team, flow, sequences, 100, 32);
+  const std::vector<Moments> together = cost_sequences(*serial.comm, flow, sequences, 100, 32);
   for (std::size_t i = 0; i < sequences.size(); ++i) {
-    EXPECT_EQ(together[i].mean, cost_sequences(*serial.team, flow, {sequences[i]}, 100, 32)[0].mean)
+    EXPECT_EQ(together[i].mean, cost_sequences(*serial.comm, flow, {sequences[i]}, 100, 32)[0].mean)
         << i;
   }
 }

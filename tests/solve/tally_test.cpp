@@ -1,4 +1,4 @@
-#include "solve/tally.hpp"
+#include "solve/monte_carlo/tally.hpp"
 
 #include "support.hpp"
 
@@ -7,21 +7,21 @@ namespace {
 
 TEST(Tally, GivesEachGroupTheMomentsOfItsSamples) {
   for (const bool blocks_first : {false, true}) {
-    const auto totals =
-        tally(*make_serial_team(), {.groups = 3, .samples = 1001, .blocks_first = blocks_first},
-              [](std::span<SampleBlock> blocks) {
-                for_each_sample(
-                    blocks, [](SampleBlock& block, std::size_t sample, std::size_t /*position*/) {
-                      block.quantities[0].add(1e9 * static_cast<double>(block.group) +
-                                              static_cast<double>(sample));
-                    });
-              });
+    const auto totals = tally(
+        *make_serial_communicator(), {.groups = 3, .samples = 1001, .blocks_first = blocks_first},
+        [](std::span<SampleBlock> blocks) {
+          for_each_sample(blocks,
+                          [](SampleBlock& block, std::size_t sample, std::size_t /*position*/) {
+                            block.quantities[0].add(1e9 * static_cast<double>(block.group) +
+                                                    static_cast<double>(sample));
+                          });
+        });
     ASSERT_EQ(totals.size(), 3);
     EXPECT_EQ(totals[2].count, 1001);
     EXPECT_DOUBLE_EQ(totals[2].mean, 2e9 + 500);
     EXPECT_NEAR(totals[2].variance(), 1001.0 * 1002 / 12, 1e-3);
-    EXPECT_EQ(totals[1].least, 1e9);
-    EXPECT_EQ(totals[0].most, 1000);
+    EXPECT_EQ(totals[1].min, 1e9);
+    EXPECT_EQ(totals[0].max, 1000);
   }
 }
 

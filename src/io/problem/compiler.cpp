@@ -8,9 +8,9 @@
 namespace jumpctl::core {
 
 Compiler::Compiler(const Draft& draft, Problem& problem) : is_read_(draft.parameters.size()) {
-  const auto limit = [&](std::size_t count, std::size_t most, std::string_view things) {
-    if (count > most)
-      refuse(problem.where, "the model has more than the limit of {} {}", most, things);
+  const auto limit = [&](std::size_t count, std::size_t max, std::string_view things) {
+    if (count > max)
+      refuse(problem.where, "the model has more than the limit of {} {}", max, things);
   };
   limit(draft.species.size(), limits::kSpecies, "species");
   limit(draft.parameters.size(), limits::kParameters, "parameters");

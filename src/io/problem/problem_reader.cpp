@@ -97,7 +97,7 @@ Costs read_costs(const Field& table, Compiler& compiler, const Horizon& horizon)
 /// Finds at once the faults that need no simulation to find.
 void check_laws(const Problem& problem) {
   const std::vector<double> start = problem.start();
-  const double time = all_legs(problem).front().time;
+  const double time = all_sub_intervals(problem).front().time;
   for (std::size_t control = 0; control < problem.controls.size(); ++control) {
     for (const Reaction& reaction : problem.reactions) {
       if (reaction.law.uses(Op::Variable)) continue;

@@ -8,7 +8,7 @@
 namespace jumpctl::core {
 namespace {
 
-constexpr std::uint64_t kMostSamples = 1'000'000'000;
+constexpr std::uint64_t kMaxSamples = 1'000'000'000;
 
 std::vector<double> read_times(const Field& list) {
   std::vector<double> times;
@@ -65,7 +65,7 @@ DensityBox read_box(const Field& table, const std::vector<std::string>& species)
 }
 
 /// A standard error needs at least two samples.
-std::uint64_t read_samples(const Field& field) { return field.whole(2, kMostSamples); }
+std::uint64_t read_samples(const Field& field) { return field.whole(2, kMaxSamples); }
 
 void read_simulator(const Field& table, SimulatorSettings& settings) {
   constexpr double kCoarsestLeap = 0.25;
@@ -81,22 +81,22 @@ void read_simulator(const Field& table, SimulatorSettings& settings) {
 }
 
 void read_open_loop(const Field& table, OpenLoopSettings& settings) {
-  constexpr std::uint64_t kMostSequences = 1'000'000;
+  constexpr std::uint64_t kMaxSequences = 1'000'000;
   constexpr std::uint64_t kWidestBeam = 4096;
   table.allow_only({"trajectories", "race", "max_sequences", "beam"});
   if (const auto f = table.find("max_sequences"))
-    settings.max_sequences = f->whole(0, kMostSequences);
+    settings.max_sequences = f->whole(0, kMaxSequences);
   if (const auto f = table.find("beam")) settings.beam = f->whole(1, kWidestBeam);
   if (const auto f = table.find("trajectories")) settings.trajectories = read_samples(*f);
   if (const auto f = table.find("race")) settings.race = f->boolean();
 }
 
 void read_hybrid(const Field& table, HybridSettings& settings) {
-  constexpr std::uint64_t kMostPolicies = 1000;
+  constexpr std::uint64_t kMaxPolicies = 1000;
   table.allow_only(
       {"good_policies", "cost_tolerance", "width", "pilot_trajectories", "near", "samples"});
   if (const auto f = table.find("good_policies"))
-    settings.good_policies = f->whole(1, kMostPolicies);
+    settings.good_policies = f->whole(1, kMaxPolicies);
   if (const auto f = table.find("cost_tolerance")) settings.cost_tolerance = f->nonnegative();
   if (const auto f = table.find("width")) settings.width = f->positive();
   if (const auto f = table.find("pilot_trajectories"))
@@ -106,11 +106,11 @@ void read_hybrid(const Field& table, HybridSettings& settings) {
 }
 
 void read_fitted(const Field& table, FittedSettings& settings) {
-  constexpr std::uint64_t kMostRounds = 1000;
+  constexpr std::uint64_t kMaxRounds = 1000;
   table.allow_only({"states", "samples", "rounds"});
   if (const auto f = table.find("states")) settings.states = f->whole(1, limits::kStates);
   if (const auto f = table.find("samples")) settings.samples = read_samples(*f);
-  if (const auto f = table.find("rounds")) settings.rounds = f->whole(1, kMostRounds);
+  if (const auto f = table.find("rounds")) settings.rounds = f->whole(1, kMaxRounds);
 }
 
 }  // namespace

@@ -61,7 +61,7 @@ bool reads_parameter(const Expression& expression, std::size_t parameter) {
 }
 
 /// The reactions whose rates a control could change through the parameter.
-std::vector<std::string> reach_of(const Problem& model, std::size_t parameter) {
+std::vector<std::string> equations_using(const Problem& model, std::size_t parameter) {
   for (const Event& event : model.events) {
     const auto reads_it = [&](const Event::Assignment& assignment) {
       return !assignment.to_species && reads_parameter(assignment.value, parameter);
@@ -100,7 +100,7 @@ std::string starter_problem(const Problem& model, const std::string& path) {
       "own.\n[parameters]\n";
   std::string change;
   for (std::size_t p = 0; p < model.parameters.size(); ++p) {
-    const std::vector<std::string> equations = reach_of(model, p);
+    const std::vector<std::string> equations = equations_using(model, p);
     if (equations.empty()) continue;
     const std::string& name = model.parameter_names[p];
     text +=

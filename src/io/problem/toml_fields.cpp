@@ -54,11 +54,11 @@ double Field::positive() const {
   return value;
 }
 
-std::uint64_t Field::whole(std::uint64_t least, std::uint64_t most) const {
+std::uint64_t Field::whole(std::uint64_t min, std::uint64_t max) const {
   const double value = snap_to_whole(nonnegative());
   if (value != std::floor(value)) fail(fmt::format("must be a whole number, but is {}", value));
-  if (value < static_cast<double>(least) || value > static_cast<double>(most)) {
-    fail(fmt::format("must be from {} to {}, but is {}", least, most, value));
+  if (value < static_cast<double>(min) || value > static_cast<double>(max)) {
+    fail(fmt::format("must be from {} to {}, but is {}", min, max, value));
   }
   return static_cast<std::uint64_t>(value);
 }
@@ -76,10 +76,10 @@ const std::string& Field::string() const {
   return node_->as_string()->get();
 }
 
-std::vector<Field> Field::elements(std::size_t most) const {
+std::vector<Field> Field::elements(std::size_t max) const {
   const toml::array* array = node_->as_array();
   if (array == nullptr) fail_type(is_table() ? fmt::format("a list, [[{}]]", key_) : "a list");
-  if (array->size() > most) fail(fmt::format("has more than the limit of {} entries", most));
+  if (array->size() > max) fail(fmt::format("has more than the limit of {} entries", max));
   std::vector<Field> fields;
   for (const toml::node& element : *array) {
     fields.emplace_back(element, std::to_string(fields.size()), this);
@@ -87,8 +87,8 @@ std::vector<Field> Field::elements(std::size_t most) const {
   return fields;
 }
 
-std::vector<Field> Field::entries(std::size_t most) const {
-  if (table().size() > most) fail(fmt::format("has more than the limit of {} entries", most));
+std::vector<Field> Field::entries(std::size_t max) const {
+  if (table().size() > max) fail(fmt::format("has more than the limit of {} entries", max));
   std::vector<const toml::key*> keys;
   for (const auto& [key, value] : table()) keys.push_back(&key);
   std::stable_sort(keys.begin(), keys.end(), [](const toml::key* a, const toml::key* b) {
@@ -100,14 +100,14 @@ std::vector<Field> Field::entries(std::size_t most) const {
   return fields;
 }
 
-std::vector<Field> Field::elements_of(std::string_view key, std::size_t most) const {
+std::vector<Field> Field::elements_of(std::string_view key, std::size_t max) const {
   const std::optional<Field> list = find(key);
-  return list ? list->elements(most) : std::vector<Field>();
+  return list ? list->elements(max) : std::vector<Field>();
 }
 
-std::vector<Field> Field::entries_of(std::string_view key, std::size_t most) const {
+std::vector<Field> Field::entries_of(std::string_view key, std::size_t max) const {
   const std::optional<Field> inner = find(key);
-  return inner ? inner->entries(most) : std::vector<Field>();
+  return inner ? inner->entries(max) : std::vector<Field>();
 }
 
 std::optional<Field> Field::find(std::string_view key) const {

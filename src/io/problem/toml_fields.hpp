@@ -30,17 +30,17 @@ class Field {
   [[nodiscard]] double number() const;
   [[nodiscard]] double nonnegative() const;
   [[nodiscard]] double positive() const;
-  [[nodiscard]] std::uint64_t whole(std::uint64_t least, std::uint64_t most) const;
+  [[nodiscard]] std::uint64_t whole(std::uint64_t min, std::uint64_t max) const;
   [[nodiscard]] bool boolean() const;
   [[nodiscard]] const std::string& string() const;
 
-  /// Of an array with at most `most` elements.
-  [[nodiscard]] std::vector<Field> elements(std::size_t most) const;
-  /// Of a table with at most `most` keys, in the order that they were written.
-  [[nodiscard]] std::vector<Field> entries(std::size_t most) const;
+  /// Of an array with at most `max` elements.
+  [[nodiscard]] std::vector<Field> elements(std::size_t max) const;
+  /// Of a table with at most `max` keys, in the order that they were written.
+  [[nodiscard]] std::vector<Field> entries(std::size_t max) const;
   /// The same for a key of this table; none if it is missing.
-  [[nodiscard]] std::vector<Field> elements_of(std::string_view key, std::size_t most) const;
-  [[nodiscard]] std::vector<Field> entries_of(std::string_view key, std::size_t most) const;
+  [[nodiscard]] std::vector<Field> elements_of(std::string_view key, std::size_t max) const;
+  [[nodiscard]] std::vector<Field> entries_of(std::string_view key, std::size_t max) const;
   [[nodiscard]] std::optional<Field> find(std::string_view key) const;
   [[nodiscard]] Field require(std::string_view key) const;
   /// Refuses any key of this table that is not `known`.

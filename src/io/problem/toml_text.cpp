@@ -12,14 +12,14 @@ namespace {
 /// The parser sets no limits of its own. It recurses once for each part of a dotted key, and takes
 /// some hundred bytes for each value.
 void check_shape(std::string_view text, const std::string& source) {
-  constexpr std::size_t kMostDots = 2000;
+  constexpr std::size_t kMaxDots = 2000;
   std::size_t line = 1;
   std::size_t dots = 0;
   std::size_t parts = 0;
   for (const char c : text) {
     if (c == '\n') ++line;
     if (c == '\n' || c == ',' || c == '=' || c == '*' || c == '+') dots = 0;
-    if (c == '.' && ++dots > kMostDots)
+    if (c == '.' && ++dots > kMaxDots)
       refuse(fmt::format("{}:{}", source, line), "a key is nested too deeply");
     if ((c == ',' || c == '=' || c == '[' || (c == '.' && dots > 1)) &&
         ++parts > limits::kDocumentParts) {

@@ -81,7 +81,7 @@ std::shared_ptr<const LocalFit> read_fit(const Group& group, const StateSet& sta
         {static_cast<std::size_t>(axes[i - 1]), static_cast<std::size_t>(axes[i])});
   polynomials.coefficients =
       read_finite(group, "coefficients", {states.size(), controls, polynomials.terms.size()});
-  polynomials.reaches = read_finite(group, "reaches", {states.size()});
+  polynomials.bandwidths = read_finite(group, "reaches", {states.size()});
   return std::make_shared<LocalFit>(states, std::move(polynomials));
 }
 

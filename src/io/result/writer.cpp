@@ -70,12 +70,12 @@ void write_fit(const Group& group, const LocalFit& fit) {
   Numbers terms;
   for (const auto& [first, second] : polynomials.terms)
     append(terms, {}, as_numbers(std::array{first, second}));
-  group.write("scales", polynomials.chart.scales, Stored::Real);
-  group.write("gaps", polynomials.chart.gaps, Stored::Real);
+  group.write("scales", polynomials.features.scales, Stored::Real);
+  group.write("gaps", polynomials.features.gaps, Stored::Real);
   group.write("terms", terms, Stored::Index, {2});
   group.write("coefficients", polynomials.coefficients, Stored::Real,
               {fit.controls(), polynomials.terms.size()});
-  group.write("reaches", polynomials.reaches, Stored::Real);
+  group.write("reaches", polynomials.bandwidths, Stored::Real);
 }
 
 void write_policy(const Group& group, const Policy& policy) {

@@ -16,7 +16,7 @@ class Sorter {
   Sorter(Quantities& quantities, Draft& draft) : quantities_(quantities), draft_(draft) {}
 
   void sort() {
-    constexpr std::size_t kMostShown = 4;
+    constexpr std::size_t kMaxShown = 4;
     for (Quantity& quantity : quantities_.all()) {
       place(quantity);
       const bool is_reported =
@@ -26,10 +26,10 @@ class Sorter {
     }
     if (rounded_.empty()) return;
     const std::size_t count = rounded_.size();
-    rounded_.resize(std::min(count, kMostShown));
+    rounded_.resize(std::min(count, kMaxShown));
     draft_.notes.push_back(
         fmt::format("starts are rounded to whole molecules: {}{}", fmt::join(rounded_, ", "),
-                    count > kMostShown ? fmt::format(", and {} more", count - kMostShown) : ""));
+                    count > kMaxShown ? fmt::format(", and {} more", count - kMaxShown) : ""));
   }
 
  private:

@@ -51,10 +51,10 @@ std::string leaf_text(const Term& leaf) {
   return fmt::format("{}", leaf.value());
 }
 
-/// With brackets, if the term binds less tightly than `least`.
-void print_term(const Term& term, int least, std::string& text) {
+/// With brackets, if the term binds less tightly than `min_binding`.
+void print_term(const Term& term, int min_binding, std::string& text) {
   const auto [symbol, binding] = notation_of(term);
-  if (binding < least) text += '(';
+  if (binding < min_binding) text += '(';
   if (term.args().empty()) {
     text += leaf_text(term);
   } else if (binding == kAtom) {
@@ -70,7 +70,7 @@ void print_term(const Term& term, int least, std::string& text) {
     text += symbol;
     print_term(term.args().back(), binding + 1, text);
   }
-  if (binding < least) text += ')';
+  if (binding < min_binding) text += ')';
 }
 
 }  // namespace

@@ -10,9 +10,9 @@ namespace {
 
 constexpr double kAvogadro = 6.02214076e23;
 /// No one means a stochastic model to have more of a species than this.
-constexpr double kMostPlausibleCount = 1e10;
+constexpr double kMaxPlausibleCount = 1e10;
 /// And no one counts molecules in thousandths.
-constexpr double kLeastCountedAmount = 1e-3;
+constexpr double kMinCountedAmount = 1e-3;
 
 std::optional<double> molecules_in(UnitKind_t kind) {
   if (kind == UNIT_KIND_ITEM || kind == UNIT_KIND_DIMENSIONLESS) return 1;
@@ -61,7 +61,7 @@ bool are_plausible(const sbml::Model& model, const std::map<std::string, double>
     }
     if (amount > 0) break;
   }
-  return count <= kMostPlausibleCount || (amount < kLeastCountedAmount && count <= limits::kCount);
+  return count <= kMaxPlausibleCount || (amount < kMinCountedAmount && count <= limits::kCount);
 }
 
 }  // namespace

@@ -13,15 +13,15 @@ constexpr int kMantissaBits = 52;
 /// With this exponent, the last bit of a mantissa is worth 1.
 constexpr auto kExponent = std::bit_cast<std::uint64_t>(0x1p52);
 
-/// Where one species' change is stored, less the `least` that it can be.
+/// Where one species' change is stored, less the `min` that it can be.
 struct Slot {
-  std::int64_t least = 0;
-  std::int64_t most = 0;
+  std::int64_t min = 0;
+  std::int64_t max = 0;
   std::size_t word = 0;
   int shift = 0;
 
   [[nodiscard]] std::uint64_t bits(std::int64_t change) const {
-    return static_cast<std::uint64_t>(change - least) << shift;
+    return static_cast<std::uint64_t>(change - min) << shift;
   }
 };
 
@@ -33,14 +33,14 @@ JumpCode encode_jumps(const std::vector<std::vector<Molecules>>& jumps,
   for (const std::vector<Molecules>& jump : jumps) {
     for (const auto& [species, change] : jump) {
       Slot& slot = slots[species];
-      slot = {std::min(slot.least, change), std::max(slot.most, change)};
+      slot = {std::min(slot.min, change), std::max(slot.max, change)};
     }
   }
   JumpCode code;
   int used = kMantissaBits;
   for (auto& [species, slot] : slots) {
     const auto width =
-        static_cast<int>(std::bit_width(static_cast<std::uint64_t>(slot.most - slot.least)));
+        static_cast<int>(std::bit_width(static_cast<std::uint64_t>(slot.max - slot.min)));
     if (used + width > kMantissaBits) {
       code.push_back({.idle = kExponent});
       used = 0;
@@ -51,7 +51,7 @@ JumpCode encode_jumps(const std::vector<std::vector<Molecules>>& jumps,
     code.back().fields.push_back(
         {species_row(species), kExponent | ((std::uint64_t{1} << width) - 1) << slot.shift,
          std::ldexp(1, -slot.shift),
-         static_cast<double>(slot.least) - std::ldexp(1, kMantissaBits - slot.shift)});
+         static_cast<double>(slot.min) - std::ldexp(1, kMantissaBits - slot.shift)});
   }
 
   std::vector<std::map<std::size_t, std::uint64_t>> flips(code.size());

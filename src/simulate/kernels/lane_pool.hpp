@@ -16,7 +16,7 @@ namespace jumpctl::core {
 
 class LanePool {
  public:
-  static constexpr std::size_t kMostLanes = 64;
+  static constexpr std::size_t kMaxLanes = 64;
 
   /// Every path of `queue` must have time left, and steps left before its pause.
   LanePool(PathBatch& batch, std::span<const PathIndex> queue, std::uint64_t max_steps);
@@ -45,7 +45,7 @@ class LanePool {
   std::uint64_t max_steps_;
   hwy::AlignedFreeUniquePtr<double[]> cells_;
   std::size_t width_ = 0;
-  std::array<PathIndex, kMostLanes> occupant_{};
+  std::array<PathIndex, kMaxLanes> occupant_{};
   std::uint64_t busy_ = 0;
   std::optional<PathIndex> fault_;
 };

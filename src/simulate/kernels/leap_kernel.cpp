@@ -17,7 +17,7 @@ namespace jumpctl::core::HWY_NAMESPACE {
 template <std::size_t kVectors>
 struct LeapStepper {
   /// A leap that would cover fewer events than this is no faster than exact steps.
-  static constexpr double kLeastEventsPerLeap = 16;
+  static constexpr double kMinEventsPerLeap = 16;
 
   const LeapPlan& plan;
   const Interval& interval;
@@ -55,8 +55,8 @@ struct LeapStepper {
       const Vector pace = hn::Abs(block.get(plan.pace, v));
       const Vector accurate = hn::Min(hn::Min(left, longest), splat(1) / pace);
       const Mask worthwhile = hn::And(hn::IsFinite(total + pace),
-                                      hn::And(total * accurate >= splat(kLeastEventsPerLeap),
-                                              total >= splat(kLeastEventsPerLeap) * critical));
+                                      hn::And(total * accurate >= splat(kMinEventsPerLeap),
+                                              total >= splat(kMinEventsPerLeap) * critical));
 
       const Vector wait = block.get(kWaitRow, v) / critical;
       const Mask fires = hn::And(worthwhile, wait < accurate);

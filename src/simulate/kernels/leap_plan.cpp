@@ -64,7 +64,7 @@ class LeapPlanner {
       total_ = graph_.sum(total_, rates_.back());
     }
     collect_updates();
-    find_reaches();
+    find_leap_bounds();
     plan_.prepare = assemble(graph_, prepare_outputs(), memory);
     plan_.midpoint = assemble(graph_, midpoint_outputs(), memory);
     plan_.cost = assemble(graph_, {{cost_, kCostRow}}, memory);
@@ -91,15 +91,15 @@ class LeapPlanner {
     }
   }
 
-  void limit_reach(std::size_t species, NodeId distance) {
-    const auto [entry, is_new] = reach_.try_emplace(species, distance);
+  void tighten_leap_bound(std::size_t species, NodeId distance) {
+    const auto [entry, is_new] = leap_bounds_.try_emplace(species, distance);
     if (!is_new && entry->second != distance)
       entry->second = graph_.apply(Op::Min, entry->second, distance);
   }
 
   /// A species' reach is how far its count can move before a bound, or before some propensity has
   /// changed by its own size: x/g in the paper.
-  void find_reaches() {
+  void find_leap_bounds() {
     struct Reads {
       std::int64_t order = 1;
       std::int64_t copies = 1;
@@ -121,7 +121,7 @@ class LeapPlanner {
     for (const auto& [species, read] : reads) {
       const NodeId spare =
           graph_.sum(network_.count(species), number(static_cast<double>(1 - read.copies)));
-      limit_reach(species, graph_.scaled(1 / static_cast<double>(read.order), spare));
+      tighten_leap_bound(species, graph_.scaled(1 / static_cast<double>(read.order), spare));
     }
     for (const auto& [index, changes] : changes_) {
       const Species& species = problem_.species[index];
@@ -129,10 +129,10 @@ class LeapPlanner {
       const bool consumed = std::any_of(changes.begin(), changes.end(),
                                         [](auto& change) { return change.second < 0; });
       if (consumed && (species.min > 0 || !reads.contains(index))) {
-        limit_reach(index, graph_.sum(count, number(-species.min)));
+        tighten_leap_bound(index, graph_.sum(count, number(-species.min)));
       }
       if (species.max < kInfinity)
-        limit_reach(index, graph_.apply(Op::Subtract, number(species.max), count));
+        tighten_leap_bound(index, graph_.apply(Op::Subtract, number(species.max), count));
     }
   }
 
@@ -144,20 +144,20 @@ class LeapPlanner {
           graph_.apply(Op::Abs, derivative(graph_, propensity, network_.count(species)));
       const NodeId distance = graph_.apply(Op::Divide, graph_.apply(Op::Abs, propensity),
                                            graph_.scaled(static_cast<double>(read.size()), slope));
-      limit_reach(species, graph_.apply(Op::If, graph_.apply(Op::Less, number(0), slope), distance,
-                                        number(kInfinity)));
+      tighten_leap_bound(species, graph_.apply(Op::If, graph_.apply(Op::Less, number(0), slope),
+                                               distance, number(kInfinity)));
     }
   }
 
   /// Whether a species is far enough from the end of its reach to be leapt.
   NodeId plentiful(std::size_t species) {
-    if (!reach_.contains(species)) return number(1);
+    if (!leap_bounds_.contains(species)) return number(1);
     double largest = 1;
     for (const auto& [j, change] : changes_[species]) {
       if (change < 0 || problem_.species[species].max < kInfinity)
         largest = std::max(largest, std::fabs(change));
     }
-    return graph_.apply(Op::LessEqual, number(kCriticalFirings * largest), reach_[species]);
+    return graph_.apply(Op::LessEqual, number(kCriticalFirings * largest), leap_bounds_[species]);
   }
 
   std::vector<Output> prepare_outputs() {
@@ -184,7 +184,7 @@ class LeapPlanner {
 
   NodeId pace(const std::vector<NodeId>& leap_rates) {
     NodeId fastest = number(0);
-    for (const auto& [species, reach] : reach_) {
+    for (const auto& [species, leap_bound] : leap_bounds_) {
       if (!changes_.contains(species)) continue;
       NodeId drift = number(0);
       NodeId variance = number(0);
@@ -195,7 +195,8 @@ class LeapPlanner {
         turnover = graph_.sum(turnover, graph_.scaled(std::fabs(change), leap_rates[j]));
       }
       const NodeId allowed_change = graph_.apply(
-          Op::Max, graph_.scaled(problem_.settings.simulator.leap_tolerance, reach), number(1));
+          Op::Max, graph_.scaled(problem_.settings.simulator.leap_tolerance, leap_bound),
+          number(1));
       const NodeId per_change = graph_.apply(Op::Divide, number(1), allowed_change);
       NodeId speed =
           graph_.apply(Op::Max, graph_.apply(Op::Abs, drift), graph_.product(variance, per_change));
@@ -241,7 +242,7 @@ class LeapPlanner {
   NodeId total_ = 0;
   std::vector<NodeId> rates_;
   std::map<std::size_t, std::vector<std::pair<std::size_t, double>>> changes_;  ///< By species.
-  std::map<std::size_t, NodeId> reach_;
+  std::map<std::size_t, NodeId> leap_bounds_;
 };
 
 }  // namespace
@@ -251,9 +252,9 @@ LeapPlan plan_leaping(const Problem& problem, std::size_t control, double time) 
 }
 
 bool has_discontinuous_rates(const Problem& problem) {
-  for (const Leg& leg : all_legs(problem)) {
+  for (const SubInterval& interval : all_sub_intervals(problem)) {
     for (std::size_t control = 0; control < problem.controls.size(); ++control) {
-      if (is_discontinuous(NetworkGraph(problem, control, leg.time))) return true;
+      if (is_discontinuous(NetworkGraph(problem, control, interval.time))) return true;
     }
   }
   return false;

@@ -13,7 +13,7 @@ namespace {
 /// Sums are kept by adding changes, so they are added up afresh after this many events, and when
 /// the total has fallen so far that the rounding of its peak would show.
 constexpr int kEventsPerRefresh = 1024;
-constexpr double kLeastShareOfPeak = 1e-5;
+constexpr double kMinShareOfPeak = 1e-5;
 
 /// On (0, 1), from xoshiro256+.
 double uniform(Stream& s) {
@@ -61,7 +61,7 @@ class SparseStepper {
     double cost = running_cost();
     double peak = total;
     for (int event = 0;
-         event < kEventsPerRefresh && rows_[kAllowanceRow] > 0 && total >= kLeastShareOfPeak * peak;
+         event < kEventsPerRefresh && rows_[kAllowanceRow] > 0 && total >= kMinShareOfPeak * peak;
          ++event) {
       const double wait =
           std::isfinite(total + cost) ? -std::log(uniform(stream)) / std::fabs(total) : kInfinity;

@@ -32,8 +32,8 @@ struct SsaStepper {
     }
     std::uint64_t stopped = 0;
     JUMPCTL_UNROLLED {
-      const Vector least = hn::Min(rows.get(kLeftRow, v), rows.get(kAllowanceRow, v));
-      stopped |= lanes_of(least <= splat(0)) << (v * kLanes);
+      const Vector remaining = hn::Min(rows.get(kLeftRow, v), rows.get(kAllowanceRow, v));
+      stopped |= lanes_of(remaining <= splat(0)) << (v * kLanes);
     }
     return stopped;
   }

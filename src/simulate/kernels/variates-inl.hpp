@@ -145,14 +145,14 @@ HWY_INLINE void small_poisson(const Single (&mean)[kGroups], const Single (&draw
   }
   for (int k = 1; k < kBeyondAnyDraw; ++k) {
     const Single share = hn::Set(Floats(), 1 / static_cast<float>(k));
-    Single most = single(0);
+    Single max_excess = single(0);
     for (std::size_t g = 0; g < kGroups; ++g) {
       count[g] += hn::IfThenElseZero(excess[g] > single(0), single(1));
       exactly[g] *= mean[g] * share;
       excess[g] -= exactly[g];
-      most = hn::Max(most, excess[g]);
+      max_excess = hn::Max(max_excess, excess[g]);
     }
-    if (hn::AllFalse(Floats(), most > single(0))) break;
+    if (hn::AllFalse(Floats(), max_excess > single(0))) break;
   }
 }
 
@@ -161,7 +161,7 @@ HWY_INLINE void small_poisson(const Single (&mean)[kGroups], const Single (&draw
 template <std::size_t kVectors>
 HWY_INLINE void poisson(Block<kVectors> block, Row means, Row words) {
   constexpr std::size_t kGroups = kVectors / kGroup;
-  constexpr double kLeastLargeMean = 10;
+  constexpr double kMinLargeMean = 10;
   Single mean[kGroups];
   Single small_mean[kGroups];
   Single deviation[kGroups];
@@ -170,7 +170,7 @@ HWY_INLINE void poisson(Block<kVectors> block, Row means, Row words) {
   bool any_small = false;
   for (std::size_t g = 0; g < kGroups; ++g) {
     mean[g] = narrow(block.at(means, g * kGroup));
-    const auto large = mean[g] >= single(kLeastLargeMean);
+    const auto large = mean[g] >= single(kMinLargeMean);
     const auto small = hn::AndNot(large, mean[g] > single(0));
     small_mean[g] = hn::IfThenElseZero(small, mean[g]);
     deviation[g] = small_count[g] = single(0);
@@ -197,7 +197,7 @@ HWY_INLINE void poisson(Block<kVectors> block, Row means, Row words) {
                           HWY_ATTR { return widen(groups[v / kGroup], v % kGroup); };
     const Vector quantile = hn::Max(hn::Floor(block.get(means, v) + part(deviation)), splat(0));
     block.set(words, v,
-              hn::IfThenElse(part(mean) >= splat(kLeastLargeMean), quantile, part(small_count)));
+              hn::IfThenElse(part(mean) >= splat(kMinLargeMean), quantile, part(small_count)));
   }
 }
 

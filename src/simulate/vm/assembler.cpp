@@ -190,12 +190,11 @@ class Assembler {
     const Graph::Node& test = graph_[node.args[0]];
     const auto otherwise = graph_.constant_value(node.args[2]);
     if (otherwise && test.op == Op::LessEqual) {
-      if (const auto least = graph_.constant_value(test.args[0])) {
-        return then(node.args[1],
-                    {Code::KeepIfAtLeast, row_of(test.args[1]), 0, *least, *otherwise});
+      if (const auto min = graph_.constant_value(test.args[0])) {
+        return then(node.args[1], {Code::KeepIfAtLeast, row_of(test.args[1]), 0, *min, *otherwise});
       }
-      if (const auto most = graph_.constant_value(test.args[1])) {
-        return then(node.args[1], {Code::KeepIfAtMost, row_of(test.args[0]), 0, *most, *otherwise});
+      if (const auto max = graph_.constant_value(test.args[1])) {
+        return then(node.args[1], {Code::KeepIfAtMost, row_of(test.args[0]), 0, *max, *otherwise});
       }
     }
     then(node.args[1], {Code::Select, row_of(node.args[0]), row_of(node.args[2])});

@@ -5,7 +5,7 @@
 
 #include "model/limits.hpp"
 #include "parallel/memory.hpp"
-#include "solve/time_course.hpp"
+#include "solve/evaluation/time_course.hpp"
 
 namespace jumpctl::core {
 namespace {
@@ -15,15 +15,15 @@ constexpr std::size_t kPilotPaths = 512;
 constexpr std::size_t kPointsPerStage = 4;
 constexpr double kDeviations = 4;
 /// Pilots stop where discounting has left this much of the weight.
-constexpr double kLeastWeight = 1e-2;
+constexpr double kMinWeight = 1e-2;
 /// A side moves out by this share of the box's width, and a few counts.
 constexpr double kGrowth = 0.25;
-constexpr double kLeastGrowth = 3;
+constexpr double kMinGrowth = 3;
 
 Box pilot_box(const Run& run, const Ranking& ranking) {
   const Horizon& horizon = run.problem.horizon;
   std::size_t stages = 1;
-  while (stages < run.stages() && horizon.weight(stages) >= kLeastWeight * horizon.weight(0))
+  while (stages < run.stages() && horizon.weight(stages) >= kMinWeight * horizon.weight(0))
     ++stages;
   Problem network = network_until(run.problem, horizon.times[stages]);
   network.observed.clear();
@@ -33,15 +33,15 @@ Box pilot_box(const Run& run, const Ranking& ranking) {
   Box box{run.problem.start(), run.problem.start()};
   for (std::size_t place = 0; place < std::min(kPilotSequences, ranking.entries.size()); ++place) {
     const std::vector<Moments> course =
-        time_course({network, simulator, run.team, run.seed},
+        time_course({network, simulator, run.comm, run.seed},
                     {.open_loop = ranking.entries[place].controls}, times, kPilotPaths);
     for (std::size_t i = 0; i < course.size(); ++i) {
       const std::size_t s = i % run.species();
-      const double reach = kDeviations * course[i].deviation();
+      const double half_width = kDeviations * course[i].deviation();
       box.low[s] =
-          std::min(box.low[s], std::max(course[i].least, std::floor(course[i].mean - reach)));
+          std::min(box.low[s], std::max(course[i].min, std::floor(course[i].mean - half_width)));
       box.high[s] =
-          std::max(box.high[s], std::min(course[i].most, std::ceil(course[i].mean + reach)));
+          std::max(box.high[s], std::min(course[i].max, std::ceil(course[i].mean + half_width)));
     }
   }
   return box;
@@ -73,7 +73,7 @@ std::optional<Box> grow_box(const Problem& problem, const BoxStates& current,
   bool grown = false;
   for (std::size_t s = 0; s < problem.species.size(); ++s) {
     if (given.contains(s)) continue;
-    const double step = std::ceil(kGrowth * (box.high[s] - box.low[s])) + kLeastGrowth;
+    const double step = std::ceil(kGrowth * (box.high[s] - box.low[s])) + kMinGrowth;
     if (current.open_sides[2 * s]) box.low[s] = std::max(problem.species[s].min, box.low[s] - step);
     if (current.open_sides[2 * s + 1])
       box.high[s] = std::min(problem.species[s].max, box.high[s] + step);
@@ -89,7 +89,7 @@ std::optional<std::string> why_too_large(const Run& run, const Lattice& lattice,
                   quote(lattice.box().describe(run.problem)), lattice.cells(), bytes / kGigabyte);
   if (lattice.cells() > limits::kStates)
     return fmt::format("{}; the limit is {} states", need, limits::kStates);
-  const double available = memory_per_rank(run.team);
+  const double available = memory_per_rank(run.comm);
   if (bytes > available) return fmt::format("{}; there are {:.3g} GB", need, available / kGigabyte);
   return std::nullopt;
 }

@@ -15,7 +15,8 @@ constexpr std::size_t kCellsPerChunk = 1024;
 /// `total` is the sum of the rates so far under that control and in that epoch.
 class Inspector {
  public:
-  explicit Inspector(const Problem& problem) : problem_(problem), legs_(all_legs(problem)) {}
+  explicit Inspector(const Problem& problem)
+      : problem_(problem), intervals_(all_sub_intervals(problem)) {}
 
   template <typename Visit>
   void inspect(State state, const Visit& visit) {
@@ -23,17 +24,18 @@ class Inspector {
     for (std::size_t control = 0; control < problem_.controls.size(); ++control) {
       running_cost(problem_, control, state, problem_.horizon.times.front());
       stage_cost(problem_, control, state, problem_.horizon.times.front());
-      for (const Leg& leg : legs_) {
-        if (leg.enters) {
+      for (const SubInterval& interval : intervals_) {
+        if (interval.enters) {
           target_.assign(state.begin(), state.end());
-          fire_on_entering(problem_, control, leg.epoch, target_);
+          fire_on_entering(problem_, control, interval.epoch, target_);
           visit(control, 0.0, target_);
         }
         double total = 0;
-        for (std::size_t r = 0; r < problem_.reactions.size() && leg.to > leg.from; ++r) {
-          const double rate = propensity(problem_, problem_.reactions[r], control, state, leg.time);
+        for (std::size_t r = 0; r < problem_.reactions.size() && interval.to > interval.from; ++r) {
+          const double rate =
+              propensity(problem_, problem_.reactions[r], control, state, interval.time);
           if (rate == 0) continue;
-          land(problem_, problem_.reactions[r], control, state, leg.time, target_);
+          successor_state(problem_, problem_.reactions[r], control, state, interval.time, target_);
           visit(control, total += rate, target_);
         }
       }
@@ -42,7 +44,7 @@ class Inspector {
 
  private:
   const Problem& problem_;
-  std::vector<Leg> legs_;
+  std::vector<SubInterval> intervals_;
   std::vector<double> target_;
 };
 
@@ -72,8 +74,8 @@ Numbers survey(const Run& run, const Lattice& lattice, const std::vector<bool>& 
     std::transform(total.begin(), total.end(), part.begin(), total.begin(),
                    [](double a, double b) { return std::max(a, b); });
   };
-  return run.team.run(
-      {.units = kept.size(), .least_chunk = kCellsPerChunk, .compute = compute, .fold = fold});
+  return run.comm.run(
+      {.units = kept.size(), .min_chunk = kCellsPerChunk, .compute = compute, .fold = fold});
 }
 
 std::vector<bool> reachable_cells(const Problem& problem, const Lattice& lattice) {
@@ -104,8 +106,8 @@ std::optional<std::size_t> side_crossed(const Box& box, State state) {
   return std::nullopt;
 }
 
-void land(const Problem& problem, const Reaction& reaction, std::size_t control, State state,
-          double time, std::vector<double>& target) {
+void successor_state(const Problem& problem, const Reaction& reaction, std::size_t control,
+                     State state, double time, std::vector<double>& target) {
   target.assign(state.begin(), state.end());
   for (const auto& [species, change] : reaction.equation.jump)
     target[species] += static_cast<double>(change);

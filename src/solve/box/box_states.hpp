@@ -26,7 +26,7 @@ struct BoxStates {
 std::optional<std::size_t> side_crossed(const Box& box, State state);
 
 /// Writes where a reaction takes `state`, with the events that it triggers.
-void land(const Problem& problem, const Reaction& reaction, std::size_t control, State state,
-          double time, std::vector<double>& target);
+void successor_state(const Problem& problem, const Reaction& reaction, std::size_t control,
+                     State state, double time, std::vector<double>& target);
 
 }  // namespace jumpctl::core

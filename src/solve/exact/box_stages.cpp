@@ -16,12 +16,12 @@ constexpr double kGaussOffset = std::numbers::inv_sqrt3 / 2;
 /// Cuts a leg into pieces on which a running cost that depends on time is as good as linear in
 /// it. A piece is halved while the rules of Gauss and Simpson differ on it, in some sample states.
 std::vector<double> linear_pieces(const Problem& problem, const StateSet& states,
-                                  std::size_t control, const Leg& leg) {
+                                  std::size_t control, const SubInterval& interval) {
   constexpr std::size_t kSampleStates = 17;
-  constexpr double kLeastPieces = 8;
+  constexpr double kMinPieces = 8;
   constexpr double kTolerance = 1e-8;
   constexpr double kShortest = 1e-7;
-  const double length = leg.to - leg.from;
+  const double length = interval.to - interval.from;
   const auto is_linear = [&](double from, double to) {
     double largest = 0;
     double error = 0;
@@ -40,14 +40,14 @@ std::vector<double> linear_pieces(const Problem& problem, const StateSet& states
     }
     return !(error * (to - from) > kTolerance * largest * length);
   };
-  std::vector<double> cuts{leg.from};
-  std::vector<double> ends{leg.to};
+  std::vector<double> cuts{interval.from};
+  std::vector<double> ends{interval.to};
   while (!ends.empty()) {
     const double piece = ends.back() - cuts.back();
     const double middle = cuts.back() + piece / 2;
     const bool is_short =
         piece < kShortest * length || middle == cuts.back() || middle == ends.back();
-    if (is_short || (piece < 1.5 * length / kLeastPieces && is_linear(cuts.back(), ends.back()))) {
+    if (is_short || (piece < 1.5 * length / kMinPieces && is_linear(cuts.back(), ends.back()))) {
       cuts.push_back(ends.back());
       ends.pop_back();
     } else {
@@ -69,68 +69,75 @@ Numbers BoxStages::tabulate(const std::function<double(State)>& function) const 
   };
   const Range all{0, box_.states->size()};
   return all.size() <= kStatesPerChunk ? compute(all)
-                                       : run_.team.run({.units = all.size(),
-                                                        .least_chunk = kStatesPerChunk,
+                                       : run_.comm.run({.units = all.size(),
+                                                        .min_chunk = kStatesPerChunk,
                                                         .compute = compute,
                                                         .quiet = true});
 }
 
-Numbers BoxStages::terminal_worth() const {
+Numbers BoxStages::terminal_costs() const {
   const double weight = run_.problem.horizon.weight(run_.stages());
   return tabulate([&](State state) { return weight * terminal_cost(run_.problem, state); });
 }
 
-Numbers BoxStages::carry_back(std::size_t stage, std::size_t control, Numbers worth, Edge edge,
-                              const std::function<Numbers(const Leg&, Numbers)>& over_leg) const {
+Numbers BoxStages::carry_back(
+    std::size_t stage, std::size_t control, Numbers cost_to_go, Boundary boundary,
+    const std::function<Numbers(const SubInterval&, Numbers)>& over_interval) const {
   const Problem& problem = run_.problem;
-  std::vector<Leg> legs =
-      legs_between(problem, problem.horizon.times[stage], problem.horizon.times[stage + 1]);
-  std::reverse(legs.begin(), legs.end());
-  for (const Leg& leg : legs) {
-    if (leg.to > leg.from) worth = over_leg(leg, std::move(worth));
-    if (!leg.enters || problem.events.empty()) continue;
-    worth = tabulate([&](State state) {
+  std::vector<SubInterval> intervals =
+      sub_intervals(problem, problem.horizon.times[stage], problem.horizon.times[stage + 1]);
+  std::reverse(intervals.begin(), intervals.end());
+  for (const SubInterval& interval : intervals) {
+    if (interval.to > interval.from) cost_to_go = over_interval(interval, std::move(cost_to_go));
+    if (!interval.enters || problem.events.empty()) continue;
+    cost_to_go = tabulate([&](State state) {
       std::vector<double> target(state.begin(), state.end());
-      fire_on_entering(problem, control, leg.epoch, target);
-      if (const auto found = box_.states->find(target)) return worth[*found];
-      return edge == Edge::Kills ? 0 : worth[box_.states->nearest(target, kInfinity).value()];
+      fire_on_entering(problem, control, interval.epoch, target);
+      if (const auto found = box_.states->find(target)) return cost_to_go[*found];
+      return boundary == Boundary::Absorbing
+                 ? 0
+                 : cost_to_go[box_.states->nearest(target, kInfinity).value()];
     });
   }
-  return worth;
+  return cost_to_go;
 }
 
-Numbers BoxStages::run_through(const Leg& leg, std::size_t control, double weight,
-                               Numbers worth) const {
+Numbers BoxStages::run_through(const SubInterval& interval, std::size_t control, double weight,
+                               Numbers cost_to_go) const {
   const Problem& problem = run_.problem;
   const auto running_at = [&](double time) {
     return tabulate(
         [&](State state) { return weight * running_cost(problem, control, state, time); });
   };
   if (!problem.costs.running.uses(Op::Time)) {
-    return uniformizer_.expect(control, leg, {std::move(worth), running_at(leg.time)},
-                               Edge::Blocks);
+    return uniformizer_.expect(control, interval,
+                               {std::move(cost_to_go), running_at(interval.time)},
+                               Boundary::Reflecting);
   }
-  const std::vector<double> cuts = linear_pieces(problem, *box_.states, control, leg);
+  const std::vector<double> cuts = linear_pieces(problem, *box_.states, control, interval);
   for (std::size_t piece = cuts.size() - 1; piece-- > 0;) {
     const double length = cuts[piece + 1] - cuts[piece];
     const double early = (0.5 - kGaussOffset) * length;
-    Payments payments{std::move(worth), running_at(cuts[piece] + early),
-                      running_at(cuts[piece + 1] - early)};
-    for (std::size_t i = 0; i < payments.slope.size(); ++i) {
-      payments.slope[i] = (payments.slope[i] - payments.running[i]) / (length - 2 * early);
-      payments.running[i] -= early * payments.slope[i];
+    IntervalCosts costs{std::move(cost_to_go), running_at(cuts[piece] + early),
+                        running_at(cuts[piece + 1] - early)};
+    for (std::size_t i = 0; i < costs.slope.size(); ++i) {
+      costs.slope[i] = (costs.slope[i] - costs.running[i]) / (length - 2 * early);
+      costs.running[i] -= early * costs.slope[i];
     }
-    worth = uniformizer_.expect(control, {cuts[piece], cuts[piece + 1], leg.epoch, leg.time},
-                                payments, Edge::Blocks);
+    cost_to_go =
+        uniformizer_.expect(control, {cuts[piece], cuts[piece + 1], interval.epoch, interval.time},
+                            costs, Boundary::Reflecting);
   }
-  return worth;
+  return cost_to_go;
 }
 
-Numbers BoxStages::q_of(std::size_t stage, std::size_t control, const Numbers& worth) const {
+Numbers BoxStages::q_of(std::size_t stage, std::size_t control, const Numbers& cost_to_go) const {
   const Problem& problem = run_.problem;
-  Numbers q = carry_back(stage, control, worth, Edge::Blocks, [&](const Leg& leg, Numbers later) {
-    return run_through(leg, control, problem.horizon.weight(stage), std::move(later));
-  });
+  Numbers q = carry_back(stage, control, cost_to_go, Boundary::Reflecting,
+                         [&](const SubInterval& interval, Numbers later) {
+                           return run_through(interval, control, problem.horizon.weight(stage),
+                                              std::move(later));
+                         });
   if (problem.costs.stage.is_zero()) return q;
   const Numbers entry = tabulate([&](State state) {
     return stage_cost(problem, control, state, problem.horizon.times[stage]);
@@ -139,17 +146,17 @@ Numbers BoxStages::q_of(std::size_t stage, std::size_t control, const Numbers& w
   return q;
 }
 
-QValues BoxStages::backup(std::size_t stage, const Numbers& worth) const {
-  const Numbers zeros(worth.size() * run_.controls());
+QValues BoxStages::backup(std::size_t stage, const Numbers& cost_to_go) const {
+  const Numbers zeros(cost_to_go.size() * run_.controls());
   QValues values{run_.controls(), zeros, zeros};
   for (std::size_t control = 0; control < run_.controls(); ++control) {
-    const Numbers q = q_of(stage, control, worth);
+    const Numbers q = q_of(stage, control, cost_to_go);
     for (std::size_t i = 0; i < q.size(); ++i) values.row(i)[control] = q[i];
   }
   return values;
 }
 
-double BoxStages::edge_probability(const Policy& policy) const {
+double BoxStages::exit_probability(const Policy& policy) const {
   if (std::find(box_.open_sides.begin(), box_.open_sides.end(), true) == box_.open_sides.end())
     return 0;
   const Horizon& horizon = run_.problem.horizon;
@@ -157,26 +164,27 @@ double BoxStages::edge_probability(const Policy& policy) const {
   // Half of an infinite horizon leaves out a thousandth of the weight.
   const std::size_t stages = horizon.infinite ? (run_.stages() + 1) / 2 : run_.stages();
   const std::size_t start = box_.states->find(run_.problem.start()).value();
-  Numbers touches(box_.states->size());
+  Numbers exits(box_.states->size());
   for (std::size_t stage = stages; stage-- > 0;) {
-    run_.progress().step("chance of the edge, stage", stages - 1 - stage, stages);
+    run_.progress().step("exit probability, stage", stages - 1 - stage, stages);
     const std::vector<std::uint32_t>& controls = policy.table(stage).policy;
-    Numbers spared = touches;
-    for (double& chance : spared) chance = 1 - decay * chance;
+    Numbers survival = exits;
+    for (double& probability : survival) probability = 1 - decay * probability;
     for (std::uint32_t control = 0; control < run_.controls(); ++control) {
       if (stage == 0 ? controls[start] != control
                      : std::find(controls.begin(), controls.end(), control) == controls.end())
         continue;
-      const Numbers stays =
-          carry_back(stage, control, spared, Edge::Kills, [&](const Leg& leg, Numbers later) {
-            return uniformizer_.expect(control, leg, {std::move(later)}, Edge::Kills);
+      const Numbers stays = carry_back(
+          stage, control, survival, Boundary::Absorbing,
+          [&](const SubInterval& interval, Numbers later) {
+            return uniformizer_.expect(control, interval, {std::move(later)}, Boundary::Absorbing);
           });
-      for (std::size_t i = 0; i < touches.size(); ++i) {
-        if (controls[i] == control) touches[i] = 1 - stays[i];
+      for (std::size_t i = 0; i < exits.size(); ++i) {
+        if (controls[i] == control) exits[i] = 1 - stays[i];
       }
     }
   }
-  return std::clamp(touches[start], 0.0, 1.0);
+  return std::clamp(exits[start], 0.0, 1.0);
 }
 
 }  // namespace jumpctl::core

@@ -17,9 +17,9 @@ namespace {
 /// The value has settled when a larger box changes it by less than this share.
 constexpr double kSettled = 2e-4;
 /// A value can also stand still because the box hides the cost, so the edge must be rare as well.
-constexpr double kRareEdge = 1e-2;
-constexpr double kHarmlessEdge = 1e-6;
-constexpr double kNegligibleEdge = 1e-9;
+constexpr double kRareExit = 1e-2;
+constexpr double kHarmlessExit = 1e-6;
+constexpr double kNegligibleExit = 1e-9;
 constexpr double kIterationTolerance = 1e-8;
 /// For one array of one cell in one step, on a core with AVX2.
 constexpr double kSecondsPerLoad = 1e-10;
@@ -28,7 +28,7 @@ constexpr double kSecondsPerLoad = 1e-10;
 double sampled_top_rate(const Problem& problem, const Lattice& lattice) {
   constexpr int kSamples = 257;
   std::vector<double> state = problem.start();
-  const std::vector<Leg> legs = all_legs(problem);
+  const std::vector<SubInterval> intervals = all_sub_intervals(problem);
   double top = 0;
   for (int i = 0; i <= kSamples; ++i) {
     if (lattice.cells() > limits::kCount ||
@@ -36,8 +36,8 @@ double sampled_top_rate(const Problem& problem, const Lattice& lattice) {
       state = problem.start();
     for (std::size_t control = 0; control < problem.controls.size(); ++control) {
       try {
-        for (const Leg& leg : legs)
-          top = std::max(top, total_propensity(problem, control, state, leg.time));
+        for (const SubInterval& interval : intervals)
+          top = std::max(top, total_propensity(problem, control, state, interval.time));
       } catch (const InputError&) {
         // It may be out of reach; the survey of the box will tell.
       }
@@ -62,10 +62,10 @@ class Growth {
       Lattice lattice(run_.problem, *next);
       const ExactPrice price = price_of_exact(run_, lattice);
       if (auto reason = why_too_large(run_, lattice, price.bytes)) return reason;
-      if (run_.problem.has_state_triggers() && lattice.cells() > kMostCellsWithStateTriggers) {
+      if (run_.problem.has_state_triggers() && lattice.cells() > kMaxCellsWithStateTriggers) {
         return fmt::format(
             "the box has {:.3g} states, and with events that watch the state the limit is {}",
-            lattice.cells(), kMostCellsWithStateTriggers);
+            lattice.cells(), kMaxCellsWithStateTriggers);
       }
       if (auto reason = veto(lattice, price)) return reason;
       if (!has_solved()) run_.progress().begin("sweep");
@@ -76,17 +76,17 @@ class Growth {
       next = grow_box(run_.problem, *box_, given);
       const double change = std::fabs(solution_.value - previous);
       if (next && !(change <= kSettled * std::fabs(solution_.value))) continue;
-      if (const double edge = edge_probability();
-          !next || edge <= (change == 0 ? kNegligibleEdge : kRareEdge))
+      if (const double exiting = exit_probability();
+          !next || exiting <= (change == 0 ? kNegligibleExit : kRareExit))
         return std::nullopt;
     }
   }
 
   [[nodiscard]] bool has_solved() const { return box_.has_value(); }
 
-  double edge_probability() {
+  double exit_probability() {
     const auto [entry, is_new] = solution_.figures.try_emplace("edge_probability");
-    if (is_new) entry->second = stages_->edge_probability(solution_.policy);
+    if (is_new) entry->second = stages_->exit_probability(solution_.policy);
     return entry->second;
   }
 
@@ -101,7 +101,7 @@ class Growth {
     const BoxStages& stages = stages_.emplace(run_, box);
     solution_.policy.radius = kInfinity;
     if (run_.problem.horizon.infinite) {
-      const auto backup = [&](const Numbers& worth) { return stages.backup(0, worth); };
+      const auto backup = [&](const Numbers& cost_to_go) { return stages.backup(0, cost_to_go); };
       return adopt_fixed_point(run_, box.states,
                                iterate_values(run_, *box.states, backup, kIterationTolerance),
                                sink_, solution_);
@@ -110,9 +110,9 @@ class Growth {
     tables.resize(run_.stages());
     for (std::size_t stage = run_.stages(); stage-- > 0;) {
       run_.progress().step("stage", run_.stages() - 1 - stage, run_.stages());
-      run_.team.ledger().open_stage();
+      run_.comm.profile().open_stage();
       QValues values = stages.backup(
-          stage, stage + 1 < run_.stages() ? tables[stage + 1].value : stages.terminal_worth());
+          stage, stage + 1 < run_.stages() ? tables[stage + 1].value : stages.terminal_costs());
       solution_.adopt_stage(run_, stage, box.states, values, sink_);
     }
   }
@@ -137,21 +137,22 @@ ExactPrice price_of_exact(const Run& run, const Lattice& lattice) {
       static_cast<double>(std::max(jumps.size(), distinct_offsets(problem, lattice).size()));
   const auto controls = static_cast<double>(run.controls());
   const auto stages = static_cast<double>(run.stages());
-  const double ticks = sampled_top_rate(problem, lattice) *
-                       (problem.horizon.times.back() - problem.horizon.times.front()) / stages;
-  const double steps = stages * controls * (ticks + kPoissonTail * (std::sqrt(ticks) + 2));
+  const double mean_steps = sampled_top_rate(problem, lattice) *
+                            (problem.horizon.times.back() - problem.horizon.times.front()) / stages;
+  const double steps =
+      stages * controls * (mean_steps + kPoissonTail * (std::sqrt(mean_steps) + 2));
   return {steps * (lattice.cells() + kStepOverhead) * (2 * moves + kOtherArrays) * kSecondsPerLoad,
           box_table_bytes(run, lattice.cells()) + lattice.cells() * sizeof(double) *
                                                       (controls * (moves + 1) + kOtherArrays) /
-                                                      static_cast<double>(run.team.size())};
+                                                      static_cast<double>(run.comm.size())};
 }
 
 void solve_exact(const Run& run, StageSink& sink, Solution& solution) {
   const auto too_slow = [&](const Lattice& lattice,
                             const ExactPrice& price) -> std::optional<std::string> {
     const std::size_t ranks =
-        Slab::ranks_used(run.team.size(), static_cast<std::size_t>(lattice.cells()),
-                         stencil_reach(distinct_offsets(run.problem, lattice)));
+        Slab::ranks_used(run.comm.size(), static_cast<std::size_t>(lattice.cells()),
+                         stencil_radius(distinct_offsets(run.problem, lattice)));
     const double seconds = price.core_seconds / static_cast<double>(ranks);
     if (seconds <= run.problem.settings.exact.max_seconds) return std::nullopt;
     return fmt::format(
@@ -163,13 +164,13 @@ void solve_exact(const Run& run, StageSink& sink, Solution& solution) {
   if (!growth.has_solved())
     refuse(run.problem.where, "too large for the exact method: {}. Use --method fitted",
            stopped.value_or(""));
-  if (stopped && growth.edge_probability() > kHarmlessEdge)
+  if (stopped && growth.exit_probability() > kHarmlessExit)
     solution.warnings.push_back(
         fmt::format("the value had not settled when the box stopped growing: {}", *stopped));
-  if (const double edge = growth.edge_probability(); edge > kRareEdge) {
+  if (const double exiting = growth.exit_probability(); exiting > kRareExit) {
     solution.warnings.push_back(fmt::format(
-        "{:.3g}% of paths touch the edge of the box, so its value is not the whole problem's",
-        100 * edge));
+        "{:.3g}% of paths reach the boundary of the box, so its value is not the whole problem's",
+        100 * exiting));
   }
 }
 

@@ -3,7 +3,7 @@
 
 #include <functional>
 
-#include "parallel/team.hpp"
+#include "parallel/communicator.hpp"
 
 namespace jumpctl::core {
 
@@ -11,26 +11,28 @@ namespace jumpctl::core {
 /// that many steps. Within them it advances tile by tile, while the tile is in the cache.
 class Slab {
  public:
-  /// `reach` is the furthest that a step looks. A small lattice leaves the later ranks empty.
-  Slab(Team& team, std::size_t cells, std::size_t reach);
+  /// `radius` is the furthest that a step looks. A small lattice leaves the later ranks empty.
+  Slab(Communicator& comm, std::size_t cells, std::size_t radius);
 
   /// How many ranks have work.
-  static std::size_t ranks_used(std::size_t ranks, std::size_t cells, std::size_t reach);
+  static std::size_t ranks_used(std::size_t ranks, std::size_t cells, std::size_t radius);
 
-  [[nodiscard]] std::size_t ranks() const { return ranks_used(team_.size(), cells_, reach_); }
+  [[nodiscard]] std::size_t ranks() const { return ranks_used(comm_.size(), cells_, radius_); }
   [[nodiscard]] std::size_t depth() const { return depth_; }
   /// Of a local array.
   [[nodiscard]] std::size_t length() const { return length_; }
   /// The lattice's cells that this rank computes, its neighbours' included.
   [[nodiscard]] Range covered() const { return widened(depth_ - 1); }
-  [[nodiscard]] std::size_t local(std::size_t cell) const { return cell + margin_ - own_.first; }
+  [[nodiscard]] std::size_t local(std::size_t cell) const {
+    return cell + ghost_cells_ - own_.first;
+  }
 
   /// Calls `apply(step, local cells)` until `steps` of them, at most `depth`, have been taken on
   /// the rank's own cells. Two arrays suffice, read and written in turn.
   void advance(std::size_t steps, const std::function<void(std::size_t, Range)>& apply) const;
 
   /// Renews the neighbours' cells of a local array.
-  void trade(double* values) const;
+  void exchange_halos(double* values) const;
   /// Fills a local array from the whole lattice's values, if there are any.
   void scatter(const Numbers& whole, double* values) const;
   /// The whole lattice's values, from every rank's local array.
@@ -39,12 +41,12 @@ class Slab {
  private:
   [[nodiscard]] Range widened(std::size_t steps) const;
 
-  Team& team_;
+  Communicator& comm_;
   std::size_t cells_;
-  std::size_t reach_;
+  std::size_t radius_;
   Range own_;
   std::size_t depth_ = 1;
-  std::size_t margin_ = 0;
+  std::size_t ghost_cells_ = 0;
   std::size_t length_ = 0;
 };
 

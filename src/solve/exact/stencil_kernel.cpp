@@ -17,9 +17,10 @@ HWY_INLINE void apply_at(Tag d, const StencilStep& step, std::size_t cell) {
   hn::Vec<Tag> sum[kVectors];
   for (std::size_t v = 0; v < kVectors; ++v)
     sum[v] = here[v] = hn::LoadU(d, step.in + cell + v * kLanes);
-  for (const auto& [chance, target] : step.moves) {
+  for (const auto& [probability, target] : step.moves) {
     for (std::size_t v = 0, at = cell; v < kVectors; ++v, at += kLanes) {
-      sum[v] = hn::MulAdd(hn::LoadU(d, chance + at), hn::LoadU(d, target + at) - here[v], sum[v]);
+      sum[v] =
+          hn::MulAdd(hn::LoadU(d, probability + at), hn::LoadU(d, target + at) - here[v], sum[v]);
     }
   }
   for (const auto& [values, weight] : step.sources) {

@@ -11,7 +11,7 @@ namespace jumpctl::core {
 /// out = in + the sum of chance (target - in) + the sum of weight values. All arrays are by cell.
 struct StencilStep {
   struct Move {
-    const double* chance;
+    const double* probability;
     const double* target;
   };
   struct Source {

@@ -17,7 +17,7 @@ namespace {
 
 /// Between chances to stop: a quarter of a second, and enough steps to dwarf gathering the values.
 constexpr double kUpdatesPerStride = 2.5e8;
-constexpr std::size_t kLeastStride = 128;
+constexpr std::size_t kMinStride = 128;
 
 /// Far from where a cost arises, values pass through the subnormal range, which x86 is slow in.
 class FlushToZero {
@@ -39,7 +39,7 @@ Uniformizer::Uniformizer(const Run& run, const BoxStates& box)
     : run_(run),
       box_(box),
       offsets_(distinct_offsets(run.problem, box.lattice)),
-      slab_(run.team, static_cast<std::size_t>(box.lattice.cells()), stencil_reach(offsets_)),
+      slab_(run.comm, static_cast<std::size_t>(box.lattice.cells()), stencil_radius(offsets_)),
       chains_(run.controls()) {}
 
 Uniformizer::Array Uniformizer::zeros() const {
@@ -61,12 +61,13 @@ Uniformizer::Array Uniformizer::to_local(const Numbers& by_state) const {
   return array;
 }
 
-Uniformizer::Chain Uniformizer::build_chain(std::size_t control, const Leg& leg) const {
+Uniformizer::Chain Uniformizer::build_chain(std::size_t control,
+                                            const SubInterval& interval) const {
   const std::vector<double>& times = run_.problem.horizon.times;
-  Chain chain{.epoch = leg.epoch,
+  Chain chain{.epoch = interval.epoch,
               .rate = std::max(box_.top_rates[control], 1 / (times.back() - times.front())),
               .leaving = zeros()};
-  while (chain.chances.size() < offsets_.size()) chain.chances.push_back(zeros());
+  while (chain.probabilities.size() < offsets_.size()) chain.probabilities.push_back(zeros());
   const Range covered = slab_.covered();
   std::vector<double> target;
   for (std::size_t i = 0; i < box_.cells.size(); ++i) {
@@ -74,17 +75,17 @@ Uniformizer::Chain Uniformizer::build_chain(std::size_t control, const Leg& leg)
     if (cell < covered.first || cell >= covered.last) continue;
     const State state = (*box_.states)[i];
     for (const Reaction& reaction : run_.problem.reactions) {
-      const double chance =
-          propensity(run_.problem, reaction, control, state, leg.time) / chain.rate;
-      if (chance == 0) continue;
-      land(run_.problem, reaction, control, state, leg.time, target);
+      const double probability =
+          propensity(run_.problem, reaction, control, state, interval.time) / chain.rate;
+      if (probability == 0) continue;
+      successor_state(run_.problem, reaction, control, state, interval.time, target);
       if (side_crossed(box_.lattice.box(), target)) {
-        chain.leaving[slab_.local(cell)] += chance;
+        chain.leaving[slab_.local(cell)] += probability;
       } else if (const auto offset =
                      static_cast<std::ptrdiff_t>(box_.lattice.cell_of(target) - cell)) {
         const auto move =
             std::lower_bound(offsets_.begin(), offsets_.end(), offset) - offsets_.begin();
-        chain.chances[static_cast<std::size_t>(move)][slab_.local(cell)] += chance;
+        chain.probabilities[static_cast<std::size_t>(move)][slab_.local(cell)] += probability;
       }
     }
   }
@@ -93,33 +94,33 @@ Uniformizer::Chain Uniformizer::build_chain(std::size_t control, const Leg& leg)
 
 // The answer is the sum over k of P^k applied to each payment, weighed by the chance of k ticks or
 // by the time spent between tick k and the next. Horner's rule sums it from the last k down.
-Numbers Uniformizer::expect(std::size_t control, const Leg& leg, const Payments& payments,
-                            Edge edge) const {
+Numbers Uniformizer::expect(std::size_t control, const SubInterval& interval,
+                            const IntervalCosts& costs, Boundary boundary) const {
   Chain& chain = chains_[control];
-  if (chain.epoch != leg.epoch) chain = build_chain(control, leg);
-  const PoissonWeights ticks(chain.rate * (leg.to - leg.from));
-  const std::array paid{to_local(payments.at_end), to_local(payments.running),
-                        to_local(payments.slope)};
+  if (chain.epoch != interval.epoch) chain = build_chain(control, interval);
+  const PoissonWeights poisson_steps(chain.rate * (interval.to - interval.from));
+  const std::array terms{to_local(costs.at_end), to_local(costs.running), to_local(costs.slope)};
   const std::array values{zeros(), zeros()};
-  const Array dead = edge == Edge::Kills ? zeros() : nullptr;
+  const Array absorbed = boundary == Boundary::Absorbing ? zeros() : nullptr;
   std::array<std::vector<StencilStep::Move>, 2> moves;
   for (std::size_t turn = 0; turn < 2 && slab_.length() > 0; ++turn) {
     for (std::size_t j = 0; j < offsets_.size(); ++j)
-      moves.at(turn).push_back({chain.chances[j].get(), values.at(turn).get() + offsets_[j]});
-    if (dead) moves.at(turn).push_back({chain.leaving.get(), dead.get()});
+      moves.at(turn).push_back({chain.probabilities[j].get(), values.at(turn).get() + offsets_[j]});
+    if (absorbed) moves.at(turn).push_back({chain.leaving.get(), absorbed.get()});
   }
 
   std::size_t done = 0;
   const auto apply = [&](std::size_t step, Range cells) {
     const std::size_t turn = (done + step) % 2;
-    const std::size_t k = ticks.end() - 1 - done - step;
+    const std::size_t k = poisson_steps.end() - 1 - done - step;
     const std::array weights{
-        ticks.exactly(k), ticks.more_than(k) / chain.rate,
-        ticks.more_than(k + 1) * static_cast<double>(k + 1) / chain.rate / chain.rate};
+        poisson_steps.exactly(k), poisson_steps.more_than(k) / chain.rate,
+        poisson_steps.more_than(k + 1) * static_cast<double>(k + 1) / chain.rate / chain.rate};
     std::array<StencilStep::Source, 3> sources{};
     std::size_t count = 0;
-    for (std::size_t i = 0; i < paid.size(); ++i) {
-      if (paid.at(i) && weights.at(i) != 0) sources.at(count++) = {paid.at(i).get(), weights.at(i)};
+    for (std::size_t i = 0; i < terms.size(); ++i) {
+      if (terms.at(i) && weights.at(i) != 0)
+        sources.at(count++) = {terms.at(i).get(), weights.at(i)};
     }
     apply_stencil(
         {values.at(turn).get(), values.at(1 - turn).get(), moves.at(turn), {sources.data(), count}},
@@ -132,17 +133,18 @@ Numbers Uniformizer::expect(std::size_t control, const Leg& leg, const Payments&
       const std::size_t together = std::min(slab_.depth(), steps.last - done);
       slab_.advance(together, apply);
       done += together;
-      slab_.trade(values.at(done % 2).get());
+      slab_.exchange_halos(values.at(done % 2).get());
     }
-    run_.progress().advance((static_cast<double>(control) +
-                             static_cast<double>(steps.last) / static_cast<double>(ticks.end())) /
-                            static_cast<double>(chains_.size()));
+    run_.progress().advance(
+        (static_cast<double>(control) +
+         static_cast<double>(steps.last) / static_cast<double>(poisson_steps.end())) /
+        static_cast<double>(chains_.size()));
     return slab_.assemble(values.at(steps.last % 2).get());
   };
   const auto stride = static_cast<std::size_t>(
       kUpdatesPerStride * static_cast<double>(slab_.ranks()) / box_.lattice.cells());
-  const Numbers by_cell =
-      run_.team.run(Lockstep{ticks.end(), std::max(stride, kLeastStride), slab_.ranks(), advance});
+  const Numbers by_cell = run_.comm.run(
+      Lockstep{poisson_steps.end(), std::max(stride, kMinStride), slab_.ranks(), advance});
   Numbers by_state;
   by_state.reserve(box_.cells.size());
   for (const std::size_t cell : box_.cells) by_state.push_back(by_cell[cell]);

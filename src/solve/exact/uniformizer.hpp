@@ -13,14 +13,14 @@
 namespace jumpctl::core {
 
 /// What a path pays over an interval. Each list is by state, and may be empty.
-struct Payments {
+struct IntervalCosts {
   Numbers at_end;
   Numbers running;  ///< Per unit time, at the interval's start.
   Numbers slope;    ///< Of that, per unit time.
 };
 
 /// What a jump out of the box does.
-enum class Edge : std::uint8_t { Blocks, Kills };
+enum class Boundary : std::uint8_t { Reflecting, Absorbing };
 
 /// Every rank must make the same calls.
 class Uniformizer {
@@ -30,22 +30,22 @@ class Uniformizer {
 
   /// The expected payment from each state, over a leg. Reports its progress through the current
   /// part.
-  [[nodiscard]] Numbers expect(std::size_t control, const Leg& leg, const Payments& payments,
-                               Edge edge) const;
+  [[nodiscard]] Numbers expect(std::size_t control, const SubInterval& interval,
+                               const IntervalCosts& costs, Boundary boundary) const;
 
  private:
   using Array = hwy::AlignedFreeUniquePtr<double[]>;
 
   struct Chain {
     std::optional<std::size_t> epoch;
-    double rate = 0;             ///< Of the clock.
-    std::vector<Array> chances;  ///< Of a step being each of `offsets_`.
-    Array leaving;               ///< And of it being a jump out of the box.
+    double rate = 0;                   ///< Of the clock.
+    std::vector<Array> probabilities;  ///< Of a step being each of `offsets_`.
+    Array leaving;                     ///< And of it being a jump out of the box.
   };
 
   [[nodiscard]] Array zeros() const;
   [[nodiscard]] Array to_local(const Numbers& by_state) const;
-  [[nodiscard]] Chain build_chain(std::size_t control, const Leg& leg) const;
+  [[nodiscard]] Chain build_chain(std::size_t control, const SubInterval& interval) const;
 
   const Run& run_;
   const BoxStates& box_;

@@ -16,13 +16,13 @@ constexpr double kLastRoundWork = 2e8;
 constexpr double kUsualStages = 4;
 constexpr double kUsualControls = 3;
 
-constexpr double kLeastPaths = 4000;
-constexpr double kMostPaths = 100'000;
+constexpr double kMinPaths = 4000;
+constexpr double kMaxPaths = 100'000;
 /// There are this many states for each root of the paths.
 constexpr double kStatesPerRoot = 10;
 constexpr double kEarlyStates = 0.5;
 constexpr double kEarlySamples = 0.5;
-constexpr double kMostSamples = 16'384;
+constexpr double kMaxSamples = 16'384;
 
 constexpr double kCloseShare = 1.0 / 3;
 constexpr double kCloseFactor = 3;
@@ -30,14 +30,13 @@ constexpr double kCloseFactor = 3;
 /// The same relative accuracy takes paths in proportion to the relative variance.
 double noise_factor(const Moments& costs) {
   constexpr double kUsualVariance = 0.5;
-  constexpr double kMostFactor = 10;
+  constexpr double kMaxFactor = 10;
   if (costs.variance() == 0) return 1;
-  return std::clamp(costs.variance() / (kUsualVariance * costs.mean * costs.mean), 1.0,
-                    kMostFactor);
+  return std::clamp(costs.variance() / (kUsualVariance * costs.mean * costs.mean), 1.0, kMaxFactor);
 }
 
 /// How much dearer the second-best control is.
-double lead(const LocalFit& fit, State state) {
+double action_gap(const LocalFit& fit, State state) {
   std::vector<double> q(fit.controls());
   fit.predict(state, q);
   std::sort(q.begin(), q.end());
@@ -66,7 +65,7 @@ std::vector<RoundBudget> plan_rounds(const Problem& problem, double path_work,
       noise_factor(path_costs) *
       std::clamp(work / (stages * controls *
                          (path_work / static_cast<double>(all_stages) + kPathOverhead)),
-                 kLeastPaths, kMostPaths);
+                 kMinPaths, kMaxPaths);
 
   RoundBudget last{
       settings.states.value_or(static_cast<std::size_t>(kStatesPerRoot * std::sqrt(paths))), paths,
@@ -87,23 +86,23 @@ std::vector<std::size_t> allot_samples(const RoundBudget& budget, const VisitedS
   std::vector<double> shares;
   for (const double visits : visited.visits) shares.push_back(std::sqrt(visits));
   if (previous != nullptr) {
-    std::vector<double> leads;
+    std::vector<double> action_gaps;
     for (std::size_t i = 0; i < states.size(); ++i)
-      leads.push_back(lead(*previous->fit, states[i]));
-    std::vector<double> sorted = leads;
+      action_gaps.push_back(action_gap(*previous->fit, states[i]));
+    std::vector<double> sorted = action_gaps;
     std::sort(sorted.begin(), sorted.end());
     const double close =
         sorted[static_cast<std::size_t>(kCloseShare * static_cast<double>(sorted.size()))];
     for (std::size_t i = 0; i < states.size(); ++i)
-      shares[i] *= leads[i] < close ? kCloseFactor : 1;
+      shares[i] *= action_gaps[i] < close ? kCloseFactor : 1;
   }
   // Whatever the user asks of each state, a stage that has few still gets a useful number in all.
   const auto count = static_cast<double>(states.size());
   const double paths =
       budget.samples
           ? std::max(*budget.samples * count,
-                     std::min(kLeastPaths, *budget.samples * static_cast<double>(budget.states)))
-          : std::min(budget.paths, kMostSamples * count);
+                     std::min(kMinPaths, *budget.samples * static_cast<double>(budget.states)))
+          : std::min(budget.paths, kMaxSamples * count);
   const double unit = paths / std::accumulate(shares.begin(), shares.end(), 0.0);
   std::vector<std::size_t> samples;
   samples.reserve(shares.size());

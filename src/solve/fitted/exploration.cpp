@@ -4,13 +4,13 @@
 #include <array>
 #include <cmath>
 
-#include "solve/steering.hpp"
+#include "solve/monte_carlo/rollout.hpp"
 
 namespace jumpctl::core {
 namespace {
 
 /// The shares of the time that paths spend under a random control.
-constexpr std::array kDetourShares{0.0, 0.1, 0.25, 0.5};
+constexpr std::array kExplorationRates{0.0, 0.1, 0.25, 0.5};
 constexpr std::size_t kSequencesFollowed = 3;
 /// Where states repeat, as at small counts, the extra paths find the rarer ones.
 constexpr std::size_t kPathsPerState = 3;
@@ -18,7 +18,7 @@ constexpr std::size_t kPathsPerState = 3;
 constexpr double kCeiling = 4;
 /// On an infinite horizon: the states that a path contributes, and the weight at which it ends.
 constexpr double kPooledPerPath = 6;
-constexpr double kLeastWeight = 0.01;
+constexpr double kMinWeight = 0.01;
 
 double unit_interval(std::uint64_t word) {
   return std::ldexp(static_cast<double>(word >> 11U), -53);
@@ -29,7 +29,7 @@ class Explorer {
   Explorer(const Run& run, const Solution& solution, std::size_t round)
       : run_(run), solution_(solution), round_(round) {
     const Horizon& horizon = run.problem.horizon;
-    while (stages_ < run.stages() && (!horizon.infinite || horizon.weight(stages_) >= kLeastWeight))
+    while (stages_ < run.stages() && (!horizon.infinite || horizon.weight(stages_) >= kMinWeight))
       ++stages_;
     double usual = std::max(run.problem.size, 25.0);
     for (const double count : run.problem.start()) usual = std::max(usual, count);
@@ -38,7 +38,7 @@ class Explorer {
   }
 
   /// Rows of a table's number and a state, path by path.
-  [[nodiscard]] Numbers fly(Range samples) const {
+  [[nodiscard]] Numbers rollout(Range samples) const {
     const std::vector<double> start = run_.problem.start();
     PathBatch batch(run_.species());
     for (std::size_t sample = samples.first; sample < samples.last; ++sample)
@@ -49,8 +49,9 @@ class Explorer {
       for (const PathIndex path : all)
         record(batch[path].key, stage, batch.state(path), by_path[path]);
       if (stage + 1 < stages_)
-        steer(run_, batch, all, stage,
-              [&](PathIndex path) { return choose(batch[path].key, stage, batch.state(path)); });
+        rollout_stage(run_, batch, all, stage, [&](PathIndex path) {
+          return choose(batch[path].key, stage, batch.state(path));
+        });
     }
     Numbers rows;
     for (const Numbers& path : by_path) append(rows, samples, path);
@@ -60,7 +61,7 @@ class Explorer {
   [[nodiscard]] std::size_t stages() const { return stages_; }
 
  private:
-  static Stream dice(StreamKey key, std::uint64_t kind, std::uint64_t number) {
+  static Stream random_stream(StreamKey key, std::uint64_t kind, std::uint64_t number) {
     key.purpose = Purpose::Exploration;
     key.state = kind;
     return open_stream(key, number);
@@ -69,8 +70,9 @@ class Explorer {
   void record(const StreamKey& key, std::size_t stage, State state, Numbers& rows) const {
     const Horizon& horizon = run_.problem.horizon;
     if (horizon.infinite && (key.sample > 0 || stage > 0)) {
-      const double chance = kPooledPerPath * (horizon.weight(stage) - horizon.weight(stage + 1));
-      if (unit_interval(dice(key, 0, stage)[0]) >= chance) return;
+      const double probability =
+          kPooledPerPath * (horizon.weight(stage) - horizon.weight(stage + 1));
+      if (unit_interval(random_stream(key, 0, stage)[0]) >= probability) return;
     }
     rows.push_back(horizon.infinite ? 0 : static_cast<double>(stage));
     rows.insert(rows.end(), state.begin(), state.end());
@@ -79,11 +81,11 @@ class Explorer {
   /// Over many short stages single random controls would cancel out, so a path holds each for a
   /// span of its own: up to a quarter of the horizon at first, and less in later rounds.
   [[nodiscard]] std::size_t choose(const StreamKey& key, std::size_t stage, State state) const {
-    const Stream habits = dice(key, 1, 0);
+    const Stream habits = random_stream(key, 1, 0);
     const double longest = std::max(1.0, static_cast<double>(stages_) / std::pow(4, round_ + 1));
     const auto span = static_cast<std::uint64_t>(std::pow(longest + 1, unit_interval(habits[0])));
-    const Stream turn = dice(key, 2, (stage + habits[1] % span) / span);
-    if (unit_interval(turn[0]) < kDetourShares.at(habits[2] % kDetourShares.size()) &&
+    const Stream turn = random_stream(key, 2, (stage + habits[1] % span) / span);
+    if (unit_interval(turn[0]) < kExplorationRates.at(habits[2] % kExplorationRates.size()) &&
         *std::max_element(state.begin(), state.end()) < ceiling_) {
       return turn[1] % run_.controls();
     }
@@ -99,11 +101,11 @@ class Explorer {
   double ceiling_ = 0;
 };
 
-/// The first `most` distinct states of `counts`, with their visits up to that point.
-VisitedStates first_distinct(const Numbers& counts, std::size_t species, std::size_t most) {
+/// The first `max_states` distinct states of `counts`, with their visits up to that point.
+VisitedStates first_distinct(const Numbers& counts, std::size_t species, std::size_t max_states) {
   const StateSet all(species, counts);
   std::vector<double> visits(all.size());
-  for (std::size_t first = 0, distinct = 0; first < counts.size() && distinct < most;
+  for (std::size_t first = 0, distinct = 0; first < counts.size() && distinct < max_states;
        first += species) {
     if (++visits[all.find(State(counts).subspan(first, species)).value()] == 1) ++distinct;
   }
@@ -122,10 +124,10 @@ std::vector<VisitedStates> explore(const Run& run, const Solution& solution, std
   const bool pooled = run.problem.horizon.infinite;
   const Explorer explorer(run, solution, round);
   const Numbers rows =
-      run.team.run({.units = pooled ? states : kPathsPerState * states,
-                    .least_chunk = kLeastBatch,
-                    .most_chunk = batch_size(explorer.stages() * run.species()),
-                    .compute = [&](Range samples) { return explorer.fly(samples); },
+      run.comm.run({.units = pooled ? states : kPathsPerState * states,
+                    .min_chunk = kMinBatch,
+                    .max_chunk = batch_size(explorer.stages() * run.species()),
+                    .compute = [&](Range samples) { return explorer.rollout(samples); },
                     .quiet = true});
   std::vector<VisitedStates> tables;
   for (const Numbers& counts : split_by_stage(rows, run.species(), pooled ? 1 : run.stages())) {

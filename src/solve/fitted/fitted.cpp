@@ -17,13 +17,14 @@ constexpr double kFinalFactor = 3;
 
 /// Adds `weight` times the fit's value. An extrapolation never counts as better than the best state
 /// of the table, or the sweep would steer toward whatever it knows least about.
-Landing land_on(const StageTable& next, double weight) {
+Continuation continue_with(const StageTable& next, double weight) {
   const double floor = *std::min_element(next.value.begin(), next.value.end());
-  return [&next, weight, floor](const Arrivals& arrivals) {
+  return [&next, weight, floor](const Successors& successors) {
     std::vector<double> q(next.fit->controls());
-    for (std::size_t path = 0; path < arrivals.batch.size(); ++path) {
-      next.fit->predict(arrivals.batch.state(path), q);
-      arrivals.batch[path].cost += weight * std::max(floor, *std::min_element(q.begin(), q.end()));
+    for (std::size_t path = 0; path < successors.batch.size(); ++path) {
+      next.fit->predict(successors.batch.state(path), q);
+      successors.batch[path].cost +=
+          weight * std::max(floor, *std::min_element(q.begin(), q.end()));
     }
     return std::vector<double>();
   };
@@ -59,9 +60,9 @@ class Rounds {
  private:
   [[nodiscard]] bool is_last_round() const { return round_ + 1 == budgets_.size(); }
 
-  [[nodiscard]] Landing land_at_end() const {
-    return [this](const Arrivals& arrivals) {
-      run_.simulator.finish(arrivals.batch, arrivals.batch.all());
+  [[nodiscard]] Continuation terminal_continuation() const {
+    return [this](const Successors& successors) {
+      run_.simulator.finish(successors.batch, successors.batch.all());
       return std::vector<double>();
     };
   }
@@ -69,7 +70,8 @@ class Rounds {
   void sweep_stage(const VisitedStates& visited, std::size_t stage) {
     const bool is_last_stage = stage + 1 == run_.stages();
     fit(budgets_[round_], visited, stage,
-        is_last_stage ? land_at_end() : land_on(solution_.policy.tables[stage + 1], 1),
+        is_last_stage ? terminal_continuation()
+                      : continue_with(solution_.policy.tables[stage + 1], 1),
         is_last_round());
   }
 
@@ -78,25 +80,26 @@ class Rounds {
     if (is_last_round() && remaining < kFinalIterations) budget.paths *= kFinalFactor;
     const StageTable& table = solution_.policy.tables.front();
     fit(budget, visited, 0,
-        table.fit ? land_on(table, run_.problem.horizon.weight(1)) : land_at_end(),
+        table.fit ? continue_with(table, run_.problem.horizon.weight(1)) : terminal_continuation(),
         is_last_round() && remaining == 0);
   }
 
   void fit(const RoundBudget& budget, const VisitedStates& visited, std::size_t stage,
-           const Landing& landing, bool is_final) {
+           const Continuation& continuation, bool is_final) {
     const double before = work_done_ / all_work_;
     work_done_ += budgets_[round_].paths;
     run_.progress().part(
         fmt::format("round {} of {}, stage {}", round_ + 1, budgets_.size(), stage), before,
         work_done_ / all_work_);
 
-    run_.team.ledger().open_stage();
+    run_.comm.profile().open_stage();
     StageTable& table = solution_.policy.tables[stage];
     const std::vector<std::size_t> samples =
         allot_samples(budget, visited, table.fit ? &table : nullptr);
     Smoothed smoothed = smooth(
         run_, *visited.states,
-        sample_stage(run_, *visited.states, {stage, passes_++, samples}, landing).values, samples);
+        sample_stage(run_, *visited.states, {stage, passes_++, samples}, continuation).values,
+        samples);
     table = minimise(visited.states, smoothed.values);
     table.fit = std::move(smoothed.fit);
     if (is_final) solution_.store_stage(run_, stage, smoothed.values, sink_);

@@ -8,7 +8,7 @@ namespace {
 using Eigen::Index;
 
 /// Past the last neighbour, so that it too has some weight.
-constexpr double kReachMargin = 1.1;
+constexpr double kBandwidthFactor = 1.1;
 /// Just enough to settle the directions in which the neighbours do not spread, as across a
 /// conserved total. More would flatten the slopes a little at every stage.
 constexpr double kLinearRidge = 1e-5;
@@ -18,7 +18,7 @@ constexpr double kQuadraticRidge = 1e-4;
 
 Regression::Regression(const RegressionData& data, std::size_t centre,
                        std::span<const Neighbour> neighbours)
-    : reach_(std::max(kReachMargin * std::sqrt(neighbours.back().squared_distance), 1e-9)) {
+    : bandwidth_(std::max(kBandwidthFactor * std::sqrt(neighbours.back().squared_distance), 1e-9)) {
   const auto count = static_cast<Index>(neighbours.size());
   const auto terms = static_cast<Index>(data.terms.size());
   const auto controls = static_cast<Index>(data.raw.controls);
@@ -34,7 +34,7 @@ Regression::Regression(const RegressionData& data, std::size_t centre,
           data.positions[state * species + s] - data.positions[centre * species + s];
     }
     values_.row(i) = Eigen::RowVectorXd::Map(data.raw.row(state).data(), controls);
-    const double closeness = 1 - squared_distance / (reach_ * reach_);
+    const double closeness = 1 - squared_distance / (bandwidth_ * bandwidth_);
     weights_[i] = closeness * closeness * static_cast<double>(data.samples[state]);
   }
   weights_ /= weights_.sum();
@@ -54,8 +54,8 @@ Regression::Regression(const RegressionData& data, std::size_t centre,
     for (Index control = 0; control < controls; ++control)
       moments_(t, control) = weighted.dot(values_.col(control));
     if (second > 0)
-      gram_(t, t) +=
-          reach_ * reach_ * (first == 0 ? kLinearRidge : kQuadraticRidge * reach_ * reach_);
+      gram_(t, t) += bandwidth_ * bandwidth_ *
+                     (first == 0 ? kLinearRidge : kQuadraticRidge * bandwidth_ * bandwidth_);
   }
 }
 

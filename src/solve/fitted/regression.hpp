@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "policy/chart.hpp"
+#include "policy/feature_map.hpp"
 #include "policy/neighbours.hpp"
 #include "policy/stage_table.hpp"
 
@@ -34,10 +34,10 @@ class Regression {
 
   /// They add up to 1.
   [[nodiscard]] const Eigen::VectorXd& weights() const { return weights_; }
-  [[nodiscard]] double reach() const { return reach_; }
+  [[nodiscard]] double bandwidth() const { return bandwidth_; }
 
  private:
-  double reach_;
+  double bandwidth_;
   Eigen::MatrixXd basis_;
   Eigen::MatrixXd values_;  ///< Less `level_`.
   Eigen::RowVectorXd level_;

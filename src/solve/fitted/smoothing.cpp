@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <array>
 
-#include "solve/fitted/chart_choice.hpp"
+#include "solve/fitted/feature_choice.hpp"
 #include "solve/fitted/regression.hpp"
 
 namespace jumpctl::core {
@@ -11,11 +11,11 @@ namespace {
 
 using Eigen::Index;
 
-constexpr std::size_t kMostNeighbours = 320;
+constexpr std::size_t kMaxNeighbours = 320;
 constexpr std::size_t kValidationStates = 192;
 constexpr std::size_t kStatesPerChunk = 16;
 
-struct Bandwidth {
+struct Neighbourhood {
   std::size_t neighbours = 0;
   std::size_t terms = 0;
 };
@@ -36,30 +36,28 @@ class Smoother {
            const std::vector<std::size_t>& samples)
       : run_(run),
         states_(states),
-        chart_(choose_chart(run.problem, states, raw)),
-        terms_(choose_terms(states, chart_)),
-        positions_(chart_.place_all(states.counts())),
+        features_(choose_features(run.problem, states, raw)),
+        terms_(choose_terms(states, features_)),
+        positions_(features_.place_all(states.counts())),
         index_(positions_, states.species()),
         data_{positions_, terms_, raw, samples} {}
 
   Smoothed smooth() && {
-    const Bandwidth bandwidth = choose_bandwidth();
-    terms_.resize(bandwidth.terms);
+    const Neighbourhood neighbourhood = choose_neighbourhood();
+    terms_.resize(neighbourhood.terms);
     const auto compute = [&](Range states) {
       Numbers rows;
       for (std::size_t state = states.first; state < states.last; ++state)
-        fit_state(state, bandwidth, rows);
+        fit_state(state, neighbourhood, rows);
       return rows;
     };
-    const Numbers rows = run_.team.run({.units = states_.size(),
-                                        .least_chunk = kStatesPerChunk,
-                                        .compute = compute,
-                                        .quiet = true});
+    const Numbers rows = run_.comm.run(
+        {.units = states_.size(), .min_chunk = kStatesPerChunk, .compute = compute, .quiet = true});
 
     QValues values{.controls = run_.controls()};
-    LocalPolynomials polynomials{chart_, terms_};
+    LocalPolynomials polynomials{features_, terms_};
     for (const double* next = rows.data(); next != rows.data() + rows.size();) {
-      polynomials.reaches.push_back(*next++);
+      polynomials.bandwidths.push_back(*next++);
       for (std::size_t control = 0; control < run_.controls(); ++control, next += terms_.size()) {
         values.standard_error.push_back(*next++);
         values.q.push_back(*next);
@@ -79,14 +77,14 @@ class Smoother {
   }
 
   /// By rising number of neighbours.
-  [[nodiscard]] std::vector<Bandwidth> candidates() const {
+  [[nodiscard]] std::vector<Neighbourhood> candidates() const {
     const auto linear = static_cast<std::size_t>(
         std::count_if(terms_.begin(), terms_.end(), [](Monomial term) { return term.first == 0; }));
-    const std::size_t most = std::min(kMostNeighbours, states_.size() - 1);
-    std::vector<Bandwidth> all;
-    for (std::size_t count = 2 * linear, previous = 0; previous < most;
+    const std::size_t max_neighbours = std::min(kMaxNeighbours, states_.size() - 1);
+    std::vector<Neighbourhood> all;
+    for (std::size_t count = 2 * linear, previous = 0; previous < max_neighbours;
          previous = count, count *= 2) {
-      const std::size_t neighbours = std::min(count, most);
+      const std::size_t neighbours = std::min(count, max_neighbours);
       all.push_back({neighbours, neighbours >= linear ? linear : 1});
       if (terms_.size() > linear && neighbours >= 2 * terms_.size())
         all.push_back({neighbours, terms_.size()});
@@ -96,29 +94,29 @@ class Smoother {
 
   /// How badly each candidate predicts a state that it does not see: the value of the best control,
   /// and its lead over the next.
-  void validate(std::size_t state, const std::vector<Bandwidth>& all, Numbers& losses) const {
+  void validate(std::size_t state, const std::vector<Neighbourhood>& all, Numbers& losses) const {
     const std::vector<Neighbour> found = neighbours_of(state, all.back().neighbours + 1);
     std::vector<Eigen::RowVectorXd> predictions;
     std::optional<Regression> regression;
-    for (const Bandwidth& bandwidth : all) {
+    for (const Neighbourhood& neighbourhood : all) {
       if (!regression ||
-          static_cast<std::size_t>(regression->weights().size()) != bandwidth.neighbours) {
-        regression.emplace(data_, state, std::span(found).subspan(1, bandwidth.neighbours));
+          static_cast<std::size_t>(regression->weights().size()) != neighbourhood.neighbours) {
+        regression.emplace(data_, state, std::span(found).subspan(1, neighbourhood.neighbours));
       }
-      predictions.emplace_back(regression->solve(bandwidth.terms).row(0));
+      predictions.emplace_back(regression->solve(neighbourhood.terms).row(0));
     }
     const auto [best, second] = best_two(predictions[predictions.size() / 2]);
     for (const Eigen::RowVectorXd& prediction : predictions) {
-      const Eigen::RowVectorXd miss =
+      const Eigen::RowVectorXd residual =
           prediction - Eigen::RowVectorXd::Map(data_.raw.row(state).data(), prediction.size());
-      losses.push_back(std::hypot(miss[best], miss[best] - miss[second]));
+      losses.push_back(std::hypot(residual[best], residual[best] - residual[second]));
     }
   }
 
   /// Losses are added up, not their squares, or a few states in the tails would decide.
-  [[nodiscard]] Bandwidth choose_bandwidth() const {
-    const std::vector<Bandwidth> all = candidates();
-    if (all.size() <= 1) return all.empty() ? Bandwidth{1, 1} : all.front();
+  [[nodiscard]] Neighbourhood choose_neighbourhood() const {
+    const std::vector<Neighbourhood> all = candidates();
+    if (all.size() <= 1) return all.empty() ? Neighbourhood{1, 1} : all.front();
     const std::size_t count = std::min(states_.size(), kValidationStates);
     const auto compute = [&](Range picks) {
       Numbers losses;
@@ -126,8 +124,8 @@ class Smoother {
         validate((2 * pick + 1) * states_.size() / (2 * count), all, losses);
       return losses;
     };
-    const Numbers losses = run_.team.run(
-        {.units = count, .least_chunk = kStatesPerChunk, .compute = compute, .quiet = true});
+    const Numbers losses = run_.comm.run(
+        {.units = count, .min_chunk = kStatesPerChunk, .compute = compute, .quiet = true});
     Numbers totals(all.size());
     for (std::size_t i = 0; i < losses.size(); ++i) totals[i % all.size()] += losses[i];
     return all[static_cast<std::size_t>(std::min_element(totals.begin(), totals.end()) -
@@ -135,10 +133,10 @@ class Smoother {
   }
 
   /// Appends the reach, then each control's standard error and coefficients.
-  void fit_state(std::size_t state, Bandwidth bandwidth, Numbers& rows) const {
-    const std::vector<Neighbour> found = neighbours_of(state, bandwidth.neighbours + 1);
+  void fit_state(std::size_t state, Neighbourhood neighbourhood, Numbers& rows) const {
+    const std::vector<Neighbour> found = neighbours_of(state, neighbourhood.neighbours + 1);
     const Regression regression(data_, state, found);
-    Eigen::MatrixXd coefficients = regression.solve(bandwidth.terms);
+    Eigen::MatrixXd coefficients = regression.solve(neighbourhood.terms);
     Eigen::MatrixXd variances(found.size(), run_.controls());
     for (Index i = 0; i < variances.rows(); ++i) {
       const double* errors =
@@ -152,9 +150,9 @@ class Smoother {
                                                             static_cast<std::size_t>(control)),
                                        variances.col(control)));
     }
-    Eigen::VectorXd influence = (1 - kept) * regression.influence(bandwidth.terms);
+    Eigen::VectorXd influence = (1 - kept) * regression.influence(neighbourhood.terms);
     influence[0] += kept;
-    rows.push_back(regression.reach());
+    rows.push_back(regression.bandwidth());
     for (Index control = 0; control < variances.cols(); ++control) {
       coefficients(0, control) = std::lerp(
           coefficients(0, control), data_.raw.row(state)[static_cast<std::size_t>(control)], kept);
@@ -177,7 +175,7 @@ class Smoother {
 
   const Run& run_;
   const StateSet& states_;
-  Chart chart_;
+  FeatureMap features_;
   std::vector<Monomial> terms_;
   Numbers positions_;
   NeighbourIndex index_;

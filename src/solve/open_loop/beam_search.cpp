@@ -11,7 +11,7 @@ namespace {
 constexpr double kRunaway = 30;
 /// The fine distance at which prefixes merge, as a share of the coarse one.
 constexpr double kFineShare = 1.0 / 8;
-constexpr double kLeastDistance = 1e-6;
+constexpr double kMinDistance = 1e-6;
 
 struct Prefix {
   std::size_t unit = 0;  ///< Its parent's place in the beam times the controls, plus its control.
@@ -39,11 +39,11 @@ void rescale(std::vector<Prefix>& prefixes) {
   }
 }
 
-/// Adds to `kept`, cheapest first and up to `most`, the prefixes that are not within `distance` of
-/// a cheaper one that is kept.
-std::vector<std::size_t> spread(const std::vector<Prefix>& prefixes, double distance,
-                                std::size_t most, std::vector<std::size_t> kept) {
-  for (std::size_t i = 0; i < prefixes.size() && kept.size() < most; ++i) {
+/// Adds to `kept`, cheapest first and up to `max_kept`, the prefixes that are not within `distance`
+/// of a cheaper one that is kept.
+std::vector<std::size_t> thin_out(const std::vector<Prefix>& prefixes, double distance,
+                                  std::size_t max_kept, std::vector<std::size_t> kept) {
+  for (std::size_t i = 0; i < prefixes.size() && kept.size() < max_kept; ++i) {
     const auto covers = [&](std::size_t other) {
       const std::vector<double>& position = prefixes[i].position;
       return other <= i &&
@@ -65,12 +65,12 @@ std::vector<std::size_t> select(std::vector<Prefix> prefixes, std::size_t width,
   rescale(prefixes);
   std::vector<std::size_t> kept;
   double distance = 1;
-  for (; distance > kLeastDistance; distance /= std::sqrt(2)) {
-    std::vector<std::size_t> finer = spread(prefixes, distance, width / 2 + 1, {});
+  for (; distance > kMinDistance; distance /= std::sqrt(2)) {
+    std::vector<std::size_t> finer = thin_out(prefixes, distance, width / 2 + 1, {});
     if (finer.size() > width / 2) break;
     kept = std::move(finer);
   }
-  kept = spread(prefixes, kFineShare * distance, width, std::move(kept));
+  kept = thin_out(prefixes, kFineShare * distance, width, std::move(kept));
   std::sort(kept.begin(), kept.end());
   for (std::size_t& index : kept) index = prefixes[index].unit;
   return kept;
@@ -78,7 +78,7 @@ std::vector<std::size_t> select(std::vector<Prefix> prefixes, std::size_t width,
 
 }  // namespace
 
-std::vector<Sequence> beam_search(Team& team, const Flow& flow, std::size_t samples,
+std::vector<Sequence> beam_search(Communicator& comm, const Flow& flow, std::size_t samples,
                                   std::size_t width) {
   const Problem& problem = flow.problem();
   const std::size_t controls = problem.controls.size();
@@ -87,7 +87,7 @@ std::vector<Sequence> beam_search(Team& team, const Flow& flow, std::size_t samp
   const std::size_t length = beam.front().size();
   std::vector<std::vector<std::size_t>> survivors;
   for (std::size_t stage = 0; stage < stages; ++stage) {
-    team.progress().step("beam, stage", stage, stages);
+    comm.progress().step("beam, stage", stage, stages);
     const auto extend = [&](Range units) {
       Numbers extended;
       for (std::size_t unit = units.first; unit < units.last; ++unit) {
@@ -97,7 +97,7 @@ std::vector<Sequence> beam_search(Team& team, const Flow& flow, std::size_t samp
       }
       return extended;
     };
-    const Numbers extended = team.run({.units = beam.size() * controls, .compute = extend});
+    const Numbers extended = comm.run({.units = beam.size() * controls, .compute = extend});
     const auto ensemble_of = [&](std::size_t unit) {
       return std::span(extended).subspan(unit * length, length);
     };

@@ -4,7 +4,7 @@
 
 #include "model/laws.hpp"
 #include "model/limits.hpp"
-#include "solve/tally.hpp"
+#include "solve/monte_carlo/tally.hpp"
 
 namespace jumpctl::core {
 namespace {
@@ -121,12 +121,12 @@ void SampledFlow::run_stage(Ensemble& ensemble, Range samples, std::size_t contr
   }
 }
 
-std::vector<Moments> cost_sequences(Team& team, const Flow& flow,
+std::vector<Moments> cost_sequences(Communicator& comm, const Flow& flow,
                                     const std::vector<Sequence>& sequences, std::size_t samples,
                                     std::size_t block) {
   const TallyPlan plan{
       .groups = sequences.size(), .samples = samples, .block = block, .blocks_first = true};
-  return tally(team, plan, [&](std::span<SampleBlock> rest) {
+  return tally(comm, plan, [&](std::span<SampleBlock> rest) {
     while (!rest.empty()) {
       const std::size_t length = std::min(rest.size(), sequences.size() - rest.front().group);
       cost_block(flow, sequences, rest.first(length));

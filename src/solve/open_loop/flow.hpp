@@ -5,7 +5,7 @@
 #include <span>
 
 #include "simulate/limit_ode.hpp"
-#include "solve/moments.hpp"
+#include "solve/monte_carlo/moments.hpp"
 #include "solve/run.hpp"
 
 namespace jumpctl::core {
@@ -65,7 +65,7 @@ class SampledFlow final : public Flow {
 
 /// The cost of each sequence, over `samples` paths in blocks of `block`. Neighbours in the list
 /// share the simulation of their common prefix, so it should be sorted.
-std::vector<Moments> cost_sequences(Team& team, const Flow& flow,
+std::vector<Moments> cost_sequences(Communicator& comm, const Flow& flow,
                                     const std::vector<Sequence>& sequences, std::size_t samples,
                                     std::size_t block);
 

@@ -20,10 +20,10 @@ void apply_move(Sequence& sequence, std::size_t move, std::size_t controls) {
   }
 }
 
-class Notebook {
+class CostCache {
  public:
-  Notebook(Team& team, const Flow& flow, std::size_t samples)
-      : team_(team), flow_(flow), samples_(samples) {}
+  CostCache(Communicator& comm, const Flow& flow, std::size_t samples)
+      : comm_(comm), flow_(flow), samples_(samples) {}
 
   /// Costs those of `sequences` that are new.
   void try_all(const std::vector<Sequence>& sequences) {
@@ -32,7 +32,7 @@ class Notebook {
       if (!costs_.contains(sequence)) fresh.insert(sequence);
     }
     const std::vector<Sequence> sorted(fresh.begin(), fresh.end());
-    const std::vector<Moments> costs = cost_sequences(team_, flow_, sorted, samples_, samples_);
+    const std::vector<Moments> costs = cost_sequences(comm_, flow_, sorted, samples_, samples_);
     for (std::size_t i = 0; i < sorted.size(); ++i) costs_[sorted[i]] = costs[i].mean;
   }
 
@@ -51,7 +51,7 @@ class Notebook {
   }
 
  private:
-  Team& team_;
+  Communicator& comm_;
   const Flow& flow_;
   std::size_t samples_;
   std::map<Sequence, double> costs_;
@@ -59,29 +59,29 @@ class Notebook {
 
 }  // namespace
 
-std::vector<Sequence> improve_locally(Team& team, const Flow& flow, std::size_t samples,
+std::vector<Sequence> improve_locally(Communicator& comm, const Flow& flow, std::size_t samples,
                                       const Sequence& sequence, std::size_t trials) {
   const std::size_t controls = flow.problem().controls.size();
   const std::size_t moves = sequence.size() * (controls + 1);
   const std::size_t pass = std::min(moves, kMovesPerPass);
-  Notebook notebook(team, flow, samples);
+  CostCache cache(comm, flow, samples);
   Sequence best = sequence;
-  notebook.try_all({best});
-  for (std::size_t first = 0, fruitless = 0; fruitless < moves && notebook.tried() < trials;
+  cache.try_all({best});
+  for (std::size_t first = 0, fruitless = 0; fruitless < moves && cache.tried() < trials;
        first += pass) {
     const auto share = [&](std::size_t tried) {
       return std::min(1.0, static_cast<double>(tried) / static_cast<double>(trials));
     };
-    team.progress().part("local changes", share(notebook.tried()), share(notebook.tried() + pass));
+    comm.progress().part("local changes", share(cache.tried()), share(cache.tried() + pass));
     std::vector<Sequence> changed(pass, best);
     for (std::size_t i = 0; i < pass; ++i) apply_move(changed[i], (first + i) % moves, controls);
-    notebook.try_all(changed);
+    cache.try_all(changed);
 
     // Moves that pay alone often pay together: try the best 2, 4, 8 and so on at once.
     std::multimap<double, std::size_t> paying;
     for (std::size_t i = 0; i < pass; ++i) {
-      if (notebook.cost(changed[i]) < notebook.cost(best))
-        paying.emplace(notebook.cost(changed[i]), (first + i) % moves);
+      if (cache.cost(changed[i]) < cache.cost(best))
+        paying.emplace(cache.cost(changed[i]), (first + i) % moves);
     }
     std::vector<Sequence> combined;
     std::size_t applied = 0;
@@ -89,11 +89,11 @@ std::vector<Sequence> improve_locally(Team& team, const Flow& flow, std::size_t 
       apply_move(best, move, controls);
       if (++applied == std::size_t{2} << combined.size()) combined.push_back(best);
     }
-    notebook.try_all(combined);
+    cache.try_all(combined);
     fruitless = paying.empty() ? fruitless + pass : 0;
-    if (!paying.empty()) best = notebook.cheapest(1).front();
+    if (!paying.empty()) best = cache.cheapest(1).front();
   }
-  return notebook.cheapest(kSequencesReturned);
+  return cache.cheapest(kSequencesReturned);
 }
 
 }  // namespace jumpctl::core

@@ -48,17 +48,17 @@ std::vector<Sequence> all_sequences(const Run& run) {
 
 std::vector<Sequence> search(const Run& run, const RankingEffort& effort, const Flow& beam_flow,
                              const Flow& local_flow, const Ranking& hints) {
-  std::vector<Sequence> found = beam_search(run.team, beam_flow, kBeamSamples, effort.beam);
+  std::vector<Sequence> found = beam_search(run.comm, beam_flow, kBeamSamples, effort.beam);
   found.resize(std::min(found.size(), kBeamFinalists));
   for (const RankedSequence& hint : hints.entries) found.push_back(hint.controls);
 
   const std::vector<Moments> costs =
-      cost_sequences(run.team, local_flow, found, kLocalSamples, kLocalSamples);
+      cost_sequences(run.comm, local_flow, found, kLocalSamples, kLocalSamples);
   const auto cheapest =
       std::min_element(costs.begin(), costs.end(),
                        [](const Moments& a, const Moments& b) { return a.mean < b.mean; });
   const std::vector<Sequence> improved = improve_locally(
-      run.team, local_flow, kLocalSamples,
+      run.comm, local_flow, kLocalSamples,
       found[static_cast<std::size_t>(cheapest - costs.begin())], 2 * effort.beam * run.controls());
   found.insert(found.end(), improved.begin(), improved.end());
   std::sort(found.begin(), found.end());
@@ -138,7 +138,7 @@ class Race {
       std::vector<Sequence> sequences;
       for (const auto& [sequence, cost] : group) sequences.push_back(sequence);
       const std::vector<Moments> costs =
-          cost_sequences(run_.team, SampledFlow(run_, Purpose::Ranking, done), sequences,
+          cost_sequences(run_.comm, SampledFlow(run_, Purpose::Ranking, done), sequences,
                          target - done, effort_.block);
       for (std::size_t i = 0; i < sequences.size(); ++i) group.at(sequences[i])->merge(costs[i]);
     }
@@ -155,8 +155,8 @@ class Race {
 
 RankingEffort RankingEffort::light(double path_work) {
   constexpr double kWorkPerFinalist = 2e7;
-  const auto paid_for = [&](double least) {
-    return static_cast<std::size_t>(std::clamp(kWorkPerFinalist / path_work, least,
+  const auto paid_for = [&](double min) {
+    return static_cast<std::size_t>(std::clamp(kWorkPerFinalist / path_work, min,
                                                static_cast<double>(RankingEffort().trajectories)));
   };
   return {.places = 1,
@@ -174,7 +174,7 @@ Ranking rank_by_ode(const Run& run, RankingEffort effort) {
   const std::vector<Sequence> sequences =
       ranking.exhaustive ? all_sequences(run) : search(run, effort, coarse, coarse, {});
   const std::vector<Moments> costs =
-      cost_sequences(run.team, OdeFlow(run.problem, LimitOde::kFine), sequences, 1, 1);
+      cost_sequences(run.comm, OdeFlow(run.problem, LimitOde::kFine), sequences, 1, 1);
   for (std::size_t i = 0; i < sequences.size(); ++i)
     ranking.entries.push_back({sequences[i], costs[i]});
   sort_entries(ranking.entries);

@@ -4,7 +4,7 @@
 #include <optional>
 #include <vector>
 
-#include "solve/moments.hpp"
+#include "solve/monte_carlo/moments.hpp"
 #include "solve/run.hpp"
 
 namespace jumpctl::core {

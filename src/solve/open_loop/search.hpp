@@ -10,12 +10,12 @@ namespace jumpctl::core {
 
 /// Extends `width` prefixes a stage at a time, on `samples` paths each. Returns the whole
 /// sequences that survive, cheapest first.
-std::vector<Sequence> beam_search(Team& team, const Flow& flow, std::size_t samples,
+std::vector<Sequence> beam_search(Communicator& comm, const Flow& flow, std::size_t samples,
                                   std::size_t width);
 
 /// Tries up to `trials` small changes to `sequence`, and keeps those that pay. Returns the cheapest
 /// sequences that it met, cheapest first.
-std::vector<Sequence> improve_locally(Team& team, const Flow& flow, std::size_t samples,
+std::vector<Sequence> improve_locally(Communicator& comm, const Flow& flow, std::size_t samples,
                                       const Sequence& sequence, std::size_t trials);
 
 }  // namespace jumpctl::core

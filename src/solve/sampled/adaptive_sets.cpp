@@ -4,20 +4,21 @@
 #include <cmath>
 
 #include "model/limits.hpp"
-#include "solve/steering.hpp"
+#include "solve/monte_carlo/rollout.hpp"
 
 namespace jumpctl::core {
 namespace {
 
 /// Calls `see(stage)` at the start of every stage. Each path follows the policy that its key names.
 template <typename See>
-void fly(const Run& run, const std::vector<Sequence>& policies, PathBatch& batch, const See& see) {
+void rollout(const Run& run, const std::vector<Sequence>& policies, PathBatch& batch,
+             const See& see) {
   const std::vector<PathIndex> all = batch.all();
   for (std::size_t stage = 0;; ++stage) {
     see(stage);
     if (stage + 1 == run.stages()) return;
-    steer(run, batch, all, stage,
-          [&](PathIndex path) { return policies[batch[path].key.state][stage]; });
+    rollout_stage(run, batch, all, stage,
+                  [&](PathIndex path) { return policies[batch[path].key.state][stage]; });
   }
 }
 
@@ -25,10 +26,10 @@ void fly(const Run& run, const std::vector<Sequence>& policies, PathBatch& batch
 std::vector<Moments> pilot_statistics(const Run& run, const std::vector<Sequence>& policies) {
   const TallyPlan plan{policies.size(), run.problem.settings.hybrid.pilot_trajectories,
                        run.stages() * run.species(), run.species()};
-  return tally(run.team, plan, [&](std::span<SampleBlock> blocks) {
+  return tally(run.comm, plan, [&](std::span<SampleBlock> blocks) {
     PathBatch batch = start_paths(run, blocks, Purpose::PilotStatistics);
-    fly(run, policies, batch,
-        [&](std::size_t stage) { add_counts(blocks, batch, stage * run.species()); });
+    rollout(run, policies, batch,
+            [&](std::size_t stage) { add_counts(blocks, batch, stage * run.species()); });
   });
 }
 
@@ -42,7 +43,7 @@ Numbers pilot_states(const Run& run, const std::vector<Sequence>& policies,
     for (std::size_t policy = 0; policy < policies.size(); ++policy) {
       SampleBlock block{policy, samples};
       PathBatch batch = start_paths(run, {&block, 1}, Purpose::PilotStates);
-      fly(run, policies, batch, [&](std::size_t stage) {
+      rollout(run, policies, batch, [&](std::size_t stage) {
         const Moments* typical = &statistics[(policy * run.stages() + stage) * run.species()];
         for (std::size_t path = 0; path < batch.size(); ++path) {
           const State state = batch.state(path);
@@ -71,8 +72,8 @@ Numbers pilot_states(const Run& run, const std::vector<Sequence>& policies,
            "the pilot runs passed the limit of {} states; lower hybrid.pilot_trajectories",
            limits::kStates);
   };
-  return run.team.run(
-      {settings.pilot_trajectories, kLeastBatch, batch_size(run.stages() * width), compute, fold});
+  return run.comm.run(
+      {settings.pilot_trajectories, kMinBatch, batch_size(run.stages() * width), compute, fold});
 }
 
 }  // namespace

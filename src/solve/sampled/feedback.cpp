@@ -10,7 +10,7 @@ namespace jumpctl::core {
 namespace {
 
 /// Where the drift leads out of the box, no number of redraws would be enough.
-constexpr std::size_t kMostRedraws = 8;
+constexpr std::size_t kMaxRedraws = 8;
 /// Moves a redraw's sample number past that of any first draw.
 constexpr std::uint64_t kRedrawStride = std::uint64_t{1} << 40U;
 /// Of the value iteration: far below the sampling error.
@@ -19,22 +19,22 @@ constexpr double kTolerance = 1e-6;
 constexpr std::size_t kRecordLength = 3;
 
 /// Draws again each path that ended outside the box. Returns 1 for those, and 0 for the others.
-std::vector<double> redraw(const Run& run, const Arrivals& arrivals) {
-  PathBatch& batch = arrivals.batch;
+std::vector<double> redraw(const Run& run, const Successors& successors) {
+  PathBatch& batch = successors.batch;
   std::vector<double> redrawn(batch.size());
   std::vector<PathIndex> outside = batch.all();
-  for (std::size_t attempt = 0; attempt < kMostRedraws; ++attempt) {
+  for (std::size_t attempt = 0; attempt < kMaxRedraws; ++attempt) {
     std::erase_if(outside, [&](PathIndex path) {
-      return arrivals.origins.find(batch.state(path)).has_value();
+      return successors.origins.find(batch.state(path)).has_value();
     });
     for (const PathIndex path : outside) {
       StreamKey key = batch[path].key;
       key.sample += kRedrawStride;
       batch[path] = {.key = key};
-      std::copy_n(arrivals.origins[key.state].begin(), run.species(), batch.state(path).begin());
+      std::copy_n(successors.origins[key.state].begin(), run.species(), batch.state(path).begin());
       redrawn[path] = 1;
     }
-    run.simulator.run_stage(batch, outside, arrivals.control, arrivals.stage);
+    run.simulator.run_stage(batch, outside, successors.control, successors.stage);
   }
   return redrawn;
 }
@@ -43,24 +43,24 @@ std::vector<double> redraw(const Run& run, const Arrivals& arrivals) {
 double sweep_backward(const Run& run, const std::shared_ptr<const StateSet>& states,
                       std::size_t samples, StageSink& sink, Solution& solution) {
   solution.policy.tables.resize(run.stages());
-  const auto land = [&](const Arrivals& arrivals) {
-    std::vector<double> redrawn = redraw(run, arrivals);
-    PathBatch& batch = arrivals.batch;
-    if (arrivals.stage + 1 == run.stages()) {
+  const auto continuation = [&](const Successors& successors) {
+    std::vector<double> redrawn = redraw(run, successors);
+    PathBatch& batch = successors.batch;
+    if (successors.stage + 1 == run.stages()) {
       run.simulator.finish(batch, batch.all());
     } else {
       for (const PathIndex path : batch.all())
         batch[path].cost +=
-            solution.policy.decide(arrivals.stage + 1, batch.state(path)).value.value();
+            solution.policy.decide(successors.stage + 1, batch.state(path)).value.value();
     }
     return redrawn;
   };
   Moments redrawn;
   for (std::size_t stage = run.stages(); stage-- > 0;) {
     run.progress().step("stage", run.stages() - 1 - stage, run.stages());
-    run.team.ledger().open_stage();
+    run.comm.profile().open_stage();
     SampledStage sampled =
-        sample_stage(run, *states, StageSampling::even(*states, stage, samples), land);
+        sample_stage(run, *states, StageSampling::even(*states, stage, samples), continuation);
     solution.adopt_stage(run, stage, states, sampled.values, sink);
     redrawn.add(sampled.figure);
   }
@@ -71,20 +71,20 @@ double sweep_backward(const Run& run, const std::shared_ptr<const StateSet>& sta
 double iterate(const Run& run, const std::shared_ptr<const StateSet>& states, std::size_t samples,
                StageSink& sink, Solution& solution) {
   const Numbers records =
-      record_stage(run, *states, samples, kRecordLength, [&](const Arrivals& arrivals) {
-        const std::vector<double> redrawn = redraw(run, arrivals);
+      record_stage(run, *states, samples, kRecordLength, [&](const Successors& successors) {
+        const std::vector<double> redrawn = redraw(run, successors);
         Numbers rows;
-        for (const PathIndex path : arrivals.batch.all()) {
-          const std::size_t landing =
-              states->nearest(arrivals.batch.state(path), kInfinity).value();
+        for (const PathIndex path : successors.batch.all()) {
+          const std::size_t successor =
+              states->nearest(successors.batch.state(path), kInfinity).value();
           rows.insert(rows.end(),
-                      {arrivals.batch[path].cost, static_cast<double>(landing), redrawn[path]});
+                      {successors.batch[path].cost, static_cast<double>(successor), redrawn[path]});
         }
         return rows;
       });
-  const auto backup = [&](const Numbers& worth) {
+  const auto backup = [&](const Numbers& cost_to_go) {
     return average_records(run, records, samples, kRecordLength, [&](const double* record) {
-      return record[0] + worth[static_cast<std::size_t>(record[1])];
+      return record[0] + cost_to_go[static_cast<std::size_t>(record[1])];
     });
   };
   adopt_fixed_point(run, states, iterate_values(run, *states, backup, kTolerance), sink, solution);

@@ -1,19 +1,20 @@
 #include "solve/sampled/hybrid.hpp"
 
+#include "solve/monte_carlo/rollout.hpp"
 #include "solve/sampled/adaptive_sets.hpp"
 #include "solve/sampled/q_sampling.hpp"
-#include "solve/steering.hpp"
 
 namespace jumpctl::core {
 namespace {
 
 /// A path follows the policy of the later stages up to its stopping index: the first stage whose
 /// table holds its state, or the end of the horizon.
-void run_to_stopping_index(const Run& run, const Policy& policy, const Arrivals& arrivals) {
-  PathBatch& batch = arrivals.batch;
+void run_to_stopping_index(const Run& run, const Policy& policy, const Successors& successors) {
+  PathBatch& batch = successors.batch;
   std::vector<PathIndex> pending = batch.all();
   std::vector<std::size_t> control_of(batch.size());
-  for (std::size_t stage = arrivals.stage + 1; stage < run.stages() && !pending.empty(); ++stage) {
+  for (std::size_t stage = successors.stage + 1; stage < run.stages() && !pending.empty();
+       ++stage) {
     std::erase_if(pending, [&](PathIndex path) {
       const Decision decision = policy.decide(stage, batch.state(path));
       control_of[path] = decision.control;
@@ -21,7 +22,7 @@ void run_to_stopping_index(const Run& run, const Policy& policy, const Arrivals&
       batch[path].cost += decision.value.value_or(0);
       return true;
     });
-    steer(run, batch, pending, stage, [&](PathIndex path) { return control_of[path]; });
+    rollout_stage(run, batch, pending, stage, [&](PathIndex path) { return control_of[path]; });
   }
   run.simulator.finish(batch, pending);
 }
@@ -53,13 +54,13 @@ void solve_hybrid(const Run& run, StageSink& sink, Solution& solution) {
   policy.tables.resize(run.stages());
   double done = 0;
   for (std::size_t stage = run.stages(); stage-- > 0; done += work(stage)) {
-    run.team.ledger().open_stage();
+    run.comm.profile().open_stage();
     run.progress().part(fmt::format("stage {}, {} states", stage, sets[stage]->size()),
                         done / all_work, (done + work(stage)) / all_work);
     QValues values =
         sample_stage(run, *sets[stage], StageSampling::even(*sets[stage], stage, samples(stage)),
-                     [&](const Arrivals& arrivals) {
-                       run_to_stopping_index(run, policy, arrivals);
+                     [&](const Successors& successors) {
+                       run_to_stopping_index(run, policy, successors);
                        return std::vector<double>();
                      })
             .values;

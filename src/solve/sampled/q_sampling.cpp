@@ -2,14 +2,14 @@
 
 #include <algorithm>
 
-#include "solve/tally.hpp"
+#include "solve/monte_carlo/tally.hpp"
 
 namespace jumpctl::core {
 namespace {
 
 /// Runs the blocks' paths through a stage, under each control in turn.
 void launch(const Run& run, const StateSet& states, const StageSampling& sampling,
-            std::span<SampleBlock> blocks, const std::function<void(const Arrivals&)>& arrive) {
+            std::span<SampleBlock> blocks, const std::function<void(const Successors&)>& arrive) {
   PathBatch starts(run.species());
   for_each_sample(blocks, [&](const SampleBlock& block, std::size_t sample, std::size_t /*path*/) {
     starts.add({run.seed, Purpose::Sweep, sampling.pass, block.group, sample}, states[block.group]);
@@ -24,18 +24,18 @@ void launch(const Run& run, const StateSet& states, const StageSampling& samplin
 }  // namespace
 
 SampledStage sample_stage(const Run& run, const StateSet& states, const StageSampling& sampling,
-                          const Landing& landing) {
+                          const Continuation& continuation) {
   const std::size_t controls = run.controls();
   const auto measure = [&](std::span<SampleBlock> blocks) {
-    launch(run, states, sampling, blocks, [&](const Arrivals& arrivals) {
-      const std::vector<double> figures = landing(arrivals);
+    launch(run, states, sampling, blocks, [&](const Successors& successors) {
+      const std::vector<double> figures = continuation(successors);
       for_each_sample(blocks, [&](SampleBlock& block, std::size_t /*sample*/, std::size_t path) {
-        block.quantities[arrivals.control].add(arrivals.batch[path].cost);
+        block.quantities[successors.control].add(successors.batch[path].cost);
         if (!figures.empty()) block.quantities[controls].add(figures[path]);
       });
     });
   };
-  const std::vector<Moments> totals = tally(run.team,
+  const std::vector<Moments> totals = tally(run.comm,
                                             {.groups = states.size(),
                                              .quantities = controls + 1,
                                              .species = run.species(),
@@ -59,31 +59,31 @@ SampledStage sample_stage(const Run& run, const StateSet& states, const StageSam
 std::size_t default_samples(std::size_t stages, double states) {
   constexpr double kPathsPerStage = 1 << 18;
   constexpr double kPathsInAll = 1 << 21;
-  constexpr double kLeast = 64;
-  constexpr double kMost = 4096;
+  constexpr double kMin = 64;
+  constexpr double kMax = 4096;
   const double paths = std::min(kPathsPerStage, kPathsInAll / static_cast<double>(stages));
-  return static_cast<std::size_t>(std::clamp(paths / std::max(states, 1.0), kLeast, kMost));
+  return static_cast<std::size_t>(std::clamp(paths / std::max(states, 1.0), kMin, kMax));
 }
 
 Numbers record_stage(const Run& run, const StateSet& states, std::size_t samples,
-                     std::size_t length, const std::function<Numbers(const Arrivals&)>& record) {
+                     std::size_t length, const std::function<Numbers(const Successors&)>& record) {
   const std::size_t run_length = samples * length;
   const auto compute = [&](Range units) {
     std::vector<SampleBlock> blocks;
     for (std::size_t state = units.first; state < units.last; ++state)
       blocks.push_back({state, {0, samples}});
     Numbers records(units.size() * run.controls() * run_length);
-    launch(run, states, {}, blocks, [&](const Arrivals& arrivals) {
-      const Numbers rows = record(arrivals);
+    launch(run, states, {}, blocks, [&](const Successors& successors) {
+      const Numbers rows = record(successors);
       for (std::size_t i = 0; i < units.size(); ++i) {
         std::copy_n(&rows[i * run_length], run_length,
-                    &records[(i * run.controls() + arrivals.control) * run_length]);
+                    &records[(i * run.controls() + successors.control) * run_length]);
       }
     });
     return records;
   };
-  return run.team.run(
-      {states.size(), kLeastBatch / samples, batch_size(run.species()) / samples, compute});
+  return run.comm.run(
+      {states.size(), kMinBatch / samples, batch_size(run.species()) / samples, compute});
 }
 
 }  // namespace jumpctl::core

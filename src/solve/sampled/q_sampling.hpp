@@ -12,7 +12,7 @@
 namespace jumpctl::core {
 
 /// Paths that have just run one stage under one control, each from the state that its key names.
-struct Arrivals {
+struct Successors {
   PathBatch& batch;
   const StateSet& origins;
   std::size_t stage;
@@ -21,7 +21,7 @@ struct Arrivals {
 
 /// Adds to each path's cost what the rest of the horizon is worth. Returns a figure of the method's
 /// own for each path, or nothing.
-using Landing = std::function<std::vector<double>(const Arrivals&)>;
+using Continuation = std::function<std::vector<double>(const Successors&)>;
 
 struct SampledStage {
   QValues values;
@@ -40,7 +40,7 @@ struct StageSampling {
 
 /// The mean cost of each state and control. A state's controls share their random numbers.
 SampledStage sample_stage(const Run& run, const StateSet& states, const StageSampling& sampling,
-                          const Landing& landing);
+                          const Continuation& continuation);
 
 /// M where the user gives none: the fewer the states and stages, the more each can have.
 std::size_t default_samples(std::size_t stages, double states);
@@ -51,7 +51,7 @@ inline constexpr double kTallyNumbers = 12;
 /// For value iteration, which returns to the same paths: the `length` numbers that `record` makes
 /// of each path of stage 0, by state, control and sample.
 Numbers record_stage(const Run& run, const StateSet& states, std::size_t samples,
-                     std::size_t length, const std::function<Numbers(const Arrivals&)>& record);
+                     std::size_t length, const std::function<Numbers(const Successors&)>& record);
 
 /// The mean of `cost(record)` for each state and control.
 template <typename Cost>

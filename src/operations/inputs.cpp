@@ -1,0 +1,61 @@
+#include "operations/inputs.hpp"
+
+#include <algorithm>
+
+#include "io/encoding.hpp"
+#include "io/files.hpp"
+#include "io/problem/problem_reader.hpp"
+#include "model/text.hpp"
+#include "simulate/trial.hpp"
+
+namespace jumpctl::core {
+
+Problem load_problem(Communicator& comm, const std::filesystem::path& path,
+                     const std::vector<std::string>& overrides) {
+  const auto fetch = [&](const std::filesystem::path& file) {
+    return decode_text(comm.ask_master([&] {
+      if (is_hdf5_file(file))
+        refuse(file.string(), "this is an HDF5 file, and a problem file is needed here");
+      return read_bytes(file);
+    }),
+                       file.string());
+  };
+  DecodedText own = fetch(path);
+  if (trim(own.text).starts_with('<')) {
+    // A bare model is a problem file that says nothing else.
+    return parse_problem(
+        "sbml = 'itself'", path.string(), overrides,
+        [&](const std::string& /*name*/) { return std::pair(std::move(own.text), path.string()); });
+  }
+  std::filesystem::path model;
+  Problem problem = parse_problem(own.text, path.string(), overrides, [&](const std::string& name) {
+    model = path.parent_path() / replace_all(name, "\\", "/");
+    return std::pair(fetch(model).text, model.string());
+  });
+  problem.model_file = model.string();
+  if (own.note) problem.notes.push_back(*own.note);
+  return problem;
+}
+
+StoredResult load_result(Communicator& comm, const std::filesystem::path& path) {
+  StoredResult result;
+  comm.on_master([&] { result = read_result(path); });
+  return comm.is_master() ? std::move(result) : read_result(path);
+}
+
+Method parse_method(std::string_view name, const Location& where) {
+  const auto* found = std::find(kMethodNames.begin(), kMethodNames.end(), name);
+  if (found == kMethodNames.end())
+    refuse(where, "{}", unknown_name("method", name, {kMethodNames.begin(), kMethodNames.end()}));
+  return static_cast<Method>(found - kMethodNames.begin());
+}
+
+Simulator make_simulator(const Problem& problem, const Options& options) {
+  if (options.simulator == "auto") return {problem, run_trial(problem, options.seed).choice};
+  for (const SimulatorKind kind : {SimulatorKind::Ssa, SimulatorKind::Tau}) {
+    if (options.simulator == name_of(kind)) return {problem, kind};
+  }
+  refuse("--simulator", "{}", unknown_name("simulator", options.simulator, {"ssa", "tau", "auto"}));
+}
+
+}  // namespace jumpctl::core

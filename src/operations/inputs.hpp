@@ -1,0 +1,27 @@
+// Reading what a command starts from. Only the master opens files.
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "io/result/reader.hpp"
+#include "jumpctl/jumpctl.hpp"
+#include "solve/solution.hpp"
+
+namespace jumpctl::core {
+
+/// From a problem file, or from a bare SBML model.
+Problem load_problem(Communicator& comm, const std::filesystem::path& path,
+                     const std::vector<std::string>& overrides);
+
+/// Every rank reads the tables itself, once the master has found them sound.
+StoredResult load_result(Communicator& comm, const std::filesystem::path& path);
+
+Method parse_method(std::string_view name, const Location& where);
+
+/// The one that `options` name, or for "auto" the one that a trial chooses.
+Simulator make_simulator(const Problem& problem, const Options& options);
+
+}  // namespace jumpctl::core

@@ -1,0 +1,59 @@
+#include <nlohmann/json.hpp>
+
+#include "operations/inputs.hpp"
+#include "operations/operations.hpp"
+#include "solve/evaluation/time_course.hpp"
+
+namespace jumpctl::core {
+namespace {
+
+constexpr std::size_t kMaxCells = 2'000'000;
+
+void require_trajectories(const Options& options) {
+  if (options.trajectories == 0) refuse("--trajectories", "must be at least 1 here");
+}
+
+}  // namespace
+
+Json evaluate_file(Communicator& comm, const std::filesystem::path& result,
+                   const Options& options) {
+  const Stopwatch stopwatch;
+  require_trajectories(options);
+  const StoredResult stored = load_result(comm, result);
+  const Simulator simulator = make_simulator(stored.problem, options);
+  const Run run{stored.problem, simulator, comm, options.seed};
+  comm.progress().begin("evaluation");
+  const Evaluation evaluation = evaluate(run, stored.policy, options.trajectories);
+
+  Json summary = Json::parse(stored.summary);
+  summarise_evaluation(summary, run, evaluation, stopwatch.seconds());
+  summary["timings"] = comm.progress().take_timings();
+  summary["warnings"] = Json::array();
+  if (const auto warning = heavy_tail_warning(evaluation.cost))
+    summary["warnings"].push_back(*warning);
+  return summary;
+}
+
+TimeCourse simulate_policy(Communicator& comm, const Problem& problem, const Policy& policy,
+                           std::optional<double> end, std::size_t points, const Options& options) {
+  require_trajectories(options);
+  if (!end && problem.horizon.times.empty())
+    refuse(problem.where, "the problem has no [horizon] table, so --end is needed");
+  const std::size_t max_points = kMaxCells / (problem.species.size() + problem.observed.size());
+  if (points < 2 || points > max_points) refuse("--points", "must be from 2 to {}", max_points);
+  const Problem network = network_until(problem, end ? *end : problem.horizon.times.back());
+  const Simulator simulator = make_simulator(network, options);
+
+  TimeCourse course{network.species_names(), even_points(network.horizon, points)};
+  for (const Formula& formula : network.observed) course.species.push_back(formula.name);
+  comm.progress().begin("simulation");
+  for (const Moments& counts : time_course({network, simulator, comm, options.seed}, policy,
+                                           course.times, options.trajectories)) {
+    course.mean.push_back(counts.mean);
+    course.deviation.push_back(counts.deviation());
+  }
+  comm.progress().end();
+  return course;
+}
+
+}  // namespace jumpctl::core

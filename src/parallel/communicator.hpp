@@ -1,0 +1,72 @@
+// The ranks of a run. They all execute the same program, and meet in the calls below. Each call
+// returns the same on every rank, or throws the same on every rank.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <span>
+#include <string>
+
+#include "parallel/failure.hpp"
+#include "parallel/job.hpp"
+#include "parallel/profile.hpp"
+
+namespace jumpctl::core {
+
+class Scheduler;
+struct ChunkResult;
+
+/// What a rank trades with one neighbour. Empty where it has none.
+struct Halo {
+  std::span<const double> outgoing;
+  std::span<double> incoming;
+};
+
+class Communicator {
+ public:
+  virtual ~Communicator() = default;
+
+  [[nodiscard]] virtual std::size_t rank() const = 0;
+  [[nodiscard]] virtual std::size_t size() const = 0;
+  [[nodiscard]] bool is_master() const { return rank() == 0; }
+
+  /// The master deals the job's chunks on demand, to the workers and to itself. Both kinds of work
+  /// throw `Stopped` if the run has been asked to stop.
+  Numbers run(const Job& job);
+  Numbers run(const Lockstep& work);
+
+  /// For reading and writing files, which only the master may be able to reach.
+  std::string ask_master(const std::function<std::string()>& task);
+  void on_master(const std::function<void()>& task);
+
+  /// For stencils: trades with the ranks below and above. Only those take part.
+  virtual void exchange_halos(Halo below, Halo above) = 0;
+  /// Every rank's `part`, in the order of the ranks.
+  virtual Numbers concatenate(const Numbers& part) = 0;
+
+  /// Reports a failure exactly once, and ends the other ranks if they do not share it.
+  virtual void fail(const Failure& failure, const std::function<void()>& report) = 0;
+
+  /// These three matter on the master alone.
+  Progress& progress() { return context_.progress; }
+  Profile& profile() { return context_.profile; }
+  void keep_jobs_in(Checkpoints* checkpoints) { context_.checkpoints = checkpoints; }
+
+ private:
+  /// Returns when every chunk that was dealt is back.
+  virtual void lead(Scheduler& scheduler) = 0;
+  virtual void serve(const Job& job) = 0;
+  /// Each gives every rank the master's value.
+  virtual void share(Failure& failure) = 0;
+  virtual void share(Numbers& numbers) = 0;
+  virtual void share(std::string& text) = 0;
+
+  Numbers conclude(ChunkResult total);
+
+  Context context_;
+};
+
+/// One process, without MPI.
+std::unique_ptr<Communicator> make_serial_communicator();
+
+}  // namespace jumpctl::core

@@ -1,0 +1,43 @@
+// A policy's cost, by simulation on random numbers that no solver has seen.
+#pragma once
+
+#include <array>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "policy/policy.hpp"
+#include "solve/monte_carlo/moments.hpp"
+#include "solve/run.hpp"
+
+namespace jumpctl::core {
+
+struct Evaluation {
+  Moments cost;
+  std::array<double, kSourceNames.size()> lookups{};  ///< The shares of decisions, by `Source`.
+  double mean_step = 0;                               ///< Infinite if nothing ever fired.
+  std::vector<Moments> counts;                        ///< By time t_0 to t_K, then species.
+  std::vector<double> control_shares;                 ///< By stage, then control.
+};
+
+Evaluation evaluate(const Run& run, const Policy& policy, std::size_t trajectories);
+
+/// How much more `first` costs than `second`, path by path on common random numbers. They are not
+/// those of `evaluate`, so a choice made here leaves that unbiased.
+Moments compare_policies(const Run& run, const Policy& first, const Policy& second,
+                         std::size_t trajectories);
+
+/// The first few trajectories of `evaluate`, in full.
+struct SamplePaths {
+  std::size_t count = 0;
+  std::vector<double> counts;    ///< By path, time t_0 to t_K, then species.
+  std::vector<double> controls;  ///< By path, then stage.
+  std::vector<double> costs;
+};
+
+SamplePaths sample_paths(const Run& run, const Policy& policy, std::size_t trajectories);
+
+/// Says so if the mean hangs on a few paths, which makes its standard error unreliable.
+std::optional<std::string> heavy_tail_warning(const Moments& cost);
+
+}  // namespace jumpctl::core

@@ -1,0 +1,87 @@
+#include "solve/evaluation/time_course.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "model/limits.hpp"
+#include "model/timeline.hpp"
+#include "solve/monte_carlo/rollout.hpp"
+
+namespace jumpctl::core {
+
+Problem network_until(Problem problem, double end) {
+  Horizon& horizon = problem.horizon;
+  std::vector<double>& times = horizon.times;
+  problem.costs = {};
+  if (times.empty()) times.push_back(0);
+  if (end <= times.front()) refuse("--end", "must be later than the start, t={:g}", times.front());
+  if (horizon.infinite) {
+    const double step = horizon.length(0);
+    if (end / step > limits::kStages)
+      refuse("--end", "lies past the limit of {} stages", limits::kStages);
+    while (times.back() < end) times.push_back(static_cast<double>(times.size()) * step);
+  } else if (times.size() > 1) {
+    times.pop_back();  // The last control holds to the new end.
+  }
+  std::erase_if(times, [&](double time) { return time >= end; });
+  times.push_back(end);
+  lay_out_time(problem);
+  return problem;
+}
+
+std::vector<double> even_points(const Horizon& horizon, std::size_t points) {
+  const double start = horizon.times.front();
+  std::vector<double> times(points, horizon.times.back());
+  for (std::size_t i = 0; i + 1 < points; ++i) {
+    times[i] =
+        start + (times.back() - start) * static_cast<double>(i) / static_cast<double>(points - 1);
+  }
+  return times;
+}
+
+void visit_times(const Run& run, const Policy& policy, const std::vector<double>& times,
+                 PathBatch& batch, const std::function<void(std::size_t)>& see) {
+  const std::vector<double>& switches = run.problem.horizon.times;
+  const std::vector<PathIndex> all = batch.all();
+  std::size_t point = 0;
+  for (std::size_t stage = 0; stage < run.stages(); ++stage) {
+    const auto groups = group_by_control(run, all, [&](PathIndex path) {
+      return batch[path].control = policy.decide(stage, batch.state(path)).control;
+    });
+    for (const PathIndex path : all) batch[path].stream = open_stream(batch[path].key, stage);
+    double now = switches[stage];
+    const auto advance_to = [&](double time) {
+      for (std::size_t control = 0; control < groups.size() && time > now; ++control) {
+        run.simulator.advance(batch, groups[control], control, now, time);
+      }
+      now = time;
+    };
+    for (; point < times.size() && times[point] <= switches[stage + 1]; ++point) {
+      advance_to(times[point]);
+      see(point);
+    }
+    advance_to(switches[stage + 1]);
+  }
+}
+
+std::vector<Moments> time_course(const Run& run, const Policy& policy,
+                                 const std::vector<double>& times, std::size_t trajectories) {
+  const std::vector<Formula>& observed = run.problem.observed;
+  const std::size_t width = run.species() + observed.size();
+  const TallyPlan plan{
+      .samples = trajectories, .quantities = times.size() * width, .species = run.species()};
+  return tally(run.comm, plan, [&](std::span<SampleBlock> blocks) {
+    PathBatch batch = start_paths(run, blocks, Purpose::Simulation);
+    visit_times(run, policy, times, batch, [&](std::size_t point) {
+      add_counts(blocks, batch, point * width);
+      if (observed.empty()) return;
+      for_each_sample(blocks, [&](SampleBlock& block, std::size_t /*sample*/, std::size_t path) {
+        const Scope scope = run.problem.scope(batch[path].control, batch.state(path), times[point]);
+        Moments* quantity = &block.quantities[point * width + run.species()];
+        for (const Formula& formula : observed) quantity++->add(formula.value.evaluate(scope));
+      });
+    });
+  });
+}
+
+}  // namespace jumpctl::core

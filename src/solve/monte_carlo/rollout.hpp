@@ -1,0 +1,62 @@
+// Paths that each follow their own control.
+#pragma once
+
+#include <vector>
+
+#include "solve/monte_carlo/tally.hpp"
+#include "solve/run.hpp"
+
+namespace jumpctl::core {
+
+/// A path from the start state for every sample of the blocks, keyed by its group and sample.
+inline PathBatch start_paths(const Run& run, std::span<SampleBlock> blocks, Purpose purpose) {
+  const std::vector<double> start = run.problem.start();
+  PathBatch batch(run.species());
+  for_each_sample(
+      blocks, [&](const SampleBlock& block, std::size_t sample, std::size_t /*position*/) {
+        batch.add({.seed = run.seed, .purpose = purpose, .state = block.group, .sample = sample},
+                  start);
+      });
+  return batch;
+}
+
+/// Adds each path's counts to its block's quantities, from the `first` on.
+inline void add_counts(std::span<SampleBlock> blocks, const PathBatch& batch, std::size_t first) {
+  for_each_sample(blocks, [&](SampleBlock& block, std::size_t /*sample*/, std::size_t path) {
+    Moments* quantity = &block.quantities[first];
+    for (const double count : batch.state(path)) quantity++->add(count);
+  });
+}
+
+/// From rows of a stage and a state, each stage's states.
+inline std::vector<Numbers> split_by_stage(std::span<const double> rows, std::size_t species,
+                                           std::size_t stages) {
+  std::vector<Numbers> counts(stages);
+  for (; !rows.empty(); rows = rows.subspan(species + 1)) {
+    const State state = rows.subspan(1, species);
+    Numbers& stage = counts[static_cast<std::size_t>(rows.front())];
+    stage.insert(stage.end(), state.begin(), state.end());
+  }
+  return counts;
+}
+
+/// The paths for which `choose(path)` gives each control. A kernel runs one control at a time.
+template <typename Choose>
+std::vector<std::vector<PathIndex>> group_by_control(const Run& run, Members members,
+                                                     const Choose& choose) {
+  std::vector<std::vector<PathIndex>> groups(run.controls());
+  for (const PathIndex path : members) groups[choose(path)].push_back(path);
+  return groups;
+}
+
+/// Takes each path through a stage under the control `choose(path)`.
+template <typename Choose>
+void rollout_stage(const Run& run, PathBatch& batch, Members members, std::size_t stage,
+                   const Choose& choose) {
+  const auto groups = group_by_control(run, members, choose);
+  for (std::size_t control = 0; control < groups.size(); ++control) {
+    run.simulator.run_stage(batch, groups[control], control, stage);
+  }
+}
+
+}  // namespace jumpctl::core
