@@ -12,6 +12,9 @@ add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-missing-
 # -march=native: the kernels choose their instruction set at run time.
 add_compile_options(-ffp-contract=off -fno-math-errno)
 
+# A checkpoint's unfinished jobs are tied to the build that computed them.
+add_link_options(LINKER:--build-id)
+
 # Parsing headers is most of the compiler's work, and of clang-tidy's, so the files of a folder are
 # compiled as one. -DCMAKE_UNITY_BUILD=OFF compiles each alone.
 option(CMAKE_UNITY_BUILD "Compile the files of each folder as one" ON)

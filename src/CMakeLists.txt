@@ -10,7 +10,7 @@ endfunction()
 
 jumpctl_layer(model PUBLIC fmt::fmt)
 
-jumpctl_layer(simulate PUBLIC jumpctl-model hwy::hwy PRIVATE Boost::headers Eigen3::Eigen)
+jumpctl_layer(simulate PUBLIC jumpctl-model hwy::hwy PRIVATE Boost::headers cvode)
 target_include_directories(jumpctl-simulate SYSTEM PRIVATE ${RANDOM123_INCLUDE_DIR})
 # The kernels keep arrays of vectors, which the sizeless types of SVE and RVV do not allow.
 target_compile_definitions(jumpctl-simulate PUBLIC
@@ -24,7 +24,7 @@ jumpctl_layer(solve PUBLIC jumpctl-simulate jumpctl-policy jumpctl-parallel PRIV
 
 jumpctl_layer(io PUBLIC jumpctl-solve nlohmann_json::nlohmann_json PRIVATE tomlplusplus::tomlplusplus HDF5::HDF5
   PkgConfig::SBML PkgConfig::UTF8PROC)
-target_include_directories(jumpctl-io SYSTEM PRIVATE ${XXHASH_INCLUDE_DIR})
+target_include_directories(jumpctl-solve SYSTEM PUBLIC ${XXHASH_INCLUDE_DIR})
 target_compile_definitions(jumpctl-io PUBLIC JUMPCTL_VERSION="${PROJECT_VERSION}")
 
 jumpctl_layer(operations PUBLIC jumpctl-io)

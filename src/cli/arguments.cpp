@@ -36,7 +36,11 @@ class Syntax {
          Command command, const std::string& examples)
       : app_(program.add_subcommand(name, job)), arguments_(arguments) {
     app_->footer("Examples:\n" + examples);
-    app_->callback([&arguments, command] { arguments.command = command; });
+    app_->add_flag("--serial", "Never start MPI; for tasks of a launcher that each run their own job");
+    app_->callback([&arguments, command, name] {
+      arguments.command = command;
+      arguments.command_name = name;
+    });
   }
 
   Syntax& input(const std::string& name, const std::string& help) {
@@ -94,13 +98,13 @@ class Syntax {
     return *this;
   }
 
-  Syntax& sampling(const std::string& trajectories_help) {
+  Syntax& sampling(const std::string& trajectories_help, const std::string& simulators = "ssa|tau|auto") {
     Options& options = arguments_.options;
     whole("--trajectories", options.trajectories, limits::kTrajectories, trajectories_help);
     whole("--seed", options.seed, std::numeric_limits<std::uint64_t>::max(),
           "Seed of all random numbers");
-    return text("--simulator", "ssa|tau|auto", options.simulator,
-                "auto, the default, leaps where that is accurate and faster");
+    return text("--simulator", simulators, options.simulator,
+                "auto, the default, takes tau-leaping where that is accurate and faster");
   }
 
   Syntax& saving() {
@@ -155,7 +159,7 @@ void define_commands(CLI::App& program, Arguments& arguments) {
       .real("--end", "T", arguments.end, "The last time (default: the end of the horizon)")
       .whole("--points", arguments.points, limits::kTrajectories, "Evenly spaced times to report")
       .overrides()
-      .sampling("Trajectories");
+      .sampling("Trajectories", "ssa|tau|ode|auto");
   Syntax(program, arguments, "check", "Validate a problem, and print its network, ODE and size",
          {check_command, false}, "  jumpctl check examples/predator-prey.toml --set N=4000")
       .input("PROBLEM", "A problem file or an SBML model")
@@ -213,6 +217,7 @@ Arguments parse_arguments(int argc, const char* const* argv) {
       "jumpctl");
   program.set_version_flag("--version", "jumpctl " JUMPCTL_VERSION);
   program.require_subcommand(1);
+  program.add_flag("--serial", "Never start MPI; it may also follow the command");
   program.footer(
       "Examples:\n"
       "  jumpctl solve examples/predator-prey.toml -o policy.h5\n"
@@ -220,17 +225,29 @@ Arguments parse_arguments(int argc, const char* const* argv) {
       "  jumpctl solve --help");
   define_commands(program, arguments);
   define_aids(program, arguments);
-  if (argc > 1) refuse_unknown_command(program, argv[1]);
   try {
+    if (argc > 1) refuse_unknown_command(program, argv[1]);
     program.parse(argc, argv);
   } catch (const CLI::CallForVersion& version) {
-    arguments.reply = std::string(version.what()) + '\n';
+    arguments = {.reply = std::string(version.what()) + '\n'};
   } catch (const CLI::Success&) {
-    arguments.reply = program.help();
+    arguments = {.reply = program.help()};
   } catch (const CLI::ParseError& error) {
-    throw InputError(fmt::format("{}; see --help", error.what()));
+    arguments = {.usage_error = fmt::format("{}; see --help", error.what())};
+  } catch (const InputError& error) {
+    arguments = {.usage_error = error.what()};
   }
+  // This must be known even where parsing has stopped short of it.
+  arguments.serial = std::find(argv, argv + argc, std::string_view("--serial")) != argv + argc;
   return arguments;
+}
+
+std::string Arguments::job() const {
+  const auto or_null = [](const auto& value) { return value ? Json(*value) : Json(); };
+  return to_text({JUMPCTL_VERSION, command_name, input, output, overrides, options.method, options.simulator,
+                  options.seed, options.trajectories, options.force, or_null(stage), or_null(state),
+                  or_null(states), or_null(policy), or_null(end), points, sizes, methods, figures,
+                  or_null(format), species, stages, reply, usage_error});
 }
 
 }  // namespace jumpctl::core

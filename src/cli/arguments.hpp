@@ -14,18 +14,20 @@ struct Arguments;
 
 struct Command {
   void (*run)(const Arguments&, Communicator&) = nullptr;
-  bool parallel = false;  ///< Otherwise one rank does it all, without starting MPI.
+  bool parallel = false;  ///< Otherwise a single process does all of it.
   bool resumable = false;
 };
 
 struct Arguments {
   Command command;
+  std::string command_name;
   std::string input;
   std::string output;
   std::vector<std::string> overrides;
   Options options;
   bool json = false;
   bool quiet = false;
+  bool serial = false;
   std::optional<double> time_limit;
   std::optional<double> checkpoint_every;
 
@@ -45,10 +47,15 @@ struct Arguments {
   std::string species;
   std::string stages;
 
-  std::string reply;  ///< To --help or --version, in place of a command.
+  // Either of these stands in place of a command.
+  std::string reply;  ///< The answer to --help or --version.
+  std::string usage_error;
+
+  /// Describes what is to be done, without the options that only steer one process.
+  [[nodiscard]] std::string job() const;
 };
 
-/// Throws InputError for a command line that makes no sense.
+/// A command line that makes no sense gives a `usage_error`, which a launcher's tasks report once.
 Arguments parse_arguments(int argc, const char* const* argv);
 
 }  // namespace jumpctl::core

@@ -1,7 +1,8 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <csignal>
 #include <cstdio>
+#include <filesystem>
 #include <system_error>
 
 #include "cli/commands.hpp"
@@ -12,9 +13,19 @@
 namespace jumpctl::core {
 namespace {
 
+TaskRequest request_of(const Arguments& arguments) {
+  const auto is_relative = [](const std::filesystem::path& path) { return path.is_relative(); };
+  const bool writes_a_file = arguments.command.resumable || !arguments.output.empty();
+  return {arguments.job(),
+          is_relative(arguments.input) || (writes_a_file && is_relative(arguments.output)) ||
+              (arguments.states && is_relative(*arguments.states)),
+          arguments.command.parallel};
+}
+
 void run(const Arguments& arguments, Communicator& comm) {
-  TerminalDisplay display;
-  if (comm.is_master() && !arguments.quiet) comm.progress().show_on(&display);
+  if (!arguments.usage_error.empty()) throw InputError(arguments.usage_error);
+  TerminalDisplay display(arguments.quiet);
+  if (comm.is_master()) comm.progress().show_on(&display);
   if (arguments.reply.empty()) {
     arguments.command.run(arguments, comm);
   } else {
@@ -26,27 +37,19 @@ void run(const Arguments& arguments, Communicator& comm) {
 
 Status run_program(int argc, const char* const* argv) {
   std::signal(SIGXFSZ, SIG_IGN);  // A file that is too large is then an error like a full disk.
-  std::unique_ptr<Communicator> comm;
+  std::unique_ptr<Communicator> comm = make_serial_communicator();
   try {
     const Arguments arguments = parse_arguments(argc, argv);
-    const bool parallel = arguments.command.parallel && arguments.reply.empty();
-    if (!parallel && launched_rank() > 0) return Status::Done;
     if (arguments.command.resumable) listen_for_stop(arguments.time_limit);
-    comm = parallel ? make_communicator() : make_serial_communicator();
-    run(arguments, *comm);
+    const Launch launch = arguments.serial ? Launch() : Launch::from_environment();
+    if (join_launch(launch, request_of(arguments), comm)) run(arguments, *comm);
     return Status::Done;
   } catch (const std::exception&) {
     const Failure failure = Failure::current();
-    const auto report = [&] {
-      std::fputs(fmt::format("jumpctl: {}\n", failure.message).c_str(), stderr);
-    };
-    if (comm) {
-      comm->fail(failure, report);
-    } else if (launched_rank() == 0) {
-      report();
-    } else {
-      return Status::Done;  // A failure here could end the first rank before it has said why.
-    }
+    comm->fail(failure, [&] {
+      if (!failure.message.empty())
+        std::fputs(fmt::format("jumpctl: {}\n", failure.message).c_str(), stderr);
+    });
     return failure.status;
   }
 }

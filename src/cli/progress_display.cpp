@@ -11,8 +11,10 @@
 namespace jumpctl::core {
 namespace {
 
+/// A bar is redrawn often enough to look alive, and a log gets lines seldom enough to stay short.
 constexpr double kBarInterval = 0.1;
 constexpr double kLogInterval = 10;
+/// The bar and its text must fit a terminal of 80 columns, since a wrapped line cannot be redrawn.
 constexpr std::size_t kBarCells = 16;
 constexpr std::size_t kLineWidth = 79;
 
@@ -31,14 +33,14 @@ void put(const std::string& text) { std::fputs(text.c_str(), stderr); }
 
 }  // namespace
 
-TerminalDisplay::TerminalDisplay() : on_terminal_(shows_on_terminal()) {}
+TerminalDisplay::TerminalDisplay(bool quiet) : quiet_(quiet),  on_terminal_(shows_on_terminal()) {}
 
 TerminalDisplay::~TerminalDisplay() { erase_bar(); }
 
 void TerminalDisplay::update(std::string_view phase, std::string_view part, double done,
                              double seconds) {
   const double interval = on_terminal_ ? kBarInterval : kLogInterval;
-  if (since_shown_.seconds() < interval) return;
+  if (quiet_ || since_shown_.seconds() < interval) return;
   since_shown_ = {};
   done = std::clamp(done, 0.0, 1.0);
   std::string state = fmt::format("{:3.0f}%", 100 * done);
@@ -57,6 +59,10 @@ void TerminalDisplay::finish(std::string_view phase, double seconds) {
 }
 
 void TerminalDisplay::note(std::string_view text) {
+  if (!quiet_) notice(text);
+}
+
+void TerminalDisplay::notice(std::string_view text) {
   erase_bar();
   put(fmt::format("{}\n", text));
 }

@@ -9,7 +9,8 @@ namespace jumpctl::core {
 /// Progress on standard error: a bar on a terminal, and plain lines in a log.
 class TerminalDisplay final : public ProgressDisplay {
  public:
-  TerminalDisplay();
+  /// A quiet display shows only notices.
+  explicit TerminalDisplay(bool quiet);
   TerminalDisplay(const TerminalDisplay&) = delete;
   TerminalDisplay& operator=(const TerminalDisplay&) = delete;
   ~TerminalDisplay() override;
@@ -17,10 +18,12 @@ class TerminalDisplay final : public ProgressDisplay {
   void update(std::string_view phase, std::string_view part, double done, double seconds) override;
   void finish(std::string_view phase, double seconds) override;
   void note(std::string_view text) override;
+  void notice(std::string_view text) override;
 
  private:
   void erase_bar();
 
+  bool quiet_;
   bool on_terminal_;
   bool bar_showing_ = false;
   Stopwatch since_shown_;

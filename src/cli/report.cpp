@@ -11,6 +11,7 @@
 #include "cli/commands.hpp"
 #include "io/result/reader.hpp"
 #include "io/summary.hpp"
+#include "parallel/environment.hpp"
 
 namespace jumpctl::core {
 namespace {
@@ -44,10 +45,10 @@ bool can_draw(const std::string& python) {
 
 /// The system's own comes second, since a Python from elsewhere does not see its packages.
 std::string find_python() {
-  const char* named = std::getenv("JUMPCTL_PYTHON");  // NOLINT(concurrency-mt-unsafe)
+  const std::optional<std::string> named = environment_text({"JUMPCTL_PYTHON"});
   using Names = std::vector<std::string>;
   for (const std::string& python :
-       named != nullptr ? Names{named} : Names{"python3", "/usr/bin/python3"}) {
+       named ? Names{*named} : Names{"python3", "/usr/bin/python3"}) {
     if (can_draw(python)) return python;
   }
   throw std::runtime_error(

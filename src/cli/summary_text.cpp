@@ -9,7 +9,9 @@
 namespace jumpctl::core {
 namespace {
 
+/// A 95% interval reaches this many standard errors to each side.
 constexpr double kNormalQuantile = 1.96;
+/// A longer list would not fit its line.
 constexpr std::size_t kLongestList = 12;
 constexpr std::array<std::pair<const char*, const char*>, 4> kFigureLabels{
     {{"redrawn_share", "share redrawn"},

@@ -8,6 +8,7 @@
 namespace jumpctl::core {
 namespace {
 
+/// The summary lists only the first few sequences; the result file has more.
 constexpr std::size_t kRankingLength = 8;
 
 Json describe(const RankedSequence& entry) {
@@ -85,10 +86,6 @@ void summarise_evaluation(Json& summary, const Run& run,
     summary["lookups"][std::string(kSourceNames.at(source))] = evaluation->lookups.at(source);
   }
   summary["mean_step"] = json_number(evaluation->mean_step);
-}
-
-std::string to_text(const Json& json) {
-  return json.dump(-1, ' ', false, Json::error_handler_t::replace);
 }
 
 Json json_number(double value) {

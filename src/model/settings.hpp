@@ -4,14 +4,16 @@
 #include <cstdint>
 #include <map>
 #include <optional>
+#include <set>
+#include <string>
 
 #include "model/diagnostics.hpp"
 
 namespace jumpctl::core {
 
 struct SimulatorSettings {
-  double leap_tolerance = 0.05;          ///< epsilon of Cao, Gillespie and Petzold
-  std::uint64_t max_steps = 20'000'000;  ///< Of one trajectory in one stage.
+  double leap_tolerance = 0.05;          ///< Cao, Gillespie and Petzold call it epsilon.
+  std::uint64_t max_steps = 20'000'000;  ///< The limit for one trajectory in one stage.
 };
 
 struct OpenLoopSettings {
@@ -21,13 +23,14 @@ struct OpenLoopSettings {
   std::optional<std::uint64_t> beam;
 };
 
+/// The symbols and the defaults are those of Zhang, Hartmann and von Kleist.
 struct HybridSettings {
-  std::uint64_t good_policies = 3;           ///< n_ol
-  double cost_tolerance = 0.05;              ///< epsilon_ol
-  double width = 3;                          ///< zeta
-  std::uint64_t pilot_trajectories = 5'000;  ///< M_ol
-  double near = 0.02;                        ///< epsilon_near
-  std::optional<std::uint64_t> samples;      ///< M
+  std::uint64_t good_policies = 3;  ///< n_ol, the sequences that the state sets are built around.
+  double cost_tolerance = 0.05;  ///< epsilon_ol, how much more than the best those may cost.
+  double width = 3;  ///< zeta, the half-width of a set in standard deviations.
+  std::uint64_t pilot_trajectories = 5'000;  ///< M_ol, the pilot paths for each sequence.
+  double near = 0.02;  ///< epsilon_near, the density within which a neighbour decides.
+  std::optional<std::uint64_t> samples;  ///< M, the paths for each state and control.
 };
 
 struct DensityRange {
@@ -36,17 +39,17 @@ struct DensityRange {
   Location where;
 };
 
-/// By species. The solver chooses the range of any species that is left out.
+/// The key is the species. The solver chooses the range of any species that is left out.
 using DensityBox = std::map<std::size_t, DensityRange>;
 
 struct FeedbackSettings {
   DensityBox box;
-  std::optional<std::uint64_t> samples;  ///< M
+  std::optional<std::uint64_t> samples;  ///< M, the paths for each state and control.
 };
 
 struct ExactSettings {
   DensityBox box;
-  double max_seconds = 1800;  ///< Of one box, by the estimate.
+  double max_seconds = 1800;  ///< A box whose estimated time is longer is not solved.
 };
 
 struct FittedSettings {
@@ -62,6 +65,8 @@ struct Settings {
   FeedbackSettings feedback;
   ExactSettings exact;
   FittedSettings fitted;
+  /// The keys that the user set, such as "hybrid.near". The others hold this release's defaults.
+  std::set<std::string> given;
 };
 
 }  // namespace jumpctl::core

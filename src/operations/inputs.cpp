@@ -55,7 +55,9 @@ Simulator make_simulator(const Problem& problem, const Options& options) {
   for (const SimulatorKind kind : {SimulatorKind::Ssa, SimulatorKind::Tau}) {
     if (options.simulator == name_of(kind)) return {problem, kind};
   }
-  refuse("--simulator", "{}", unknown_name("simulator", options.simulator, {"ssa", "tau", "auto"}));
+  if (options.simulator == "ode")
+    refuse("--simulator", "only simulate takes ode; to solve for the limit ODE, use --method ode");
+  refuse("--simulator", "{}", unknown_name("simulator", options.simulator, {"ssa", "tau", "ode", "auto"}));
 }
 
 }  // namespace jumpctl::core

@@ -12,7 +12,7 @@
 
 namespace jumpctl::core {
 
-/// From a problem file, or from a bare SBML model.
+/// Reads a problem file, or a bare SBML model.
 Problem load_problem(Communicator& comm, const std::filesystem::path& path,
                      const std::vector<std::string>& overrides);
 
@@ -21,7 +21,7 @@ StoredResult load_result(Communicator& comm, const std::filesystem::path& path);
 
 Method parse_method(std::string_view name, const Location& where);
 
-/// The one that `options` name, or for "auto" the one that a trial chooses.
+/// Returns the stochastic simulator that `options` name, or for "auto" the one that a trial chooses.
 Simulator make_simulator(const Problem& problem, const Options& options);
 
 }  // namespace jumpctl::core

@@ -7,10 +7,19 @@
 namespace jumpctl::core {
 namespace {
 
+/// Each block of paths sends its moments for every time and species, so this bounds that at 80 MB.
 constexpr std::size_t kMaxCells = 2'000'000;
 
 void require_trajectories(const Options& options) {
   if (options.trajectories == 0) refuse("--trajectories", "must be at least 1 here");
+}
+
+std::vector<Moments> sample_course(Communicator& comm, const Problem& network, const Policy& policy,
+                                   const std::vector<double>& times, const Options& options) {
+  if (options.simulator == "ode") return limit_time_course(network, policy, times);
+  require_trajectories(options);
+  const Simulator simulator = make_simulator(network, options);
+  return time_course({network, simulator, comm, options.seed}, policy, times, options.trajectories);
 }
 
 }  // namespace
@@ -36,19 +45,15 @@ Json evaluate_file(Communicator& comm, const std::filesystem::path& result,
 
 TimeCourse simulate_policy(Communicator& comm, const Problem& problem, const Policy& policy,
                            std::optional<double> end, std::size_t points, const Options& options) {
-  require_trajectories(options);
   if (!end && problem.horizon.times.empty())
     refuse(problem.where, "the problem has no [horizon] table, so --end is needed");
   const std::size_t max_points = kMaxCells / (problem.species.size() + problem.observed.size());
   if (points < 2 || points > max_points) refuse("--points", "must be from 2 to {}", max_points);
   const Problem network = network_until(problem, end ? *end : problem.horizon.times.back());
-  const Simulator simulator = make_simulator(network, options);
-
   TimeCourse course{network.species_names(), even_points(network.horizon, points)};
   for (const Formula& formula : network.observed) course.species.push_back(formula.name);
   comm.progress().begin("simulation");
-  for (const Moments& counts : time_course({network, simulator, comm, options.seed}, policy,
-                                           course.times, options.trajectories)) {
+  for (const Moments& counts : sample_course(comm, network, policy, course.times, options)) {
     course.mean.push_back(counts.mean);
     course.deviation.push_back(counts.deviation());
   }

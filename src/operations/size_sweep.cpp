@@ -5,16 +5,18 @@
 
 #include "io/csv.hpp"
 #include "io/files.hpp"
-#include "operations/destination.hpp"
+#include "operations/checkpointing.hpp"
 #include "operations/inputs.hpp"
 #include "operations/operations.hpp"
 #include "solve/evaluation/path_error.hpp"
 #include "solve/evaluation/time_course.hpp"
 #include "solve/solver.hpp"
+#include "solve/snapshots.hpp"
 
 namespace jumpctl::core {
 namespace {
 
+/// These paths give the path error to about 1%, which is enough to fit its order.
 constexpr std::size_t kPathErrorTrajectories = 2000;
 
 std::string as_csv(const Json& rows) {
@@ -89,11 +91,13 @@ class Sweeper {
     const Simulator simulator = make_simulator(network, options_);
     const Sequence controls = ode.at("policy");
     options_.method = "ode";
-    const KeptJobs kept(comm_, path_error_output(problem), identify(problem, options_),
-                        sweep_.checkpoint_interval);
+    std::optional<Checkpointing> checkpointing;
+    comm_.on_master([&] {
+      checkpointing.emplace(comm_, path_error_output(problem), make_request(problem, options_), sweep_.checkpoint_interval);
+    });
     comm_.progress().begin("path error");
-    const Moments error = measure_path_error({network, simulator, comm_, options_.seed}, controls,
-                                             kPathErrorTrajectories);
+    const Run run{network, simulator, comm_, options_.seed};
+    const Moments error = resume_or_compute(run, "path error", [&] { return measure_path_error(run, controls, kPathErrorTrajectories); });
     const PathErrorBound estimate = estimate_path_error_bound(network, controls);
     comm_.progress().take_timings();
     sizes_.push_back(problem.size);
@@ -146,7 +150,7 @@ Json sweep_sizes(Communicator& comm, const SizeSweep& sweep, Options options) {
   for (const Problem& problem : problems) sweeper.add(problem);
   comm.on_master([&] {
     for (const Problem& problem : problems)
-      CheckpointFile::remove(sweeper.path_error_output(problem));
+      CheckpointPaths(sweeper.path_error_output(problem)).remove_all();
   });
   return sweeper.report();
 }

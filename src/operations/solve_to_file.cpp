@@ -1,6 +1,6 @@
 #include <nlohmann/json.hpp>
 
-#include "io/problem/problem_writer.hpp"
+
 #include "operations/destination.hpp"
 #include "operations/inputs.hpp"
 #include "operations/operations.hpp"
@@ -8,10 +8,12 @@
 
 namespace jumpctl::core {
 
-RunIdentity identify(const Problem& problem, const Options& options) {
-  return {format_problem(problem),
+// Stored runs are known by this text. An option that is added later must appear in it only when the
+// user gives it.
+RunRequest make_request(const Problem& problem, const Options& options) {
+  return {problem, parse_method(options.method, "--method"),
           fmt::format("--method {} --seed {} --simulator {} --trajectories {}", options.method,
-                      options.seed, options.simulator, options.trajectories)};
+                      options.seed, options.simulator, options.trajectories), options.force};
 }
 
 Json solve_to_file(Communicator& comm, const Problem& problem, const std::filesystem::path& output,
@@ -19,12 +21,11 @@ Json solve_to_file(Communicator& comm, const Problem& problem, const std::filesy
   const Stopwatch stopwatch;
   comm.profile() = {};
   require_horizon(problem);
-  const Method method = parse_method(options.method, "--method");
+  const RunRequest request = make_request(problem, options);
   const Simulator simulator = make_simulator(problem, options);
-  Destination destination(comm, problem);
+  Destination destination(comm, request);
   if (const std::string finished =
-          destination.claim(output, {identify(problem, options), method, options.seed},
-                            options.force, checkpoint_interval);
+          destination.claim(output, options.seed, checkpoint_interval);
       !finished.empty()) {
     comm.progress().note(fmt::format(
         "{} already holds this run's result; --force computes it again", output.string()));
@@ -32,7 +33,8 @@ Json solve_to_file(Communicator& comm, const Problem& problem, const std::filesy
   }
   try {
     const Run run{problem, simulator, comm, options.seed};
-    const Solution solution = solve(run, method, options.trajectories, destination);
+    Solution solution = solve(run, request.method, options.trajectories, destination);
+    for (std::string& notice : destination.notices()) solution.notes.push_back(std::move(notice));
     Json summary = summarise(run, solution, stopwatch.seconds());
     destination.finish(solution, to_text(summary));
     return summary;

@@ -4,6 +4,7 @@
 
 #include "parallel/scheduler.hpp"
 #include "parallel/stop_request.hpp"
+#include "parallel/invariant.hpp"
 
 namespace jumpctl::core {
 namespace {
@@ -12,6 +13,7 @@ class SerialCommunicator final : public Communicator {
  public:
   [[nodiscard]] std::size_t rank() const override { return 0; }
   [[nodiscard]] std::size_t size() const override { return 1; }
+  [[nodiscard]] std::size_t ranks_on_node() const override { return 1; }
   void exchange_halos(Halo /*below*/, Halo /*above*/) override {}
   Numbers concatenate(const Numbers& part) override { return part; }
   void fail(const Failure& /*failure*/, const std::function<void()>& report) override { report(); }
@@ -22,6 +24,7 @@ class SerialCommunicator final : public Communicator {
   void share(Failure& /*failure*/) override {}
   void share(Numbers& /*numbers*/) override {}
   void share(std::string& /*text*/) override {}
+  void share(Snapshot& /*snapshot*/) override {}
 };
 
 }  // namespace
@@ -38,7 +41,7 @@ Numbers Communicator::run(const Job& job) {
   return conclude(std::move(total));
 }
 
-// The master books each stride as a chunk whose answer replaces the one before.
+// The master treats each stride as a chunk whose result replaces the one before.
 Numbers Communicator::run(const Lockstep& work) {
   const Job job{
       .units = work.steps,
@@ -57,6 +60,7 @@ Numbers Communicator::run(const Lockstep& work) {
     if (steps.empty()) break;
     if (first) share(state);
     const Range range{static_cast<std::size_t>(steps[0]), static_cast<std::size_t>(steps[1])};
+    assert_invariant(range.size() > 0 && range.last <= work.steps, "all ranks take the same steps");
     const Stopwatch stopwatch;
     state = work.advance(state, range);
     const Numbers stops = concatenate({stop_requested() ? 1.0 : 0.0});
@@ -94,6 +98,29 @@ void Communicator::on_master(const std::function<void()>& task) {
   ask_master([&] {
     task();
     return std::string();
+  });
+}
+
+bool Communicator::has_snapshot(const std::string& step) {
+  const Checkpoint* checkpoint = context_.checkpoint;
+  return !ask_master([&] { return checkpoint != nullptr && checkpoint->has_snapshot(step) ? step : ""; }).empty();
+}
+
+std::optional<Snapshot> Communicator::begin_step(const std::string& step) {
+  std::optional<Snapshot> kept;
+  const std::string masters_step = ask_master([&] {
+    if (context_.checkpoint != nullptr) kept = context_.checkpoint->begin_step(step);
+    return kept ? step : "";
+  });
+  if (masters_step.empty()) return std::nullopt;
+  assert_invariant(masters_step == step, "all ranks resume the same step");
+  share(is_master() ? *kept : kept.emplace());
+  return kept;
+}
+
+void Communicator::end_step(const std::function<Snapshot()>& take_snapshot) {
+  on_master([&] {
+    if (context_.checkpoint != nullptr) context_.checkpoint->end_step(take_snapshot());
   });
 }
 

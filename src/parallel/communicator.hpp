@@ -16,7 +16,8 @@ namespace jumpctl::core {
 class Scheduler;
 struct ChunkResult;
 
-/// What a rank trades with one neighbour. Empty where it has none.
+/// The cells that a rank sends to one neighbour, and its ghost cells that the neighbour fills. Both
+/// are empty where it has no neighbour.
 struct Halo {
   std::span<const double> outgoing;
   std::span<double> incoming;
@@ -28,6 +29,8 @@ class Communicator {
 
   [[nodiscard]] virtual std::size_t rank() const = 0;
   [[nodiscard]] virtual std::size_t size() const = 0;
+  /// The ranks that share this one's memory, itself included.
+  [[nodiscard]] virtual std::size_t ranks_on_node() const = 0;
   [[nodiscard]] bool is_master() const { return rank() == 0; }
 
   /// The master deals the job's chunks on demand, to the workers and to itself. Both kinds of work
@@ -35,13 +38,19 @@ class Communicator {
   Numbers run(const Job& job);
   Numbers run(const Lockstep& work);
 
-  /// For reading and writing files, which only the master may be able to reach.
+  /// These run `task` on the master, which may be the only rank that can reach the files.
   std::string ask_master(const std::function<std::string()>& task);
   void on_master(const std::function<void()>& task);
 
-  /// For stencils: trades with the ranks below and above. Only those take part.
+  /// These share the master's checkpoint with all ranks; `Checkpoint` says what they mean. Only the
+  /// master calls `take_snapshot`, and only if it has a checkpoint.
+  bool has_snapshot(const std::string& step);
+  std::optional<Snapshot> begin_step(const std::string& step);
+  void end_step(const std::function<Snapshot()>& take_snapshot);
+
+  /// Exchanges ghost cells with the ranks below and above. Only those take part.
   virtual void exchange_halos(Halo below, Halo above) = 0;
-  /// Every rank's `part`, in the order of the ranks.
+  /// Returns every rank's `part`, in the order of the ranks.
   virtual Numbers concatenate(const Numbers& part) = 0;
 
   /// Reports a failure exactly once, and ends the other ranks if they do not share it.
@@ -50,16 +59,17 @@ class Communicator {
   /// These three matter on the master alone.
   Progress& progress() { return context_.progress; }
   Profile& profile() { return context_.profile; }
-  void keep_jobs_in(Checkpoints* checkpoints) { context_.checkpoints = checkpoints; }
+  void use_checkpoint(Checkpoint* checkpoint) { context_.checkpoint = checkpoint; }
 
  private:
-  /// Returns when every chunk that was dealt is back.
+  /// Returns when every chunk that was assigned is back.
   virtual void lead(Scheduler& scheduler) = 0;
   virtual void serve(const Job& job) = 0;
   /// Each gives every rank the master's value.
   virtual void share(Failure& failure) = 0;
   virtual void share(Numbers& numbers) = 0;
   virtual void share(std::string& text) = 0;
+  virtual void share(Snapshot& snapshot) = 0;
 
   Numbers conclude(ChunkResult total);
 

@@ -10,7 +10,7 @@ namespace jumpctl::core {
 
 using Numbers = std::vector<double>;
 
-/// From `first` up to, but without, `last`.
+/// The units from `first` up to, but without, `last`.
 struct Range {
   std::size_t first = 0;
   std::size_t last = 0;
@@ -26,12 +26,12 @@ inline void append(Numbers& total, Range /*units*/, const Numbers& part) {
 struct Job {
   std::size_t units = 0;
   std::size_t min_chunk = 1;  ///< Fewer units would not fill the vector lanes.
-  std::size_t max_chunk = std::numeric_limits<std::size_t>::max();  ///< Bounds the memory.
+  std::size_t max_chunk = std::numeric_limits<std::size_t>::max();  ///< This bounds the memory.
   /// Runs on any rank.
   std::function<Numbers(Range units)> compute;
   /// Runs on the master, for each chunk in the order of the units. `total` starts empty.
   std::function<void(Numbers& total, Range units, const Numbers& part)> fold = append;
-  bool quiet = false;  ///< Too small a share of the work to show as progress.
+  bool quiet = false;  ///< The job is too small to show as progress.
 };
 
 /// Steps that all ranks take together, as a stencil's are.

@@ -20,6 +20,7 @@
 #include <thread>
 
 #include "parallel/scheduler.hpp"
+#include "parallel/invariant.hpp"
 
 namespace jumpctl::core {
 namespace {
@@ -42,10 +43,14 @@ class MpiCommunicator final : public Communicator {
     return static_cast<std::size_t>(world_.size());
   }
 
+  [[nodiscard]] std::size_t ranks_on_node() const override { return ranks_on_node_; }
+
   void exchange_halos(Halo below, Halo above) override {
     std::vector<mpi::request> requests;
     const auto post = [&](Halo halo, int neighbour) {
+      assert_invariant(halo.incoming.size() == halo.outgoing.size(), "a halo exchange is symmetric");
       if (halo.incoming.empty()) return;
+      assert_invariant(neighbour >= 0 && neighbour < world_.size(), "ghost cells have an owner");
       requests.push_back(world_.irecv(neighbour, kHalo, halo.incoming.data(),
                                       static_cast<int>(halo.incoming.size())));
       requests.push_back(world_.isend(neighbour, kHalo, halo.outgoing.data(),
@@ -62,6 +67,7 @@ class MpiCommunicator final : public Communicator {
     std::vector<int> starts(size());
     std::exclusive_scan(lengths.begin(), lengths.end(), starts.begin(), 0);
     Numbers whole(std::accumulate(lengths.begin(), lengths.end(), std::size_t{0}));
+    assert_invariant(whole.size() <= std::numeric_limits<int>::max(), "gathered parts fit one message");
     MPI_Allgatherv(part.data(), lengths[rank()], MPI_DOUBLE, whole.data(), lengths.data(),
                    starts.data(), MPI_DOUBLE, world_);
     return whole;
@@ -69,6 +75,7 @@ class MpiCommunicator final : public Communicator {
 
   // Ranks that share the failure all arrive here. One that waits in vain is alone with it.
   void fail(const Failure& failure, const std::function<void()>& report) override {
+    // Shared failures arrive within moments of each other, so these seconds are ample.
     constexpr double kPatience = 5;
     constexpr Seconds kPause{1e-3};
     if (is_master()) report();
@@ -108,9 +115,9 @@ class MpiCommunicator final : public Communicator {
       ChunkResult result = receive_result(worker);
       const bool is_short = result.numbers.size() <= Profile::kShortResult;
       scheduler.accept(std::move(result));
-      --held[static_cast<std::size_t>(worker)];
+      assert_invariant(held[static_cast<std::size_t>(worker)]-- > 0, "only a worker that holds a chunk sends a result");
       if (!supply(worker)) --busy;
-      // The other thread keeps other entries of the ledger, and never these.
+      // The other thread keeps other entries of the profile, and never these.
       profile().scheduling.add(handling.seconds());
       if (is_short) profile().short_scheduling.add(handling.seconds());
     }
@@ -120,6 +127,8 @@ class MpiCommunicator final : public Communicator {
   /// MPI waits by spinning, which would halve the speed of the master's own work. So while that
   /// lasts this naps between looks, and longer as the job turns out to be long.
   mpi::status await_result(const std::future<void>& own_work, const Stopwatch& age) const {
+    // A nap delays a result by at most 1/32 of the job so far. The shortest is about what the kernel
+    // can time, and the longest is 2% of a chunk.
     constexpr double kShortestNap = 1e-4;
     constexpr double kLongestNap = 2e-3;
     constexpr double kNapsPerAge = 32;
@@ -137,8 +146,8 @@ class MpiCommunicator final : public Communicator {
   void serve(const Job& job) override {
     Failure failure;
     for (Range units = receive_chunk(); units.size() > 0; units = receive_chunk()) {
-      ChunkResult result =
-          failure ? ChunkResult{.units = units, .failure = failure} : compute_chunk(job, units);
+      assert_invariant(units.first < units.last && units.last <= job.units, "a chunk lies within the job that its worker runs");
+      ChunkResult result = failure ? ChunkResult{.units = units, .failure = failure} : compute_chunk(job, units);
       failure = result.failure;
       send_result(std::move(result));
     }
@@ -169,7 +178,9 @@ class MpiCommunicator final : public Communicator {
   [[nodiscard]] ChunkResult receive_result(int worker) const {
     ChunkResult result;
     world_.recv(worker, kResult, result.numbers);
-    const auto trailer = result.numbers.end() - 4;
+    constexpr int kTrailerLength = 4;
+    assert_invariant(result.numbers.size() >= kTrailerLength, "a chunk result ends in its trailer");
+    const auto trailer = result.numbers.end() - kTrailerLength;
     result.units = {static_cast<std::size_t>(trailer[0]), static_cast<std::size_t>(trailer[1])};
     result.seconds = trailer[2];
     result.stop = trailer[3] != 0;
@@ -187,6 +198,24 @@ class MpiCommunicator final : public Communicator {
   void share(Numbers& numbers) override { broadcast(numbers); }
   void share(std::string& text) override { broadcast(text); }
 
+  void share(Snapshot& snapshot) override {
+    broadcast(snapshot.type);
+    mpi::broadcast(world_, snapshot.version, kMaster);
+    std::size_t count = snapshot.arrays.size();
+    mpi::broadcast(world_, count, kMaster);
+    for (auto array = snapshot.arrays.begin(); count-- > 0;) {
+      std::string name = is_master() ? array++->first : "";
+      broadcast(name);
+      broadcast(snapshot.arrays[name]);
+    }
+  }
+
+  [[nodiscard]] std::size_t count_ranks_on_node() const {
+    MPI_Comm node = MPI_COMM_NULL;
+    MPI_Comm_split_type(world_, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
+    return static_cast<std::size_t>(mpi::communicator(node, mpi::comm_take_ownership).size());
+  }
+
   template <typename Array>
   void broadcast(Array& array) const {
     std::size_t length = array.size();
@@ -202,12 +231,18 @@ class MpiCommunicator final : public Communicator {
   mpi::communicator world_;
   /// Keeps the barrier of `fail` apart from whatever the other ranks are doing.
   mpi::communicator failures_{world_, mpi::comm_duplicate};
+  std::size_t ranks_on_node_ = count_ranks_on_node();
 };
 
 }  // namespace
 
 std::unique_ptr<Communicator> make_mpi_communicator() {
   return std::make_unique<MpiCommunicator>();
+}
+
+std::string mpi_library_name() {
+  const std::string description = mpi::environment::library_version();
+  return description.substr(0, description.find_first_of(",\n"));
 }
 
 }  // namespace jumpctl::core

@@ -3,13 +3,13 @@
 
 #include <map>
 
-#include "parallel/checkpoints.hpp"
+#include "parallel/checkpoint.hpp"
 #include "parallel/progress.hpp"
 
 namespace jumpctl::core {
 
 struct Profile {
-  /// Of the master, to take in some workers' answers and deal again.
+  /// The master's time to take in workers' chunk results and assign their next chunks.
   struct Scheduling {
     double results = 0;
     double seconds = 0;
@@ -19,18 +19,19 @@ struct Profile {
       seconds += more;
     }
   };
-  /// An answer this short costs the master no more than an empty one.
+  /// A result of this many numbers is 4 KiB, which MPI libraries send eagerly. It costs the master
+  /// about as much as an empty one.
   static constexpr std::size_t kShortResult = 512;
 
   double jobs = 0;
   double chunks = 0;
   double grains = 0;     ///< The most chunks that the jobs could have been cut into.
   double in_jobs = 0;    ///< Seconds of wall time; the rest of a run is serial.
-  double computing = 0;  ///< Seconds, over all ranks.
-  double writing = 0;    ///< Seconds of the master, on files.
+  double computing = 0;  ///< Seconds in chunks, summed over the ranks.
+  double writing = 0;    ///< Seconds that the master spent on files.
   Scheduling scheduling;
-  Scheduling short_scheduling;                  ///< The part of that for short answers.
-  std::map<std::size_t, double> serial_shares;  ///< Of each stage's wall time.
+  Scheduling short_scheduling;                  ///< The part of that for short results.
+  std::map<std::size_t, double> serial_shares;  ///< The serial share of each stage's wall time.
 
   void open_stage() {
     stage_clock = {};
@@ -48,7 +49,7 @@ struct Profile {
 struct Context {
   Progress progress;
   Profile profile;
-  Checkpoints* checkpoints = nullptr;
+  Checkpoint* checkpoint = nullptr;
 };
 
 }  // namespace jumpctl::core

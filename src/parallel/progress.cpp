@@ -43,6 +43,10 @@ void Progress::note(std::string_view text) {
   if (display_ != nullptr) display_->note(text);
 }
 
+void Progress::notice(std::string_view text) {
+  if (display_ != nullptr) display_->notice(text);
+}
+
 std::map<std::string, double> Progress::take_timings() {
   end();
   return std::exchange(timings_, {});

@@ -18,6 +18,8 @@ class ProgressDisplay {
                       double seconds) = 0;
   virtual void finish(std::string_view phase, double seconds) = 0;
   virtual void note(std::string_view text) = 0;
+  /// A notice is shown even where progress is not.
+  virtual void notice(std::string_view text) = 0;
 };
 
 /// A run is a series of phases, and a phase a series of parts.
@@ -35,10 +37,8 @@ class Progress {
   void step(std::string_view name, std::size_t index, std::size_t count);
   void advance(double share_of_part);
 
-  /// Names the work in hand.
-  [[nodiscard]] const std::string& label() const { return phase_; }
-
   void note(std::string_view text);
+  void notice(std::string_view text);
 
   /// The seconds of each phase that has ended since the last call.
   std::map<std::string, double> take_timings();

@@ -5,11 +5,12 @@
 #include <utility>
 
 #include "parallel/stop_request.hpp"
+#include "parallel/invariant.hpp"
 
 namespace jumpctl::core {
 namespace {
 
-/// Long enough to dwarf a message, and short enough for smooth progress and a prompt stop.
+/// A chunk of this many seconds is long enough to dwarf a message, and short enough for smooth progress and a prompt stop.
 constexpr double kChunkSeconds = 0.1;
 /// However near the end, chunks take this long for each rank, or the master could not keep up.
 constexpr double kMinSecondsPerRank = 2e-5;
@@ -31,9 +32,9 @@ ChunkResult compute_chunk(const Job& job, Range units) {
 
 Scheduler::Scheduler(const Job& job, std::size_t ranks, Context& context)
     : job_(job), ranks_(ranks), context_(context) {
-  if (context.checkpoints != nullptr) {
+  if (context.checkpoint != nullptr) {
     attempt(0,
-            [&] { total_ = context.checkpoints->begin_job(context.progress.label(), job.units); });
+            [&] { total_ = context.checkpoint->begin_job(job.units); });
   }
   assigned_ = completed_ = total_.done;
   ++context.profile.jobs;
@@ -56,11 +57,12 @@ std::optional<Range> Scheduler::next_chunk() {
   if (left == 0 || failure_ || stopping_) return std::nullopt;
   const auto ranks = static_cast<double>(ranks_);
   const double share = static_cast<double>(left) / (ranks_ == 1 ? 1 : kChunksPerShare * ranks);
-  const double min = affordable_ * ranks * kMinSecondsPerRank / kChunkSeconds;
-  const auto timely = static_cast<std::size_t>(std::max(std::min(share, affordable_), min));
+  const double shortest = affordable_ * ranks * kMinSecondsPerRank / kChunkSeconds;
+  const auto timely = static_cast<std::size_t>(std::max(std::min(share, affordable_), shortest));
   const std::size_t first = assigned_;
   assigned_ +=
       std::clamp<std::size_t>(std::min(std::max(timely, job_.min_chunk), job_.max_chunk), 1, left);
+  outstanding_[first] = assigned_;
   return Range{first, assigned_};
 }
 
@@ -68,6 +70,8 @@ void Scheduler::accept(ChunkResult result) {
   const std::scoped_lock lock(mutex_);
   const Range units = result.units;
   attempt(units.first, [&] {
+    const auto chunk = outstanding_.extract(units.first);
+    assert_invariant(chunk && chunk.mapped() == units.last, "a result is of a chunk that is out");
     result.failure.rethrow();
     const double growth = kChunkSeconds / std::max(result.seconds, kChunkSeconds / kMaxGrowth);
     affordable_ = growth * static_cast<double>(units.size());
@@ -87,9 +91,9 @@ void Scheduler::accept(ChunkResult result) {
 }
 
 void Scheduler::keep(bool urgent) {
-  if (context_.checkpoints == nullptr) return;
+  if (context_.checkpoint == nullptr) return;
   const Stopwatch stopwatch;
-  context_.checkpoints->reached(total_, urgent);
+  context_.checkpoint->reached(total_, urgent);
   context_.profile.writing += stopwatch.seconds();
 }
 
@@ -114,6 +118,9 @@ ChunkResult Scheduler::close() {
       throw Stopped();
     });
   }
+  attempt(total_.done, [&] {
+    assert_invariant(failure_ || total_.done == job_.units, "a job that ends has folded every unit");
+  });
   context_.profile.in_jobs += stopwatch_.seconds();
   return {.numbers = std::move(total_.numbers), .failure = failure_};
 }

@@ -1,4 +1,4 @@
-// The master's books for one job: what to deal next, and how to put the answers back in order.
+// The master's side of one job: which chunk to assign next, and folding the results in order.
 #pragma once
 
 #include <map>
@@ -21,14 +21,14 @@ struct ChunkResult {
 
 ChunkResult compute_chunk(const Job& job, Range units);
 
-/// Safe to call from several threads. It always deals something before it heeds a request to stop,
+/// Safe to call from several threads. It always assigns a chunk before it heeds a request to stop,
 /// so a run that is resumed again and again ends.
 class Scheduler {
  public:
   /// Goes on from the checkpoint, if there is one.
   Scheduler(const Job& job, std::size_t ranks, Context& context);
 
-  /// The next chunk; none once all are out, or one has failed, or the run is stopping.
+  /// Returns the next chunk, unless all are out, or one has failed, or the run is stopping.
   std::optional<Range> assign();
   /// The same for a rank that is still busy. Near the end there is none, so that no chunk waits
   /// behind another while a rank is idle.
@@ -36,13 +36,13 @@ class Scheduler {
 
   void accept(ChunkResult result);
 
-  /// Deals chunks to the calling thread until none is left.
+  /// Assigns chunks to the calling thread until none is left.
   void work();
 
   /// What has been folded so far. No other thread may be at work.
   [[nodiscard]] const JobState& state() const { return total_; }
 
-  /// Once every chunk is back: the folded result, or the failure of the earliest chunk.
+  /// Returns the folded result, or the failure of the earliest chunk. Every chunk must be back.
   ChunkResult close();
 
  private:
@@ -58,7 +58,10 @@ class Scheduler {
   std::mutex mutex_;
   std::size_t assigned_ = 0;
   std::size_t completed_ = 0;
-  double affordable_ = 0;  ///< Units that fit the time of one chunk, by the latest answer.
+  double affordable_ = 0;  ///< Units that fit the time of one chunk, by the latest result.
+  /// The chunks that are out: each one's end, by its first unit.
+  std::map<std::size_t, std::size_t> outstanding_;
+  /// Results that wait for an earlier chunk's, by their first unit.
   std::map<std::size_t, ChunkResult> early_;
   JobState total_;
   bool stopping_ = false;

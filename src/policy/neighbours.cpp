@@ -27,6 +27,7 @@ struct Points {
 class Nearest {
  public:
   using DistanceType = double;
+  using IndexType = std::size_t;
 
   Nearest(std::span<Neighbour> found, double squared_radius)
       : found_(found), worst_(squared_radius) {}

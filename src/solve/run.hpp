@@ -21,7 +21,7 @@ struct Run {
   [[nodiscard]] Progress& progress() const { return comm.progress(); }
 };
 
-/// What one whole trajectory takes, in SSA events, by a short trial.
+/// Estimates the work of one whole trajectory, in SSA events, from a short trial.
 inline double path_work(const Run& run) {
   return run_trial(run.problem, run.seed).work(run.simulator.kind());
 }

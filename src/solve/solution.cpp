@@ -4,17 +4,10 @@
 
 namespace jumpctl::core {
 
-void Solution::adopt_stage(const Run& run, std::size_t stage,
-                           std::shared_ptr<const StateSet> states, QValues& values,
-                           StageSink& sink) {
-  policy.tables[stage] = minimise(std::move(states), values);
-  store_stage(run, stage, values, sink);
-}
-
-void Solution::store_stage(const Run& run, std::size_t stage, const QValues& values,
-                           StageSink& sink) {
+void Solution::adopt_stage(const Run& run, std::size_t stage, SolvedStage solved, StageSink& sink) {
+  const StageTable& table = policy.tables[stage] = solved.make_table();
+  const QValues& values = solved.values;
   for (const double q : values.q) check_cost_limit(run.problem, q);
-  const StageTable& table = policy.tables[stage];
   sink.store(stage, table, values);
   run.comm.profile().close_stage(stage);
   if (stage > 0) return;

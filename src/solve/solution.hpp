@@ -1,29 +1,22 @@
 // What solving yields.
 #pragma once
 
-#include <array>
+
 #include <map>
 #include <optional>
 #include <string>
-#include <string_view>
+
 #include <vector>
 
 #include "policy/policy.hpp"
-#include "simulate/limit_ode.hpp"
+#include "simulate/ode/limit_ode.hpp"
 #include "solve/box/lattice.hpp"
 #include "solve/evaluation/evaluation.hpp"
 #include "solve/open_loop/ranking.hpp"
+#include "solve/method.hpp"
+#include "solve/solved_stage.hpp"
 
 namespace jumpctl::core {
-
-enum class Method : std::uint8_t { Auto, Ode, OpenLoop, Feedback, Hybrid, Fitted, Exact };
-
-inline constexpr std::array<std::string_view, 7> kMethodNames{
-    "auto", "ode", "open-loop", "feedback", "hybrid", "fitted", "exact"};
-
-inline std::string_view name_of(Method method) {
-  return kMethodNames.at(static_cast<std::size_t>(method));
-}
 
 /// Takes each stage's table as it is finished, last stage first. Every rank calls it.
 class StageSink {
@@ -38,8 +31,8 @@ class StageSink {
 struct Solution {
   Method method = Method::Auto;
   Policy policy;
-  double value = 0;  ///< The solver's own, at the start state.
-  double value_error = 0;
+  double value = 0;  ///< The solver's own cost-to-go at the start state.
+  double value_error = 0;  ///< Its standard error.
 
   Ranking ode;  ///< Empty if the ODE has no solution.
   OdePath ode_path;
@@ -53,11 +46,8 @@ struct Solution {
   std::vector<std::string> warnings;
   std::map<std::string, double> timings;
 
-  /// Hands a table of the policy to the sink. Stage 0 sets `value`.
-  void store_stage(const Run& run, std::size_t stage, const QValues& values, StageSink& sink);
-  /// The same, after taking the minima and putting them in the policy.
-  void adopt_stage(const Run& run, std::size_t stage, std::shared_ptr<const StateSet> states,
-                   QValues& values, StageSink& sink);
+  /// Puts the stage's table in the policy, and hands it to the sink. Stage 0 sets `value`.
+  void adopt_stage(const Run& run, std::size_t stage, SolvedStage solved, StageSink& sink);
 };
 
 }  // namespace jumpctl::core

@@ -7,10 +7,12 @@
 #include "solve/fitted/fitted.hpp"
 #include "solve/sampled/feedback.hpp"
 #include "solve/sampled/hybrid.hpp"
+#include "solve/snapshots.hpp"
 
 namespace jumpctl::core {
 namespace {
 
+/// A result keeps this many sequences, which is enough to show how close the field is.
 constexpr std::size_t kRankingLength = 16;
 
 bool builds_on_ranking(Method method) {
@@ -21,8 +23,8 @@ void shorten(Ranking& ranking, std::size_t length) {
   ranking.entries.resize(std::min(ranking.entries.size(), length));
 }
 
-/// What the stages past the cut of an infinite horizon can cost, if none is dearer than the dearest
-/// before it.
+/// Bounds the cost of the stages past the cut of an infinite horizon, provided that none of them is
+/// more costly than the most costly before it.
 double tail_bound(const Problem& problem, const Sequence& controls) {
   const Horizon& horizon = problem.horizon;
   const LimitOde ode(problem);
@@ -38,11 +40,12 @@ double tail_bound(const Problem& problem, const Sequence& controls) {
 
 /// For any method but its own the ODE is only a comparison, which the run can do without.
 void solve_ode(const Run& run, Method method, Solution& solution) {
+  // This many points draw a smooth curve in the report.
   constexpr std::size_t kPathPoints = 250;
   run.progress().begin("ode");
   try {
     solution.ode =
-        rank_by_ode(run, builds_on_ranking(method) ? RankingEffort{} : RankingEffort::light());
+        resume_or_compute(run, kOdeRankingStep, [&] { return rank_by_ode(run, builds_on_ranking(method) ? RankingEffort{} : RankingEffort::light()); });
     shorten(solution.ode, kRankingLength);
     solution.ode_path = LimitOde(run.problem)
                             .trace(solution.ode.best().controls,
@@ -63,7 +66,7 @@ void solve_open_loop(const Run& run, Method method, Solution& solution) {
   RankingEffort effort =
       builds_on_ranking(method) ? RankingEffort{} : RankingEffort::light(path_work(run));
   if (method == Method::Hybrid) effort.places = run.problem.settings.hybrid.good_policies;
-  solution.open_loop = rank_by_simulation(run, effort, solution.ode);
+  solution.open_loop = resume_or_compute(run, kOpenLoopRankingStep, [&] { return rank_by_simulation(run, effort, solution.ode); });
   shorten(solution.open_loop, std::max(kRankingLength, effort.places));
 }
 
@@ -79,7 +82,8 @@ void adopt_sequence(const Ranking& ranking, Solution& solution) {
 }
 
 void solve_automatically(const Run& run, StageSink& sink, Solution& solution) {
-  constexpr double kQuick = 8;  // Core seconds, by the estimate.
+  // In estimated core seconds, this is about what the fitted method takes on a small problem.
+  constexpr double kQuick = 8;
   const std::optional<std::string> obstacle = try_exact(run, kQuick, sink, solution);
   solution.method = obstacle ? Method::Fitted : Method::Exact;
   solution.notes.push_back(
@@ -90,6 +94,7 @@ void solve_automatically(const Run& run, StageSink& sink, Solution& solution) {
 
 /// A sampled value is a minimum over noise, and so leans low.
 void compare_with_value(const Moments& cost, Solution& solution) {
+  // A warning needs a gap that chance cannot explain, and that is large enough to matter.
   constexpr double kStandardErrors = 4;
   constexpr double kMaterialShare = 0.01;
   const double gap = std::fabs(cost.mean - solution.value);

@@ -1,28 +1,20 @@
-// Value iteration, for the infinite horizon.
+// Value iteration for a discounted infinite horizon: the Bellman backup of one stage is applied until
+// it reaches its fixed point (Puterman, Markov Decision Processes, chapter 6).
 #pragma once
 
 #include <functional>
 
-#include "solve/solution.hpp"
+#include "solve/run.hpp"
+#include "solve/solved_stage.hpp"
 
 namespace jumpctl::core {
 
-/// The Q-values of one stage, given what each state is worth at the stage's end, already
-/// discounted.
+/// Returns the Q-values of one stage, given each state's discounted cost-to-go at the stage's end.
 using Backup = std::function<QValues(const Numbers& cost_to_go)>;
 
-struct FixedPoint {
-  QValues values;
-  double error_bound = 0;  ///< On every Q-value's distance from the backup's fixed point.
-  std::size_t iterations = 0;
-};
-
 /// Iterates until the bound of MacQueen and Porteus is under `tolerance` times the start's value.
-FixedPoint iterate_values(const Run& run, const StateSet& states, const Backup& backup,
-                          double tolerance);
-
-/// Makes the fixed point the solution's one table, and stores it as stage 0.
-void adopt_fixed_point(const Run& run, std::shared_ptr<const StateSet> states, FixedPoint point,
-                       StageSink& sink, Solution& solution);
+/// The figure "error_bound" is that bound on every Q-value's distance from the fixed point.
+SolvedStage iterate_values(const Run& run, const std::shared_ptr<const StateSet>& states,
+                           const Backup& backup, double tolerance);
 
 }  // namespace jumpctl::core

@@ -2,7 +2,7 @@
 #include <cmath>
 
 #include "simulate/every_target.hpp"
-#include "simulate/limit_ode.hpp"
+#include "simulate/ode/limit_ode.hpp"
 #include "simulate/reference_ssa.hpp"
 #include "solve/solver.hpp"
 

@@ -1,4 +1,4 @@
-#include "simulate/limit_ode.hpp"
+#include "simulate/ode/limit_ode.hpp"
 
 #include <cmath>
 

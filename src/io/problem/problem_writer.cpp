@@ -15,7 +15,7 @@ namespace {
 /// Writes tables line by line; a TOML library's own printer would sort the species.
 class Writer {
  public:
-  explicit Writer(const Problem& problem) : problem_(problem) {}
+  Writer(const Problem& problem, Defaults defaults) : problem_(problem), defaults_(defaults) {}
 
   std::string write() && {
     line("format = {}\nname = {}\nN = {}", kProblemFormat, toml_string(problem_.name),
@@ -117,34 +117,54 @@ class Writer {
     }
   }
 
+  void table(std::string_view name) {
+    table_ = name;
+    line("\n[{}]", name);
+  }
+
+  template <typename Value>
+  void setting(std::string_view key, const Value& value) {
+    if (defaults_ == Defaults::Write ||
+        problem_.settings.given.contains(fmt::format("{}.{}", table_, key)))
+      line("{} = {}", key, value);
+  }
+
   void settings(const Settings& all) {
-    line("\n[simulator]\nleap_tolerance = {}\nmax_steps = {}", all.simulator.leap_tolerance,
-         all.simulator.max_steps);
-    line("\n[open_loop]\nrace = {}", all.open_loop.race);
+    table("simulator");
+    setting("leap_tolerance", all.simulator.leap_tolerance);
+    setting("max_steps", all.simulator.max_steps);
+    table("open_loop");
+    setting("race", all.open_loop.race);
     optional("trajectories", all.open_loop.trajectories);
     optional("max_sequences", all.open_loop.max_sequences);
     optional("beam", all.open_loop.beam);
-    line("\n[hybrid]\ngood_policies = {}\ncost_tolerance = {}\nwidth = {}",
-         all.hybrid.good_policies, all.hybrid.cost_tolerance, all.hybrid.width);
-    line("pilot_trajectories = {}\nnear = {}", all.hybrid.pilot_trajectories, all.hybrid.near);
+    table("hybrid");
+    setting("good_policies", all.hybrid.good_policies);
+    setting("cost_tolerance", all.hybrid.cost_tolerance);
+    setting("width", all.hybrid.width);
+    setting("pilot_trajectories", all.hybrid.pilot_trajectories);
+    setting("near", all.hybrid.near);
     optional("samples", all.hybrid.samples);
-    line("\n[feedback]");
+    table("feedback");
     box(all.feedback.box);
     optional("samples", all.feedback.samples);
-    line("\n[exact]\nmax_seconds = {}", all.exact.max_seconds);
+    table("exact");
+    setting("max_seconds", all.exact.max_seconds);
     box(all.exact.box);
-    line("\n[fitted]");
+    table("fitted");
     optional("states", all.fitted.states);
     optional("samples", all.fitted.samples);
     optional("rounds", all.fitted.rounds);
   }
 
   const Problem& problem_;
+  Defaults defaults_;
+  std::string_view table_;
   std::string text_;
 };
 
 }  // namespace
 
-std::string format_problem(const Problem& problem) { return Writer(problem).write(); }
+std::string format_problem(const Problem& problem, Defaults defaults) { return Writer(problem, defaults).write(); }
 
 }  // namespace jumpctl::core

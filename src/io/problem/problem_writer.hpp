@@ -6,7 +6,10 @@
 
 namespace jumpctl::core {
 
-/// A problem file that reads back as exactly `problem`, with overrides and defaults written out.
-std::string format_problem(const Problem& problem);
+/// Whether to write the settings that the user left to their defaults.
+enum class Defaults : std::uint8_t { Write, Omit };
+
+/// Returns a problem file that reads back as exactly `problem`, with its overrides written out.
+std::string format_problem(const Problem& problem, Defaults defaults = Defaults::Write);
 
 }  // namespace jumpctl::core

@@ -8,6 +8,7 @@
 namespace jumpctl::core {
 namespace {
 
+/// The limits in this file lie far past any useful setting, and only catch slips.
 constexpr std::uint64_t kMaxSamples = 1'000'000'000;
 
 std::vector<double> read_times(const Field& list) {
@@ -68,6 +69,7 @@ DensityBox read_box(const Field& table, const std::vector<std::string>& species)
 std::uint64_t read_samples(const Field& field) { return field.whole(2, kMaxSamples); }
 
 void read_simulator(const Field& table, SimulatorSettings& settings) {
+  // Past this, rates change too much within a leap for its error to be small.
   constexpr double kCoarsestLeap = 0.25;
   table.allow_only({"leap_tolerance", "max_steps"});
   if (const auto f = table.find("leap_tolerance")) {
@@ -151,6 +153,10 @@ Settings read_settings(const Field& root, const std::vector<std::string>& specie
     table->allow_only({"box", "max_seconds"});
     if (const auto f = table->find("max_seconds")) settings.exact.max_seconds = f->positive();
     if (const auto f = table->find("box")) settings.exact.box = read_box(*f, species);
+  }
+    for (const char* table : {"simulator", "open_loop", "hybrid", "feedback", "exact", "fitted"}) {
+    for (const Field& entry : root.entries_of(table, limits::kParameters))
+      settings.given.insert(fmt::format("{}.{}", table, entry.name()));
   }
   return settings;
 }

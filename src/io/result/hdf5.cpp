@@ -12,6 +12,7 @@
 namespace jumpctl::core::hdf5 {
 namespace {
 
+/// A chunk must fit HDF5's chunk cache of 1 MiB, or it is checksummed again at each partial read.
 constexpr hsize_t kChunkBytes = hsize_t{1} << 19U;
 
 template <typename Result>

@@ -62,6 +62,7 @@ OutputFile::~OutputFile() {
 }
 
 bool OutputFile::can_afford_copy() const {
+  // The copy grows with the stages, so a copy after each would take quadratic time.
   constexpr double kShareOfRun = 0.01;
   return copy_seconds_ <= kShareOfRun * since_copy_.seconds();
 }

@@ -8,6 +8,8 @@
 #include "io/problem/problem_reader.hpp"
 #include "io/result/hdf5.hpp"
 #include "policy/local_fit.hpp"
+#include "io/result/format.hpp"
+#include "io/problem/problem_writer.hpp"
 
 namespace jumpctl::core {
 namespace {
@@ -85,24 +87,29 @@ std::shared_ptr<const LocalFit> read_fit(const Group& group, const StateSet& sta
   return std::make_shared<LocalFit>(states, std::move(polynomials));
 }
 
-/// Stages that have the same states share them with the `previous`.
-StageTable read_table(const Group& group, const Problem& problem,
-                      const std::shared_ptr<const StateSet>& previous) {
+/// If the stage has the `previous` states, it shares them.
+SolvedStage read_stage(const Group& group, const Problem& problem,
+                       const std::shared_ptr<const StateSet>& previous) {
   const hdf5::Array states = group.read("states");
   require(states.shape.size() == 2 && states.shape[1] == problem.species.size(), "states");
   require(std::all_of(states.values.begin(), states.values.end(),
                       [](double count) { return count >= 0; }),
           "states");
   const bool repeats = previous && previous->counts() == states.values;
-  StageTable table{repeats ? previous : std::make_shared<StateSet>(states.shape[1], states.values),
-                   read_finite(group, "value", {states.shape[0]}),
-                   read_controls<std::uint32_t>(group, "policy", states.shape[0], problem)};
-  require(table.states->counts() == states.values, "states");
-  for (const char* name : {"q", "q_stderr"})
-    read_finite(group, name, {states.shape[0], problem.controls.size()});
-  if (group.has("fit"))
-    table.fit = read_fit(group.open("fit"), *table.states, problem.controls.size());
-  return table;
+  const std::size_t controls = problem.controls.size();
+  SolvedStage stage{repeats ? previous : std::make_shared<StateSet>(states.shape[1], states.values),
+                    {controls, read_finite(group, "q", {states.shape[0], controls}),
+                     read_finite(group, "q_stderr", {states.shape[0], controls})}};
+  require(stage.states->counts() == states.values, "states");
+  if (group.has("fit")) stage.fit = read_fit(group.open("fit"), *stage.states, controls);
+  return stage;
+}
+
+StageTable read_table(const Group& group, const Problem& problem,
+                      const std::shared_ptr<const StateSet>& previous) {
+  const SolvedStage stage = read_stage(group, problem, previous);
+  return {stage.states, read_finite(group, "value", {stage.states->size()}),
+          read_controls<std::uint32_t>(group, "policy", stage.states->size(), problem), stage.fit};
 }
 
 Policy read_policy(const Group& root, const Problem& problem) {
@@ -133,10 +140,16 @@ bool is_hdf5_file(const std::filesystem::path& path) {
   return start == kSignature;
 }
 
+bool ResultHeader::belongs_to(const RunRequest& request) const {
+  if (!has_first_defaults) return is_same_run(identity, request.identity());
+  return is_same_run(identity, {format_problem(with_first_defaults(request.problem), Defaults::Omit), request.options});
+}
+
 ResultHeader read_result_header(const std::filesystem::path& path) {
   return read_guarded(path, [](const Group& root) {
-    return ResultHeader{{root.read_text("problem/toml"), root.read_text("options")},
-                        root.number("complete") == 1};
+    const bool is_first = !root.open("problem").has("given");
+    return ResultHeader{{root.read_text(is_first ? "problem/toml" : "problem/given"), root.read_text("options")},
+                        is_first, root.number("complete") == 1};
   });
 }
 
@@ -149,6 +162,17 @@ StoredResult read_result(const std::filesystem::path& path) {
         .summary = root.read_text("summary")};
     result.policy = read_policy(root, result.problem);
     return result;
+  });
+}
+
+void visit_stages(const std::filesystem::path& path, const Problem& problem,
+                  const std::function<void(std::size_t, SolvedStage)>& visit) {
+  read_guarded(path, [&](const Group& root) {
+    const Group stages = root.open("stages");
+    for (std::size_t stage = problem.horizon.stages(); stage-- > 0;) {
+      const std::string name = std::to_string(stage);
+      if (stages.has(name)) visit(stage, read_stage(stages.open(name), problem, nullptr));
+    }
   });
 }
 

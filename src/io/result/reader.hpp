@@ -3,10 +3,12 @@
 
 #include <filesystem>
 #include <string>
+#include <functional>
 
-#include "io/result/format.hpp"
+#include "io/result/identity.hpp"
 #include "model/problem.hpp"
 #include "policy/policy.hpp"
+#include "solve/solved_stage.hpp"
 
 namespace jumpctl::core {
 
@@ -15,7 +17,10 @@ bool is_hdf5_file(const std::filesystem::path& path);
 
 struct ResultHeader {
   RunIdentity identity;
+  bool has_first_defaults = false;  ///< Release 0.1.0 wrote it, so they stand in its identity.
   bool complete = false;
+
+  [[nodiscard]] bool belongs_to(const RunRequest& request) const;
 };
 
 ResultHeader read_result_header(const std::filesystem::path& path);
@@ -28,5 +33,9 @@ struct StoredResult {
 
 /// The result must be complete.
 StoredResult read_result(const std::filesystem::path& path);
+
+/// Calls `visit` for each stage that the file has, whether it is complete or not.
+void visit_stages(const std::filesystem::path& path, const Problem& problem,
+                  const std::function<void(std::size_t, SolvedStage)>& visit);
 
 }  // namespace jumpctl::core

@@ -3,6 +3,8 @@
 #include <system_error>
 
 #include "policy/local_fit.hpp"
+#include "io/result/format.hpp"
+#include "io/problem/problem_writer.hpp"
 
 namespace jumpctl::core {
 namespace {
@@ -23,10 +25,11 @@ Numbers as_numbers(const Values& values) {
   return {values.begin(), values.end()};
 }
 
-void write_problem(const Group& group, const Problem& problem, const std::string& text) {
+void write_problem(const Group& group, const Problem& problem) {
   group.set_text("name", problem.name);
   group.set_real("N", problem.size);
-  group.write_texts("toml", {text});
+  group.write_texts("toml", {format_problem(problem)});
+  group.write_texts("given", {format_problem(problem, Defaults::Omit)});
   group.write_texts("species", problem.species_names());
   group.write_texts("controls", problem.control_names());
   group.write("times", problem.horizon.times, Stored::Real);
@@ -102,9 +105,8 @@ void ResultWriter::guarded(const Write& write) {
   }
 }
 
-ResultWriter::ResultWriter(OutputFile& output, const Problem& problem, Header header,
-                           bool show_stages)
-    : output_(output), problem_(problem), header_(std::move(header)), show_stages_(show_stages) {
+ResultWriter::ResultWriter(OutputFile& output, const RunRequest& request, std::uint64_t seed, bool show_stages)
+    : output_(output), request_(request), seed_(seed), show_stages_(show_stages) {
   restart();
 }
 
@@ -114,11 +116,11 @@ void ResultWriter::restart() {
     root.set_text("format", std::string(kResultFormat));
     root.set_whole("format_version", kResultFormatVersion);
     root.set_whole("complete", 0);
-    root.set_text("method", std::string(name_of(header_.method)));
-    root.set_whole("seed", header_.seed);
+    root.set_text("method", std::string(name_of(request_.method)));
+    root.set_whole("seed", seed_);
     root.set_text("version", JUMPCTL_VERSION);
-    root.write_texts("options", {header_.identity.options});
-    write_problem(root.create("problem"), problem_, header_.identity.problem);
+    root.write_texts("options", {request_.options});
+    write_problem(root.create("problem"), request_.problem);
     root.create("stages").flush();
   });
 }
@@ -153,10 +155,10 @@ void ResultWriter::finish(const Solution& solution, const std::string& summary) 
       const Group ode = root.create("ode");
       write_ranking(ode, solution.ode);
       ode.write("times", solution.ode_path.times, Stored::Real);
-      ode.write("counts", solution.ode_path.counts, Stored::Real, {problem_.species.size()});
+      ode.write("counts", solution.ode_path.counts, Stored::Real, {request_.problem.species.size()});
     }
     if (solution.evaluation)
-      write_evaluation(root.create("evaluation"), problem_, *solution.evaluation, solution.samples);
+      write_evaluation(root.create("evaluation"), request_.problem, *solution.evaluation, solution.samples);
     const Group timings = root.create("timings");
     for (const auto& [phase, seconds] : solution.timings) timings.set_real(phase, seconds);
     root.write_texts("summary", {summary});

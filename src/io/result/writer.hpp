@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "io/result/format.hpp"
+#include "io/result/identity.hpp"
 #include "io/result/hdf5.hpp"
 #include "io/result/output_file.hpp"
 #include "solve/solution.hpp"
@@ -12,15 +12,9 @@ namespace jumpctl::core {
 /// Writes a result file stage by stage. Until `finish`, it is marked incomplete.
 class ResultWriter {
  public:
-  struct Header {
-    RunIdentity identity;
-    Method method = Method::Auto;
-    std::uint64_t seed = 0;
-  };
-
-  /// `output` and `problem` must outlive the writer. Stages appear at the output as they complete,
+  /// `output` and `request` must outlive the writer. Stages appear at the output as they complete,
   /// unless `show_stages` is off because they would displace a finished result.
-  ResultWriter(OutputFile& output, const Problem& problem, Header header, bool show_stages);
+  ResultWriter(OutputFile& output, const RunRequest& request, std::uint64_t seed, bool show_stages);
 
   /// Puts the stages so far at the output.
   void show();
@@ -35,8 +29,8 @@ class ResultWriter {
   void guarded(const Write& write);
 
   OutputFile& output_;
-  const Problem& problem_;
-  Header header_;
+  const RunRequest& request_;
+  std::uint64_t seed_;
   bool show_stages_;
   std::optional<hdf5::Group> file_;
 };

@@ -5,7 +5,7 @@
 #include <cmath>
 
 #include "model/laws.hpp"
-#include "simulate/limit_ode.hpp"
+#include "simulate/ode/limit_ode.hpp"
 #include "solve/evaluation/time_course.hpp"
 #include "solve/monte_carlo/rollout.hpp"
 

@@ -6,6 +6,7 @@
 #include "model/limits.hpp"
 #include "model/timeline.hpp"
 #include "solve/monte_carlo/rollout.hpp"
+#include "simulate/ode/limit_ode.hpp"
 
 namespace jumpctl::core {
 
@@ -82,6 +83,20 @@ std::vector<Moments> time_course(const Run& run, const Policy& policy,
       });
     });
   });
+}
+
+std::vector<Moments> limit_time_course(const Problem& problem, const Policy& policy, const std::vector<double>& times) {
+  const auto choose = [&](std::size_t stage, State counts) { return policy.decide(stage, nearest_counts(counts)).control; };
+  const OdePath path = LimitOde(problem).trace(choose, times);
+  const std::size_t species = problem.species.size();
+  std::vector<Moments> course;
+  for (std::size_t point = 0; point < times.size(); ++point) {
+    const State counts = State(path.counts).subspan(point * species, species);
+    const Scope scope = problem.scope(path.controls[point], counts, times[point]);
+    for (const double count : counts) course.emplace_back().add(count);
+    for (const Formula& formula : problem.observed) course.emplace_back().add(formula.value.evaluate(scope));
+  }
+  return course;
 }
 
 }  // namespace jumpctl::core

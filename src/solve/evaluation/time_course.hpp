@@ -10,18 +10,21 @@
 
 namespace jumpctl::core {
 
-/// The same network with no costs, and with its stages cut off or continued to `end`.
+/// Returns the same network with no costs, and with its stages cut off or continued to `end`.
 Problem network_until(Problem problem, double end);
 
-/// `points` evenly spaced times from the start of the horizon to its end.
+/// Returns `points` evenly spaced times from the start of the horizon to its end.
 std::vector<double> even_points(const Horizon& horizon, std::size_t points);
 
 /// Takes a batch through the horizon, and calls `see(point)` when it stands at each of `times`.
 void visit_times(const Run& run, const Policy& policy, const std::vector<double>& times,
                  PathBatch& batch, const std::function<void(std::size_t)>& see);
 
-/// By time; then the species, and after them what else the problem observes.
+/// Returns a row for each time: the species, and after them what else the problem observes.
 std::vector<Moments> time_course(const Run& run, const Policy& policy,
                                  const std::vector<double>& times, std::size_t trajectories);
+
+/// The same for the limit ODE, as one path. The policy is asked at the nearest whole counts.
+std::vector<Moments> limit_time_course(const Problem& problem, const Policy& policy, const std::vector<double>& times);
 
 }  // namespace jumpctl::core

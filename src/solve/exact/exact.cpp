@@ -10,21 +10,29 @@
 #include "solve/exact/box_stages.hpp"
 #include "solve/exact/offsets.hpp"
 #include "solve/stationary.hpp"
+#include "solve/box/box_sweep.hpp"
+#include "solve/snapshots.hpp"
 
 namespace jumpctl::core {
 namespace {
 
-/// The value has settled when a larger box changes it by less than this share.
+/// The value has settled when a larger box changes it by less than this share, which is well under
+/// the standard error of a default evaluation.
 constexpr double kSettled = 2e-4;
-/// A value can also stand still because the box hides the cost, so the edge must be rare as well.
+/// A value can also stand still because the box hides the cost, so the exit probability must be
+/// under this as well.
 constexpr double kRareExit = 1e-2;
+/// Under this exit probability, a box that could not grow further earns no warning.
 constexpr double kHarmlessExit = 1e-6;
+/// A value that does not change at all may have met no cost yet, so then exits must be this rare.
 constexpr double kNegligibleExit = 1e-9;
+/// Value iteration goes on until its error is past the seven digits that are printed.
 constexpr double kIterationTolerance = 1e-8;
-/// For one array of one cell in one step, on a core with AVX2.
+/// The time to read one array for one cell in one step, on a core with AVX2.
 constexpr double kSecondsPerLoad = 1e-10;
 
-/// The total rate at some of the lattice's cells, its corners among them.
+/// Returns the largest total rate among evenly spaced cells, the first and last corners included.
+/// That is enough for an estimate, and quick on a box that is far too large.
 double sampled_top_rate(const Problem& problem, const Lattice& lattice) {
   constexpr int kSamples = 257;
   std::vector<double> state = problem.start();
@@ -39,7 +47,7 @@ double sampled_top_rate(const Problem& problem, const Lattice& lattice) {
         for (const SubInterval& interval : intervals)
           top = std::max(top, total_propensity(problem, control, state, interval.time));
       } catch (const InputError&) {
-        // It may be out of reach; the survey of the box will tell.
+        // The state may be unreachable; the survey of the box will tell.
       }
     }
   }
@@ -57,7 +65,7 @@ class Growth {
       const std::function<std::optional<std::string>(const Lattice&, const ExactPrice&)>& veto) {
     const DensityBox& given = run_.problem.settings.exact.box;
     run_.progress().begin("pilots");
-    std::optional<Box> next = choose_box(run_, given, solution_.open_loop);
+    std::optional<Box> next = resume_or_compute(run_, "exact first box", [&] { return choose_box(run_, given, solution_.open_loop); });
     for (double previous = NAN;; previous = solution_.value) {
       Lattice lattice(run_.problem, *next);
       const ExactPrice price = price_of_exact(run_, lattice);
@@ -86,7 +94,9 @@ class Growth {
 
   double exit_probability() {
     const auto [entry, is_new] = solution_.figures.try_emplace("edge_probability");
-    if (is_new) entry->second = stages_->exit_probability(solution_.policy);
+    if (is_new) {
+      entry->second = resume_or_compute(run_, "exit probability" + on_states(*box_->states), [&] { return stages_->exit_probability(solution_.policy); });
+    }
     return entry->second;
   }
 
@@ -99,22 +109,14 @@ class Growth {
     solution_.box = lattice.box();
     const BoxStates& box = box_.emplace(run_, std::move(lattice));
     const BoxStages& stages = stages_.emplace(run_, box);
-    solution_.policy.radius = kInfinity;
-    if (run_.problem.horizon.infinite) {
-      const auto backup = [&](const Numbers& cost_to_go) { return stages.backup(0, cost_to_go); };
-      return adopt_fixed_point(run_, box.states,
-                               iterate_values(run_, *box.states, backup, kIterationTolerance),
-                               sink_, solution_);
-    }
-    std::vector<StageTable>& tables = solution_.policy.tables;
-    tables.resize(run_.stages());
-    for (std::size_t stage = run_.stages(); stage-- > 0;) {
-      run_.progress().step("stage", run_.stages() - 1 - stage, run_.stages());
-      run_.comm.profile().open_stage();
-      QValues values = stages.backup(
-          stage, stage + 1 < run_.stages() ? tables[stage + 1].value : stages.terminal_costs());
-      solution_.adopt_stage(run_, stage, box.states, values, sink_);
-    }
+    const auto solve_stage = [&](std::size_t stage) -> SolvedStage {
+      const auto backup = [&](const Numbers& cost_to_go) { return stages.backup(stage, cost_to_go); };
+      if (run_.problem.horizon.infinite)
+        return iterate_values(run_, box.states, backup, kIterationTolerance);
+      if (stage + 1 == run_.stages()) return {box.states, backup(stages.terminal_costs())};
+      return {box.states, backup(solution_.policy.tables[stage + 1].value)};
+    };
+    sweep_box(run_, Method::Exact, box.states, solve_stage, sink_, solution_);
   }
 
   const Run& run_;
@@ -127,9 +129,12 @@ class Growth {
 }  // namespace
 
 ExactPrice price_of_exact(const Run& run, const Lattice& lattice) {
+  // Beside two arrays for each move, a step reads the values and two costs, and writes the values.
   constexpr double kOtherArrays = 4;
-  constexpr double kPoissonTail = 9;     // Standard deviations.
-  constexpr double kStepOverhead = 100;  // Cells.
+  // Poisson weights are negligible from about this many standard deviations past their mean.
+  constexpr double kPoissonTail = 9;
+  // Setting up a step takes about as long as this many cells, which matters on small boxes.
+  constexpr double kStepOverhead = 100;
   const Problem& problem = run.problem;
   std::set<std::vector<Molecules>> jumps;
   for (const Reaction& reaction : problem.reactions) jumps.insert(reaction.equation.jump);
@@ -176,7 +181,8 @@ void solve_exact(const Run& run, StageSink& sink, Solution& solution) {
 
 std::optional<std::string> try_exact(const Run& run, double core_seconds, StageSink& sink,
                                      Solution& solution) {
-  // The first box is rarely the last, and the last needs the chance of its edge too.
+  // The first box is rarely the last, and the last needs its exit probability too, so the first may take
+  // only this share of the time.
   constexpr double kFirstBoxShare = 0.125;
   double spent = 0;
   const auto too_slow = [&](const Lattice& lattice,

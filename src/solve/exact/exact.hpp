@@ -1,4 +1,6 @@
-// The optimal feedback policy on a box that jumps cannot leave.
+// The exact method: the Bellman recursion without sampling error, on a box with a reflecting
+// boundary. Its policy is optimal for that truncated process. It suits a few species at counts in
+// the hundreds. docs/theory/exact.md derives it.
 #pragma once
 
 #include "solve/box/lattice.hpp"
@@ -6,7 +8,7 @@
 
 namespace jumpctl::core {
 
-/// Estimates, for one box.
+/// What solving one box is estimated to take.
 struct ExactPrice {
   double core_seconds = 0;
   double bytes = 0;  ///< On each rank.

@@ -1,10 +1,11 @@
 #include "solve/fitted/feature_choice.hpp"
 
-#include <Eigen/Cholesky>
+
 #include <algorithm>
 
 #include "model/laws.hpp"
 #include "solve/monte_carlo/moments.hpp"
+#include "solve/fitted/normal_equations.hpp"
 
 namespace jumpctl::core {
 namespace {
@@ -13,18 +14,24 @@ using Eigen::Index;
 using Eigen::MatrixXd;
 using Rows = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
 
-/// The spread of the square root of a Poisson count. It also keeps "on" apart from "off".
+/// This is the standard deviation of the square root of a Poisson count. As a floor, it also keeps
+/// "on" apart from "off".
 constexpr double kMinDeviation = 0.5;
-/// In spreads.
+/// A count of 0 that is absorbing lies this many standard deviations further off, so that few fits
+/// take neighbours from both sides of the jump in value there.
 constexpr double kExtinctionGap = 2;
+/// A species that seems not to matter keeps this weight, since it may matter in a way that the
+/// parabolas miss.
 constexpr double kMinRelevance = 0.1;
-
+/// Only the most relevant species get products, squares and linear terms. That caps a fit at 60
+/// terms, which a few hundred neighbours can still determine.
 constexpr std::size_t kMaxInProducts = 6;
 constexpr std::size_t kMaxSquared = 12;
 constexpr std::size_t kMaxLinear = 32;
 
 /// Whether nothing brings the species back from 0, judged in some of the states.
 bool can_die_out(const Problem& problem, const StateSet& states, std::size_t species) {
+  // A source of the species rarely vanishes in many states by chance, so a few are enough.
   constexpr std::size_t kProbes = 16;
   if (states.low()[species] > 0) return false;
   for (const Reaction& reaction : problem.reactions) {
@@ -45,10 +52,11 @@ bool can_die_out(const Problem& problem, const StateSet& states, std::size_t spe
   return true;
 }
 
-/// From 1 down: how much of the Q-values, or of their differences, each species explains in a fit
-/// of one parabola for each.
+/// Returns how much of the Q-values, or of their differences, each species explains in a fit of one
+/// parabola for each. The species that explains most has 1.
 Eigen::ArrayXd relevance(const std::vector<double>& positions, Index species,
                          const QValues& values) {
+  // The ridge only settles species that move together, and is too small to shrink the others.
   constexpr double kRidge = 1e-3;
   const auto count = static_cast<Index>(positions.size()) / species;
   MatrixXd basis(count, 2 * species);
@@ -60,14 +68,14 @@ Eigen::ArrayXd relevance(const std::vector<double>& positions, Index species,
   MatrixXd targets(count, q.cols() + 1);
   targets << q.colwise() - q.rowwise().mean(), q.rowwise().minCoeff();
 
-  const MatrixXd gram = basis.transpose() * basis;
-  const MatrixXd ridge =
-      MatrixXd::Identity(gram.rows(), gram.cols()) * kRidge * static_cast<double>(count);
-  const MatrixXd fit = (gram + ridge).llt().solve(basis.transpose() * targets);
+  MatrixXd gram = inner_products(basis, basis);
+  gram.diagonal().array() += kRidge * static_cast<double>(count);
+  const MatrixXd fit = solve_normal_equations(std::move(gram), inner_products(basis, targets));
+
   Eigen::ArrayXXd explained(species, 2);
   for (Index s = 0; s < species; ++s) {
     const Eigen::ArrayXd parts =
-        (basis.col(s) * fit.row(s) + basis.col(species + s) * fit.row(species + s))
+        (basis.col(s).lazyProduct(fit.row(s)) + basis.col(species + s).lazyProduct(fit.row(species + s)))
             .colwise()
             .squaredNorm();
     explained.row(s) << parts.head(q.cols()).sum(), parts.tail(1);
@@ -85,6 +93,7 @@ Eigen::ArrayXd relevance(const std::vector<double>& positions, Index species,
 }  // namespace
 
 FeatureMap choose_features(const Problem& problem, const StateSet& states, const QValues& values) {
+  // With fewer states, the two coefficients of each species would mostly fit noise.
   constexpr std::size_t kStatesPerSpecies = 16;
   const std::size_t species = states.species();
   FeatureMap features;

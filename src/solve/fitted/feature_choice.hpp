@@ -5,10 +5,10 @@
 
 namespace jumpctl::core {
 
-/// Scales each species by its spread over `states`, and by how much it matters to `values`.
+/// Scales each species by its standard deviation over `states`, and by how much of `values` it explains.
 FeatureMap choose_features(const Problem& problem, const StateSet& states, const QValues& values);
 
-/// The constant, the linear terms of the species that vary, and as many quadratic terms as their
+/// Returns the constant, the linear terms of the species that vary, and as many quadratic terms as their
 /// number allows, in that order.
 std::vector<Monomial> choose_terms(const StateSet& states, const FeatureMap& features);
 

@@ -5,13 +5,16 @@
 #include "solve/fitted/budget.hpp"
 #include "solve/fitted/smoothing.hpp"
 #include "solve/sampled/q_sampling.hpp"
+#include "solve/snapshots.hpp"
 
 namespace jumpctl::core {
 namespace {
 
-/// Past this distance in the chart, whose unit is a species' spread, the open loop takes over.
+/// A state more than this many standard deviations from every sampled state gets the open-loop
+/// control, because the fit is unreliable there.
 constexpr double kFarFromData = 4;
-/// The last iterations of an infinite horizon make the policy, and get this many times the paths.
+/// On an infinite horizon the noise of early iterations is discounted away, and that of the last
+/// few stays in the policy. So those get several times the paths.
 constexpr std::size_t kFinalIterations = 3;
 constexpr double kFinalFactor = 3;
 
@@ -40,69 +43,75 @@ class Rounds {
 
   void solve() {
     solution_.policy.radius = kFarFromData;
+    solution_.figures["rounds"] = static_cast<double>(budgets_.size());
+    if (resume_finished_policy()) return;
     for (const RoundBudget& budget : budgets_)
       all_work_ += budget.paths * static_cast<double>(budget.stages);
     for (round_ = 0; round_ < budgets_.size(); ++round_) {
       const std::vector<VisitedStates> visited =
-          explore(run_, solution_, round_, budgets_[round_].states);
+          resume_or_compute(run_, fmt::format("fitted round {} states", round_), [&] {
+            return explore(run_, solution_, round_, budgets_[round_].states);
+          });
       solution_.policy.tables.resize(visited.size());
-      for (std::size_t step = budgets_[round_].stages; step-- > 0;) {
-        if (run_.problem.horizon.infinite) {
-          iterate(visited.front(), step);
-        } else {
-          sweep_stage(visited[step], step);
-        }
-      }
+      for (std::size_t left = budgets_[round_].stages; left-- > 0;) back_up(visited, left);
     }
-    solution_.figures["rounds"] = static_cast<double>(budgets_.size());
   }
 
  private:
+  /// The earlier rounds are not needed once the last has finished.
+  bool resume_finished_policy() {
+    if (!run_.comm.has_snapshot(stage_step(Method::Fitted, 0))) return false;
+    solution_.policy.tables.resize(run_.problem.horizon.infinite ? 1 : run_.stages());
+    for (std::size_t stage = solution_.policy.tables.size(); stage-- > 0;) {
+      SolvedStage solved;
+      restore(run_.comm.begin_step(stage_step(Method::Fitted, stage)).value(), run_.problem, solved);
+      solution_.adopt_stage(run_, stage, std::move(solved), sink_);
+    }
+    return true;
+  }
+
   [[nodiscard]] bool is_last_round() const { return round_ + 1 == budgets_.size(); }
 
-  [[nodiscard]] Continuation terminal_continuation() const {
+  [[nodiscard]] Continuation continuation_after(std::size_t stage) const {
+    const Horizon& horizon = run_.problem.horizon;
+    const std::vector<StageTable>& tables = solution_.policy.tables;
+    if (horizon.infinite && tables.front().fit) return continue_with(tables.front(), horizon.weight(1));
+    if (stage + 1 < tables.size()) return continue_with(tables[stage + 1], 1);
     return [this](const Successors& successors) {
       run_.simulator.finish(successors.batch, successors.batch.all());
       return std::vector<double>();
     };
   }
 
-  void sweep_stage(const VisitedStates& visited, std::size_t stage) {
-    const bool is_last_stage = stage + 1 == run_.stages();
-    fit(budgets_[round_], visited, stage,
-        is_last_stage ? terminal_continuation()
-                      : continue_with(solution_.policy.tables[stage + 1], 1),
-        is_last_round());
-  }
-
-  void iterate(const VisitedStates& visited, std::size_t remaining) {
+  /// Makes one Bellman backup, after which the round has `left` more. On a finite horizon that is
+  /// the stage's number, and on an infinite one every backup is of stage 0.
+  void back_up(const std::vector<VisitedStates>& visited, std::size_t left) {
+    const bool stationary = run_.problem.horizon.infinite;
+    const std::size_t stage = stationary ? 0 : left;
     RoundBudget budget = budgets_[round_];
-    if (is_last_round() && remaining < kFinalIterations) budget.paths *= kFinalFactor;
-    const StageTable& table = solution_.policy.tables.front();
-    fit(budget, visited, 0,
-        table.fit ? continue_with(table, run_.problem.horizon.weight(1)) : terminal_continuation(),
-        is_last_round() && remaining == 0);
-  }
-
-  void fit(const RoundBudget& budget, const VisitedStates& visited, std::size_t stage,
-           const Continuation& continuation, bool is_final) {
     const double before = work_done_ / all_work_;
-    work_done_ += budgets_[round_].paths;
+    work_done_ += budget.paths;
     run_.progress().part(
         fmt::format("round {} of {}, stage {}", round_ + 1, budgets_.size(), stage), before,
         work_done_ / all_work_);
+    if (stationary && is_last_round() && left < kFinalIterations) budget.paths *= kFinalFactor;
 
     run_.comm.profile().open_stage();
-    StageTable& table = solution_.policy.tables[stage];
+    const bool is_final = is_last_round() && left == stage;
+    const std::string step = is_final ? stage_step(Method::Fitted, stage) : fmt::format("fitted round {} backup {}", round_, left);
+    SolvedStage solved = resume_or_compute(run_, step, [&] { return fit(budget, visited[stage], stage); });
+    ++passes_;
+    if (is_final) return solution_.adopt_stage(run_, stage, std::move(solved), sink_);
+    solution_.policy.tables[stage] = solved.make_table();
+  }
+
+  [[nodiscard]] SolvedStage fit(const RoundBudget& budget, const VisitedStates& visited, std::size_t stage) const {
+    const StageTable& previous = solution_.policy.tables[stage];
     const std::vector<std::size_t> samples =
-        allot_samples(budget, visited, table.fit ? &table : nullptr);
-    Smoothed smoothed = smooth(
-        run_, *visited.states,
-        sample_stage(run_, *visited.states, {stage, passes_++, samples}, continuation).values,
-        samples);
-    table = minimise(visited.states, smoothed.values);
-    table.fit = std::move(smoothed.fit);
-    if (is_final) solution_.store_stage(run_, stage, smoothed.values, sink_);
+        allot_samples(budget, visited, previous.fit ? &previous : nullptr);
+    const SampledStage sampled = sample_stage(run_, *visited.states, {stage, passes_, samples}, continuation_after(stage));
+    Smoothed smoothed = smooth(run_, *visited.states, sampled.values, samples);
+    return {visited.states, std::move(smoothed.values), std::move(smoothed.fit)};
   }
 
   const Run& run_;
@@ -115,16 +124,22 @@ class Rounds {
   double work_done_ = 0;
 };
 
-/// Both run on the same random numbers, and on more of them only if the first leave it open.
-void keep_the_better(const Run& run, StageSink& sink, Solution& solution) {
+/// Returns how much more `policy` costs than `baseline`, on common random numbers.
+Moments measure_loss(const Run& run, const Policy& policy, const Policy& baseline) {
+  // Most fits win clearly, which a few paths show. Only a close case is given more.
   constexpr std::size_t kFirstPaths = 512;
   constexpr std::size_t kMorePaths = 4096;
   constexpr double kClearlyBetter = 3;
+  const Moments loss = compare_policies(run, policy, baseline, kFirstPaths);
+  if (loss.mean <= -kClearlyBetter * loss.standard_error()) return loss;
+  return compare_policies(run, policy, baseline, kMorePaths);
+}
+
+void keep_the_better(const Run& run, StageSink& sink, Solution& solution) {
+  // A fit that is as good as the open loop seems worse by this many standard errors once in 40.
   constexpr double kWorse = 2;
   const Policy open_loop{.open_loop = solution.policy.open_loop};
-  Moments loss = compare_policies(run, solution.policy, open_loop, kFirstPaths);
-  if (loss.mean > -kClearlyBetter * loss.standard_error())
-    loss = compare_policies(run, solution.policy, open_loop, kMorePaths);
+  const Moments loss = resume_or_compute(run, "fitted loss to the open loop", [&] { return measure_loss(run, solution.policy, open_loop); });
   if (loss.mean <= kWorse * loss.standard_error()) return;
   solution.warnings.push_back(
       fmt::format("the fitted policy cost {:.3g} more than the best open loop, so the open loop is "

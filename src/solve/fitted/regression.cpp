@@ -1,15 +1,15 @@
 #include "solve/fitted/regression.hpp"
+#include "solve/fitted/normal_equations.hpp"
 
-#include <Eigen/Cholesky>
 
 namespace jumpctl::core {
 namespace {
 
 using Eigen::Index;
 
-/// Past the last neighbour, so that it too has some weight.
+/// The bandwidth reaches a little past the last neighbour, so that it too has some weight.
 constexpr double kBandwidthFactor = 1.1;
-/// Just enough to settle the directions in which the neighbours do not spread, as across a
+/// The ridge is just enough to settle the directions in which the neighbours do not vary, as across a
 /// conserved total. More would flatten the slopes a little at every stage.
 constexpr double kLinearRidge = 1e-5;
 constexpr double kQuadraticRidge = 1e-4;
@@ -61,17 +61,14 @@ Regression::Regression(const RegressionData& data, std::size_t centre,
 
 Eigen::MatrixXd Regression::solve(std::size_t terms) const {
   const auto size = static_cast<Index>(terms);
-  const Eigen::LLT<Eigen::MatrixXd> factors(gram_.topLeftCorner(size, size));
-  Eigen::MatrixXd coefficients = moments_.topRows(size);
-  for (auto column : coefficients.colwise()) factors.solveInPlace(column);
+  Eigen::MatrixXd coefficients = solve_normal_equations(gram_.topLeftCorner(size, size), moments_.topRows(size));
   coefficients.row(0) += level_;
   return coefficients;
 }
 
 Eigen::VectorXd Regression::influence(std::size_t terms) const {
   const auto size = static_cast<Index>(terms);
-  const Eigen::LLT<Eigen::MatrixXd> factors(gram_.topLeftCorner(size, size));
-  const Eigen::VectorXd first_row = factors.solve(Eigen::VectorXd::Unit(size, 0));
+  const Eigen::VectorXd first_row = solve_normal_equations(gram_.topLeftCorner(size, size), Eigen::VectorXd::Unit(size, 0));
   return (basis_.leftCols(size) * first_row).cwiseProduct(weights_);
 }
 

@@ -12,37 +12,38 @@
 namespace jumpctl::core {
 
 struct RegressionData {
-  const std::vector<double>& positions;  ///< By state, in the chart.
+  const std::vector<double>& positions;  ///< Each state's features.
   const std::vector<Monomial>& terms;
   const QValues& raw;
-  const std::vector<std::size_t>& samples;  ///< By state.
+  const std::vector<std::size_t>& samples;  ///< The paths behind each state.
 };
 
 class Regression {
  public:
-  /// Around the state `centre`, on `neighbours`, nearest first.
+  /// Fits around the state `centre`. `neighbours` must come nearest first.
   Regression(const RegressionData& data, std::size_t centre, std::span<const Neighbour> neighbours);
 
-  /// A column for each control, and a row for each of the first `terms` terms.
+  /// Returns a column for each control, and a row for each of the first `terms` terms.
   [[nodiscard]] Eigen::MatrixXd solve(std::size_t terms) const;
 
-  /// What each neighbour's value contributes to the fit at the centre.
+  /// Returns what each neighbour's value contributes to the fit at the centre.
   [[nodiscard]] Eigen::VectorXd influence(std::size_t terms) const;
-  /// Each neighbour's miss under `coefficients` of one control.
+  /// Returns each neighbour's residual under the `coefficients` of one control.
   [[nodiscard]] Eigen::VectorXd residuals(const Eigen::VectorXd& coefficients,
                                           std::size_t control) const;
 
-  /// They add up to 1.
+  /// The weights add up to 1.
   [[nodiscard]] const Eigen::VectorXd& weights() const { return weights_; }
   [[nodiscard]] double bandwidth() const { return bandwidth_; }
 
  private:
   double bandwidth_;
   Eigen::MatrixXd basis_;
-  Eigen::MatrixXd values_;  ///< Less `level_`.
+  /// The neighbours' Q-values minus the first one's, so that a large common level costs no precision.
+  Eigen::MatrixXd values_;
   Eigen::RowVectorXd level_;
   Eigen::VectorXd weights_;
-  Eigen::MatrixXd gram_;  ///< Its lower half.
+  Eigen::MatrixXd gram_;  ///< Only its lower half is filled.
   Eigen::MatrixXd moments_;
 };
 

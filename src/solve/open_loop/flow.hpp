@@ -4,7 +4,7 @@
 
 #include <span>
 
-#include "simulate/limit_ode.hpp"
+#include "simulate/ode/limit_ode.hpp"
 #include "solve/monte_carlo/moments.hpp"
 #include "solve/run.hpp"
 

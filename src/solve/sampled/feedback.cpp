@@ -5,6 +5,8 @@
 #include "solve/box/box_choice.hpp"
 #include "solve/sampled/q_sampling.hpp"
 #include "solve/stationary.hpp"
+#include "solve/box/box_sweep.hpp"
+#include "solve/snapshots.hpp"
 
 namespace jumpctl::core {
 namespace {
@@ -13,9 +15,9 @@ namespace {
 constexpr std::size_t kMaxRedraws = 8;
 /// Moves a redraw's sample number past that of any first draw.
 constexpr std::uint64_t kRedrawStride = std::uint64_t{1} << 40U;
-/// Of the value iteration: far below the sampling error.
+/// Value iteration stops at this relative error, which is far below the sampling error.
 constexpr double kTolerance = 1e-6;
-/// A stored path is its cost, where it landed, and whether it was redrawn.
+/// A stored path is its cost, its successor state, and whether it was redrawn.
 constexpr std::size_t kRecordLength = 3;
 
 /// Draws again each path that ended outside the box. Returns 1 for those, and 0 for the others.
@@ -39,10 +41,11 @@ std::vector<double> redraw(const Run& run, const Successors& successors) {
   return redrawn;
 }
 
-/// Each returns the share of paths redrawn.
-double sweep_backward(const Run& run, const std::shared_ptr<const StateSet>& states,
-                      std::size_t samples, StageSink& sink, Solution& solution) {
-  solution.policy.tables.resize(run.stages());
+constexpr const char* kRedrawnShare = "redrawn_share";
+
+/// `policy` must have the tables of the later stages.
+SolvedStage sample_box_stage(const Run& run, const std::shared_ptr<const StateSet>& states,
+                             std::size_t samples, const Policy& policy, std::size_t stage) {
   const auto continuation = [&](const Successors& successors) {
     std::vector<double> redrawn = redraw(run, successors);
     PathBatch& batch = successors.batch;
@@ -51,25 +54,17 @@ double sweep_backward(const Run& run, const std::shared_ptr<const StateSet>& sta
     } else {
       for (const PathIndex path : batch.all())
         batch[path].cost +=
-            solution.policy.decide(successors.stage + 1, batch.state(path)).value.value();
+            policy.decide(successors.stage + 1, batch.state(path)).value.value();
     }
     return redrawn;
   };
-  Moments redrawn;
-  for (std::size_t stage = run.stages(); stage-- > 0;) {
-    run.progress().step("stage", run.stages() - 1 - stage, run.stages());
-    run.comm.profile().open_stage();
-    SampledStage sampled =
-        sample_stage(run, *states, StageSampling::even(*states, stage, samples), continuation);
-    solution.adopt_stage(run, stage, states, sampled.values, sink);
-    redrawn.add(sampled.figure);
-  }
-  return redrawn.mean;
+  SampledStage sampled =
+      sample_stage(run, *states, StageSampling::even(*states, stage, samples), continuation);
+  return {.states = states, .values = std::move(sampled.values), .figures = {{kRedrawnShare, sampled.figure}}};
 }
 
 /// The paths are drawn once, so the iteration has a true fixed point.
-double iterate(const Run& run, const std::shared_ptr<const StateSet>& states, std::size_t samples,
-               StageSink& sink, Solution& solution) {
+SolvedStage iterate(const Run& run, const std::shared_ptr<const StateSet>& states, std::size_t samples) {
   const Numbers records =
       record_stage(run, *states, samples, kRecordLength, [&](const Successors& successors) {
         const std::vector<double> redrawn = redraw(run, successors);
@@ -87,10 +82,11 @@ double iterate(const Run& run, const std::shared_ptr<const StateSet>& states, st
       return record[0] + cost_to_go[static_cast<std::size_t>(record[1])];
     });
   };
-  adopt_fixed_point(run, states, iterate_values(run, *states, backup, kTolerance), sink, solution);
+  SolvedStage solved = iterate_values(run, states, backup, kTolerance);
   Moments redrawn;
   for (std::size_t i = 2; i < records.size(); i += kRecordLength) redrawn.add(records[i]);
-  return redrawn.mean;
+  solved.figures[kRedrawnShare] = redrawn.mean;
+  return solved;
 }
 
 }  // namespace
@@ -99,7 +95,7 @@ void solve_feedback(const Run& run, StageSink& sink, Solution& solution) {
   const FeedbackSettings& settings = run.problem.settings.feedback;
   const bool stationary = run.problem.horizon.infinite;
   run.progress().begin("pilots");
-  Lattice lattice(run.problem, choose_box(run, settings.box, solution.open_loop));
+  Lattice lattice(run.problem, resume_or_compute(run, "feedback box", [&] { return choose_box(run, settings.box, solution.open_loop); }));
   const auto samples_for = [&](double states) {
     return settings.samples.value_or(default_samples(stationary ? 1 : run.stages(), states));
   };
@@ -115,12 +111,14 @@ void solve_feedback(const Run& run, StageSink& sink, Solution& solution) {
   const std::size_t samples = samples_for(static_cast<double>(box.states->size()));
 
   run.progress().begin("sweep");
-  solution.policy.radius = kInfinity;
-  const double redrawn =
-      (stationary ? iterate : sweep_backward)(run, box.states, samples, sink, solution);
+  const auto solve_stage = [&](std::size_t stage) {
+    return stationary ? iterate(run, box.states, samples) : sample_box_stage(run, box.states, samples, solution.policy, stage);
+  };
+  sweep_box(run, Method::Feedback, box.states, solve_stage, sink, solution);
   solution.box = box.lattice.box();
   solution.figures["samples"] = static_cast<double>(samples);
-  solution.figures["redrawn_share"] = redrawn;
+  // Stages that were recovered from an unfinished result do not know their share.
+  solution.figures.try_emplace(kRedrawnShare, NAN);
 }
 
 }  // namespace jumpctl::core

@@ -1,3 +1,5 @@
+// The feedback method: the Bellman recursion on every state of a box, with Q-values estimated by
+// Monte Carlo. It suits small boxes, and comparisons with the paper.
 #pragma once
 
 #include "solve/solution.hpp"

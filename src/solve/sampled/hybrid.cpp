@@ -3,6 +3,7 @@
 #include "solve/monte_carlo/rollout.hpp"
 #include "solve/sampled/adaptive_sets.hpp"
 #include "solve/sampled/q_sampling.hpp"
+#include "solve/snapshots.hpp"
 
 namespace jumpctl::core {
 namespace {
@@ -33,7 +34,7 @@ void solve_hybrid(const Run& run, StageSink& sink, Solution& solution) {
   const HybridSettings& settings = run.problem.settings.hybrid;
   run.progress().begin("pilots");
   const std::vector<Sequence> policies = good_policies(solution.open_loop, settings);
-  const auto sets = adaptive_sets(run, policies);
+  const StateSets sets = resume_or_compute(run, "hybrid states", [&] { return adaptive_sets(run, policies); });
   solution.figures["good_policies"] = static_cast<double>(policies.size());
 
   // Every trajectory starts with the one decision of stage 0, so that gets the most samples.
@@ -52,20 +53,21 @@ void solve_hybrid(const Run& run, StageSink& sink, Solution& solution) {
   Policy& policy = solution.policy;
   policy.radius = settings.near * run.problem.size;
   policy.tables.resize(run.stages());
+  const Continuation continuation = [&](const Successors& successors) {
+    run_to_stopping_index(run, policy, successors);
+    return std::vector<double>();
+  };
   double done = 0;
   for (std::size_t stage = run.stages(); stage-- > 0; done += work(stage)) {
     run.comm.profile().open_stage();
     run.progress().part(fmt::format("stage {}, {} states", stage, sets[stage]->size()),
                         done / all_work, (done + work(stage)) / all_work);
-    QValues values =
-        sample_stage(run, *sets[stage], StageSampling::even(*sets[stage], stage, samples(stage)),
-                     [&](const Successors& successors) {
-                       run_to_stopping_index(run, policy, successors);
-                       return std::vector<double>();
-                     })
-            .values;
-    solution.adopt_stage(run, stage, sets[stage], values, sink);
-  }
+    const auto solve_stage = [&] {
+      const StageSampling sampling = StageSampling::even(*sets[stage], stage, samples(stage));
+      return SolvedStage{sets[stage], sample_stage(run, *sets[stage], sampling, continuation).values};
+    };
+    solution.adopt_stage(run, stage, resume_or_compute(run, stage_step(Method::Hybrid, stage), solve_stage), sink);
+}
 }
 
 }  // namespace jumpctl::core

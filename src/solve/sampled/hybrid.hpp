@@ -1,3 +1,5 @@
+// The hybrid method: feedback on the states near the best open-loop sequences' paths, and the best
+// sequence elsewhere. Its state sets grow slowly with N, where a box grows as a power of it.
 #pragma once
 
 #include "solve/solution.hpp"

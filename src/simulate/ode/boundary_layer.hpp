@@ -1,0 +1,18 @@
+// Where a rate jumps with the state, the solution may slide along the jump, pushed toward it from
+// both sides. No step then meets a tolerance. Spreading each jump over a thin boundary layer makes
+// the system merely stiff, and as the layer thins its solution tends to that of Filippov
+// (Differential Equations with Discontinuous Righthand Sides, 1988).
+#pragma once
+
+#include "model/expression.hpp"
+
+namespace jumpctl::core {
+
+/// Whether the expression reads a count, and has an operation that can jump.
+bool may_jump_with_state(const Expression& expression);
+
+/// Evaluates with each comparison, floor and ceiling turned into a ramp, as wide as a change of the
+/// counts by the share `layer` of their scale. Outside the ramps the value is the plain one.
+double evaluate_smoothly(const Expression& expression, const Scope& scope, double layer);
+
+}  // namespace jumpctl::core

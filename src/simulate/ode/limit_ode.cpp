@@ -1,0 +1,210 @@
+#include "simulate/ode/limit_ode.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "model/events.hpp"
+#include "model/laws.hpp"
+#include "simulate/ode/integrator.hpp"
+
+namespace jumpctl::core {
+namespace {
+
+/// The boundary layer is this many tolerances wide, so that the integrator can resolve it.
+constexpr double kTolerancesPerLayer = 500;
+/// Below this many molecules, errors are absolute rather than relative.
+constexpr double kCountScale = 1e-3;
+/// A cost may switch on for a while, which a long step through a quiet state would miss.
+constexpr double kMinStepsPerInterval = 16;
+/// Crossing a jump in a rate takes some dozen steps. Far more than that means sliding along it.
+constexpr std::size_t kStepsBeforeSmoothing = 1000;
+/// These two limits are reached in seconds, and only by a solution that does not get anywhere.
+constexpr std::size_t kMaxSteps = 2'000'000;
+constexpr int kMaxTriggerChanges = 1000;
+
+void clamp_to_bounds(const Problem& problem, std::span<double> counts) {
+  for (std::size_t s = 0; s < counts.size(); ++s)
+    counts[s] = std::clamp(counts[s], problem.species[s].min, problem.species[s].max);
+}
+
+/// Returns the first time of the path that has no counts yet.
+double next_time(const OdePath& path) {
+  return path.controls.size() < path.times.size() ? path.times[path.controls.size()] : kInfinity;
+}
+
+void add_point(OdePath& path, State counts, std::size_t control) {
+  path.counts.insert(path.counts.end(), counts.begin(), counts.end());
+  path.controls.push_back(control);
+}
+
+/// Takes the counts through one sub-interval under one control, and fires the events that they
+/// trigger. The unknowns are the counts, and then the integral of the running cost.
+class IntervalFlow {
+ public:
+  IntervalFlow(const Problem& problem, const VectorField& field, double tolerance, std::size_t control,
+               const SubInterval& interval, OdePath& path)
+      : problem_(problem), field_(field), control_(control), interval_(interval), path_(path),
+        counts_(problem.species.size()), scope_(problem.scope(control, counts_, interval.time)) {
+    system_ = {.slope = [this](auto... arguments) { write_slope(arguments...); },
+               .scale = std::vector(counts_.size() + 1, kCountScale),
+               .tolerance = tolerance,
+               .end = interval.to,
+               .max_step = (interval.to - interval.from) / kMinStepsPerInterval};
+  }
+
+  /// Returns the integral of the running cost.
+  double run(std::vector<double>& counts) {
+    OdeState state{counts, interval_.from};
+    state.y.push_back(0);
+    check(state);
+    const double cost_scale = std::fabs(cost_at(state.t)) * (interval_.to - interval_.from);
+    if (cost_scale > 0) system_.scale.back() = cost_scale;
+    for (int changes = 0; state.t < interval_.to; ++changes) {
+      if (changes == kMaxTriggerChanges)
+        refuse(problem_.where, "in the limit ODE the events' triggers change without end near t={:g}", state.t);
+      run_to_trigger_change(state, counts);
+      const std::span<double> reached(state.y.data(), counts.size());
+      clamp_to_bounds(problem_, reached);
+      fire_after_move(problem_, control_, interval_.time, counts, reached, Counts::Real);
+      counts.assign(reached.begin(), reached.end());
+    }
+    return state.y.back();
+  }
+
+ private:
+  /// The laws only ever see counts within bounds. This puts those of `y` where `scope_` reads them.
+  State load_counts(std::span<const double> y) {
+    std::copy_n(y.begin(), counts_.size(), counts_.begin());
+    clamp_to_bounds(problem_, counts_);
+    return counts_;
+  }
+
+  [[nodiscard]] double cost_at(double time) const {
+    return field_.running_cost({counts_, scope_.parameters, scope_.size, time}, jumps_);
+  }
+
+  void write_slope(std::span<const double> y, std::span<double> slope, double time) {
+    load_counts(y);
+    field_.drift(scope_, slope, jumps_);
+    slope.back() = cost_at(time);
+  }
+
+  void check(const OdeState& state) {
+    const State counts = load_counts(state.y);
+    check_population_limit(problem_, counts);
+    field_.check_rates(control_, counts, interval_.time);
+    running_cost(problem_, control_, counts, state.t);
+  }
+
+  [[nodiscard]] bool triggers_differ(State before, State after) const {
+    return any_trigger_differs(problem_, problem_.scope(control_, before, interval_.time),
+                               problem_.scope(control_, after, interval_.time));
+  }
+
+  /// Stops at the end, or just after the first moment at which a trigger differs from `before`.
+  void run_to_trigger_change(OdeState& state, State before) {
+    std::optional<Integrator> integrator(std::in_place, system_, state);
+    for (std::size_t steps = 1; state.t < interval_.to; ++steps) {
+      const double from = state.t;
+      const bool moved = steps < kMaxSteps && integrator->step(state);
+      const bool changed = moved && triggers_differ(before, state.y);
+      if (changed) locate_trigger_change(*integrator, before, from, state);
+      while (next_time(path_) < state.t)
+        add_point(path_, load_counts(integrator->interpolate(next_time(path_))), control_);
+      check(state);
+      if (changed) return;
+      if (jumps_ == Jumps::Sharp && field_.has_jumps() && (!moved || steps == kStepsBeforeSmoothing)) {
+        jumps_ = Jumps::Smoothed;
+        integrator.emplace(system_, state);
+      } else if (!moved) {
+        refuse(problem_.where, "the limit ODE cannot be integrated past t={:g}, near the state {}",
+               state.t, problem_.describe(counts_));
+      }
+    }
+  }
+
+  /// Bisects the last step down to rounding, and leaves `state` on the later side.
+  void locate_trigger_change(const Integrator& integrator, State before, double unchanged, OdeState& state) const {
+    for (double t = std::midpoint(unchanged, state.t); t != unchanged && t != state.t;
+         t = std::midpoint(unchanged, state.t)) {
+      if (std::vector<double> y = integrator.interpolate(t); triggers_differ(before, y)) {
+        state = {std::move(y), t};
+      } else {
+        unchanged = t;
+      }
+    }
+  }
+
+  const Problem& problem_;
+  const VectorField& field_;
+  std::size_t control_;
+  SubInterval interval_;
+  OdePath& path_;
+  std::vector<double> counts_;
+  Scope scope_;
+  OdeSystem system_;
+  Jumps jumps_ = Jumps::Sharp;
+};
+
+}  // namespace
+
+LimitOde::LimitOde(const Problem& problem, double tolerance)
+    : problem_(problem), tolerance_(tolerance), field_(problem, kTolerancesPerLayer * tolerance) {}
+
+OdePoint LimitOde::start() const {
+  OdePoint point;
+  for (const Species& species : problem_.species)
+    point.counts.push_back(species.density ? *species.density * problem_.size : species.start);
+  if (!problem_.start_after_events.empty()) point.counts = problem_.start();
+  clamp_to_bounds(problem_, point.counts);
+  return point;
+}
+
+void LimitOde::run_stage(OdePoint& point, std::size_t control, std::size_t stage) const {
+  const Horizon& horizon = problem_.horizon;
+  const double entry = stage_cost(problem_, control, point.counts, horizon.times[stage]);
+  OdePath no_points;
+  point.cost += horizon.weight(stage) * (entry + advance(point.counts, control, stage, no_points));
+  check_cost_limit(problem_, point.cost);
+}
+
+OdePath LimitOde::trace(const ControlChoice& choose, std::vector<double> times) const {
+  std::vector<double> counts = start().counts;
+  OdePath path{std::move(times)};
+  for (std::size_t stage = 0; stage < problem_.horizon.stages(); ++stage)
+    advance(counts, choose(stage, counts), stage, path);
+  return path;
+}
+
+OdePath LimitOde::trace(const Sequence& controls, std::size_t points_per_stage) const {
+  const std::vector<double>& switches = problem_.horizon.times;
+  std::vector<double> times{switches.front()};
+  for (std::size_t stage = 0; stage < controls.size(); ++stage) {
+    for (std::size_t i = 1; i <= points_per_stage; ++i) {
+      times.push_back(std::lerp(switches[stage], switches[stage + 1],
+                                static_cast<double>(i) / static_cast<double>(points_per_stage)));
+    }
+  }
+  return trace([&](std::size_t stage, State /*counts*/) { return controls[stage]; }, times);
+}
+
+// A point at the time T sees the events on t >= T, which fire in an instant of no length, and not
+// those on t > T, which fire as the next stretch of time begins.
+double LimitOde::advance(std::vector<double>& counts, std::size_t control, std::size_t stage, OdePath& path) const {
+  const auto add_points_up_to = [&](double time) {
+    while (next_time(path) <= time) add_point(path, counts, control);
+  };
+  const std::vector<double>& switches = problem_.horizon.times;
+  double cost = 0;
+  for (const SubInterval& interval : sub_intervals(problem_, switches[stage], switches[stage + 1])) {
+    const bool has_length = interval.to > interval.from;
+    if (has_length) add_points_up_to(interval.from);
+    if (interval.enters) fire_on_entering(problem_, control, interval.epoch, counts, Counts::Real);
+    if (has_length) cost += IntervalFlow(problem_, field_, tolerance_, control, interval, path).run(counts);
+  }
+  add_points_up_to(switches[stage + 1]);
+  return cost;
+}
+
+}  // namespace jumpctl::core

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <string_view>
+
+namespace jumpctl::core {
+
+enum class Method : std::uint8_t { Auto, Ode, OpenLoop, Feedback, Hybrid, Fitted, Exact };
+
+inline constexpr std::array<std::string_view, 7> kMethodNames{
+    "auto", "ode", "open-loop", "feedback", "hybrid", "fitted", "exact"};
+
+inline std::string_view name_of(Method method) {
+  return kMethodNames.at(static_cast<std::size_t>(method));
+}
+
+}  // namespace jumpctl::core

@@ -1,0 +1,59 @@
+// The steps of a run, and the snapshots that keep their outcomes from release to release.
+// docs/reference/checkpoints.md lists the names, types and arrays, which are a stored format.
+#pragma once
+
+#include <string>
+#include <type_traits>
+
+#include "solve/box/lattice.hpp"
+#include "solve/fitted/exploration.hpp"
+#include "solve/method.hpp"
+#include "solve/open_loop/ranking.hpp"
+#include "solve/solved_stage.hpp"
+
+namespace jumpctl::core {
+
+inline constexpr const char* kOdeRankingStep = "ode ranking";
+inline constexpr const char* kOpenLoopRankingStep = "open-loop ranking";
+
+/// Names the step that finishes a stage of the delivered policy.
+std::string stage_step(Method method, std::size_t stage);
+
+/// Returns what to add to the name of a step whose outcome holds on these states alone.
+std::string on_states(const StateSet& states);
+
+using StateSets = std::vector<std::shared_ptr<const StateSet>>;
+
+Snapshot to_snapshot(double number);
+Snapshot to_snapshot(const Moments& moments);
+Snapshot to_snapshot(const Box& box);
+Snapshot to_snapshot(const Ranking& ranking);
+Snapshot to_snapshot(const StateSets& sets);
+Snapshot to_snapshot(const std::vector<VisitedStates>& sets);
+Snapshot to_snapshot(const SolvedStage& stage);
+
+/// Each throws InputError if the snapshot has another type, a later version, or arrays that do not
+/// fit the problem.
+void restore(const Snapshot& snapshot, const Problem& problem, double& number);
+void restore(const Snapshot& snapshot, const Problem& problem, Moments& moments);
+void restore(const Snapshot& snapshot, const Problem& problem, Box& box);
+void restore(const Snapshot& snapshot, const Problem& problem, Ranking& ranking);
+void restore(const Snapshot& snapshot, const Problem& problem, StateSets& sets);
+void restore(const Snapshot& snapshot, const Problem& problem, std::vector<VisitedStates>& sets);
+void restore(const Snapshot& snapshot, const Problem& problem, SolvedStage& stage);
+
+/// Returns the outcome of `step` from the checkpoint, or else computes and keeps it. Steps do not
+/// nest, and `compute` must have no other effect, since a resumed run may never call it.
+template <typename Compute>
+auto resume_or_compute(const Run& run, const std::string& step, const Compute& compute) {
+  std::invoke_result_t<Compute> outcome{};
+  if (const std::optional<Snapshot> kept = run.comm.begin_step(step)) {
+    restore(*kept, run.problem, outcome);
+  } else {
+    outcome = compute();
+    run.comm.end_step([&] { return to_snapshot(outcome); });
+  }
+  return outcome;
+}
+
+}  // namespace jumpctl::core
