@@ -8,10 +8,11 @@
 
 namespace jumpctl::core {
 
-/// Square roots make the noise of a count about the same at every size.
+/// Maps counts to scaled square roots, which makes Poisson-like noise about the same at every size.
 struct FeatureMap {
   std::vector<double> scales;
-  /// How much further a count of 0 lies from 1. It sets extinction apart from being rare.
+  /// How far below 0 a count of 0 is placed, by species. This sets extinction apart from being
+  /// rare.
   std::vector<double> gaps;
 
   void place(State state, std::span<double> position) const {
@@ -19,7 +20,7 @@ struct FeatureMap {
       position[s] = scales[s] * (state[s] > 0 ? std::sqrt(state[s]) : -gaps[s]);
   }
 
-  /// A row for each row of `counts`.
+  /// Returns the position of each row of `counts`.
   [[nodiscard]] std::vector<double> place_all(const std::vector<double>& counts) const {
     std::vector<double> positions(counts.size());
     for (std::size_t first = 0; first < counts.size(); first += scales.size()) {

@@ -7,7 +7,11 @@
 namespace jumpctl::core {
 namespace {
 
+/// One polynomial alone would jump between neighbouring states. Each is smoothed already, so more
+/// than a few would only slow the look-up that ends every sampled path.
 constexpr std::size_t kBlended = 3;
+/// The weights vanish just beyond the first state left out, so that a tie cannot make them all 0.
+constexpr double kCutoffFactor = 1.001;
 
 }  // namespace
 
@@ -32,21 +36,21 @@ double LocalFit::predict(State state, std::span<double> q) const {
   std::span<Neighbour> near = index_.search(position, kInfinity, storage);
   const double nearest = std::sqrt(near.front().squared_distance);
   const double limit =
-      near.size() > kBlended ? 1.001 * std::sqrt(near.back().squared_distance) : kInfinity;
+      near.size() > kBlended ? kCutoffFactor * std::sqrt(near.back().squared_distance) : kInfinity;
   near = near.first(nearest == 0 ? 1 : std::min(near.size(), kBlended));
   std::fill(q.begin(), q.end(), 0);
   double total = 0;
   for (const auto& [squared_distance, index] : near) {
     const double distance = std::sqrt(squared_distance);
     const double closeness = nearest == 0 ? 1 : 1 / distance - 1 / limit;
-    const double bend =
+    const double damping =
         distance > polynomials_.bandwidths[index] ? polynomials_.bandwidths[index] / distance : 1;
     offset[0] = 1;
     for (std::size_t s = 0; s < species; ++s)
       offset[s + 1] = position[s] - positions_[index * species + s];
     for (std::size_t t = 0; t < terms.size(); ++t)
       basis[t] =
-          offset[terms[t].first] * offset[terms[t].second] * (terms[t].first == 0 ? 1 : bend);
+          offset[terms[t].first] * offset[terms[t].second] * (terms[t].first == 0 ? 1 : damping);
     for (std::size_t control = 0; control < controls_; ++control) {
       const double* coefficients =
           &polynomials_.coefficients[(index * controls_ + control) * terms.size()];

@@ -1,5 +1,6 @@
-// Q-values between the states of a table: each state carries a polynomial for each control, and the
-// nearest few are blended (Franke and Nielson's modified Shepard method).
+// Interpolates Q-values between the states of a table. Each state carries a polynomial for each
+// control, and those of the nearest few states are blended by inverse distance. This is the
+// modified Shepard method of Franke and Nielson (Int. J. Numer. Methods Eng. 15, 1691, 1980).
 #pragma once
 
 #include <vector>
@@ -14,8 +15,9 @@ struct LocalPolynomials {
   FeatureMap features;
   std::vector<Monomial> terms;
   std::vector<double> coefficients;  ///< By state, control and term.
-  std::vector<double>
-      bandwidths;  ///< By state: how far its data went. Past that it grows linearly.
+  /// For each state, how far the data of its fit extend. Beyond that its quadratic terms are
+  /// damped to grow only linearly, since they extrapolate badly.
+  std::vector<double> bandwidths;
 };
 
 class LocalFit {
@@ -25,7 +27,7 @@ class LocalFit {
   [[nodiscard]] const LocalPolynomials& polynomials() const { return polynomials_; }
   [[nodiscard]] std::size_t controls() const { return controls_; }
 
-  /// Writes each control's Q-value, and returns the chart's distance to the nearest state.
+  /// Writes each control's Q-value, and returns the distance to the nearest state in feature space.
   double predict(State state, std::span<double> q) const;
 
  private:

@@ -33,7 +33,7 @@ class Nearest {
 
   [[nodiscard]] std::size_t size() const { return count_; }
   [[nodiscard]] bool full() const { return count_ == found_.size(); }
-  /// A little wide, so that the tree also offers the points that tie.
+  /// The radius is slightly enlarged, so that the tree also offers the points that tie.
   [[nodiscard]] double worstDist() const {
     return worst_ * (1 + 1e-12) + std::numeric_limits<double>::min();
   }
@@ -41,25 +41,26 @@ class Nearest {
   bool addPoint(double squared_distance, std::size_t index) {
     const Neighbour candidate{squared_distance, index};
     if (squared_distance > worst_) return true;
-    if (found_.size() <= kFew) {
+    if (found_.size() <= kMaxInsertionSort) {
       insert(candidate);
     } else {
-      // Sorting many on arrival would be quadratic, so they pile up and are weeded in bulk.
-      pile_.push_back(candidate);
-      if (pile_.size() == (full() ? 2 : 1) * found_.size()) weed();
+      // Sorting many on arrival would be quadratic, so they are collected and pruned in bulk.
+      candidates_.push_back(candidate);
+      if (candidates_.size() == (full() ? 2 : 1) * found_.size()) prune();
     }
     return true;
   }
 
   void sort() {
-    if (pile_.empty()) return;
-    weed();
-    std::sort(pile_.begin(), pile_.end());
-    std::copy(pile_.begin(), pile_.end(), found_.begin());
+    if (candidates_.empty()) return;
+    prune();
+    std::sort(candidates_.begin(), candidates_.end());
+    std::copy(candidates_.begin(), candidates_.end(), found_.begin());
   }
 
  private:
-  static constexpr std::size_t kFew = 24;
+  /// Insertion is cheapest for the few neighbours of a look-up, but not for the hundreds of a fit.
+  static constexpr std::size_t kMaxInsertionSort = 24;
 
   void insert(const Neighbour& candidate) {
     if (full() && !(candidate < found_.back())) return;
@@ -69,15 +70,16 @@ class Nearest {
     if (full()) worst_ = found_.back().squared_distance;
   }
 
-  void weed() {
-    count_ = std::min(pile_.size(), found_.size());
-    std::nth_element(pile_.begin(), pile_.begin() + static_cast<std::ptrdiff_t>(count_ - 1),
-                     pile_.end());
-    pile_.resize(count_);
-    if (full()) worst_ = pile_.back().squared_distance;
+  void prune() {
+    count_ = std::min(candidates_.size(), found_.size());
+    std::nth_element(candidates_.begin(),
+                     candidates_.begin() + static_cast<std::ptrdiff_t>(count_ - 1),
+                     candidates_.end());
+    candidates_.resize(count_);
+    if (full()) worst_ = candidates_.back().squared_distance;
   }
 
-  std::vector<Neighbour> pile_;
+  std::vector<Neighbour> candidates_;
   std::span<Neighbour> found_;
   double worst_;
   std::size_t count_ = 0;

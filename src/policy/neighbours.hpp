@@ -17,7 +17,7 @@ struct Neighbour {
   }
 };
 
-/// A k-d tree. Among points at the same distance the lower index comes first, so answers do not
+/// A k-d tree. Among points at the same distance the lower index comes first, so results do not
 /// depend on how the tree was built.
 class NeighbourIndex {
  public:

@@ -1,4 +1,4 @@
-// "Which control here?"
+// A policy gives the control to apply at a stage and a state.
 #pragma once
 
 #include <algorithm>
@@ -12,6 +12,7 @@
 
 namespace jumpctl::core {
 
+/// Where a decision came from: the state's own row, nearby states, or the open-loop sequence.
 enum class Source : std::uint8_t { Table, Near, OpenLoop };
 
 inline constexpr std::array<std::string_view, 3> kSourceNames{"table", "near", "open_loop"};
@@ -23,16 +24,16 @@ inline std::string_view name_of(Source source) {
 struct Decision {
   std::size_t control = 0;
   Source source = Source::OpenLoop;
-  std::optional<double> value;  ///< The solver's cost from here on; the open loop has none.
+  std::optional<double> value;  ///< The solver's cost-to-go; the open loop has none.
 };
 
 /// A state in its stage's table takes the table's control. Any other takes that of the nearest
 /// state within `radius`, or the best by the table's fit if it has one. With no state that near, it
-/// takes the open loop's.
+/// takes the open-loop control.
 struct Policy {
   Sequence open_loop;
   std::vector<StageTable> tables;  ///< None, one for each stage, or one that serves all stages.
-  double radius = 0;               ///< In counts, or in a fit's chart.
+  double radius = 0;               ///< In counts, or in feature space if there is a fit.
 
   /// Both treat a stage past the last as the last.
   [[nodiscard]] const StageTable& table(std::size_t stage) const {

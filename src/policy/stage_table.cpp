@@ -6,6 +6,8 @@
 namespace jumpctl::core {
 
 bool is_tie(double a, double b) {
+  // This leaves room for the rounding of long sums, about 1e5 units in the last place, and is far
+  // below any difference that a method can resolve.
   constexpr double kRounding = 1e-11;
   return a == b || std::fabs(a - b) <= kRounding * std::min(std::fabs(a), std::fabs(b));
 }

@@ -10,7 +10,7 @@
 
 namespace jumpctl::core {
 
-/// Costs that differ by no more than rounding can explain.
+/// Whether two costs differ by no more than rounding can explain.
 bool is_tie(double a, double b);
 
 /// The cheapest control; of several that tie, the first. Every method chooses by this rule.
@@ -34,7 +34,7 @@ struct StageTable {
   std::shared_ptr<const StateSet> states;
   std::vector<double> value;
   std::vector<std::uint32_t> policy;
-  std::shared_ptr<const LocalFit> fit;  ///< Of the fitted method alone.
+  std::shared_ptr<const LocalFit> fit;  ///< Only the fitted method has one.
 };
 
 /// Takes the minimum over the controls. Values that tie with it are made equal to it, so that the

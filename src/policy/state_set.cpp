@@ -54,7 +54,7 @@ std::optional<std::size_t> StateSet::find(State state) const {
 
 std::optional<std::size_t> StateSet::nearest(State state, double radius) const {
   if (counts_.empty()) return std::nullopt;
-  // A radius such as 0.02 N is meant to reach a whole molecule, however it was rounded.
+  // A radius such as 0.02 N must include a whole count on its boundary, however it was rounded.
   const double squared_radius = radius * radius * (1 + 1e-9);
   // No state is nearer than the nearest point of the box around them, so full boxes need no tree.
   std::vector<double> clamped(species_);

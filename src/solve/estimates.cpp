@@ -12,10 +12,11 @@
 namespace jumpctl::core {
 namespace {
 
-/// The program and its libraries.
+/// The memory of the program and its libraries, before any table.
 constexpr double kBaseBytes = 25e6;
+/// The greedy sequence only places the boxes, so a few paths are enough to choose it.
 constexpr std::size_t kPilotPaths = 8;
-/// To put the exact method on the same scale.
+/// The rough speed of the SSA on one core. It converts the exact method's seconds into events.
 constexpr double kEventsPerSecond = 2e8;
 
 double table_bytes(const Run& run, double states) {
@@ -32,6 +33,7 @@ Estimate estimate_open_loop(const Run& run, double path_work) {
       run.problem.settings.open_loop.trajectories.value_or(effort.trajectories));
   const double first_round = std::min(sequences, static_cast<double>(effort.max_sequences)) *
                              static_cast<double>(effort.block);
+  // Sequences share their common prefixes, which is taken to halve the first round.
   return {
       Method::OpenLoop, 0,
       (first_round / 2 + std::min(sequences, static_cast<double>(effort.places)) * trajectories) *
@@ -55,8 +57,9 @@ Estimate estimate_fitted(const Run& run, double max_states, double path_work) {
     estimate.work += paths * static_cast<double>(run.controls() * round.stages) *
                      (path_work / static_cast<double>(run.stages()) + kPathOverhead);
   }
+  constexpr std::size_t kMaxFitTerms = 60;  // The most that `choose_terms` returns.
   const std::size_t terms =
-      std::min<std::size_t>((run.species() + 1) * (run.species() + 2) / 2, 60);
+      std::min<std::size_t>((run.species() + 1) * (run.species() + 2) / 2, kMaxFitTerms);
   estimate.bytes =
       table_bytes(run, estimate.states) +
       estimate.states * sizeof(double) * static_cast<double>(run.stages() * run.controls() * terms);

@@ -10,14 +10,24 @@
 namespace jumpctl::core {
 namespace {
 
+/// A feedback policy mixes good sequences, so the box must cover more than the best one's paths.
+/// Many more would stretch it over states that only poor sequences visit.
 constexpr std::size_t kPilotSequences = 3;
+/// This gives a standard deviation to about 3%, 1 / sqrt(2 n), which is enough to place a side.
 constexpr std::size_t kPilotPaths = 512;
+/// A count can peak between decisions, so the pilots are also observed within each stage.
 constexpr std::size_t kPointsPerStage = 4;
+/// The half-width of the box, in standard deviations. A normal count lies outside it with
+/// probability 6e-5; a wider box costs states in every dimension.
 constexpr double kDeviations = 4;
-/// Pilots stop where discounting has left this much of the weight.
+/// Pilots stop where the discount factor has fallen to this share of its first value, since later
+/// states hardly affect the cost.
 constexpr double kMinWeight = 1e-2;
-/// A side moves out by this share of the box's width, and a few counts.
+/// A side moves out by this share of the box's width. Smaller steps need more solves, and change
+/// the value so little that it seems to have converged; larger ones overshoot the box that is
+/// needed.
 constexpr double kGrowth = 0.25;
+/// These counts are added to each step, so that a box of width 0 grows too.
 constexpr double kMinGrowth = 3;
 
 Box pilot_box(const Run& run, const Ranking& ranking) {
@@ -50,6 +60,7 @@ Box pilot_box(const Run& run, const Ranking& ranking) {
 }  // namespace
 
 Box choose_box(const Run& run, const DensityBox& given, const Ranking& ranking) {
+  // A density times N that is meant to be whole must not round to the next count inward.
   constexpr double kRounding = 1e-12;
   Box box = given.size() < run.species() ? pilot_box(run, ranking)
                                          : Box{run.problem.start(), run.problem.start()};
@@ -96,6 +107,8 @@ std::optional<std::string> why_too_large(const Run& run, const Lattice& lattice,
 
 double box_table_bytes(const Run& run, double cells) {
   const std::size_t tables = run.problem.horizon.infinite ? 1 : run.stages();
+  // Each cell has a value and a control in every table, and its state, Q-values and working arrays
+  // for the stage in hand.
   return cells * sizeof(double) *
          static_cast<double>(2 * tables + 2 * run.species() + 3 * run.controls() + 4);
 }

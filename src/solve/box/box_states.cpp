@@ -9,6 +9,7 @@
 namespace jumpctl::core {
 namespace {
 
+/// Inspecting a cell is cheap, so a chunk needs many to outweigh its message.
 constexpr std::size_t kCellsPerChunk = 1024;
 
 /// Calls `visit(control, total, target)` for every move from `state`, and throws at any fault.
@@ -48,8 +49,8 @@ class Inspector {
   std::vector<double> target_;
 };
 
-/// The largest, over the `kept` cells, of each control's total rate, of whether each side is
-/// crossed, and last of whether there is a fault.
+/// Returns maxima over the `kept` cells: each control's total rate, then a flag for each side that
+/// a jump crosses, and last a flag for an invalid rate or cost.
 Numbers survey(const Run& run, const Lattice& lattice, const std::vector<bool>& kept) {
   const auto compute = [&](Range cells) {
     Numbers top(run.controls() + 2 * run.species() + 1);

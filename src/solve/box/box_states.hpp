@@ -10,16 +10,17 @@
 
 namespace jumpctl::core {
 
-/// The states of a box that get a place in the tables: all of them, unless a rate or a cost is at
-/// fault somewhere. Then it is those that can be reached from the start, which must be sound.
+/// The states of a box that get a row in the tables. Normally that is all of them. If a rate or a
+/// cost is invalid somewhere in the box, only the states that can be reached from the start are
+/// kept, and it is an error if one of those is invalid.
 struct BoxStates {
   BoxStates(const Run& run, Lattice source);
 
   Lattice lattice;
   std::shared_ptr<const StateSet> states;
-  std::vector<std::size_t> cells;  ///< Of each state.
+  std::vector<std::size_t> cells;  ///< The lattice cell of each state.
   std::vector<double> top_rates;   ///< The largest total propensity, by control.
-  std::vector<bool> open_sides;    ///< Whether some jump leaves there; by `side_crossed`.
+  std::vector<bool> open_sides;    ///< Whether a jump leaves by each side; see `side_crossed`.
 };
 
 /// The side of the box that `state` lies beyond, if any: 2 s below species s, 2 s + 1 above.

@@ -7,6 +7,7 @@
 namespace jumpctl::core {
 namespace {
 
+/// Jumps are small integers, so an entry below this is rounding error from the elimination.
 constexpr double kRounding = 1e-9;
 
 /// Clears the entry `column` of `row` with `pivot`, whose entry there is 1.
@@ -39,7 +40,8 @@ Lattice::Lattice(const Problem& problem, Box box)
   }
 }
 
-// The reduced row echelon form of the jumps, with the narrowest species as the preferred pivots.
+// The axes are the reduced row echelon form of the jumps. The narrowest species are preferred as
+// pivots, because they give the fewest cells.
 void Lattice::find_axes(const Problem& problem) {
   std::vector<std::vector<double>> jumps;
   for (const Reaction& reaction : problem.reactions) {

@@ -8,12 +8,12 @@
 
 namespace jumpctl::core {
 
-/// In counts, both ends included.
+/// A range of counts for each species, with both ends included.
 struct Box {
   std::vector<double> low;
   std::vector<double> high;
 
-  /// "prey 1 to 300, predator 1 to 250"
+  /// For example, "prey 1 to 300, predator 1 to 250".
   [[nodiscard]] std::string describe(const Problem& problem) const;
 };
 
@@ -24,19 +24,21 @@ class Lattice {
   Lattice(const Problem& problem, Box box);
 
   [[nodiscard]] const Box& box() const { return box_; }
-  /// A double, since a box may be absurdly large.
+  /// The number of cells is a double, since that of a box too large to solve may overflow an
+  /// integer.
   [[nodiscard]] double cells() const { return cells_; }
 
   /// Writes a cell's state, and returns whether that is whole and in the box.
   bool state_of(std::size_t cell, std::span<double> state) const;
-  /// Of a state in the box.
+  /// `state` must lie in the box.
   [[nodiscard]] std::size_t cell_of(State state) const;
+  /// The number of cells by which `jump` moves any state.
   [[nodiscard]] std::ptrdiff_t offset(const std::vector<Molecules>& jump) const;
 
  private:
   struct Axis {
     std::size_t species = 0;
-    std::vector<double> slopes;  ///< Of every species along this axis.
+    std::vector<double> slopes;  ///< How each species changes with one step along this axis.
   };
 
   [[nodiscard]] double extent(std::size_t species) const {

@@ -7,8 +7,8 @@
 namespace jumpctl::core {
 namespace {
 
-/// Takes a batch from the first stage to the end. `see(time)` comes at each of t_0 to t_K, and
-/// `decided(stage, path, decision)` at each decision.
+/// Simulates a batch under `policy` over the whole horizon. It calls `see(time)` at each of t_0 to
+/// t_K, and `decided(stage, path, decision)` at each decision.
 template <typename See, typename Decided>
 void follow(const Run& run, const Policy& policy, PathBatch& batch, const See& see,
             const Decided& decided) {
@@ -100,6 +100,7 @@ Moments compare_policies(const Run& run, const Policy& first, const Policy& seco
 }
 
 SamplePaths sample_paths(const Run& run, const Policy& policy, std::size_t trajectories) {
+  // These give the report enough paths for a histogram, and keep their counts under a megabyte.
   constexpr std::size_t kMaxPaths = 1000;
   constexpr std::size_t kMaxCounts = 100'000;
   const std::size_t counts = (run.stages() + 1) * run.species();
@@ -137,6 +138,8 @@ SamplePaths sample_paths(const Run& run, const Policy& policy, std::size_t traje
 }
 
 std::optional<std::string> heavy_tail_warning(const Moments& cost) {
+  // Among 100 normal costs the most extreme makes under a tenth of the variance on average, so a
+  // quarter indicates a heavy tail. Among fewer paths it could be a coincidence.
   constexpr double kMinPaths = 100;
   constexpr double kDominantShare = 0.25;
   const double extreme = cost.max - cost.mean > cost.mean - cost.min ? cost.max : cost.min;

@@ -1,4 +1,5 @@
-// A policy's cost, by simulation on random numbers that no solver has seen.
+// Estimates a policy's cost by simulation. The random numbers are ones that no solver has seen, so
+// the estimate is free of the optimism that comes from minimising over noise.
 #pragma once
 
 #include <array>
@@ -27,7 +28,7 @@ Evaluation evaluate(const Run& run, const Policy& policy, std::size_t trajectori
 Moments compare_policies(const Run& run, const Policy& first, const Policy& second,
                          std::size_t trajectories);
 
-/// The first few trajectories of `evaluate`, in full.
+/// The first few trajectories of `evaluate`, with their state and control at every stage.
 struct SamplePaths {
   std::size_t count = 0;
   std::vector<double> counts;    ///< By path, time t_0 to t_K, then species.
@@ -37,7 +38,7 @@ struct SamplePaths {
 
 SamplePaths sample_paths(const Run& run, const Policy& policy, std::size_t trajectories);
 
-/// Says so if the mean hangs on a few paths, which makes its standard error unreliable.
+/// Returns a warning if a few paths dominate the mean, which makes its standard error unreliable.
 std::optional<std::string> heavy_tail_warning(const Moments& cost);
 
 }  // namespace jumpctl::core

@@ -15,7 +15,10 @@ namespace {
 using Eigen::MatrixXd;
 using Eigen::VectorXd;
 
+/// A grid underestimates the supremum of a noisy path by about the square root of its spacing, so
+/// this one is fine. Each point interrupts the simulation.
 constexpr std::size_t kErrorPoints = 2000;
+/// The bound's constants follow the smooth ODE, and each point costs a Jacobian, so few are taken.
 constexpr std::size_t kBoundPoints = 100;
 
 auto as_vector(State state) {
@@ -35,6 +38,7 @@ VectorXd ode_drift(const LimitOde& ode, Scope scope, State state) {
 
 /// The largest singular value, by power iteration from the longest column.
 double operator_norm(const MatrixXd& matrix) {
+  // Convergence is slow only if the top singular values are close, and then either of them will do.
   constexpr int kIterations = 50;
   Eigen::Index longest = 0;
   if (matrix.colwise().norm().maxCoeff(&longest) == 0) return 0;
@@ -45,6 +49,8 @@ double operator_norm(const MatrixXd& matrix) {
 }
 
 double lipschitz_at(const Problem& problem, const LimitOde& ode, const Scope& scope) {
+  // This relative step keeps both the truncation and the rounding error of a forward difference far
+  // below what an estimate needs.
   constexpr double kNudge = 1e-6;
   const State state = scope.counts;
   const VectorXd here = ode_drift(ode, scope, state);

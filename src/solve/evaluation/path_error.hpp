@@ -1,5 +1,6 @@
-// How far the jump process strays from its limit ODE, and the bound of the first theorem of Zhang,
-// Hartmann and von Kleist on that. Everything is in densities, and the Euclidean norm.
+// Measures how far the jump process strays from its limit ODE under fixed controls, and estimates
+// the bound on that in the first theorem of Zhang, Hartmann and von Kleist (with alpha = 2).
+// Distances are Euclidean, between densities.
 #pragma once
 
 #include <optional>
@@ -10,15 +11,15 @@
 
 namespace jumpctl::core {
 
-/// The largest distance along each path, taken over a fine grid of times.
+/// The moments of a path's largest distance from the ODE, taken over a fine grid of times.
 Moments measure_path_error(const Run& run, const Sequence& controls, std::size_t trajectories);
 
-/// The theorem takes its constants over a region around the ODE's path, and these only along it.
-/// So they are estimates, and so is the bound.
+/// The theorem takes its constants over a region around the ODE's path, while these are taken only
+/// along the path. They are therefore estimates, and so is the bound.
 struct PathErrorBound {
-  double lipschitz = 0;   ///< L_F
-  double drift_gap = 0;   ///< omega_N
-  double jump_noise = 0;  ///< M_N,2
+  double lipschitz = 0;   ///< The Lipschitz constant of the ODE's drift (L_F).
+  double drift_gap = 0;   ///< The largest gap between the two drifts (omega_N).
+  double jump_noise = 0;  ///< The largest sum of rate times squared jump (M_N,2).
   double bound = 0;
 };
 

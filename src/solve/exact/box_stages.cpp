@@ -13,13 +13,20 @@ namespace {
 /// The two points of Gauss's rule lie this share of an interval from its middle.
 constexpr double kGaussOffset = std::numbers::inv_sqrt3 / 2;
 
-/// Cuts a leg into pieces on which a running cost that depends on time is as good as linear in
-/// it. A piece is halved while the rules of Gauss and Simpson differ on it, in some sample states.
+/// Cuts a sub-interval into pieces on which a time-dependent running cost can be taken as linear in
+/// time. A piece is halved while the rules of Gauss and Simpson disagree on it in some sample
+/// states.
 std::vector<double> linear_pieces(const Problem& problem, const StateSet& states,
                                   std::size_t control, const SubInterval& interval) {
+  // Testing every state would be slow. An odd number, evenly spaced, includes both corners of the
+  // box and the middle of its list.
   constexpr std::size_t kSampleStates = 17;
+  // On one long piece both rules could step over a pulse, and agree by accident.
   constexpr double kMinPieces = 8;
+  // A piece's quadrature error may be this share of the largest cost times the sub-interval's
+  // length.
   constexpr double kTolerance = 1e-8;
+  // At a step in the cost the rules never agree, so halving ends at this share of the length.
   constexpr double kShortest = 1e-7;
   const double length = interval.to - interval.from;
   const auto is_linear = [&](double from, double to) {
@@ -47,6 +54,7 @@ std::vector<double> linear_pieces(const Problem& problem, const StateSet& states
     const double middle = cuts.back() + piece / 2;
     const bool is_short =
         piece < kShortest * length || middle == cuts.back() || middle == ends.back();
+    // Pieces come from halving, so the factor 1.5 only keeps rounding from forcing one more split.
     if (is_short || (piece < 1.5 * length / kMinPieces && is_linear(cuts.back(), ends.back()))) {
       cuts.push_back(ends.back());
       ends.pop_back();
@@ -60,6 +68,7 @@ std::vector<double> linear_pieces(const Problem& problem, const StateSet& states
 }  // namespace
 
 Numbers BoxStages::tabulate(const std::function<double(State)>& function) const {
+  // One state is a single evaluation of a formula, so fewer than this are not sent to other ranks.
   constexpr std::size_t kStatesPerChunk = 4096;
   const auto compute = [&](Range states) {
     Numbers values;
@@ -102,8 +111,8 @@ Numbers BoxStages::carry_back(
   return cost_to_go;
 }
 
-Numbers BoxStages::run_through(const SubInterval& interval, std::size_t control, double weight,
-                               Numbers cost_to_go) const {
+Numbers BoxStages::integrate_sub_interval(const SubInterval& interval, std::size_t control,
+                                          double weight, Numbers cost_to_go) const {
   const Problem& problem = run_.problem;
   const auto running_at = [&](double time) {
     return tabulate(
@@ -135,8 +144,8 @@ Numbers BoxStages::q_of(std::size_t stage, std::size_t control, const Numbers& c
   const Problem& problem = run_.problem;
   Numbers q = carry_back(stage, control, cost_to_go, Boundary::Reflecting,
                          [&](const SubInterval& interval, Numbers later) {
-                           return run_through(interval, control, problem.horizon.weight(stage),
-                                              std::move(later));
+                           return integrate_sub_interval(
+                               interval, control, problem.horizon.weight(stage), std::move(later));
                          });
   if (problem.costs.stage.is_zero()) return q;
   const Numbers entry = tabulate([&](State state) {
@@ -161,7 +170,7 @@ double BoxStages::exit_probability(const Policy& policy) const {
     return 0;
   const Horizon& horizon = run_.problem.horizon;
   const double decay = horizon.infinite ? horizon.weight(1) : 1;
-  // Half of an infinite horizon leaves out a thousandth of the weight.
+  // An infinite horizon is cut at the weight 1e-6, so its first half leaves out only 1e-3.
   const std::size_t stages = horizon.infinite ? (run_.stages() + 1) / 2 : run_.stages();
   const std::size_t start = box_.states->find(run_.problem.start()).value();
   Numbers exits(box_.states->size());

@@ -1,4 +1,5 @@
-// One stage of backward induction on a box, without sampling error.
+// One stage of backward induction on a box: the Bellman equation, with its expectations computed by
+// uniformization and so without sampling error.
 #pragma once
 
 #include "policy/policy.hpp"
@@ -14,13 +15,13 @@ class BoxStages {
   /// The discounted terminal cost of each state.
   [[nodiscard]] Numbers terminal_costs() const;
 
-  /// `cost_to_go` is what each state is worth at the stage's end.
+  /// Each state's Q-value under `control`, given the `cost_to_go` at the stage's end.
   [[nodiscard]] Numbers q_of(std::size_t stage, std::size_t control,
                              const Numbers& cost_to_go) const;
   [[nodiscard]] QValues backup(std::size_t stage, const Numbers& cost_to_go) const;
 
-  /// The chance that a path from the start, under `policy`, tries to jump out of the box. On an
-  /// infinite horizon each stage's chance is discounted like its cost.
+  /// The probability that a path from the start, under `policy`, tries to jump out of the box. On
+  /// an infinite horizon each stage's probability is discounted like its cost.
   [[nodiscard]] double exit_probability(const Policy& policy) const;
 
  private:
@@ -30,8 +31,8 @@ class BoxStages {
   [[nodiscard]] Numbers carry_back(
       std::size_t stage, std::size_t control, Numbers cost_to_go, Boundary boundary,
       const std::function<Numbers(const SubInterval&, Numbers)>& over_interval) const;
-  [[nodiscard]] Numbers run_through(const SubInterval& interval, std::size_t control, double weight,
-                                    Numbers cost_to_go) const;
+  [[nodiscard]] Numbers integrate_sub_interval(const SubInterval& interval, std::size_t control,
+                                               double weight, Numbers cost_to_go) const;
 
   const Run& run_;
   const BoxStates& box_;

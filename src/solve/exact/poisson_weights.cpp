@@ -5,8 +5,10 @@
 
 namespace jumpctl::core {
 
-// Outward from the mode, as Fox and Glynn do, since exp(-mean) underflows.
+// The weights are built outward from the mode and then normalised, since exp(-mean) underflows (Fox
+// and Glynn, Commun. ACM 31, 440, 1988).
 PoissonWeights::PoissonWeights(double mean) : first_(static_cast<std::size_t>(mean)), exactly_{1} {
+  // Relative to the mode's weight of 1, this is below the rounding error of a double.
   constexpr double kNegligible = 1e-17;
   for (; first_ > 0 && exactly_.back() > kNegligible; --first_)
     exactly_.push_back(exactly_.back() * static_cast<double>(first_) / mean);

@@ -5,7 +5,7 @@
 
 namespace jumpctl::core {
 
-/// The Poisson distribution of a number of steps, without its negligible tails.
+/// The Poisson distribution of the number of uniformization steps, without its negligible tails.
 class PoissonWeights {
  public:
   explicit PoissonWeights(double mean);

@@ -5,13 +5,17 @@
 namespace jumpctl::core {
 namespace {
 
-/// Below this, a trade takes longer than the steps that it saves.
+/// On a smaller slab, a halo exchange takes longer than the work that another rank would save.
 constexpr std::size_t kMinSlab = 2048;
-/// Margins are computed twice, so together they are at most this fraction of a slab.
+/// Ghost cells are computed by both neighbours, so a halo is kept to this fraction of a slab.
 constexpr std::size_t kCellsPerGhostCell = 8;
+/// A tile has enough cells to outweigh the call to the kernel, and leaves most of the cache for the
+/// cells that its later steps trail over.
 constexpr std::size_t kTile = 1024;
-/// About what a level-2 cache holds of all the arrays.
+/// About how many cells of all the stencil's arrays fit in a level-2 cache.
 constexpr std::size_t kCellsInCache = 4000;
+/// Exchanges and memory traffic fall as 1 / depth. So a depth of 8 pays even where a wide stencil
+/// overflows the cache, and little is left to gain past 64.
 constexpr std::size_t kMinCacheDepth = 8;
 constexpr std::size_t kMaxDepth = 64;
 
@@ -39,8 +43,8 @@ Range Slab::widened(std::size_t steps) const {
           std::min(cells_, own_.last + steps * radius_)};
 }
 
-// Each step of a tile trails the one before by the reach. So it reads only what is already there,
-// and overwrites only what no later tile needs.
+// Each step of a tile trails the step before by the stencil radius. It therefore reads only values
+// that are already computed, and overwrites only those that no later tile needs.
 void Slab::advance(std::size_t steps, const std::function<void(std::size_t, Range)>& apply) const {
   const Range all = widened(steps - 1);
   for (std::size_t front = all.first; front < all.last + steps * radius_; front += kTile) {

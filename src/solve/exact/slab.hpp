@@ -1,4 +1,4 @@
-// One rank's part of a lattice, and the order in which it steps through it.
+// One rank's contiguous part of a lattice, and the order in which the stencil passes over it.
 #pragma once
 
 #include <functional>
@@ -7,11 +7,11 @@
 
 namespace jumpctl::core {
 
-/// A slab has `depth` steps' worth of its neighbours' cells on each side, so ranks trade once in
-/// that many steps. Within them it advances tile by tile, while the tile is in the cache.
+/// A slab has enough ghost cells on each side for `depth` steps, so ranks need a halo exchange only
+/// once in that many. Between exchanges each tile takes all its steps while it is in the cache.
 class Slab {
  public:
-  /// `radius` is the furthest that a step looks. A small lattice leaves the later ranks empty.
+  /// `radius` is the stencil radius, in cells. A small lattice leaves the later ranks empty.
   Slab(Communicator& comm, std::size_t cells, std::size_t radius);
 
   /// How many ranks have work.
@@ -19,9 +19,9 @@ class Slab {
 
   [[nodiscard]] std::size_t ranks() const { return ranks_used(comm_.size(), cells_, radius_); }
   [[nodiscard]] std::size_t depth() const { return depth_; }
-  /// Of a local array.
+  /// The length of a local array: the rank's own cells, and the ghost cells on both sides.
   [[nodiscard]] std::size_t length() const { return length_; }
-  /// The lattice's cells that this rank computes, its neighbours' included.
+  /// The lattice's cells that this rank computes, including the ghost cells that it recomputes.
   [[nodiscard]] Range covered() const { return widened(depth_ - 1); }
   [[nodiscard]] std::size_t local(std::size_t cell) const {
     return cell + ghost_cells_ - own_.first;
@@ -31,7 +31,7 @@ class Slab {
   /// the rank's own cells. Two arrays suffice, read and written in turn.
   void advance(std::size_t steps, const std::function<void(std::size_t, Range)>& apply) const;
 
-  /// Renews the neighbours' cells of a local array.
+  /// Refreshes the ghost cells of a local array from the neighbouring ranks.
   void exchange_halos(double* values) const;
   /// Fills a local array from the whole lattice's values, if there are any.
   void scatter(const Numbers& whole, double* values) const;

@@ -32,6 +32,8 @@ HWY_INLINE void apply_at(Tag d, const StencilStep& step, std::size_t cell) {
 }
 
 void apply_to_range(const StencilStep& shared, Range cells) {
+  // Each vector needs two registers, so six is about what the sixteen of AVX2 hold beside the
+  // operands. Fewer would leave the multiply-adds waiting on each other.
   constexpr std::size_t kVectors = 6;
   using Wide = hn::CappedTag<double, 8>;
   constexpr std::size_t kLanes = hn::MaxLanes(Wide());

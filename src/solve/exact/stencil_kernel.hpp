@@ -8,7 +8,9 @@
 
 namespace jumpctl::core {
 
-/// out = in + the sum of chance (target - in) + the sum of weight values. All arrays are by cell.
+/// Computes out = in + sum over moves of probability * (target - in) + sum over sources of weight *
+/// values. All arrays are indexed by cell. In this form the probability of staying put needs no
+/// array.
 struct StencilStep {
   struct Move {
     const double* probability;

@@ -15,8 +15,10 @@
 namespace jumpctl::core {
 namespace {
 
-/// Between chances to stop: a quarter of a second, and enough steps to dwarf gathering the values.
+/// A run can stop or write a checkpoint only between strides, so a stride is about a quarter of a
+/// second of cell updates.
 constexpr double kUpdatesPerStride = 2.5e8;
+/// Each stride ends by gathering all the values, which must stay cheap beside its steps.
 constexpr std::size_t kMinStride = 128;
 
 /// Far from where a cost arises, values pass through the subnormal range, which x86 is slow in.
@@ -92,8 +94,9 @@ Uniformizer::Chain Uniformizer::build_chain(std::size_t control,
   return chain;
 }
 
-// The answer is the sum over k of P^k applied to each payment, weighed by the chance of k ticks or
-// by the time spent between tick k and the next. Horner's rule sums it from the last k down.
+// The expectation is the sum over k of P^k applied to each cost. The cost at the end is weighted by
+// the probability of exactly k steps, and the running cost by the expected time between step k and
+// the next. Horner's rule sums it from the last k down.
 Numbers Uniformizer::expect(std::size_t control, const SubInterval& interval,
                             const IntervalCosts& costs, Boundary boundary) const {
   Chain& chain = chains_[control];
@@ -103,15 +106,16 @@ Numbers Uniformizer::expect(std::size_t control, const SubInterval& interval,
   const std::array values{zeros(), zeros()};
   const Array absorbed = boundary == Boundary::Absorbing ? zeros() : nullptr;
   std::array<std::vector<StencilStep::Move>, 2> moves;
-  for (std::size_t turn = 0; turn < 2 && slab_.length() > 0; ++turn) {
+  for (std::size_t parity = 0; parity < 2 && slab_.length() > 0; ++parity) {
     for (std::size_t j = 0; j < offsets_.size(); ++j)
-      moves.at(turn).push_back({chain.probabilities[j].get(), values.at(turn).get() + offsets_[j]});
-    if (absorbed) moves.at(turn).push_back({chain.leaving.get(), absorbed.get()});
+      moves.at(parity).push_back(
+          {chain.probabilities[j].get(), values.at(parity).get() + offsets_[j]});
+    if (absorbed) moves.at(parity).push_back({chain.leaving.get(), absorbed.get()});
   }
 
   std::size_t done = 0;
   const auto apply = [&](std::size_t step, Range cells) {
-    const std::size_t turn = (done + step) % 2;
+    const std::size_t parity = (done + step) % 2;
     const std::size_t k = poisson_steps.end() - 1 - done - step;
     const std::array weights{
         poisson_steps.exactly(k), poisson_steps.more_than(k) / chain.rate,
@@ -122,9 +126,11 @@ Numbers Uniformizer::expect(std::size_t control, const SubInterval& interval,
       if (terms.at(i) && weights.at(i) != 0)
         sources.at(count++) = {terms.at(i).get(), weights.at(i)};
     }
-    apply_stencil(
-        {values.at(turn).get(), values.at(1 - turn).get(), moves.at(turn), {sources.data(), count}},
-        cells);
+    apply_stencil({values.at(parity).get(),
+                   values.at(1 - parity).get(),
+                   moves.at(parity),
+                   {sources.data(), count}},
+                  cells);
   };
   const auto advance = [&](const Numbers& state, Range steps) {
     [[maybe_unused]] const FlushToZero flush;

@@ -1,5 +1,10 @@
-// The backward Kolmogorov equation on a box, by uniformization: the process as a chain that steps
-// at the ticks of a Poisson clock, which is at least as fast as any state.
+// Solves the backward Kolmogorov equation on a box by uniformization (Jensen, 1953). If q is at
+// least every state's total rate and L is the generator, the process is the discrete chain P = I +
+// L / q with steps at the times of a Poisson process of rate q. An expectation is then a
+// Poisson-weighted sum of powers of P, with no error from time stepping.
+//
+// The work is the number of states times q times the duration, so this suits few species and rates
+// that are not stiff.
 #pragma once
 
 #include <hwy/aligned_allocator.h>
@@ -12,14 +17,15 @@
 
 namespace jumpctl::core {
 
-/// What a path pays over an interval. Each list is by state, and may be empty.
+/// The costs of a sub-interval. Each list is by state, and may be empty.
 struct IntervalCosts {
   Numbers at_end;
   Numbers running;  ///< Per unit time, at the interval's start.
-  Numbers slope;    ///< Of that, per unit time.
+  Numbers slope;    ///< The time derivative of `running`.
 };
 
-/// What a jump out of the box does.
+/// A jump out of the box is either suppressed (reflecting), or ends the path with the value 0
+/// (absorbing).
 enum class Boundary : std::uint8_t { Reflecting, Absorbing };
 
 /// Every rank must make the same calls.
@@ -28,8 +34,7 @@ class Uniformizer {
   /// `box` must outlive this.
   Uniformizer(const Run& run, const BoxStates& box);
 
-  /// The expected payment from each state, over a leg. Reports its progress through the current
-  /// part.
+  /// The expected cost from each state over a sub-interval. It also advances the progress display.
   [[nodiscard]] Numbers expect(std::size_t control, const SubInterval& interval,
                                const IntervalCosts& costs, Boundary boundary) const;
 
@@ -38,9 +43,9 @@ class Uniformizer {
 
   struct Chain {
     std::optional<std::size_t> epoch;
-    double rate = 0;                   ///< Of the clock.
-    std::vector<Array> probabilities;  ///< Of a step being each of `offsets_`.
-    Array leaving;                     ///< And of it being a jump out of the box.
+    double rate = 0;                   ///< The uniformization rate, q.
+    std::vector<Array> probabilities;  ///< That a step moves by each of `offsets_`.
+    Array leaving;                     ///< The probability that a step leaves the box.
   };
 
   [[nodiscard]] Array zeros() const;

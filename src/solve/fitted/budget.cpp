@@ -9,33 +9,49 @@
 namespace jumpctl::core {
 namespace {
 
+/// The first round samples where the open loop goes. The next two sample where a feedback policy
+/// goes, which moves less with each round.
 constexpr std::size_t kRounds = 3;
-/// In SSA events, for a problem of `kUsualStages` and `kUsualControls`. It grows with the root of
-/// each, and of the species past two.
+/// The last round's work in SSA events, which is a second or two of simulation on one core. It
+/// applies to two species, `kUsualStages` and `kUsualControls`, and grows with the square root of
+/// each: linear growth would make large problems slow, and none would starve their stages.
 constexpr double kLastRoundWork = 2e8;
+/// These only fix the size of problem that gets `kLastRoundWork`; they are not tuned apart from it.
 constexpr double kUsualStages = 4;
 constexpr double kUsualControls = 3;
 
+/// Bounds on the paths of a stage and control. The lower keeps about 6 paths a state where paths
+/// are costly, and the upper keeps the regression from dominating where they are cheap.
 constexpr double kMinPaths = 4000;
 constexpr double kMaxPaths = 100'000;
-/// There are this many states for each root of the paths.
+/// A stage has this many states times the square root of its paths. More work thus buys both denser
+/// states, which cuts the bias of the fit, and more paths at each, which cuts its noise.
 constexpr double kStatesPerRoot = 10;
+/// An earlier round has these shares of the last one's states, and of its paths for each state. Two
+/// such rounds add half to the work.
 constexpr double kEarlyStates = 0.5;
 constexpr double kEarlySamples = 0.5;
+/// Where a stage has very few states, this many paths each already bring the standard error under
+/// 1% of the standard deviation.
 constexpr double kMaxSamples = 16'384;
 
+/// The states with the smallest action gaps, this share of all, get `kCloseFactor` times the paths,
+/// since noise flips their decisions first. The others still keep about 40% of the paths, which the
+/// fit of the value needs.
 constexpr double kCloseShare = 1.0 / 3;
 constexpr double kCloseFactor = 3;
 
 /// The same relative accuracy takes paths in proportion to the relative variance.
 double noise_factor(const Moments& costs) {
+  // A squared coefficient of variation up to this gets the normal budget. The cap keeps a cost
+  // whose mean is near 0 from asking for unbounded work.
   constexpr double kUsualVariance = 0.5;
   constexpr double kMaxFactor = 10;
   if (costs.variance() == 0) return 1;
   return std::clamp(costs.variance() / (kUsualVariance * costs.mean * costs.mean), 1.0, kMaxFactor);
 }
 
-/// How much dearer the second-best control is.
+/// How much more the second-best control costs than the best. Controls that tie count as one.
 double action_gap(const LocalFit& fit, State state) {
   std::vector<double> q(fit.controls());
   fit.predict(state, q);
@@ -51,13 +67,14 @@ std::vector<RoundBudget> plan_rounds(const Problem& problem, double path_work,
                                      const Moments& path_costs) {
   const FittedSettings& settings = problem.settings.fitted;
   const std::size_t rounds = settings.rounds.value_or(kRounds);
-  // Each round of an infinite horizon starts from the last one's values. Half of its stages in all
-  // leave out a thousandth of the weight.
+  // An infinite horizon is cut at the weight 1e-6, and each round continues from the last one's
+  // values. So the rounds together sweep half of its stages, which leaves out 1e-3 of the weight.
   const std::size_t all_stages = problem.horizon.stages();
   const std::size_t swept =
       problem.horizon.infinite ? (all_stages + 2 * rounds - 1) / (2 * rounds) : all_stages;
   const auto stages = static_cast<double>(swept);
   const auto controls = static_cast<double>(problem.controls.size());
+  // The work stops growing at 8 species, where it has doubled.
   const auto species = static_cast<double>(std::clamp<std::size_t>(problem.species.size(), 2, 8));
   const double work =
       kLastRoundWork * std::sqrt(stages / kUsualStages * controls / kUsualControls * species / 2);
@@ -106,6 +123,7 @@ std::vector<std::size_t> allot_samples(const RoundBudget& budget, const VisitedS
   const double unit = paths / std::accumulate(shares.begin(), shares.end(), 0.0);
   std::vector<std::size_t> samples;
   samples.reserve(shares.size());
+  // A standard error needs at least two paths.
   for (const double share : shares)
     samples.push_back(static_cast<std::size_t>(std::max(2.0, std::round(unit * share))));
   return samples;

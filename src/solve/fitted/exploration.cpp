@@ -9,17 +9,24 @@
 namespace jumpctl::core {
 namespace {
 
-/// The shares of the time that paths spend under a random control.
+/// Each path draws one of these as its probability of taking a random control. The low rates keep
+/// states dense where the policy goes, and the high ones cover where its alternatives lead.
 constexpr std::array kExplorationRates{0.0, 0.1, 0.25, 0.5};
+/// Before there is a policy, paths follow this many of the best sequences, since the best alone
+/// never shows where another good decision leads.
 constexpr std::size_t kSequencesFollowed = 3;
 /// Where states repeat, as at small counts, the extra paths find the rarer ones.
 constexpr std::size_t kPathsPerState = 3;
-/// No detour starts from a count this many times the usual, or it might run away.
+/// A path does not explore from a count this many times the usual largest one, because random
+/// controls could make the population explode. A lower ceiling would cut off ordinary fluctuations.
 constexpr double kCeiling = 4;
-/// On an infinite horizon: the states that a path contributes, and the weight at which it ends.
+/// On an infinite horizon a path contributes about this many states, drawn by their discount
+/// weight. More would save simulation, but the states of one path are correlated.
 constexpr double kPooledPerPath = 6;
+/// Such a path ends at this discount weight, past which it would rarely contribute a state.
 constexpr double kMinWeight = 0.01;
 
+/// A uniform variate on [0, 1), from the 53 top bits that a double can hold.
 double unit_interval(std::uint64_t word) {
   return std::ldexp(static_cast<double>(word >> 11U), -53);
 }
@@ -31,13 +38,15 @@ class Explorer {
     const Horizon& horizon = run.problem.horizon;
     while (stages_ < run.stages() && (!horizon.infinite || horizon.weight(stages_) >= kMinWeight))
       ++stages_;
-    double usual = std::max(run.problem.size, 25.0);
+    // A model in plain counts has N = 1 and may start near 0, so the scale needs a floor.
+    constexpr double kMinUsualCount = 25;
+    double usual = std::max(run.problem.size, kMinUsualCount);
     for (const double count : run.problem.start()) usual = std::max(usual, count);
     for (const double count : solution.ode_path.counts) usual = std::max(usual, count);
     ceiling_ = kCeiling * usual;
   }
 
-  /// Rows of a table's number and a state, path by path.
+  /// Returns a row for each recorded state, path by path: its table's number, then its counts.
   [[nodiscard]] Numbers rollout(Range samples) const {
     const std::vector<double> start = run_.problem.start();
     PathBatch batch(run_.species());
@@ -78,20 +87,23 @@ class Explorer {
     rows.insert(rows.end(), state.begin(), state.end());
   }
 
-  /// Over many short stages single random controls would cancel out, so a path holds each for a
-  /// span of its own: up to a quarter of the horizon at first, and less in later rounds.
+  /// Over many short stages, independent random controls would average out. So each path holds a
+  /// random control for a span of stages, whose length it draws log-uniformly: up to a quarter of
+  /// the horizon in the first round, and a quarter of that in each later one.
   [[nodiscard]] std::size_t choose(const StreamKey& key, std::size_t stage, State state) const {
-    const Stream habits = random_stream(key, 1, 0);
+    const Stream path_draws = random_stream(key, 1, 0);
     const double longest = std::max(1.0, static_cast<double>(stages_) / std::pow(4, round_ + 1));
-    const auto span = static_cast<std::uint64_t>(std::pow(longest + 1, unit_interval(habits[0])));
-    const Stream turn = random_stream(key, 2, (stage + habits[1] % span) / span);
-    if (unit_interval(turn[0]) < kExplorationRates.at(habits[2] % kExplorationRates.size()) &&
+    const auto span =
+        static_cast<std::uint64_t>(std::pow(longest + 1, unit_interval(path_draws[0])));
+    const Stream span_draws = random_stream(key, 2, (stage + path_draws[1] % span) / span);
+    if (unit_interval(span_draws[0]) <
+            kExplorationRates.at(path_draws[2] % kExplorationRates.size()) &&
         *std::max_element(state.begin(), state.end()) < ceiling_) {
-      return turn[1] % run_.controls();
+      return span_draws[1] % run_.controls();
     }
     if (!solution_.policy.tables.empty()) return solution_.policy.decide(stage, state).control;
     const std::vector<RankedSequence>& ranked = solution_.open_loop.entries;
-    return ranked[habits[3] % std::min(ranked.size(), kSequencesFollowed)].controls[stage];
+    return ranked[path_draws[3] % std::min(ranked.size(), kSequencesFollowed)].controls[stage];
   }
 
   const Run& run_;

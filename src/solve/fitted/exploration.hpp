@@ -1,4 +1,5 @@
-// Where the fitted method puts its states: where paths go under a policy, and a little beyond.
+// Chooses the fitted method's states: those that pilot paths visit under the current policy, with
+// some random controls so that the states after other decisions are covered too.
 #pragma once
 
 #include <memory>
@@ -13,8 +14,8 @@ struct VisitedStates {
   std::vector<double> visits;
 };
 
-/// Up to `states` for each stage, or for all stages together on an infinite horizon. Paths follow
-/// the solution's policy if it has tables, and else its best sequences.
+/// Returns up to `states` states for each stage, or for all stages together on an infinite horizon.
+/// Paths follow the solution's policy if it has tables, and otherwise its best sequences.
 std::vector<VisitedStates> explore(const Run& run, const Solution& solution, std::size_t round,
                                    std::size_t states);
 

@@ -11,8 +11,13 @@ namespace {
 
 using Eigen::Index;
 
+/// A fit's work grows with its neighbours, while its noise falls only with their square root and
+/// its bias rises.
 constexpr std::size_t kMaxNeighbours = 320;
+/// Cross-validation only picks among a few candidates, so a sample of the states is enough. Each
+/// one costs a fit for every candidate.
 constexpr std::size_t kValidationStates = 192;
+/// Each state is a least-squares fit, so a few outweigh a chunk's message.
 constexpr std::size_t kStatesPerChunk = 16;
 
 struct Neighbourhood {
@@ -20,7 +25,7 @@ struct Neighbourhood {
   std::size_t terms = 0;
 };
 
-/// The controls that a decision is between.
+/// The two cheapest controls, whose difference decides the policy.
 std::array<Index, 2> best_two(Eigen::RowVectorXd q) {
   std::array<Index, 2> controls{};
   for (Index& control : controls) {
@@ -76,7 +81,8 @@ class Smoother {
     return found;
   }
 
-  /// By rising number of neighbours.
+  /// The neighbourhoods to compare, in doubling sizes. Quadratic terms are tried only with at least
+  /// two neighbours for each term.
   [[nodiscard]] std::vector<Neighbourhood> candidates() const {
     const auto linear = static_cast<std::size_t>(
         std::count_if(terms_.begin(), terms_.end(), [](Monomial term) { return term.first == 0; }));
@@ -92,8 +98,8 @@ class Smoother {
     return all;
   }
 
-  /// How badly each candidate predicts a state that it does not see: the value of the best control,
-  /// and its lead over the next.
+  /// Appends each candidate's leave-one-out loss at `state`. The loss combines the residual of the
+  /// best control's Q-value with that of the action gap.
   void validate(std::size_t state, const std::vector<Neighbourhood>& all, Numbers& losses) const {
     const std::vector<Neighbour> found = neighbours_of(state, all.back().neighbours + 1);
     std::vector<Eigen::RowVectorXd> predictions;
@@ -113,7 +119,7 @@ class Smoother {
     }
   }
 
-  /// Losses are added up, not their squares, or a few states in the tails would decide.
+  /// The losses are summed unsquared, so that a few states in the tails cannot decide.
   [[nodiscard]] Neighbourhood choose_neighbourhood() const {
     const std::vector<Neighbourhood> all = candidates();
     if (all.size() <= 1) return all.empty() ? Neighbourhood{1, 1} : all.front();
@@ -132,7 +138,7 @@ class Smoother {
                                         totals.begin())];
   }
 
-  /// Appends the reach, then each control's standard error and coefficients.
+  /// Appends the bandwidth, then each control's standard error and coefficients.
   void fit_state(std::size_t state, Neighbourhood neighbourhood, Numbers& rows) const {
     const std::vector<Neighbour> found = neighbours_of(state, neighbourhood.neighbours + 1);
     const Regression regression(data_, state, found);
@@ -161,10 +167,12 @@ class Smoother {
     }
   }
 
-  /// How much of its own miss a state keeps. Where the polynomial misses by more than noise can
-  /// explain, as at a kink or an absorbing state, the samples know better.
+  /// The share of its own residual that a state keeps. Where the residuals are larger than noise
+  /// can explain, as at a kink or an absorbing state, the samples are more reliable than the
+  /// polynomial.
   static double share_kept(const Eigen::VectorXd& weights, const Eigen::VectorXd& residuals,
                            const Eigen::VectorXd& variances) {
+    // One state's residual counts as a misfit only beyond 3 standard errors, which is 9 variances.
     constexpr double kClearOutlier = 9;
     const double usual_noise = weights.dot(variances);
     const double own_noise = (variances[0] + usual_noise) / 2;

@@ -1,4 +1,6 @@
-// Local polynomial regression of sampled Q-values.
+// Smooths sampled Q-values by weighted local polynomial regression (as in Cleveland and Devlin, J.
+// Am. Stat. Assoc. 83, 596, 1988). Each state borrows its neighbours' paths, so a few paths a state
+// are enough wherever Q is smooth.
 #pragma once
 
 #include "policy/local_fit.hpp"

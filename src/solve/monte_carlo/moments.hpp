@@ -6,7 +6,8 @@
 
 namespace jumpctl::core {
 
-/// A running mean and spread, by the updates of Welford and of Chan, Golub and LeVeque.
+/// A running mean and variance, by the numerically stable updates of Welford (1962) and of Chan,
+/// Golub and LeVeque (1983).
 struct Moments {
   double count = 0;
   double mean = 0;

@@ -1,4 +1,4 @@
-// Paths that each follow their own control.
+// Helpers for rollouts, in which each path of a batch follows its own controls.
 #pragma once
 
 #include <vector>
@@ -28,7 +28,7 @@ inline void add_counts(std::span<SampleBlock> blocks, const PathBatch& batch, st
   });
 }
 
-/// From rows of a stage and a state, each stage's states.
+/// Splits rows of a stage number and a state into one list of states for each stage.
 inline std::vector<Numbers> split_by_stage(std::span<const double> rows, std::size_t species,
                                            std::size_t stages) {
   std::vector<Numbers> counts(stages);
@@ -40,7 +40,7 @@ inline std::vector<Numbers> split_by_stage(std::span<const double> rows, std::si
   return counts;
 }
 
-/// The paths for which `choose(path)` gives each control. A kernel runs one control at a time.
+/// Groups the paths by the control `choose(path)`, because a kernel runs one control at a time.
 template <typename Choose>
 std::vector<std::vector<PathIndex>> group_by_control(const Run& run, Members members,
                                                      const Choose& choose) {

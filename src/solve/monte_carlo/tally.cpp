@@ -6,8 +6,12 @@
 namespace jumpctl::core {
 namespace {
 
+/// The members of `Moments`, which travel between ranks as plain numbers.
 constexpr std::size_t kFields = 5;
+/// Lanes idle only while a batch's last paths finish. With 64 paths or more for each lane that is a
+/// small share, and a larger batch would only crowd the cache.
 constexpr std::size_t kMaxBatch = 4096;
+/// This keeps a batch's counts, and a chunk's result, within 4 MiB.
 constexpr std::size_t kMaxNumbersInChunk = std::size_t{1} << 19U;
 
 Moments read(const Numbers& numbers, std::size_t index) {

@@ -1,5 +1,6 @@
-// Monte Carlo over the ranks, in memory that does not grow with the number of samples. Samples are
-// summed in blocks of a fixed size, and the blocks in their order, so chunks cannot change a bit.
+// Monte Carlo averages over the ranks, in memory that does not grow with the number of samples.
+// Samples are summed in blocks of a fixed size, and the blocks in their order, so the way that they
+// are scheduled cannot change a bit of the result.
 #pragma once
 
 #include <functional>
@@ -19,13 +20,15 @@ struct SampleBlock {
 
 struct TallyPlan {
   std::size_t groups = 1;
-  std::size_t samples = 0;  ///< Of each group.
+  std::size_t samples = 0;  ///< In each group.
   std::size_t quantities = 1;
   std::size_t species = 1;  ///< Tells how much memory a sample takes.
+  /// The samples that are summed together. A block is the smallest unit of scheduling, so larger
+  /// ones balance the ranks worse, and smaller ones make longer messages.
   std::size_t block = 128;
-  /// Deals the first block of every group before any second one.
+  /// Schedules the first block of every group before any second one, so that groups can share work.
   bool blocks_first = false;
-  /// In place of `samples`, where the groups differ.
+  /// Replaces `samples` where the groups differ in size.
   std::span<const std::size_t> samples_by_group;
 };
 
@@ -45,7 +48,7 @@ void for_each_sample(std::span<SampleBlock> blocks, const Visit& visit) {
   }
 }
 
-/// Fewer paths at once leave many lanes idle.
+/// This is twice the widest block of vector lanes. With fewer paths, many lanes would sit idle.
 inline constexpr std::size_t kMinBatch = 128;
 
 /// How many paths to simulate at once: enough to keep the lanes full, and to stay in the cache.

@@ -6,11 +6,14 @@
 namespace jumpctl::core {
 namespace {
 
-/// A prefix whose population is this many times the cheapest one's has run away. Following it
-/// would take ever longer, and end at a limit.
+/// A prefix whose population is this many times the cheapest one's is dropped as exploding. It
+/// would take ever longer to simulate, and end at a limit. A small factor would also drop prefixes
+/// that only pass through a peak.
 constexpr double kRunaway = 30;
-/// The fine distance at which prefixes merge, as a share of the coarse one.
+/// In the cheap half of the beam, prefixes merge at this share of the covering half's distance.
+/// Without merging, near copies of the cheapest prefix would fill it.
 constexpr double kFineShare = 1.0 / 8;
+/// Positions lie in [0, 1], and any closer than this count as the same.
 constexpr double kMinDistance = 1e-6;
 
 struct Prefix {
@@ -24,13 +27,16 @@ double largest(const std::vector<double>& values) {
 }
 
 void drop_runaways(std::vector<Prefix>& prefixes, const Problem& problem) {
-  const double usual =
-      std::max({largest(prefixes.front().position), largest(problem.start()), problem.size, 100.0});
+  // A model in plain counts has N = 1 and may start near 0, so the scale needs a floor.
+  constexpr double kMinUsualCount = 100;
+  const double usual = std::max(
+      {largest(prefixes.front().position), largest(problem.start()), problem.size, kMinUsualCount});
   std::erase_if(prefixes,
                 [&](const Prefix& prefix) { return largest(prefix.position) > kRunaway * usual; });
 }
 
-/// Square roots of counts, on a scale from 0 to 1 for each species.
+/// Replaces counts by their square roots, scaled to [0, 1] for each species, so that one distance
+/// serves them all.
 void rescale(std::vector<Prefix>& prefixes) {
   for (std::size_t s = 0; s < prefixes.front().position.size(); ++s) {
     double top = 1;
@@ -55,8 +61,8 @@ std::vector<std::size_t> thin_out(const std::vector<Prefix>& prefixes, double di
   return kept;
 }
 
-/// Half of the beam covers all that can be reached, since a costly prefix may pay later. The other
-/// half goes to the cheapest prefixes.
+/// Returns the units that survive. Half of the beam covers all the mean states that can be reached,
+/// since a costly prefix may pay off later. The other half goes to the cheapest prefixes.
 std::vector<std::size_t> select(std::vector<Prefix> prefixes, std::size_t width,
                                 const Problem& problem) {
   std::stable_sort(prefixes.begin(), prefixes.end(),
@@ -104,7 +110,7 @@ std::vector<Sequence> beam_search(Communicator& comm, const Flow& flow, std::siz
     std::vector<Prefix> prefixes;
     for (std::size_t unit = 0; unit < beam.size() * controls; ++unit) {
       prefixes.push_back(
-          {unit, flow.outlook(ensemble_of(unit)), flow.mean_state(ensemble_of(unit))});
+          {unit, flow.provisional_cost(ensemble_of(unit)), flow.mean_state(ensemble_of(unit))});
     }
     survivors.push_back(select(std::move(prefixes), width, problem));
     beam.clear();

@@ -59,7 +59,7 @@ Moments Flow::final_cost(std::span<const double> ensemble) const {
   return moments;
 }
 
-double Flow::outlook(std::span<const double> ensemble) const {
+double Flow::provisional_cost(std::span<const double> ensemble) const {
   const Horizon& horizon = problem_.horizon;
   Moments moments;
   for (; !ensemble.empty(); ensemble = ensemble.subspan(row_length())) {

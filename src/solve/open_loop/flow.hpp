@@ -10,7 +10,7 @@
 
 namespace jumpctl::core {
 
-/// Where some paths stand after some stages: for each path its counts, then its cost so far.
+/// The state of some paths after some stages: for each path its counts, then its cost so far.
 using Ensemble = Numbers;
 
 class Flow {
@@ -25,7 +25,7 @@ class Flow {
   /// The paths' whole costs, once they have run every stage.
   [[nodiscard]] Moments final_cost(std::span<const double> ensemble) const;
   /// Their mean cost if the horizon ended here, leaving out a terminal cost that is not finite.
-  [[nodiscard]] double outlook(std::span<const double> ensemble) const;
+  [[nodiscard]] double provisional_cost(std::span<const double> ensemble) const;
   [[nodiscard]] std::vector<double> mean_state(std::span<const double> ensemble) const;
   [[nodiscard]] const Problem& problem() const { return problem_; }
   [[nodiscard]] std::size_t row_length() const { return problem_.species.size() + 1; }
@@ -34,7 +34,7 @@ class Flow {
   const Problem& problem_;
 };
 
-/// Has a single path, whatever the samples.
+/// The limit ODE is deterministic, so its ensemble is one path whatever the samples.
 class OdeFlow final : public Flow {
  public:
   OdeFlow(const Problem& problem, double tolerance) : Flow(problem), ode_(problem, tolerance) {}
@@ -47,7 +47,7 @@ class OdeFlow final : public Flow {
   LimitOde ode_;
 };
 
-/// Every sequence meets the same random numbers.
+/// The jump process, with common random numbers for all sequences.
 class SampledFlow final : public Flow {
  public:
   /// Flows of another `purpose` or `round` are independent.

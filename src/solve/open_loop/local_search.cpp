@@ -7,7 +7,10 @@
 namespace jumpctl::core {
 namespace {
 
+/// A pass is one parallel job. More moves keep more ranks busy, but all of them start from the same
+/// sequence, so improvements are taken up later.
 constexpr std::size_t kMovesPerPass = 128;
+/// The search ranks on few paths, so its runners-up go on to the race too.
 constexpr std::size_t kSequencesReturned = 16;
 
 /// Moves are numbered by stage: one for each control there, then a swap with the next stage.

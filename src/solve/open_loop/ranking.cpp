@@ -10,15 +10,21 @@
 namespace jumpctl::core {
 namespace {
 
-/// A sequence rests once its interval of this many standard errors clears the last place's.
-constexpr double kClearLoss = 3;
-/// However close the race, a round has no more runners than this, or than twice the first round's
-/// work pays for.
+/// A sequence gets no more paths while its interval of this many standard errors lies above that of
+/// the last leading place. Narrower intervals would drop good sequences by accident, and wider ones
+/// would keep poor ones running.
+constexpr double kRaceStandardErrors = 3;
+/// However close the race, a round runs at most this many sequences for each leading place, or as
+/// many as twice the first round's work pays for. Near ties would otherwise all run to the end.
 constexpr std::size_t kRunnersPerPlace = 4;
-/// A cost is precise when its standard error is at most this share of it.
+/// A cost is precise when its standard error is at most this share of it, which makes its 95%
+/// interval about 1% wide.
 constexpr double kPrecise = 0.0025;
+/// The search compares on common random numbers and only proposes candidates, so few paths suffice.
+/// The local search gets more than the beam, because its candidates differ less.
 constexpr std::size_t kBeamSamples = 32;
 constexpr std::size_t kLocalSamples = 64;
+/// This many of the beam's cheapest sequences go on, since its order is noisy.
 constexpr std::size_t kBeamFinalists = 16;
 
 RankingEffort with_settings(RankingEffort effort, const OpenLoopSettings& settings) {
@@ -78,8 +84,8 @@ void sort_entries(std::vector<RankedSequence>& entries) {
   }
 }
 
-/// Gives more paths to the sequences that may still take one of the places. One that was rested
-/// comes back if the leaders turn out worse than they looked.
+/// Gives more paths to the sequences that may still take a leading place. A sequence that was
+/// dropped comes back if the best ones turn out worse than they looked.
 class Race {
  public:
   Race(const Run& run, const RankingEffort& effort, const std::vector<Sequence>& sequences)
@@ -107,20 +113,21 @@ class Race {
 
  private:
   [[nodiscard]] bool is_enough(std::size_t paths) const {
-    const Moments& leader = entries_.front().cost;
-    // No spread at all may only mean that a rare event has not been met yet.
-    return effort_.affordable && paths >= *effort_.affordable && leader.standard_error() > 0 &&
-           leader.standard_error() <= kPrecise * std::fabs(leader.mean);
+    const Moments& best = entries_.front().cost;
+    // A variance of 0 may only mean that a rare event has not happened yet.
+    return effort_.affordable && paths >= *effort_.affordable && best.standard_error() > 0 &&
+           best.standard_error() <= kPrecise * std::fabs(best.mean);
   }
 
-  /// Moves them to the front, and returns their number.
+  /// Moves the sequences that are still in the race to the front, and returns their number.
   std::size_t contenders(std::size_t target) {
     const Moments last = entries_[std::min(effort_.places, entries_.size()) - 1].cost;
     const auto end =
         std::stable_partition(entries_.begin(), entries_.end(), [&](const RankedSequence& entry) {
-          return entry.cost.mean - kClearLoss * entry.cost.standard_error() <=
-                 last.mean + kClearLoss * last.standard_error();
+          return entry.cost.mean - kRaceStandardErrors * entry.cost.standard_error() <=
+                 last.mean + kRaceStandardErrors * last.standard_error();
         });
+    // Each contender needs target / 2 new paths, so the 4 allows twice the first round's work.
     const std::size_t allowed =
         std::max(kRunnersPerPlace * effort_.places, 4 * entries_.size() * effort_.block / target);
     return std::min(static_cast<std::size_t>(end - entries_.begin()), allowed);
@@ -154,9 +161,10 @@ class Race {
 }  // namespace
 
 RankingEffort RankingEffort::light(double path_work) {
+  // In SSA events, this is a tenth of the fitted method's last round, so the baseline stays cheap.
   constexpr double kWorkPerFinalist = 2e7;
-  const auto paid_for = [&](double min) {
-    return static_cast<std::size_t>(std::clamp(kWorkPerFinalist / path_work, min,
+  const auto paid_for = [&](double min_paths) {
+    return static_cast<std::size_t>(std::clamp(kWorkPerFinalist / path_work, min_paths,
                                                static_cast<double>(RankingEffort().trajectories)));
   };
   return {.places = 1,

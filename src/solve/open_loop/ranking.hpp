@@ -1,4 +1,9 @@
-// The best control sequences, for the limit ODE and for the jump process.
+// Ranks open-loop control sequences, for the limit ODE and for the jump process. An open loop
+// applies when the state cannot be observed, and is the starting point of every feedback method.
+//
+// The candidates are all sequences if there are few enough, and otherwise those that search.hpp
+// finds. For the jump process they then race on common random numbers: the paths double each round,
+// but only for the sequences that may still be among the best.
 #pragma once
 
 #include <optional>
@@ -16,23 +21,29 @@ struct RankedSequence {
 
 struct Ranking {
   std::vector<RankedSequence> entries;  ///< Cheapest first; ties in lexicographic order.
-  bool exhaustive = true;               ///< Or else found by a search.
+  bool exhaustive = true;               ///< False if the entries come from a search.
 
   [[nodiscard]] const RankedSequence& best() const { return entries.front(); }
 };
 
-/// How hard to look. The problem's own settings take precedence.
+/// How much work a ranking gets. The problem's own settings take precedence.
 struct RankingEffort {
   std::size_t places = 5;  ///< How many of the best must be told apart from the rest.
+  /// A finalist's paths, which bring its standard error to 0.7% of the cost's standard deviation.
   std::size_t trajectories = 20'000;
-  std::size_t block = 256;  ///< The paths that every sequence gets.
+  /// The paths that every sequence gets. Fewer would give standard errors too noisy to drop it by.
+  std::size_t block = 256;
+  /// Up to this many sequences are enumerated, which makes about a million paths in the first
+  /// round.
   std::size_t max_sequences = 4096;
+  /// The width of the search. Its work grows in proportion, and a narrow beam loses prefixes that
+  /// pay off late.
   std::size_t beam = 64;
-  /// From this many paths on, the race ends as soon as the leader's cost is precise.
+  /// From this many paths on, the race ends as soon as the best sequence's cost is precise.
   std::optional<std::size_t> affordable;
 
-  /// Enough where the open loop is only a starting point and a baseline. `path_work` is what one
-  /// trajectory takes, in SSA events.
+  /// A smaller effort, for methods that use the open loop only as a starting point and a baseline.
+  /// `path_work` is the work of one trajectory, in SSA events.
   static RankingEffort light(double path_work = 0);
 };
 

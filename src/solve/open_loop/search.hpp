@@ -1,5 +1,6 @@
-// Good control sequences where there are too many to try them all. The work grows in proportion to
-// the number of stages, and nothing proves that the best is found.
+// Finds good control sequences where there are too many to try them all, by a beam search and then
+// a local search. The work grows in proportion to the number of stages, and nothing proves that the
+// best sequence is found.
 #pragma once
 
 #include <vector>
@@ -13,8 +14,8 @@ namespace jumpctl::core {
 std::vector<Sequence> beam_search(Communicator& comm, const Flow& flow, std::size_t samples,
                                   std::size_t width);
 
-/// Tries up to `trials` small changes to `sequence`, and keeps those that pay. Returns the cheapest
-/// sequences that it met, cheapest first.
+/// Tries up to `trials` small changes to `sequence`, and keeps those that help. Returns the
+/// cheapest sequences that it met, cheapest first.
 std::vector<Sequence> improve_locally(Communicator& comm, const Flow& flow, std::size_t samples,
                                       const Sequence& sequence, std::size_t trials);
 

@@ -22,7 +22,7 @@ void rollout(const Run& run, const std::vector<Sequence>& policies, PathBatch& b
   }
 }
 
-/// By policy, stage and species.
+/// The moments of the pilots' counts, by policy, stage and species.
 std::vector<Moments> pilot_statistics(const Run& run, const std::vector<Sequence>& policies) {
   const TallyPlan plan{policies.size(), run.problem.settings.hybrid.pilot_trajectories,
                        run.stages() * run.species(), run.species()};
@@ -33,7 +33,7 @@ std::vector<Moments> pilot_statistics(const Run& run, const std::vector<Sequence
   });
 }
 
-/// Rows of a stage and a state, sorted.
+/// Returns sorted, distinct rows of a stage number and a state.
 Numbers pilot_states(const Run& run, const std::vector<Sequence>& policies,
                      const std::vector<Moments>& statistics) {
   const HybridSettings& settings = run.problem.settings.hybrid;

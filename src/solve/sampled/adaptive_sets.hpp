@@ -1,4 +1,6 @@
-// The adaptive truncation of Zhang, Hartmann and von Kleist, section 4.3.
+// The adaptive truncation of the hybrid method (Zhang, Hartmann and von Kleist, section 4.3). Each
+// stage's table holds only the states that good open-loop sequences typically visit. It applies
+// when N is large enough that paths stay near their mean, so these sets are far smaller than a box.
 #pragma once
 
 #include <memory>
@@ -14,8 +16,8 @@ namespace jumpctl::core {
 /// sequence hold none of the states that another decision would lead to.
 std::vector<Sequence> good_policies(const Ranking& ranking, const HybridSettings& settings);
 
-/// S_j for each stage: the states that pilot paths reach under a good policy, within `width`
-/// standard deviations of that policy's mean.
+/// Returns each stage's set (S_j in the paper): the states that pilot paths visit under a good
+/// sequence, within `width` standard deviations of that sequence's mean.
 std::vector<std::shared_ptr<const StateSet>> adaptive_sets(const Run& run,
                                                            const std::vector<Sequence>& policies);
 

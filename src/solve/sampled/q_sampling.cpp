@@ -9,7 +9,8 @@ namespace {
 
 /// Runs the blocks' paths through a stage, under each control in turn.
 void launch(const Run& run, const StateSet& states, const StageSampling& sampling,
-            std::span<SampleBlock> blocks, const std::function<void(const Successors&)>& arrive) {
+            std::span<SampleBlock> blocks,
+            const std::function<void(const Successors&)>& on_successors) {
   PathBatch starts(run.species());
   for_each_sample(blocks, [&](const SampleBlock& block, std::size_t sample, std::size_t /*path*/) {
     starts.add({run.seed, Purpose::Sweep, sampling.pass, block.group, sample}, states[block.group]);
@@ -17,7 +18,7 @@ void launch(const Run& run, const StateSet& states, const StageSampling& samplin
   for (std::size_t control = 0; control < run.controls(); ++control) {
     PathBatch batch = starts;
     run.simulator.run_stage(batch, batch.all(), control, sampling.stage);
-    arrive({batch, states, sampling.stage, control});
+    on_successors({batch, states, sampling.stage, control});
   }
 }
 
@@ -57,12 +58,17 @@ SampledStage sample_stage(const Run& run, const StateSet& states, const StageSam
 }
 
 std::size_t default_samples(std::size_t stages, double states) {
+  // Up to 8 stages each get the full number of paths. More stages share the total, so that a long
+  // horizon does not multiply the run time.
   constexpr double kPathsPerStage = 1 << 18;
   constexpr double kPathsInAll = 1 << 21;
-  constexpr double kMin = 64;
-  constexpr double kMax = 4096;
+  // These keep a Q-value's standard error between 1/8 and 1/64 of the cost's standard deviation.
+  // With more noise the minimum over controls is badly biased, and less rarely changes a decision.
+  constexpr double kMinPerState = 64;
+  constexpr double kMaxPerState = 4096;
   const double paths = std::min(kPathsPerStage, kPathsInAll / static_cast<double>(stages));
-  return static_cast<std::size_t>(std::clamp(paths / std::max(states, 1.0), kMin, kMax));
+  return static_cast<std::size_t>(
+      std::clamp(paths / std::max(states, 1.0), kMinPerState, kMaxPerState));
 }
 
 Numbers record_stage(const Run& run, const StateSet& states, std::size_t samples,

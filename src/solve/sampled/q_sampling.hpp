@@ -1,5 +1,7 @@
-// One stage of the backward sweep, which all the sampled methods share. They differ in which states
-// a stage has, and in what a path is worth where it lands.
+// One stage of the backward sweep that the feedback, hybrid and fitted methods share. It estimates
+// the Bellman equation by Monte Carlo: Q(x, u) is the mean, over paths from x under control u, of
+// the stage's cost plus the continuation value of the successor state. The methods differ in which
+// states a stage has, and in how they find that continuation value.
 #pragma once
 
 #include <algorithm>
@@ -19,13 +21,13 @@ struct Successors {
   std::size_t control;
 };
 
-/// Adds to each path's cost what the rest of the horizon is worth. Returns a figure of the method's
-/// own for each path, or nothing.
+/// Adds the continuation value of its successor state to each path's cost. It may return a
+/// diagnostic for each path, such as whether the path was redrawn.
 using Continuation = std::function<std::vector<double>(const Successors&)>;
 
 struct SampledStage {
   QValues values;
-  double figure = 0;  ///< The mean of the landing's figures.
+  double figure = 0;  ///< The mean of the continuation's diagnostics.
 };
 
 struct StageSampling {
@@ -42,14 +44,16 @@ struct StageSampling {
 SampledStage sample_stage(const Run& run, const StateSet& states, const StageSampling& sampling,
                           const Continuation& continuation);
 
-/// M where the user gives none: the fewer the states and stages, the more each can have.
+/// The paths for each state and control (M in the paper), where the user gives no number. The fewer
+/// the states and stages, the more each state gets.
 std::size_t default_samples(std::size_t stages, double states);
 
-/// What `sample_stage` holds for each state and control while it sums.
+/// The doubles that `sample_stage` holds for each state and control: two copies of a `Moments`, a
+/// Q-value and its standard error.
 inline constexpr double kTallyNumbers = 12;
 
-/// For value iteration, which returns to the same paths: the `length` numbers that `record` makes
-/// of each path of stage 0, by state, control and sample.
+/// Simulates stage 0 once for value iteration, which reuses the same paths in every iteration.
+/// Returns the `length` numbers that `record` makes of each path, by state, control and sample.
 Numbers record_stage(const Run& run, const StateSet& states, std::size_t samples,
                      std::size_t length, const std::function<Numbers(const Successors&)>& record);
 
@@ -60,7 +64,7 @@ QValues average_records(const Run& run, const Numbers& records, std::size_t samp
   QValues values{.controls = run.controls()};
   const auto count = static_cast<double>(samples);
   for (std::size_t first = 0; first < records.size(); first += samples * length) {
-    // Measured from the first sample, the sums do not cancel.
+    // Costs are taken relative to the first, so that a large common level costs no precision.
     const double origin = cost(&records[first]);
     double sum = 0;
     double squares = 0;
