@@ -10,8 +10,12 @@
 namespace jumpctl::core {
 namespace {
 
-/// How many exact steps a path takes before it tries to leap again.
-constexpr double kExactBurst = 256;
+/// A path that cannot leap takes this many SSA events before it tries again. A failed try takes
+/// about as long as 20 events, so this wastes under a tenth; many more would delay the return to
+/// leaping.
+constexpr double kSsaEventsBetweenLeaps = 256;
+/// A time-dependent cost is sampled at random within each step. Any step length is unbiased, but
+/// where events are rare, taking at least this many steps keeps the added variance small.
 constexpr double kTimedStepsPerInterval = 16;
 
 }  // namespace
@@ -77,14 +81,15 @@ void Simulator::run_sub_interval(PathBatch& batch, Members members, std::size_t 
     batch[i].steps = 0;
   }
   std::vector<PathIndex> pending(members.begin(), members.end());
-  // A kernel's steps are booked to `tally` by taking the count off before it and adding it after.
+  // A kernel's steps are added to `tally` by subtracting the step count before it and adding it
+  // after.
   const auto run = [&](auto run_kernel, const auto& plan, double allowance, double Path::*tally) {
     for (const PathIndex i : pending) {
       batch[i].pause_at = std::min(batch[i].steps + allowance, static_cast<double>(max_steps));
       batch[i].*tally -= batch[i].steps;
     }
-    // Triggers stay as they are until the step that stops a path, so its first state stands for
-    // them.
+    // Triggers do not change until the step that stops a path, so the state in which the path
+    // starts gives their earlier values.
     std::vector<double> before;
     for (std::size_t i = 0; plans.ssa.watches_triggers && i < pending.size(); ++i)
       before.insert(before.end(), batch.state(pending[i]).begin(), batch.state(pending[i]).end());
@@ -101,7 +106,7 @@ void Simulator::run_sub_interval(PathBatch& batch, Members members, std::size_t 
   };
   while (!pending.empty()) {
     if (plans.leaping) run(run_leaps, *plans.leaping, kInfinity, &Path::leaps);
-    const double burst = plans.leaping ? kExactBurst : static_cast<double>(max_steps);
+    const double burst = plans.leaping ? kSsaEventsBetweenLeaps : static_cast<double>(max_steps);
     if (plans.sparse) {
       run(run_sparse_ssa, *plans.sparse, burst, &Path::events);
     } else {

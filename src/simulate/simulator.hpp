@@ -1,4 +1,5 @@
-// Moves batches of paths through time on the vector kernels.
+// Simulates batches of paths on the vector kernels, by the SSA or by tau-leaping. A leaping path
+// falls back on the SSA wherever a leap would be too short. See docs/theory/simulators.md.
 #pragma once
 
 #include <cstdint>
@@ -25,8 +26,8 @@ using Members = std::span<const PathIndex>;
 /// batch. Throws InputError if a path meets a faulty rate or cost, or explodes.
 class Simulator {
  public:
-  /// `problem` must outlive the simulator. A leap could pass over a trigger, so a problem whose
-  /// events watch the state gets exact steps, whatever the `kind`.
+  /// `problem` must outlive the simulator. A leap could pass over a trigger, so a problem with
+  /// state-triggered events gets the SSA, whatever the `kind`.
   Simulator(const Problem& problem, SimulatorKind kind);
 
   /// Takes paths through a whole stage, and adds its discounted cost to theirs.
@@ -35,14 +36,15 @@ class Simulator {
   /// Adds the discounted terminal cost.
   void finish(PathBatch& batch, Members members) const;
 
-  /// Takes paths through any interval on the streams that they have, and sets their `running`.
+  /// Simulates any interval on the paths' current random streams, and sets `running` to the
+  /// integral of each one's running cost.
   void advance(PathBatch& batch, Members members, std::size_t control, double from,
                double to) const;
 
   [[nodiscard]] const Problem& problem() const { return problem_; }
   [[nodiscard]] SimulatorKind kind() const { return kind_; }
 
-  /// What takes the exact steps under control 0: an instruction set, or "sparse".
+  /// The kernel that runs the SSA under control 0: the name of an instruction set, or "sparse".
   [[nodiscard]] std::string kernel() const {
     return plans_.begin()->second.front().sparse ? "sparse" : vector_target();
   }

@@ -1,4 +1,5 @@
-// Random streams keyed by the work that they serve, never by the rank or lane that does it.
+// Random streams keyed by the work that they serve, never by the rank or lane that does it. The
+// counter-based generator Philox (Salmon et al., SC11, 2011) turns a key into a stream's seed.
 #pragma once
 
 #include <array>
@@ -20,7 +21,8 @@ enum class Purpose : std::uint64_t {
   Comparison = 10,
 };
 
-/// Names one trajectory. The control is left out, so controls are compared on common numbers.
+/// Identifies one trajectory. The control is left out, so that controls are compared on common
+/// random numbers.
 struct StreamKey {
   std::uint64_t seed = 0;
   Purpose purpose = Purpose::Simulation;

@@ -3,10 +3,13 @@
 namespace jumpctl::core {
 namespace {
 
+/// The work is needed only roughly, and every rank runs the trial before anything else can start.
 constexpr std::size_t kTrialPaths = 8;
-/// The time that a leap takes, in SSA events.
+/// The time of a leap, in SSA events. A leap evaluates the rates several times, and draws two
+/// Poisson counts for each channel.
 constexpr double kLeapPrice = 20;
-/// Exact results are worth more than a small gain in speed.
+/// Tau-leaping is biased and `kLeapPrice` is rough, so a smaller gain does not justify leaving the
+/// SSA.
 constexpr double kMinSpeedUp = 1.6;
 
 }  // namespace

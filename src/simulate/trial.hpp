@@ -1,5 +1,5 @@
-// A few paths through the horizon, to learn what simulating a problem takes. Steps are counted and
-// not timed, so every rank and every machine comes to the same conclusions.
+// Runs a few paths over the horizon, to estimate the work of a trajectory and to choose between the
+// SSA and tau-leaping. Steps are counted and not timed, so every rank and machine chooses alike.
 #pragma once
 
 #include <optional>
@@ -10,9 +10,9 @@
 namespace jumpctl::core {
 
 struct Trial {
-  double events = 0;        ///< Of one trajectory.
-  double leaping_work = 0;  ///< What it takes when leaping, in SSA events.
-  /// Leaping, where that is clearly faster and nothing in the model makes it unsafe.
+  double events = 0;        ///< The mean number in one trajectory.
+  double leaping_work = 0;  ///< Its work under tau-leaping, in SSA events.
+  /// Tau-leaping is chosen where it is clearly faster and nothing in the model makes it unsafe.
   SimulatorKind choice = SimulatorKind::Ssa;
   std::optional<std::string> fault;  ///< What cut the trial short.
 
@@ -21,7 +21,7 @@ struct Trial {
   }
 };
 
-/// Takes the controls in turn.
+/// The stages cycle through the controls, since no policy is known yet.
 Trial run_trial(const Problem& problem, std::uint64_t seed);
 
 }  // namespace jumpctl::core

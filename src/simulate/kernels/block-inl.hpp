@@ -1,4 +1,5 @@
-// A block of lanes, and the few operations on it that every kernel uses.
+// A lane is one element of a SIMD vector, and simulates one path. A block is several vectors that
+// step together. This file has the few operations on a block that every kernel uses.
 
 // Highway includes this file once for each instruction set, so its guard toggles.
 #if defined(JUMPCTL_BLOCK_INL) == defined(HWY_TARGET_TOGGLE)
@@ -20,7 +21,8 @@ namespace jumpctl::core::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
-/// At most 8 lanes, so that a block has at most 64 and a set of its lanes fits one word.
+/// A vector has at most 8 lanes, so that a block has at most 64 and a set of its lanes fits one
+/// word.
 using Doubles = hn::CappedTag<double, 8>;
 using Words = hn::RebindToUnsigned<Doubles>;
 using Vector = hn::Vec<Doubles>;
@@ -31,7 +33,7 @@ inline constexpr std::size_t kLanes = hn::MaxLanes(Doubles());
 
 /// Eight vectors hide the latency of arithmetic, and still fit the registers of AVX2.
 inline constexpr std::size_t kWideBlock = 8;
-/// For the last few paths of a batch.
+/// The last few paths of a batch run in a narrow block, where fewer lanes idle.
 inline constexpr std::size_t kNarrowBlock = 2;
 
 HWY_INLINE Vector splat(double value) { return hn::Set(Doubles(), value); }
@@ -55,7 +57,7 @@ HWY_INLINE Vector flip_where(Mask mask, Vector value, Vector bits) {
 #endif
 }
 
-/// A bit for each lane.
+/// Packs a mask into one bit for each lane.
 HWY_INLINE std::uint64_t lanes_of(Mask mask) {
   std::uint8_t bits[8] = {};  // Highway may write all eight.
   hn::StoreMaskBits(Doubles(), mask, bits);

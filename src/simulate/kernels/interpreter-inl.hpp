@@ -19,9 +19,10 @@
 HWY_BEFORE_NAMESPACE();
 namespace jumpctl::core::HWY_NAMESPACE {
 
-/// Highway's functions hold on a limited domain. Lanes outside it go to the C library one by one,
-/// so a lane's result never depends on its neighbours.
+/// Highway's functions are accurate only on a limited domain. Lanes outside it go to the C library
+/// one by one, so a lane's result never depends on its neighbours.
 HWY_NOINLINE inline void call_function(Code code, double* a, const double* b, std::size_t width) {
+  // These lie inside the ranges that Highway documents: 706 for Exp, and 39000 for Sin and Cos.
   constexpr double kLargestExponent = 700;
   constexpr double kLargestAngle = 30'000;
   const Doubles d;
@@ -62,7 +63,7 @@ HWY_NOINLINE inline void call_function(Code code, double* a, const double* b, st
 
 HWY_INLINE Vector truth(Mask holds) { return hn::IfThenElseZero(holds, splat(1)); }
 
-/// `a` where it is `preferred` or not a number, else `b`.
+/// Returns `a` where it is `preferred` or NaN, and otherwise `b`, so that a NaN is never hidden.
 HWY_INLINE Vector choose(Mask preferred, Vector a, Vector b) {
   return hn::IfThenElse(hn::Or(preferred, hn::IsNaN(a)), a, b);
 }

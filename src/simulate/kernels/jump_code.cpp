@@ -10,10 +10,10 @@ namespace jumpctl::core {
 namespace {
 
 constexpr int kMantissaBits = 52;
-/// With this exponent, the last bit of a mantissa is worth 1.
+/// With this exponent, the last bit of a mantissa has the value 1.
 constexpr auto kExponent = std::bit_cast<std::uint64_t>(0x1p52);
 
-/// Where one species' change is stored, less the `min` that it can be.
+/// Where one species' change is stored. The field holds the change minus `min`, so it has no sign.
 struct Slot {
   std::int64_t min = 0;
   std::int64_t max = 0;

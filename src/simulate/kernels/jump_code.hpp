@@ -1,7 +1,9 @@
-// Firing a channel in every lane, with no gather. Each channel's jump is a code of bit fields, one
-// for each species, in the mantissas of a few doubles. A lane's pick lies below the cumulative
-// rates of its channel and of all later ones; so if each of those flips the bits in which its
-// channel's code differs from the next one's, what remains is the chosen code.
+// Applies each lane's chosen jump without a gather, which is slow on vector units.
+//
+// A channel's jump is encoded as bit fields, one for each species, in the mantissas of a few
+// doubles. A lane's pick, a uniform variate times the total rate, lies below the cumulative rate of
+// the chosen channel and of every later one. Each of those channels flips the bits in which its
+// code differs from the next channel's. The flips telescope, and leave the chosen channel's code.
 #pragma once
 
 #include <cstdint>

@@ -14,11 +14,14 @@ struct Interval {
   double longest_timed_step = 0;
 };
 
-/// Gillespie's direct method. A path stops at the interval's end, at its pause, at a fault, or
-/// where an event's trigger has changed.
+/// The stochastic simulation algorithm (SSA), by Gillespie's direct method (J. Phys. Chem. 81,
+/// 2340, 1977). It is exact for any network, and its work grows with the number of events. A path
+/// stops at the interval's end, at its step limit, at a fault, or where an event's trigger has
+/// changed.
 void run_ssa(const SsaPlan& plan, const Interval& interval, LanePool& pool);
 
-/// Tau-leaping. A path also stops, with time left, where it needs exact steps instead.
+/// Tau-leaping, which fires a Poisson number of each reaction in one step. It is approximate, and
+/// pays where counts are large. A path also stops, with time left, where it needs the SSA instead.
 void run_leaps(const LeapPlan& plan, const Interval& interval, LanePool& pool);
 
 /// The instruction set that the kernels run on, such as "AVX2".

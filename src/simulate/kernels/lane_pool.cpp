@@ -26,7 +26,8 @@ std::size_t LanePool::remaining() const {
 }
 
 double* LanePool::open(const Memory& memory, std::size_t width) {
-  // A path's last jump may have changed a trigger, which only its first signature can show.
+  // A path's last jump may have changed a trigger. Only its first signature can show that, so the
+  // signature moves to the new block with it.
   std::vector<std::pair<PathIndex, double>> kept;
   for_each_lane(busy_, [&](std::size_t lane) {
     kept.emplace_back(occupant_[lane], cell(kFirstSignatureRow, lane));

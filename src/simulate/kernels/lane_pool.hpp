@@ -21,7 +21,7 @@ class LanePool {
   /// Every path of `queue` must have time left, and steps left before its pause.
   LanePool(PathBatch& batch, std::span<const PathIndex> queue, std::uint64_t max_steps);
 
-  /// The paths in lanes and in the queue; none once a path is at fault.
+  /// The number of paths in lanes and in the queue, or 0 once any path has met a fault.
   [[nodiscard]] std::size_t remaining() const;
 
   /// Lays out a block of `width` lanes and fills it, keeping the paths of any earlier block.

@@ -1,4 +1,5 @@
-// xoshiro256+ (Blackman and Vigna) in every lane.
+// The generator xoshiro256+ in every lane (Blackman and Vigna, ACM TOMS 47, 2021). The shift of 17
+// and the rotation of 45 are part of its definition.
 
 // Highway includes this file once for each instruction set, so its guard toggles.
 #if defined(JUMPCTL_LANE_STREAMS_INL) == defined(HWY_TARGET_TOGGLE)

@@ -1,5 +1,8 @@
-// A leap is two Poisson half-steps whose rates average to those at the sampled midpoint: the weak
-// trapezoidal method of Anderson and Koyama. Means and variances are both second-order accurate.
+// Tau-leaping across vector lanes. A leap is two Poisson half-steps whose rates average to those at
+// the sampled midpoint, which makes both means and variances second-order accurate. This is the
+// weak trapezoidal method of Anderson and Koyama (Multiscale Model. Simul. 10, 1493, 2012).
+// Critical reactions, which change a scarce species, fire one at a time. leap_plan.cpp chooses the
+// step.
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "simulate/kernels/leap_kernel.cpp"
 #include <hwy/foreach_target.h>
@@ -16,7 +19,8 @@ namespace jumpctl::core::HWY_NAMESPACE {
 
 template <std::size_t kVectors>
 struct LeapStepper {
-  /// A leap that would cover fewer events than this is no faster than exact steps.
+  /// A leap takes about as long as 20 SSA events (`kLeapPrice`), so one that covers clearly fewer
+  /// would be both slower and less accurate.
   static constexpr double kMinEventsPerLeap = 16;
 
   const LeapPlan& plan;
@@ -91,7 +95,8 @@ struct LeapStepper {
     }
   }
 
-  /// A term of Simpson's rule. The midpoint alone is off by tenths of a percent at a kink.
+  /// Adds one term of Simpson's rule for the running cost. The midpoint rule was 0.3% low at the
+  /// kink of the birth-death example's cost.
   HWY_INLINE void add_cost(double weight) const {
     interpret(plan.cost, block);
     JUMPCTL_UNROLLED block.set(
@@ -107,7 +112,8 @@ struct LeapStepper {
     }
   }
 
-  /// Books each leap, or takes it back if it was cancelled. The SSA then finds any real fault.
+  /// Commits each leap, or undoes it if it was cancelled; the SSA then finds any real fault.
+  /// Returns the lanes that stop.
   HWY_INLINE std::uint64_t settle() const {
     std::uint64_t stopped = 0;
     for (std::size_t v = 0; v < kVectors; ++v) {

@@ -1,5 +1,7 @@
 // Step selection after Cao, Gillespie and Petzold (J. Chem. Phys. 124, 044109, 2006), compiled into
-// programs so that it runs across lanes. docs/methods.md gives the formulas.
+// programs so that it runs across lanes. A leap is as long as keeps the drift and the standard
+// deviation of each species under epsilon times its leap bound. docs/theory/simulators.md gives the
+// formulas.
 #include <algorithm>
 #include <map>
 
@@ -11,10 +13,13 @@
 namespace jumpctl::core {
 namespace {
 
-/// n_c: a species is scarce within this many firings of the end of its reach.
+/// A reaction is critical, and fires one event at a time, if this many firings would use up a
+/// species' leap bound. This is n_c of Cao et al., at their usual value. A smaller one lets more
+/// leaps overshoot, and a larger one leaps less often.
 constexpr double kCriticalFirings = 10;
 /// Near an equilibrium the drift vanishes, and the published bounds allow leaps longer than the
-/// relaxation time. So a species' gross turnover is bounded too, by this many allowed changes.
+/// relaxation time. So a species' gross turnover is bounded too, by this many allowed changes. At
+/// the default epsilon of 0.05, a leap then replaces at most a quarter of its molecules.
 constexpr double kTurnoverPerChange = 5;
 
 std::vector<std::size_t> species_read_by(const Graph& graph, NodeId node) {
@@ -97,8 +102,8 @@ class LeapPlanner {
       entry->second = graph_.apply(Op::Min, entry->second, distance);
   }
 
-  /// A species' reach is how far its count can move before a bound, or before some propensity has
-  /// changed by its own size: x/g in the paper.
+  /// A species' leap bound is how far its count can move before it meets its min or max, or before
+  /// some propensity has changed by its own size (x/g in Cao et al.).
   void find_leap_bounds() {
     struct Reads {
       std::int64_t order = 1;
@@ -136,7 +141,8 @@ class LeapPlanner {
     }
   }
 
-  /// A free propensity has no order to look up, so its slopes are used instead.
+  /// A propensity that is not mass action has no reaction order, so its derivatives are used
+  /// instead.
   void limit_by_slopes(NodeId propensity) {
     const std::vector<std::size_t> read = species_read_by(graph_, propensity);
     for (const std::size_t species : read) {
@@ -149,7 +155,7 @@ class LeapPlanner {
     }
   }
 
-  /// Whether a species is far enough from the end of its reach to be leapt.
+  /// Whether a species' leap bound is large enough that its reactions are not critical.
   NodeId plentiful(std::size_t species) {
     if (!leap_bounds_.contains(species)) return number(1);
     double largest = 1;
@@ -182,6 +188,7 @@ class LeapPlanner {
     return outputs;
   }
 
+  /// The reciprocal of the longest leap that keeps every species within its allowed change.
   NodeId pace(const std::vector<NodeId>& leap_rates) {
     NodeId fastest = number(0);
     for (const auto& [species, leap_bound] : leap_bounds_) {

@@ -15,7 +15,7 @@ struct Channel {
   struct Term {
     const Reaction* reaction = nullptr;
     NodeId propensity = 0;
-    bool plain = false;  ///< Mass action with a constant rate.
+    bool plain = false;  ///< Whether it is mass action with a constant rate.
   };
 
   std::vector<Molecules> jump;
@@ -33,7 +33,8 @@ class NetworkGraph {
 
   NodeId count(std::size_t species) { return graph.variable(species_row(species)); }
 
-  /// `base` plus a channel's rate, which is not a number if a propensity is negative.
+  /// Returns `base` plus a channel's rate. A negative propensity makes it NaN, which stops the
+  /// path.
   NodeId add_rate(NodeId base, const Channel& channel);
   NodeId rate(const Channel& channel) { return add_rate(graph.constant(0), channel); }
 

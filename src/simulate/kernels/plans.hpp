@@ -25,8 +25,8 @@ struct SsaPlan {
   Memory memory;
   bool cost_uses_time = false;
   bool watches_triggers = false;
-  Program rates;  ///< The cumulative propensities, kTotalRow, and kSignatureRow if it watches.
-  Program cost;   ///< kCostRow.
+  Program rates;  ///< Writes the cumulative rates, kTotalRow and any kSignatureRow.
+  Program cost;   ///< Writes kCostRow.
   JumpCode jump;
 };
 
@@ -36,20 +36,21 @@ struct LeapPlan {
   std::size_t species = 0;
   std::size_t channels = 0;
 
-  Row first_rate = 0;     ///< Each channel's rate in the first half of a leap; 0 if it is critical.
-  Row second_rate = 0;    ///< And in the second half.
-  Row mean = 0;           ///< Of the Poisson draw in hand.
+  /// Each channel's rate in the first half of a leap, or 0 if it is critical.
+  Row first_rate = 0;
+  Row second_rate = 0;    ///< The same for the second half.
+  Row mean = 0;           ///< The mean of the current Poisson draw.
   Row firings = 0;        ///< Each channel's Poisson draw.
   Row saved_species = 0;  ///< The state before the leap.
-  Row pace = 0;           ///< One over the longest accurate leap.
+  Row pace = 0;           ///< The reciprocal of the longest accurate leap.
   Row critical_total = 0;
   Row mean_cost = 0;  ///< The running cost over the leap.
-  Row valid = 0;      ///< Whether the state is in bounds, with sound rates.
+  Row valid = 0;      ///< Whether the state is in bounds and its rates are finite.
 
-  Program prepare;   ///< At the start: first rates, pace, critical rates and kTotalRow.
-  Program midpoint;  ///< Second rates, and valid.
-  Program cost;      ///< kCostRow.
-  Program finish;    ///< Valid.
+  Program prepare;   ///< Writes the first rates, `pace`, the critical rates and kTotalRow.
+  Program midpoint;  ///< Writes the second rates and `valid`.
+  Program cost;      ///< Writes kCostRow.
+  Program finish;    ///< Writes `valid` for the state after the leap.
   std::vector<SpeciesUpdate> leap;
   JumpCode critical_jump;
 };

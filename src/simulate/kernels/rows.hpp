@@ -5,7 +5,8 @@
 
 namespace jumpctl::core {
 
-/// The SSA takes this many events between visits to its streams and looks at its lanes.
+/// The SSA draws random numbers for this many events at once, and only then checks for stopped
+/// lanes. That shares out the overhead, but a lane that ends early idles for the rest of the round.
 inline constexpr Row kEventsPerRound = 4;
 
 enum : Row {
@@ -13,18 +14,18 @@ enum : Row {
   kLeftRow = 4,    ///< Time to the end of the interval; 0 in an idle lane.
   kRunningRow,     ///< The integral of the running cost so far.
   kAllowanceRow,   ///< Steps until the path must pause.
-  kFiringsRow,     ///< The events that leaps have stood for.
+  kFiringsRow,     ///< The expected number of events within the leaps.
   kStepRow,        ///< The length of this step.
   kPickRow,        ///< Selects the channel that fires; infinite if none does.
   kEarlyTimeRow,   ///< Two times within this step, for a cost that depends on time.
   kLateTimeRow,
   kTotalRow,           ///< The total propensity; not finite if any propensity is at fault.
   kCostRow,            ///< The running cost over this step.
-  kSignatureRow,       ///< Of the events' triggers.
-  kFirstSignatureRow,  ///< What that was when the path took its lane; negative until it is known.
+  kSignatureRow,       ///< The truth of each event's trigger, as bits.
+  kFirstSignatureRow,  ///< Its value on entering the lane; negative until known.
   kHeldRow,            ///< The time left of a path that has halted for an event.
   kWordRow,            ///< A random word for each event of a round.
-  kWaitRow = kWordRow + kEventsPerRound,  ///< And an exponential variate.
+  kWaitRow = kWordRow + kEventsPerRound,  ///< An exponential variate for each, too.
   kFirstSpeciesRow = kWaitRow + kEventsPerRound,
 };
 

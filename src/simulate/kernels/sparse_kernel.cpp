@@ -10,12 +10,14 @@
 namespace jumpctl::core {
 namespace {
 
-/// Sums are kept by adding changes, so they are added up afresh after this many events, and when
-/// the total has fallen so far that the rounding of its peak would show.
+/// The sums of rates are updated by adding changes, which accumulates rounding error. So they are
+/// recomputed after this many events: seldom enough that the pass over all reactions is cheap.
 constexpr int kEventsPerRefresh = 1024;
+/// They are also recomputed when the total falls to this share of its peak, because rounding errors
+/// made at the peak are then 1e5 times larger relative to the total.
 constexpr double kMinShareOfPeak = 1e-5;
 
-/// On (0, 1), from xoshiro256+.
+/// A uniform variate on (0, 1), from xoshiro256+.
 double uniform(Stream& s) {
   const std::uint64_t word = s[0] + s[3];
   const std::uint64_t shifted = s[1] << 17U;
@@ -28,7 +30,8 @@ double uniform(Stream& s) {
   return static_cast<double>(static_cast<std::int64_t>(word >> 11U) | 1) * 0x1p-53;
 }
 
-/// Rates lie in about sqrt(n) groups of sqrt(n), so a choice takes two short scans.
+/// The n rates lie in about sqrt(n) groups of sqrt(n), so choosing a reaction takes two short
+/// scans.
 class SparseStepper {
  public:
   SparseStepper(const SparsePlan& plan, double* rows)
@@ -69,7 +72,7 @@ class SparseStepper {
       rows_[kRunningRow] += cost * step;
       if ((rows_[kLeftRow] -= step) == 0) break;
       const std::size_t chosen = choose(uniform(stream) * total);
-      if (chosen == rates_.size()) break;  // The pick fell into what rounding has added.
+      if (chosen == rates_.size()) break;  // Rounding put the pick past the last rate.
       total += fire(plan_.events[chosen]);
       peak = std::max(peak, total);
       if (plan_.events[chosen].moves_cost) cost = running_cost();

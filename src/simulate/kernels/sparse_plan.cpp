@@ -8,12 +8,14 @@
 namespace jumpctl::core {
 namespace {
 
-// Nanoseconds for one event, measured on AVX2. They are constants so that all machines choose
-// alike.
+// The parts of one event's time, in nanoseconds, as measured on AVX2. They are constants so that
+// all machines choose the same kernel, and so give the same results.
 constexpr double kPerDenseOperation = 0.17;
 constexpr double kPerSparseEvent = 55;
 constexpr double kPerPlainLaw = 2;
 constexpr double kPerNode = 5;
+/// Beside its own nodes, a general law checks its bounds and multiplies by its reactants.
+constexpr double kPerGeneralLaw = 4 * kPerNode;
 
 std::set<std::size_t> species_in(const Expression& expression) {
   std::set<std::size_t> species;
@@ -33,7 +35,7 @@ double dense_price(const SsaPlan& plan) {
   return kPerDenseOperation * static_cast<double>(operations);
 }
 
-/// Also gives the species that the law reads, bounds included.
+/// Also writes to `reads` the species that the rate depends on, including through their bounds.
 SparsePlan::Law compile_law(const SparsePlan& plan, const Reaction& reaction, Row one,
                             std::set<std::size_t>& reads) {
   const Problem& problem = *plan.problem;
@@ -90,7 +92,7 @@ std::optional<SparsePlan> plan_sparse_ssa(const Problem& problem, std::size_t co
     event.dependents.assign(dependents.begin(), dependents.end());
     for (const std::uint32_t other : dependents) {
       const Reaction* general = plan.laws[other].general;
-      price += general == nullptr ? kPerPlainLaw : 4 * kPerNode + price_of(general->law);
+      price += general == nullptr ? kPerPlainLaw : kPerGeneralLaw + price_of(general->law);
     }
     if (event.moves_cost) price += price_of(problem.costs.running);
     if (price > budget) return std::nullopt;

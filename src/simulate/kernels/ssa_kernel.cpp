@@ -38,12 +38,13 @@ struct SsaStepper {
     return stopped;
   }
 
-  /// Waits for the next event, or for `longest`; waiting times have no memory, so one that is cut
-  /// short is simply drawn again. A fault in the rates or the cost makes the wait not a number.
-  /// Nothing fires then, so the path keeps the state that explains the fault.
+  /// Waits for the next event, or for `longest`. Waiting times are memoryless, so one that is cut
+  /// short is simply drawn again. A fault in the rates or the cost makes the wait NaN. Nothing
+  /// fires then, so the path keeps the state that explains the fault.
   static HWY_INLINE void wait(Block<kVectors> rows, std::size_t v, Row event, Vector longest) {
     const Vector cost = rows.get(kCostRow, v);
     const Vector probe = rows.get(kTotalRow, v) + cost;
+    // probe - probe is 0 if the rate and the cost are finite, and NaN otherwise.
     const Vector total = rows.get(kTotalRow, v) + (probe - probe);
     const Vector waited = rows.get(kWaitRow + event, v) / total;
     const Mask fires = waited < longest;

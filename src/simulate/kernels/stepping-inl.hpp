@@ -1,4 +1,4 @@
-// What the SSA and leaping kernels have in common.
+// What the SSA and tau-leaping kernels have in common.
 
 // Highway includes this file once for each instruction set, so its guard toggles.
 #if defined(JUMPCTL_STEPPING_INL) == defined(HWY_TARGET_TOGGLE)

@@ -61,7 +61,8 @@ HWY_INLINE Vector widen(Single values, std::size_t part) {
 }
 #endif
 
-/// On [0, 1), from each word's top 52 bits. Its first 32 bits are independent of the low half.
+/// A uniform variate on [0, 1), from each word's top 52 bits. Its leading 32 bits are independent
+/// of the word's low half, which gives the waiting time.
 HWY_INLINE Vector uniform(Vector words) {
   return hn::Or(as_doubles(hn::ShiftRight<12>(as_bits(words))), splat(1)) - splat(1);
 }
@@ -72,7 +73,7 @@ struct ReducedLog {
   Single ratio;
 };
 
-/// The first half of an exponential variate, from the low halves of a group of words.
+/// The range reduction for an exponential variate, from the low halves of a group of words.
 HWY_INLINE ReducedLog reduce_log(const double* words) {
   constexpr std::int32_t kBitsOfRootHalf = 0x3F35'04F3;
   constexpr int kMantissaBits = 23;
@@ -88,7 +89,7 @@ HWY_INLINE ReducedLog reduce_log(const double* words) {
   return {halvings * single(std::numbers::ln2), (single(1) - m) / (single(1) + m)};
 }
 
-/// The second half. The variate has mean 1.
+/// Completes an exponential variate of mean 1, by the series of atanh.
 HWY_INLINE Single exponential(const ReducedLog& reduced) {
   const Single square = reduced.ratio * reduced.ratio;
   const Single low = hn::MulAdd(square, single(2.0 / 3), single(2));
@@ -96,7 +97,7 @@ HWY_INLINE Single exponential(const ReducedLog& reduced) {
   return hn::MulAdd(reduced.ratio, hn::MulAdd(square * square, high, low), reduced.whole);
 }
 
-/// Standard normal, by Box and Muller's method on the two halves of each word.
+/// A standard normal variate, by Box and Muller's method on the two halves of each word.
 HWY_INLINE Single normal(const double* words, const ReducedLog& reduced) {
   const Single angle = hn::ConvertTo(Floats(), hn::BitCast(Integers(), half_words<true>(words))) *
                        single(std::numbers::pi / 0x1p32);
@@ -122,17 +123,20 @@ HWY_INLINE Single poisson_deviation(Single mean, Single w) {
   return leading + skew + small / mean;
 }
 
-/// By inversion, on every group at once. A small `draw` means many events: single precision is
-/// relative, so that way round even the rarest event keeps its chance.
+/// Draws Poisson counts by inversion, on every group at once. A small `draw` means many events,
+/// because floats are densest near 0, so even a very rare event keeps its probability.
 template <std::size_t kGroups>
 HWY_INLINE void small_poisson(const Single (&mean)[kGroups], const Single (&draw)[kGroups],
                               Single (&count)[kGroups]) {
+  // For a small mean, 1 - exp(-mean) cancels. Below this, five terms of its series are accurate to
+  // single precision.
   constexpr double kSeriesBelow = 0.125;
-  // More than rounding can add to the chances, so that they always run out.
+  // This is more than rounding can add to the probabilities, so the search always ends.
   constexpr double kMargin = 3e-6;
+  // With a mean under 10, so many events have a probability below 1e-17.
   constexpr int kBeyondAnyDraw = 48;
   Single exactly[kGroups];
-  Single excess[kGroups];  // The chance of more events, less the draw.
+  Single excess[kGroups];  // The probability of more events, minus the draw.
   for (std::size_t g = 0; g < kGroups; ++g) {
     exactly[g] = hn::Exp(Floats(), hn::Neg(mean[g]));
     Single series = single(1);
@@ -156,11 +160,13 @@ HWY_INLINE void small_poisson(const Single (&mean)[kGroups], const Single (&draw
   }
 }
 
-/// Replaces a row of words by Poisson counts. From a mean of 10 their distribution is off by under
-/// 2e-4 in total variation. Rejection would be exact, but a vector waits for its unluckiest lane.
+/// Replaces a row of random words by Poisson counts. Rejection sampling would be exact, but a
+/// vector would have to wait for its slowest lane.
 template <std::size_t kVectors>
 HWY_INLINE void poisson(Block<kVectors> block, Row means, Row words) {
   constexpr std::size_t kGroups = kVectors / kGroup;
+  // Inversion takes more steps as the mean grows, while Giles's expansion gets more accurate. From
+  // this mean on, the expansion is within 2e-4 in total variation.
   constexpr double kMinLargeMean = 10;
   Single mean[kGroups];
   Single small_mean[kGroups];

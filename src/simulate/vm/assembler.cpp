@@ -190,11 +190,13 @@ class Assembler {
     const Graph::Node& test = graph_[node.args[0]];
     const auto otherwise = graph_.constant_value(node.args[2]);
     if (otherwise && test.op == Op::LessEqual) {
-      if (const auto min = graph_.constant_value(test.args[0])) {
-        return then(node.args[1], {Code::KeepIfAtLeast, row_of(test.args[1]), 0, *min, *otherwise});
+      if (const auto at_least = graph_.constant_value(test.args[0])) {
+        return then(node.args[1],
+                    {Code::KeepIfAtLeast, row_of(test.args[1]), 0, *at_least, *otherwise});
       }
-      if (const auto max = graph_.constant_value(test.args[1])) {
-        return then(node.args[1], {Code::KeepIfAtMost, row_of(test.args[0]), 0, *max, *otherwise});
+      if (const auto at_most = graph_.constant_value(test.args[1])) {
+        return then(node.args[1],
+                    {Code::KeepIfAtMost, row_of(test.args[0]), 0, *at_most, *otherwise});
       }
     }
     then(node.args[1], {Code::Select, row_of(node.args[0]), row_of(node.args[2])});

@@ -22,8 +22,8 @@ class Graph {
   struct Node {
     Op op = Op::Constant;
     std::array<NodeId, 3> args{};
-    double value = 0;          ///< Of a Constant.
-    Row row = 0;               ///< Of a Variable.
+    double value = 0;          ///< Used by a Constant.
+    Row row = 0;               ///< Used by a Variable.
     bool fusable = false;      ///< An Add that may become a fused multiply-add.
     bool nonnegative = false;  ///< Known never to be below zero.
   };

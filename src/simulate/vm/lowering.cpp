@@ -5,6 +5,8 @@
 namespace jumpctl::core {
 namespace {
 
+/// Whole powers up to this become at most 6 multiplications, which is far faster than a call to
+/// pow. It covers Hill exponents; the rounding error would grow with larger ones.
 constexpr double kLargestExpandedPower = 16;
 
 class Lowering {

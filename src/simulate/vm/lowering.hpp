@@ -1,4 +1,4 @@
-// From a user's expression to graph nodes, for one control.
+// Translates a user's expression into graph nodes, with one control's parameters as constants.
 #pragma once
 
 #include <span>
@@ -22,7 +22,7 @@ struct Bindings {
   Row time = 0;
   std::span<const double> parameters;
   double size = 1;
-  std::optional<double> frozen_time;  ///< Stands in for the row, where time acts only in steps.
+  std::optional<double> frozen_time;  ///< Replaces the row, where time acts only in steps.
 };
 
 NodeId lower(Graph& graph, const Expression& expression, const Bindings& bindings,

@@ -50,7 +50,8 @@ struct Instruction {
   Row b = 0;
   double k = 0;
   double c = 0;
-  Row keep = 0;  ///< Where the result is stored too, unless 0: that saves a Store's dispatch.
+  /// Unless this is 0, the result is also stored there, which saves dispatching a Store.
+  Row keep = 0;
 };
 
 using Program = std::vector<Instruction>;
