@@ -38,13 +38,14 @@ std::optional<std::string> to_utf8(std::string_view bytes, const char* encoding)
   return text;
 }
 
-/// By the byte-order mark, or by the zero bytes that ASCII has in these encodings.
+/// Detects UTF-16 and UTF-32 by the byte-order mark, or by the zero bytes that ASCII has in UTF-16.
 const char* wide_encoding(std::string_view bytes) {
   if (bytes.starts_with("\xFF\xFE\0\0"sv)) return "UTF-32LE";
   if (bytes.starts_with("\0\0\xFE\xFF"sv)) return "UTF-32BE";
   if (bytes.starts_with("\xFF\xFE")) return "UTF-16LE";
   if (bytes.starts_with("\xFE\xFF")) return "UTF-16BE";
-  const std::size_t zero = bytes.substr(0, 64).find('\0');
+  constexpr std::size_t kProbedBytes = 64;  // Some of the first 32 characters will be ASCII.
+  const std::size_t zero = bytes.substr(0, kProbedBytes).find('\0');
   if (zero == std::string_view::npos) return nullptr;
   return zero % 2 == 1 ? "UTF-16LE" : "UTF-16BE";
 }
@@ -73,6 +74,7 @@ std::string with_plain_line_ends(std::string text) {
 
 DecodedText from_code_page(const std::string& bytes, std::size_t foreign, const std::string& source,
                            const std::vector<std::string>& expected) {
+  // The expected names stand in the header, so only the start of a long table is searched.
   constexpr std::size_t kHeaderBytes = 1U << 16U;
   std::optional<DecodedText> assumed;
   for (const char* page : kCodePages) {
@@ -107,6 +109,7 @@ DecodedText from_code_page(const std::string& bytes, std::size_t foreign, const 
 
 DecodedText decode_text(std::string bytes, const std::string& source,
                         const std::vector<std::string>& expected) {
+  // These are the signatures of zip (and so xlsx), gzip and the old Excel format.
   if (bytes.starts_with("PK\3\4") || bytes.starts_with("\x1F\x8B") ||
       bytes.starts_with("\xD0\xCF\x11\xE0"))
     refuse(source,

@@ -12,7 +12,7 @@ namespace jumpctl::core {
 
 struct DecodedText {
   std::string text;                 ///< UTF-8, with no byte-order mark, and lines that end in LF.
-  std::optional<std::string> note;  ///< If the code page had to be assumed.
+  std::optional<std::string> note;  ///< Set if the code page had to be guessed.
 };
 
 /// Reads UTF-8, UTF-16 and UTF-32, and else a Windows code page: one in which the text has the
@@ -28,12 +28,12 @@ class NameFinder {
   [[nodiscard]] std::optional<std::size_t> find(std::string_view typed) const;
 
  private:
-  /// By the name itself, by its canonical form, and by that without case.
+  /// The names are indexed as written, in canonical form, and in canonical form without case.
   std::array<std::multimap<std::string, std::size_t>, 3> indices_;
 };
 
-/// The same for texts that look the same, whether accents are composed or not, and for the micro
-/// sign and mu; spaces count as underscores.
+/// Gives one form to texts that look the same, such as composed and decomposed accents, or the
+/// micro sign and mu. Spaces become underscores.
 std::string canonical_name(std::string_view text, bool ignore_case);
 
 }  // namespace jumpctl::core

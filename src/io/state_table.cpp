@@ -8,13 +8,14 @@
 namespace jumpctl::core {
 namespace {
 
+/// The header is sought in this many lines, so that a long file without one is refused quickly.
 constexpr std::size_t kMaxTitleLines = 100;
 
 struct Header {
-  std::string_view text;  ///< From its line on.
+  std::string_view text;  ///< The file from the header's line on.
   std::size_t line = 0;
   char separator = ',';
-  std::vector<std::optional<std::size_t>> columns;  ///< Of the species, then the stage.
+  std::vector<std::optional<std::size_t>> columns;  ///< Each species' column, then the stage's.
 
   [[nodiscard]] std::ptrdiff_t found() const {
     return std::count_if(columns.begin(), columns.end(),
@@ -116,7 +117,8 @@ class StateTableParser {
     return query;
   }
 
-  /// Where semicolons part the cells, a point may as well part the thousands.
+  /// In locales that separate cells with semicolons, a point may mark thousands rather than
+  /// decimals.
   static double read_cell(std::string_view cell, char separator, const std::string& name,
                           const Location& where) {
     std::string text(trim(cell));

@@ -8,6 +8,7 @@
 namespace jumpctl::core {
 namespace {
 
+/// One line of a terminal is enough to recognise a text by.
 constexpr std::size_t kLongestQuote = 80;
 
 std::size_t edit_distance(std::string_view from, std::string_view to) {

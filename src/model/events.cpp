@@ -10,7 +10,7 @@
 namespace jumpctl::core {
 namespace {
 
-/// The events of one moment.
+/// Fires the events of one moment, including those that they trigger in turn.
 class Cascade {
  public:
   Cascade(const Problem& problem, const Scope& before, std::span<double> counts,
@@ -24,6 +24,7 @@ class Cascade {
   }
 
   void run() {
+    // Every event of the largest model may fire ten times before the cascade counts as endless.
     constexpr std::size_t kMaxFirings = 10 * limits::kEvents;
     look_at_triggers();
     for (std::size_t fired = 0; !waiting_.empty(); ++fired) {
@@ -111,7 +112,7 @@ class Cascade {
   std::deque<Firing> waiting_;
 };
 
-/// The timeline already holds what events do to parameters, so that goes to a copy.
+/// The epochs already hold what events do to parameters, so those changes go to a discarded copy.
 void fire_on_counts(const Problem& problem, const Scope& before, std::span<double> state,
                     double time, Counts kind) {
   if (!any_trigger_differs(problem, before, {state, before.parameters, problem.size, time})) return;

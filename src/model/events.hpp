@@ -19,11 +19,11 @@ bool any_trigger_differs(const Problem& problem, const Scope& before, const Scop
 void fire_events(const Problem& problem, const Scope& before, std::span<double> counts,
                  std::vector<double>& parameters, double time, Counts kind);
 
-/// For a path that has moved from the state `before` to `state`.
+/// Fires the events that a path triggers by moving from the state `before` to `state`.
 void fire_after_move(const Problem& problem, std::size_t control, double time, State before,
                      std::span<double> state, Counts kind = Counts::Whole);
 
-/// For a path that passes into `epoch` from the one before.
+/// Fires the events that a path triggers by passing into `epoch` from the one before.
 void fire_on_entering(const Problem& problem, std::optional<std::size_t> control, std::size_t epoch,
                       std::span<double> state, Counts kind = Counts::Whole);
 

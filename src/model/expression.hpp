@@ -23,8 +23,8 @@ class Expression {
  public:
   struct Node {
     Op op = Op::Constant;
-    double value = 0;                   ///< Of a Constant.
-    std::size_t index = 0;              ///< Of a Variable's species, or of a Parameter.
+    double value = 0;                   ///< Used by a Constant.
+    std::size_t index = 0;              ///< A Variable's species, or a Parameter's index.
     std::array<std::size_t, 3> args{};  ///< Positions of earlier nodes.
   };
 

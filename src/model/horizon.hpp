@@ -11,9 +11,11 @@ struct Horizon {
   /// t_0 to t_K. An infinite horizon is cut where the weight of the rest is `kNegligibleWeight`.
   /// Empty when the problem has no horizon, and so can only be simulated.
   std::vector<double> times;
-  double discount = 0;  ///< beta
+  double discount = 0;  ///< The discount rate (beta in the paper).
   bool infinite = false;
 
+  /// The cost that this cuts off is far below any sampling error, and the number of stages grows
+  /// only with its logarithm.
   static constexpr double kNegligibleWeight = 1e-6;
 
   [[nodiscard]] std::size_t stages() const { return times.empty() ? 0 : times.size() - 1; }

@@ -7,10 +7,10 @@
 
 namespace jumpctl::core {
 
-/// N^(1-m), for a mass-action reaction that consumes m molecules.
+/// The factor N^(1-m) in the propensity of a mass-action reaction that consumes m molecules.
 double size_scaling(const Problem& problem, const Reaction& reaction);
 
-/// Events per unit time; 0 if firing would take a count outside its bounds.
+/// The reaction's rate in events per unit time, or 0 if firing would take a count out of bounds.
 double propensity(const Problem& problem, const Reaction& reaction, std::size_t control,
                   State state, double time);
 

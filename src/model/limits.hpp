@@ -1,5 +1,6 @@
 // Sizes past which input is refused rather than allowed to exhaust time, memory or the stack.
-// docs/problem-file.md lists them.
+// Unless a comment derives one, it is a round number meant to lie well above any real model.
+// docs/reference/problem-file.md lists them.
 #pragma once
 
 #include <cstddef>
@@ -10,14 +11,15 @@ namespace jumpctl::core::limits {
 inline constexpr std::size_t kFileBytes = std::size_t{64} << 20U;
 /// A parsed document takes many times its file's size, so its parts are counted first.
 inline constexpr std::size_t kDocumentParts = 1'000'000;
+/// The parser and the evaluator recurse, so these two bound the stack.
 inline constexpr std::size_t kExpressionDepth = 200;
 inline constexpr std::size_t kExpressionNodes = 10'000;
-/// Of all expressions together, with their formulas written out.
+/// This counts all expressions together, with their formulas written out.
 inline constexpr std::size_t kProblemNodes = 5'000'000;
 inline constexpr std::size_t kEvents = 1'000;
-/// The kernels watch them as the bits of one double.
+/// The kernels hold the triggers as the bits of one double, which has 53.
 inline constexpr std::size_t kStateTriggers = 50;
-/// The times at which a rate or a trigger steps.
+/// The number of times at which a rate or a trigger steps. Each needs its own compiled kernels.
 inline constexpr std::size_t kTimeSteps = 2'000;
 inline constexpr std::size_t kSpecies = 2'000;
 inline constexpr std::size_t kParameters = 20'000;
@@ -25,14 +27,14 @@ inline constexpr std::size_t kReactions = 10'000;
 inline constexpr std::size_t kControls = 1'000;
 inline constexpr std::size_t kStages = 10'000;
 inline constexpr std::int64_t kCoefficient = 1'000'000;
-/// Of a mass-action reaction: each molecule consumed is one factor of the propensity.
+/// The molecules that a mass-action reaction may consume. Each is one factor of the propensity.
 inline constexpr std::int64_t kOrder = 100;
 /// Kernels hold counts in doubles, which are exact up to 9e15.
 inline constexpr double kCount = 1e15;
-/// Of a trajectory, so that sums of squared costs cannot overflow.
+/// A trajectory's cost is bounded so that its square, summed over `kTrajectories`, cannot overflow.
 inline constexpr double kCost = 1e140;
 inline constexpr std::uint64_t kTrajectories = 1'000'000'000'000;
-/// Of one stage's table.
+/// The states of one stage's table.
 inline constexpr std::size_t kStates = 20'000'000;
 
 }  // namespace jumpctl::core::limits

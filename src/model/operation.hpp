@@ -50,7 +50,7 @@ constexpr std::size_t arity(Op op) {
 
 constexpr bool yields_truth(Op op) { return op == Op::Not || (op >= Op::Less && op <= Op::Or); }
 
-/// Truth is 1 or 0. Min and Max pass a NaN on, so that they cannot hide a fault.
+/// True is 1 and false is 0. Min and Max pass a NaN on, so that they cannot hide a fault.
 inline double calculate(Op op, double a, double b = 0, double c = 0) {
   const auto truth = [](bool holds) { return holds ? 1.0 : 0.0; };
   switch (op) {

@@ -25,7 +25,7 @@ using Sequence = std::vector<std::size_t>;
 struct Species {
   std::string name;
   double start = 0;
-  std::optional<double> density;  ///< If the start was given so; the ODE starts there, unrounded.
+  std::optional<double> density;  ///< The start, if given as a density; the ODE does not round it.
   double min = 0;
   double max = kInfinity;
   Location where;
@@ -47,7 +47,7 @@ struct Formula {
 struct Event {
   struct Assignment {
     bool to_species = true;
-    std::size_t index = 0;  ///< Of the species, or else of the parameter.
+    std::size_t index = 0;  ///< Into the species, or else into the parameters.
     Expression value;
   };
 
@@ -63,29 +63,29 @@ struct Event {
 struct Epoch {
   double from = -kInfinity;
   double to = kInfinity;
-  double time = 0;  ///< Any within it.
+  double time = 0;  ///< Any time within it, at which to evaluate the rates.
   /// The parameters under each control, then their base values. Empty unless events set some.
   std::vector<std::vector<double>> parameters;
 };
 
 struct Control {
   std::string name;
-  std::vector<double>
-      parameters;                 ///< Every parameter's value under this control, before any event.
-  std::vector<std::size_t> sets;  ///< Those that it names, and so holds against events.
+  /// Every parameter's value under this control, before any event.
+  std::vector<double> parameters;
+  std::vector<std::size_t> sets;  ///< The parameters that it sets, which events cannot override.
 };
 
 struct Costs {
-  Expression running;   ///< phi
-  Expression stage;     ///< r
-  Expression terminal;  ///< psi
+  Expression running;   ///< Per unit time (phi in the paper).
+  Expression stage;     ///< At the start of each stage (r).
+  Expression terminal;  ///< At the end of the horizon (psi).
 };
 
 struct Problem {
   std::string name;
   Location where;
   std::string model_file;  ///< The SBML file that it imports, if any.
-  double size = 1;         ///< N
+  double size = 1;         ///< The system size N; a density is a count over N.
   std::vector<Species> species;
   std::vector<std::string> parameter_names;
   std::vector<double> parameters;
@@ -107,14 +107,15 @@ struct Problem {
   [[nodiscard]] std::vector<std::string> species_names() const;
   [[nodiscard]] std::vector<std::string> control_names() const;
   [[nodiscard]] std::size_t epoch_at(double time) const;
-  /// Without a control, it has the base parameters.
+  /// The values for evaluating an expression. Without a control, the parameters have their base
+  /// values.
   [[nodiscard]] Scope scope(std::optional<std::size_t> control, State state, double time) const;
   [[nodiscard]] bool has_state_triggers() const;
   [[nodiscard]] const std::string& target_of(const Event::Assignment& assignment) const {
     return assignment.to_species ? species[assignment.index].name
                                  : parameter_names[assignment.index];
   }
-  /// "prey=70, predator=30"
+  /// For example, "prey=70, predator=30".
   [[nodiscard]] std::string describe(State state) const;
 };
 

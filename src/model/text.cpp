@@ -66,6 +66,8 @@ std::optional<double> parse_number(std::string_view text) {
 }
 
 double snap_to_whole(double value) {
+  // The relative tolerance allows for thousands of roundings. Its cap keeps a real fraction of a
+  // very large count from passing as rounding error.
   constexpr double kRounding = 1e-12;
   constexpr double kLargestError = 1e-3;
   const double whole = std::round(value) + 0.0;  // Not -0.

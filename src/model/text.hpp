@@ -24,7 +24,8 @@ std::string replace_all(std::string_view text, std::string_view sought, std::str
 /// The finite number that all of `text` spells, surrounding spaces aside.
 std::optional<double> parse_number(std::string_view text);
 
-/// 25 for 24.999999999999996, as other programs' arithmetic leaves it; else the value itself.
+/// Rounds a value that is whole but for rounding error, such as 24.999999999999996, and returns any
+/// other unchanged.
 double snap_to_whole(double value);
 
 }  // namespace jumpctl::core

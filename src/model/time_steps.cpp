@@ -10,7 +10,7 @@ namespace {
 struct Line {
   double offset = 0;
   double slope = 0;
-  bool flows = false;  ///< It has a term in t, though the slope may be 0 for now.
+  bool flows = false;  ///< Whether it has a term in t, even if the slope is 0 for now.
   bool reads_state = false;
 };
 

@@ -43,7 +43,8 @@ void forbid_reading(const Problem& problem, const Expression& expression, const 
   }
 }
 
-/// Whatever a path would have to remember, beside its counts and the time, is refused.
+/// Refuses events that would make a path depend on more than its counts and the time, since the
+/// process would then not be Markov in the state that policies see.
 void check_events(const Problem& problem) {
   const Indices by_events = set_by_events(problem);
   Indices controlled;
@@ -84,7 +85,7 @@ class TimelineBuilder {
 
   std::vector<Epoch> build(const std::vector<const Expression*>& timed) && {
     const double end = problem_.horizon.times.empty() ? 0 : problem_.horizon.times.back();
-    // A look this far past a step is beyond its rounding error, and before the next step.
+    // This far past a step is beyond its rounding error, and in practice before the next step.
     const double nudge = 1e-12 * (end > 0 ? end : 1);
     add({-kInfinity, 0, -nudge});
     for (double step = 0; step <= end; step = epochs_.back().to) {

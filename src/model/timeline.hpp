@@ -1,5 +1,5 @@
-// Timed events and rates that step cut the time into epochs. Within one, the process is
-// homogeneous.
+// Timed events and rates that step cut the time into epochs. Within an epoch, the process is
+// time-homogeneous.
 #pragma once
 
 #include "model/problem.hpp"
@@ -16,14 +16,14 @@ struct SubInterval {
   double from = 0;
   double to = 0;
   std::size_t epoch = 0;
-  double time = 0;      ///< The epoch's.
-  bool enters = false;  ///< It starts with `fire_on_entering`.
+  double time = 0;      ///< A time within the epoch, at which to evaluate the rates.
+  bool enters = false;  ///< Whether it starts with `fire_on_entering`.
 };
 
 /// An event on `t >= T` fires in the interval that ends at T, and one on `t > T` in the next.
 std::vector<SubInterval> sub_intervals(const Problem& problem, double from, double to);
 
-/// Those of the whole horizon; of its start alone, if there is none.
+/// The sub-intervals of the whole horizon, or of time 0 alone if the problem has no horizon.
 std::vector<SubInterval> all_sub_intervals(const Problem& problem);
 
 }  // namespace jumpctl::core

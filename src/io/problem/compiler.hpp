@@ -1,4 +1,4 @@
-// From a draft's text to a problem's expressions.
+// Parses the text of a draft into the expressions of a problem.
 #pragma once
 
 #include "io/problem/draft.hpp"
@@ -11,7 +11,7 @@ class Compiler {
   /// Fills in the problem's species, parameters, formulas, reactions and events.
   Compiler(const Draft& draft, Problem& problem);
 
-  /// In the model's names.
+  /// Parses an expression that may use the model's names.
   Expression compile(const Draft::Text& source);
 
   /// Whether any expression so far reads the parameter.

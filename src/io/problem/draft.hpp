@@ -22,8 +22,8 @@ struct Draft {
     bool mass_action = false;
   };
   struct Event {
-    Text trigger;                   ///< Under the event's name.
-    std::vector<Text> assignments;  ///< Each under its target's.
+    Text trigger;                   ///< Its `name` is the event's.
+    std::vector<Text> assignments;  ///< Each one's `name` is its target's.
     bool persistent = true;
     bool late_values = false;
   };
@@ -52,9 +52,10 @@ struct ImportWishes {
   std::optional<double> molecules_per_unit;  ///< Replaces the file's units of substance.
   bool trust_units = false;
   double size = 1;                      ///< N
-  std::map<std::string, Given> starts;  ///< Of parameters, and of species in counts.
+  std::map<std::string, Given> starts;  ///< Values of parameters, and counts of species.
   std::map<std::string, Location> controlled;
-  std::set<std::string> moved;  ///< The names in its own equations, and its own events' targets.
+  /// The names in the problem file's own reactions and event targets.
+  std::set<std::string> moved;
 };
 
 }  // namespace jumpctl::core

@@ -83,7 +83,7 @@ class ModelReader {
     return found == draft_.species.end() ? nullptr : &*found;
   }
 
-  /// The import has taken in the start of whatever it knows.
+  /// The import has already applied the start of an imported species; its bounds are read here.
   void add_species(const Field& field) {
     if (!draft_.imported.contains(field.name())) {
       declare(field.name(), field, "a species");

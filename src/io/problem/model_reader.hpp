@@ -1,4 +1,5 @@
-// The tables of the problem file that describe the network, over what an SBML file has given.
+// Reads the tables of the problem file that describe the network, on top of any imported SBML
+// model.
 #pragma once
 
 #include "io/problem/draft.hpp"
@@ -14,7 +15,7 @@ void read_model(const Field& root, double size, Draft& draft);
 /// Each entry with its name; `R1.k = 2`, which TOML reads as a table, has the name "R1.k".
 std::vector<std::pair<std::string, Field>> named_numbers(const Field& table);
 
-/// A number or an expression.
+/// Reads a number or an expression, as text.
 Draft::Text read_text(const Field& field);
 
 const std::string& read_label(const Field& field);

@@ -10,6 +10,8 @@
 namespace jumpctl::core {
 namespace {
 
+/// No key of the format has this many parts. The limit keeps an override from nesting tables
+/// without end.
 constexpr std::size_t kLongestKey = 8;
 
 /// Setting the first of a pair drops the second, which says the same thing in another way.
@@ -54,7 +56,7 @@ class Override {
       toml::table parsed = parse_toml(fmt::format("value = {}", text), source_);
       if (parsed.size() == 1) return parsed;
     } catch (const InputError&) {
-      // The shell has usually eaten the quotes of a string, and TOML has no ".5".
+      // The shell has usually removed the quotes of a string, and TOML has no ".5".
     }
     if (const auto number = parse_number(text)) {
       return parse_toml(fmt::format("value = {:.17e}", *number), source_);

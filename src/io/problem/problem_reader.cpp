@@ -94,7 +94,8 @@ Costs read_costs(const Field& table, Compiler& compiler, const Horizon& horizon)
   return {read("running"), read("stage"), read("terminal")};
 }
 
-/// Finds at once the faults that need no simulation to find.
+/// Refuses the invalid rates that can be found without simulating: constant ones, and those at the
+/// start.
 void check_laws(const Problem& problem) {
   const std::vector<double> start = problem.start();
   const double time = all_sub_intervals(problem).front().time;

@@ -15,7 +15,7 @@ inline constexpr int kProblemFormat = 1;
 using SbmlSource = std::function<std::pair<std::string, std::string>(const std::string& path)>;
 
 /// Reads and validates the text of a problem file. `source` is what messages call it, and each of
-/// `overrides` is a KEY=VALUE. Without `sbml`, the problem must be whole in itself.
+/// `overrides` is a KEY=VALUE. Without `sbml`, the problem cannot import a model.
 Problem parse_problem(std::string_view text, const std::string& source,
                       const std::vector<std::string>& overrides = {}, const SbmlSource& sbml = {});
 

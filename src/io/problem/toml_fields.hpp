@@ -1,4 +1,4 @@
-// Typed access to TOML values. Whatever is refused is refused with its file and line.
+// Typed access to TOML values. Every error names its file and line.
 #pragma once
 
 #include <cstdint>
@@ -26,7 +26,7 @@ class Field {
   [[nodiscard]] bool is_table() const { return node_->is_table(); }
   [[nodiscard]] bool is_string() const { return node_->is_string(); }
 
-  /// These take a value in quotes too.
+  /// These also accept a value in quotes.
   [[nodiscard]] double number() const;
   [[nodiscard]] double nonnegative() const;
   [[nodiscard]] double positive() const;
@@ -34,11 +34,11 @@ class Field {
   [[nodiscard]] bool boolean() const;
   [[nodiscard]] const std::string& string() const;
 
-  /// Of an array with at most `max` elements.
+  /// The elements of an array, which may have at most `max`.
   [[nodiscard]] std::vector<Field> elements(std::size_t max) const;
-  /// Of a table with at most `max` keys, in the order that they were written.
+  /// The entries of a table, which may have at most `max`, in the order that they were written.
   [[nodiscard]] std::vector<Field> entries(std::size_t max) const;
-  /// The same for a key of this table; none if it is missing.
+  /// The same for the value at `key` in this table. They return nothing if the key is missing.
   [[nodiscard]] std::vector<Field> elements_of(std::string_view key, std::size_t max) const;
   [[nodiscard]] std::vector<Field> entries_of(std::string_view key, std::size_t max) const;
   [[nodiscard]] std::optional<Field> find(std::string_view key) const;

@@ -12,6 +12,7 @@ namespace {
 /// The parser sets no limits of its own. It recurses once for each part of a dotted key, and takes
 /// some hundred bytes for each value.
 void check_shape(std::string_view text, const std::string& source) {
+  // This is far more than a real key or a line of prose has, and few enough for the stack.
   constexpr std::size_t kMaxDots = 2000;
   std::size_t line = 1;
   std::size_t dots = 0;
@@ -29,7 +30,7 @@ void check_shape(std::string_view text, const std::string& source) {
   }
 }
 
-/// The cause of a syntax error, where it is a habit from another program.
+/// Returns a hint for a syntax error that comes from another program's conventions, if this is one.
 std::string_view advice_on(std::string_view text, std::size_t line_number) {
   for (; line_number > 1 && !text.empty(); --line_number) text.remove_prefix(text.find('\n') + 1);
   const std::string_view line = text.substr(0, std::min(text.find('\n'), text.find('#')));

@@ -1,4 +1,4 @@
-// Between TOML documents and their text.
+// Converts between TOML documents and their text.
 #pragma once
 
 #include <toml++/toml.h>

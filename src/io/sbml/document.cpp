@@ -40,7 +40,8 @@ std::string cause_of(const SBMLError& error) {
   const std::vector<std::string_view> lines = split(trim(error.getMessage()), '\n');
   const std::string_view last = trim(lines.back());
   if (lines.size() == 1 || last.starts_with("Reference:")) return error.getShortMessage();
-  return fmt::format("{}: {}", error.getShortMessage(), last.substr(0, 300));
+  constexpr std::size_t kLongestCause = 300;  // The line may quote a formula of any length.
+  return fmt::format("{}: {}", error.getShortMessage(), last.substr(0, kLongestCause));
 }
 
 }  // namespace

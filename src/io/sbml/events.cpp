@@ -62,7 +62,7 @@ class EventImporter {
     events_.push_back(std::move(event));
   }
 
-  /// Returns those that were not in it.
+  /// Adds to the state each target whose value can depend on the state, and returns the new ones.
   std::vector<Quantity*> add_targets_to_state() {
     std::vector<Quantity*> added;
     for (bool grown = true; std::exchange(grown, false);) {
@@ -136,7 +136,7 @@ class EventImporter {
     const sbml::Event& element = *event.element;
     const bool is_level_3 = element.getLevel() >= 3;
     Term trigger = event.trigger;
-    // One that holds at the start fires then, if the file says that it did not hold before.
+    // A trigger that holds at the start fires then, if the file says that it did not hold before.
     if (quantities_.evaluate(trigger) != 0) {
       const Term started(Op::LessEqual, {Term(0.0), Term(Op::Time, {})});
       if (is_level_3 && !element.getTrigger()->getInitialValue()) {

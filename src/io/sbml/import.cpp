@@ -16,7 +16,7 @@ class Sorter {
   Sorter(Quantities& quantities, Draft& draft) : quantities_(quantities), draft_(draft) {}
 
   void sort() {
-    constexpr std::size_t kMaxShown = 4;
+    constexpr std::size_t kMaxShown = 4;  // The note must stay short.
     for (Quantity& quantity : quantities_.all()) {
       place(quantity);
       const bool is_reported =
@@ -66,7 +66,8 @@ class Sorter {
       refuse(quantity.where, "it starts at {:g} molecules, outside 0 to {:g}; see import.substance",
              amount, limits::kCount);
     }
-    if (std::fabs(amount - count) > 1e-6 * std::max(count, 1.0))
+    constexpr double kNotedRounding = 1e-6;  // Less is only the error of converting units.
+    if (std::fabs(amount - count) > kNotedRounding * std::max(count, 1.0))
       rounded_.push_back(fmt::format("{} from {:.4g} to {}", quantity.name, amount, count));
     draft_.species.push_back({.name = quantity.name, .start = count, .where = quantity.where});
   }

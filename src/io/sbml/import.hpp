@@ -7,7 +7,7 @@
 namespace jumpctl::core {
 
 /// Reads SBML of Level 2 or 3. Throws InputError, naming the element, for whatever cannot be
-/// simulated faithfully. docs/sbml.md says how each part is read.
+/// simulated faithfully. docs/reference/sbml.md says how each part is read.
 Draft import_sbml(std::string text, const std::string& source, const ImportWishes& wishes);
 
 }  // namespace jumpctl::core

@@ -70,7 +70,7 @@ class LawSplitter {
  public:
   LawSplitter(Quantities& quantities, const Side& jump) : quantities_(quantities), jump_(jump) {}
 
-  /// Judged by its form. The simulator still checks every value.
+  /// This judges by the term's form alone. The simulator still checks every value.
   bool may_be_negative(const Term& term) {
     if (!quantities_.reads(term).state) return is_negative_constant(term);
     switch (term.op()) {
@@ -106,7 +106,7 @@ class LawSplitter {
     return {first.forward + second.forward, first.backward + second.backward};
   }
 
-  /// Whether there is a way back, and each way stops when it has nothing to consume.
+  /// Whether there is a backward rate, and each direction stops when it has nothing to consume.
   bool is_reversible(const Directions& rates) {
     return !rates.backward.is(0) && stops(rates.forward, -1) && stops(rates.backward, 1);
   }
@@ -176,6 +176,7 @@ class LawSplitter {
 
   /// Whether `rate` is 0 without the species that the jump changes with this `sign`, if it has any.
   bool stops(const Term& rate, int sign) {
+    // The other species get a count at which factors such as X - 1 and X - 2 are not 0.
     constexpr double kSomeCount = 7;
     std::set<std::string> consumed;
     for (const auto& [name, change] : jump_) {

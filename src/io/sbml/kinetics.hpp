@@ -1,4 +1,4 @@
-// What a kinetic law is made of: its two directions, and mass action in them.
+// Analyses a kinetic law: splits it into its two directions, and recognises mass action in each.
 #pragma once
 
 #include "io/sbml/quantities.hpp"
@@ -19,10 +19,11 @@ std::optional<Directions> split_law(Quantities& quantities, const Term& law, con
 
 struct MassAction {
   Term rate;
-  Side reactants;  ///< With the catalysts.
+  Side reactants;  ///< These include the catalysts.
 };
 
-/// If `law` is a rate times x(x-1)... for some species, among them all that the `jump` consumes.
+/// Succeeds if `law` is a rate times x(x-1)... for some species, which must include all that the
+/// `jump` consumes.
 std::optional<MassAction> as_mass_action(Quantities& quantities, const Term& law, const Side& jump);
 
 }  // namespace jumpctl::core

@@ -10,7 +10,7 @@ namespace {
 
 using Terms = std::vector<Term>;
 
-/// As SBML Level 3 defines its symbol.
+/// SBML Level 3 fixes its symbol at this value, which differs from today's SI constant.
 constexpr double kSbmlAvogadro = 6.02214179e23;
 
 Term fold_terms(Op op, const Terms& args, double empty) {

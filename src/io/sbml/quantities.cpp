@@ -123,7 +123,8 @@ void Quantities::grant(const ImportWishes& wishes) {
   }
 }
 
-/// It also shows that no rule leads back to itself, so the rules can be followed without fear.
+/// The size of a rule with the rules in it written out. It also refuses a cycle of rules, so that
+/// other code can follow them safely.
 std::size_t Quantities::written_size(const Quantity& quantity,
                                      std::map<const Quantity*, std::size_t>& known,
                                      std::size_t depth) {

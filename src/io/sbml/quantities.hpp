@@ -14,10 +14,10 @@ struct Quantity {
   std::string name;
   Location where;
   const sbml::Species* species = nullptr;
-  double molecules = 1;  ///< In one unit of a species.
+  double molecules = 1;  ///< The molecules in one unit of a species.
 
   std::optional<Term> rule;     ///< Its value at all times.
-  std::optional<Term> initial;  ///< Or else at the start.
+  std::optional<Term> initial;  ///< Without a rule, its value at the start.
   bool controlled = false;
   bool set_by_events = false;
   bool in_state = false;
@@ -26,7 +26,7 @@ struct Quantity {
 /// What a term depends on, through any rules.
 struct Reads {
   bool state = false;
-  bool time = false;  ///< Or a parameter that events set.
+  bool time = false;  ///< The time, or a parameter that events set.
   bool control = false;
 
   [[nodiscard]] bool varies() const { return state || time; }
@@ -40,21 +40,21 @@ class Quantities {
   std::deque<Quantity>& all() { return all_; }
   Quantity& with_id(const std::string& id, const Location& where);
   Quantity& named(const std::string& name) { return *by_name_.at(name); }
-  /// Under `name`, or if that is taken, under one like it.
+  /// Adds a quantity under `name`, with underscores appended if that is taken.
   Quantity& add(std::string name, Location where);
 
   /// Inside a `reaction`, its local parameters hide the global names.
   Term read(const sbml::Math* math, const Location& where,
             const sbml::Reaction* reaction = nullptr);
-  /// A value for `target` in the file's terms, such as a concentration, in the terms of its name.
+  /// Reads a value for `target`, and converts a species' amount or concentration to molecules.
   Term read_value_for(const Quantity& target, const sbml::Math* math, const Location& where);
 
-  /// At the start.
+  /// The term's value at the start.
   double evaluate(const Term& term);
   /// The same, for a number that must never change; `subject` is what messages call it.
   double evaluate_fixed(const Term& term, std::string_view subject, const Location& where);
   Reads reads(const Term& term);
-  /// With the rules that read the state written out.
+  /// Returns the term with the rules that read the state written out.
   Term expand(const Term& term);
 
  private:

@@ -51,7 +51,7 @@ std::string leaf_text(const Term& leaf) {
   return fmt::format("{}", leaf.value());
 }
 
-/// With brackets, if the term binds less tightly than `min_binding`.
+/// Appends the term, in brackets if it binds less tightly than `min_binding`.
 void print_term(const Term& term, int min_binding, std::string& text) {
   const auto [symbol, binding] = notation_of(term);
   if (binding < min_binding) text += '(';

@@ -28,7 +28,7 @@ class Term {
   [[nodiscard]] std::size_t size() const { return node_->size; }
   [[nodiscard]] bool is(double number) const { return op() == Op::Constant && value() == number; }
 
-  /// At time 0.
+  /// The value at time 0.
   [[nodiscard]] double evaluate(const Lookup& lookup) const;
   [[nodiscard]] std::string text() const;
   /// Visits the names, and the time.

@@ -9,9 +9,10 @@ namespace jumpctl::core {
 namespace {
 
 constexpr double kAvogadro = 6.02214076e23;
-/// No one means a stochastic model to have more of a species than this.
+/// A stochastic model is not meant to have more of a species than this, since its noise would be
+/// 1e-5 of the count. A file that does probably says mole and means molecules.
 constexpr double kMaxPlausibleCount = 1e10;
-/// And no one counts molecules in thousandths.
+/// Amounts below this cannot be counts of molecules, so their declared units are believed.
 constexpr double kMinCountedAmount = 1e-3;
 
 std::optional<double> molecules_in(UnitKind_t kind) {
@@ -20,7 +21,7 @@ std::optional<double> molecules_in(UnitKind_t kind) {
   return std::nullopt;
 }
 
-/// Nothing, if the unit is missing or does not count things.
+/// Returns nothing if the unit is missing, or does not count things.
 std::optional<double> declared_molecules(const sbml::Model& model, const sbml::Species& species) {
   const std::string fallback = model.getLevel() < 3 ? "substance" : model.getSubstanceUnits();
   const std::string id = species.isSetSubstanceUnits() ? species.getSubstanceUnits() : fallback;

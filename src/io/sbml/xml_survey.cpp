@@ -9,7 +9,8 @@
 namespace jumpctl::core {
 namespace {
 
-/// MathML spends about two elements on each level of an expression.
+/// MathML spends about two elements on each level of an expression, and the 20 allows for the SBML
+/// elements around it.
 constexpr std::size_t kDeepest = 2 * limits::kExpressionDepth + 20;
 
 class XmlSurvey {
