@@ -46,7 +46,10 @@ class Actions:
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """`evaluation`, `open_loop` and `ode` hold the datasets of those groups, or nothing."""
+    """A solved problem, as `load` reads it.
+
+    `evaluation`, `open_loop` and `ode` hold the datasets of those HDF5 groups, and may be empty.
+    """
 
     path: Path
     species: list[str]
@@ -91,7 +94,7 @@ class Result:
         return available[name].draw()
 
     def figures(self, species: Sequence[str] = (), stages: Sequence[int] = ()) -> dict[str, Figure]:
-        """All of them, by name."""
+        """All of the report's figures, by name."""
         from ._figures import figures_of
 
         return {name: plot.draw() for name, plot in figures_of(self, species, stages).items()}

@@ -29,11 +29,11 @@ def figures_of(result: Result, species: Sequence[str], stages: Sequence[int]) ->
             "The control to apply in each state."
             if view.is_filled_in
             else "The control to apply in each tabulated state.",
-            "White is beyond the tables.",
+            "White states are not in the tables.",
             "A pale decision is unclear: another control ties with it, "
             "or is within 1.96 standard errors.",
             "So is one that lies far from every sampled state." if view.is_filled_in else "",
-            "Close to a box's edge, the edge itself can sway it."
+            "Near the boundary of the box, the truncation can affect the decision."
             if "box" in result.summary
             else "",
             "A cell shows its most common control over the other species; "
@@ -45,7 +45,7 @@ def figures_of(result: Result, species: Sequence[str], stages: Sequence[int]) ->
             "value",
             "The value",
             maps.value,
-            "The solver's expected cost from each state on.",
+            "The solver's cost-to-go: the expected cost from each state on.",
             "" if view.stationary else "Any discount is to time 0.",
         )
         if len(view.axes) == 2 and not stages and len(view.stages) < len(result.stages):
@@ -61,7 +61,7 @@ def figures_of(result: Result, species: Sequence[str], stages: Sequence[int]) ->
         "Mean and deviation over time",
         paths.time_course,
         f"From {paths.affordable_paths(view)} fresh trajectories each.",
-        "The endless horizon is cut where 1% of the weight is left." if view.stationary else "",
+        "The infinite horizon is cut where 1% of the weight is left." if view.stationary else "",
         some_species,
     )
     if result.evaluation:

@@ -5,19 +5,22 @@ import numpy as np
 from .._result import Array, Result, Stage
 from .grid import Grid, is_unclear
 
+# Each cell of a map is one query to the program, so a finer grid takes quadratically longer.
 CELLS = 90
+# A decision is drawn pale beyond this many standard deviations from every sampled state, because
+# the fit is extrapolating there.
 TRUSTED_SPREADS = 1.5
 
 
 def _nearest(points: Array, states: Array) -> Array:
-    """For each point, the index of the nearest state."""
+    """For each point, the index of the nearest state. Blocks keep the distances to about 32 MB."""
     lengths = (states**2).sum(axis=1)
     blocks = np.array_split(points, 1 + len(points) * len(states) // 4_000_000)
     return np.concatenate([(lengths - 2 * block @ states.T).argmin(axis=1) for block in blocks])
 
 
 def filled_in(result: Result, numbers: list[int], axes: list[int]) -> tuple[Grid, list[Stage]]:
-    """The program's answers on a grid, as tables. Each takes its noise from the nearest state."""
+    """The policy's decisions on a grid. Each is as clear as that of the nearest sampled state."""
     coarse = Grid.around([result.stages[k] for k in [0, *numbers]], axes, CELLS)
     span = coarse.width * coarse.shape
     width = -(-span // CELLS)

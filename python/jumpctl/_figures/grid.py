@@ -7,11 +7,12 @@ import numpy as np
 from .._result import Array, Stage
 from .style import NORMAL_QUANTILE, colours, pale, spread
 
+# Cells stop growing at about this many a side, where a map would no longer show a shape.
 FEWEST_CELLS = 15
 
 
 def bulk_of(counts: Array) -> Array:
-    """The least and the most of each column, without a few strays far from the rest."""
+    """The minimum and maximum of each column, leaving out a few outliers far from the rest."""
     least, low, high, most = np.quantile(counts, [0, 0.01, 0.99, 1], axis=0)
     margin = 0.1 * (high - low) + 1
     return np.array([np.maximum(least, low - margin), np.minimum(most, high + margin)], dtype=int)
@@ -27,7 +28,7 @@ def is_unclear(stage: Stage) -> Array:
 
 @dataclass(frozen=True)
 class Grid:
-    """Over one or two species. Its pictures have a row for each cell of the second."""
+    """Cells over one or two species. Its pictures have a row for each cell of the second."""
 
     axes: list[int]
     low: Array
@@ -36,7 +37,7 @@ class Grid:
 
     @staticmethod
     def around(stages: list[Stage], axes: list[int], most_cells: int) -> "Grid":
-        """Scattered states get cells that are large enough to touch, and strays are left out."""
+        """Scattered states get cells that are large enough to touch, and outliers are left out."""
         stages = [stage for stage in stages if len(stage.states)]
         ends = np.array([bulk_of(stage.states[:, axes]) for stage in stages])
         low = ends[:, 0].min(axis=0)
@@ -76,7 +77,7 @@ class Grid:
         return np.bincount(flat, kept, int(self.shape.prod())).reshape(self.shape).T
 
     def mean(self, stage: Stage, values: Array) -> Array:
-        """NaN in a cell without states."""
+        """The mean of `values` in each cell, or NaN in a cell without states."""
         with np.errstate(invalid="ignore"):
             return np.asarray(self.total(stage, values) / self.total(stage))
 

@@ -27,8 +27,11 @@ from .style import (
 )
 from .view import View
 
+# More cells a side would be about a pixel each in a small panel.
 MOST_CELLS = 240
+# More stages than this are drawn as an image, since their curves would be hard to tell apart.
 MOST_CURVES = 6
+# This is a sheet of 20 by 20 tiles; smaller tiles would be unreadable.
 MOST_TILES = 400
 IMAGE: dict[str, Any] = {"origin": "lower", "aspect": "auto", "interpolation": "nearest"}
 RING: dict[str, Any] = {"marker": "o", "markersize": 9, "markeredgecolor": "black", "linestyle": ""}
@@ -123,7 +126,7 @@ def _value_curves(view: View) -> Figure:
 
 
 def _value_range(stage: Stage) -> tuple[float, float]:
-    """A few dear states would leave one colour for all the rest."""
+    """Omits the costliest 3% of states, which would otherwise leave one colour for the rest."""
     if not len(stage.value):
         return 0, 0
     low, high, most = map(float, np.quantile(stage.value, [0, 0.97, 1]))
@@ -197,7 +200,7 @@ def every_value(view: View) -> Figure:
 
     figure = _sheet(view, picture)
     bar = figure.colorbar(scale, ax=figure.axes[0], label="cost to go, within each stage", pad=0.02)
-    bar.set_ticks([0, 1], labels=["least", "most"])
+    bar.set_ticks([0, 1], labels=["min", "max"])
     return figure
 
 

@@ -24,13 +24,14 @@ from .style import (
 )
 from .view import View
 
+# The paths of a panel have about this many stages in all, so that each can be followed by eye.
 DRAWN_SEGMENTS = 64
 MEAN_MARK: dict[str, Any] = {"marker": "^", "linestyle": "", "color": PALETTE[1], "mec": "black"}
 SOURCES = {"table": "from the table", "near": "from neighbours", "open_loop": "from the open loop"}
 
 
 def affordable_paths(view: View) -> int:
-    """What takes a second or two, going by the evaluation's own time."""
+    """The number of paths that take a second or two, judging by the evaluation's own time."""
     summary = view.result.summary
     if not summary["trajectories"]:
         return 200

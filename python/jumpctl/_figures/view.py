@@ -9,6 +9,7 @@ from .._program import Error
 from .._result import Result
 from .style import plain, spread
 
+# With more panels than these, each would be too small to read at the width of a page.
 MOST_MAPS = 12
 MOST_SPECIES = 6
 # An infinite horizon is drawn until discounting has left this much of the weight.
@@ -53,7 +54,7 @@ class View:
         )
 
     def _by_influence(self) -> list[int]:
-        """The species, by how much of their spread the choice of control explains."""
+        """The species, ordered by how much of their variance the choice of control explains."""
         result = self.result
         score = np.zeros(len(result.species))
         for k in spread(len(result.stages), MOST_MAPS):

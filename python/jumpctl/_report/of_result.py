@@ -13,12 +13,14 @@ from .._figures.style import NORMAL_QUANTILE
 from .._result import Result
 from .page import Page
 
+# The search for an exact result opens at most this many files, so that a large folder stays quick.
 MOST_NEIGHBOURS = 200
+# A problem of more characters than this would make the page slow to open.
 LONGEST_PROBLEM = 1_000_000
 
 
 def rounded(value: float, error: float | None) -> str:
-    """To the second digit of its error."""
+    """Formats a value to the second digit of its 95% half-width."""
     if not error or not 1e-9 < error < 1e6 or abs(value) >= 1e9:
         return f"{value:.6g}"
     return f"{value:.{max(0, 1 - math.floor(math.log10(NORMAL_QUANTILE * error)))}f}"
@@ -40,7 +42,7 @@ def _excess(cost: float, base: float) -> str:
 
 
 def _optimum_beside(result: Result) -> tuple[str, float] | None:
-    """From an exact result of the same problem in the same folder."""
+    """The file name and value of an exact result for the same problem in the same folder."""
 
     def posed(problem: str) -> str:
         return problem.partition("\n[simulator]\n")[0]

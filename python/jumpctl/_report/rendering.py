@@ -8,7 +8,7 @@ from concurrent.futures import ProcessPoolExecutor
 from .._figures.style import Plot
 
 DOTS_PER_INCH = 130
-# A login node has many cores, and they are not all ours.
+# A cluster's login node has many cores, but other users share them.
 MOST_WORKERS = 4
 
 # The workers inherit these by forking, so no table is copied.
@@ -27,7 +27,7 @@ def _render(name: str, formats: set[str]) -> dict[str, bytes]:
 
 
 def render(plots: dict[str, Plot], formats: set[str]) -> dict[str, dict[str, bytes]]:
-    """By name, and then by format."""
+    """Returns the images by figure name, and then by format."""
     _plots.update(plots)
     workers = min(MOST_WORKERS, len(os.sched_getaffinity(0)))
     with ProcessPoolExecutor(workers, multiprocessing.get_context("fork")) as pool:
