@@ -1,11 +1,10 @@
-"""The commands of the README and the tutorial, as a reader would type them."""
+"""The manual: its commands as a reader would type them, its links, and its names from the code."""
 
 import re
 import shutil
 import subprocess
 from pathlib import Path
 
-import pytest
 from harness import ENVIRONMENT, PROGRAM, ROOT
 
 # .ci/run runs these two.
@@ -44,15 +43,38 @@ def test_the_readme():
 
 
 def test_the_tutorial():
-    follow("docs/tutorial.md")
+    follow("docs/guide/tutorial.md")
     assert Path("results/workshop.html").exists() and Path("results/policy.pdf").exists()
 
 
-@pytest.mark.parametrize("page", sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")]), ids=str)
-def test_every_link_leads_somewhere(page):
-    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
-        path = page.parent / target if target else page
-        assert path.exists(), target
-        if anchor:
-            headings = re.findall(r"(?m)^#+ (.*)", path.read_text().lower())
-            assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings]
+def prose_of(page):
+    """A page without its fenced blocks, whose code can look like a link or a heading."""
+    return re.sub(r"(?ms)^```.*?^```", "", page.read_text())
+
+
+def anchors_of(page):
+    """The anchors that GitHub gives to a page's headings."""
+    headings = re.findall(r"(?m)^#+ (.*)", prose_of(page).lower())
+    return [re.sub(r"[^\w -]", "", heading).replace(" ", "-") for heading in headings]
+
+
+def test_every_link_leads_somewhere():
+    broken = []
+    for page in sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md")]):
+        for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", prose_of(page)):
+            path = page.parent / target if target else page
+            if not path.exists() or (anchor and anchor not in anchors_of(path)):
+                broken.append(f"{page.relative_to(ROOT)}: {target}#{anchor}")
+    assert not broken, "\n".join(broken)
+
+
+def test_the_table_of_symbols_names_real_code():
+    """The parts of a name such as `Horizon::weight` must occur together in one source file."""
+    sources = [set(re.findall(r"\w+", path.read_text())) for path in ROOT.glob("src/**/*.?pp")]
+    last_cells = re.findall(r"(?m)\|([^|\n]*)\|$", (ROOT / "docs/theory/symbols.md").read_text())
+    names = re.findall(r"`([^`]+)`", " ".join(last_cells))
+    assert names
+    missing = [
+        name for name in names if not any(words.issuperset(name.split("::")) for words in sources)
+    ]
+    assert missing == []
