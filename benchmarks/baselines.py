@@ -2,6 +2,7 @@
 
 import math
 import statistics
+import subprocess
 import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
@@ -32,7 +33,7 @@ def ode_policy(result: Path, size: int) -> None:
     )
 
 
-def exact_simulation(result: Path) -> None:
+def ssa(result: Path) -> None:
     ode_policy(result, 500)
     print_header("yardstick, events/s", "jumpctl, events/s", "ratio")
     for _ in range(REPEATS):
@@ -44,22 +45,22 @@ def exact_simulation(result: Path) -> None:
         print_row(f"{rates[0]:.3g}", f"{rates[1]:.3g}", f"{rates[1] / rates[0]:.1f}")
 
 
-def leaping(result: Path) -> None:
+def tau_leaping(result: Path) -> None:
     ode_policy(result, 4000)
     print_header("simulator at N=4000", "cost", "stderr", "paths/s", "ratio")
-    exact_rate = math.nan
+    ssa_rate = math.nan
     for simulator, trajectories in (("ssa", 30000), ("tau", 600000)):
         summary, seconds = jumpctl(
             "evaluate", result, "--simulator", simulator, "--trajectories", trajectories
         )
         rate = trajectories / seconds
-        exact_rate = rate if simulator == "ssa" else exact_rate
+        ssa_rate = rate if simulator == "ssa" else ssa_rate
         print_row(
             simulator,
             f"{summary['cost']:.4f}",
             f"{summary['stderr']:.4f}",
             f"{rate:.0f}",
-            f"{rate / exact_rate:.1f}",
+            f"{rate / ssa_rate:.1f}",
         )
 
 
@@ -160,8 +161,44 @@ def two_ranks(result: Path) -> None:
     print_row("median", "", f"{statistics.median(ratios):.2f}", "")
 
 
+def exact(result: Path) -> None:
+    print_header("exact, 2 ranks", "box", "value", "seconds", "in yardstick events")
+    for size in (20, 50):
+        rate = yardstick_rate()
+        options = ("--force", "--method", "exact", "--set", f"N={size}")
+        summary, seconds = jumpctl("solve", PREDATOR_PREY, "-o", result, *options, ranks=2)
+        box = " x ".join(str(high - low + 1) for low, high in summary["box"].values())
+        value = f"{summary['value']:.5f}"
+        print_row(f"N={size}", box, value, f"{seconds:.0f}", f"{seconds * rate:.2g}")
+
+
+def scaling(result: Path) -> None:
+    folder = result.parent / "strong"
+    print(flush=True)
+    subprocess.run(
+        [ROOT / "jobs/cluster/scaling.py", "strong", PREDATOR_PREY, "-o", folder], check=True
+    )
+    print((folder / "projection.csv").read_text(), end="")
+
+
+def reports(result: Path) -> None:
+    print_header("report of", "seconds", "MB")
+    large_box = ("horizon.end=0.01", "exact.box={prey=[0,9],predator=[0,9]}")
+    many_stages = ("horizon.stages=300", "fitted={states=200,samples=4,rounds=1}")
+    for label, method, settings in (
+        ("5 stages of 202500 states", "exact", large_box),
+        ("300 stages", "fitted", many_stages),
+    ):
+        options = [word for setting in settings for word in ("--set", setting)]
+        jumpctl("solve", PREDATOR_PREY, "-o", result, "--force", "--method", method, *options)
+        page = result.with_suffix(".html")
+        _, seconds = jumpctl("report", result, "-o", page)
+        print_row(label, f"{seconds:.1f}", f"{page.stat().st_size / 1e6:.1f}")
+
+
 def main() -> None:
-    parts = {part.__name__: part for part in (exact_simulation, leaping, fitted, growth, two_ranks)}
+    every = (ssa, tau_leaping, fitted, growth, exact, two_ranks, scaling, reports)
+    parts = {part.__name__: part for part in every}
     with tempfile.TemporaryDirectory() as folder:
         for name in sys.argv[1:] or parts:
             parts[name](Path(folder) / "result.h5")

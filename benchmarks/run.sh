@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Measures the ratios in docs/performance.md, in up to half an hour. The peers come from PyPI, into
+# Measures the ratios in docs/performance.md, in about an hour. The peers come from PyPI, into
 # a virtual environment under build/.
 set -euo pipefail
 # shellcheck source=jobs/setup.sh
@@ -8,6 +8,7 @@ source "$(dirname "$0")/../jobs/setup.sh"
 install_packages build test benchmark
 build develop
 cd "$root"
+cmake --build build
 peers=build/peers
 [[ -x $peers/bin/pip ]] || /usr/bin/python3 -m venv "$peers"
 "$peers/bin/pip" install --quiet --requirement benchmarks/requirements.txt
@@ -17,5 +18,7 @@ export PATH="$root/$peers/bin:$PATH"
 grep -m 1 'model name' /proc/cpuinfo
 python -B benchmarks/baselines.py
 python -B benchmarks/peers.py
+python -B benchmarks/accuracy.py
 published=${JUMPCTL_SHARED:-../shared}/sbml
 if [[ -d $published ]]; then python -B benchmarks/published.py "$published"; fi
+python -B benchmarks/stiff.py "${JUMPCTL_BIOMODELS:-$published}"

@@ -15,17 +15,8 @@ add_compile_options(-ffp-contract=off -fno-math-errno)
 # A checkpoint's unfinished jobs are tied to the build that computed them.
 add_link_options(LINKER:--build-id)
 
-# Parsing headers is most of the compiler's work, and of clang-tidy's, so the files of a folder are
-# compiled as one. -DCMAKE_UNITY_BUILD=OFF compiles each alone.
-option(CMAKE_UNITY_BUILD "Compile the files of each folder as one" ON)
-function(jumpctl_unite_folders target)
-  set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
-  get_target_property(sources ${target} SOURCES)
-  # Highway includes a vector kernel's file again for each instruction set.
-  list(FILTER sources EXCLUDE REGEX "(ssa|leap|stencil)_kernel\\.cpp$")
-  foreach(source ${sources})
-    cmake_path(GET source PARENT_PATH folder)
-    cmake_path(GET folder FILENAME name)
-    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${name})
-  endforeach()
-endfunction()
+# Parsing headers and instantiating the same templates is most of the compiler's work, and of
+# clang-tidy's, so the files of a layer are compiled as one. -DCMAKE_UNITY_BUILD=OFF compiles each
+# alone, which makes a rebuild after a small change quicker.
+option(CMAKE_UNITY_BUILD "Compile the files of each layer as one" ON)
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)

@@ -5,7 +5,9 @@ function(jumpctl_layer name)
   target_include_directories(jumpctl-${name} PUBLIC ${PROJECT_SOURCE_DIR}/include ${CMAKE_CURRENT_SOURCE_DIR})
   target_link_libraries(jumpctl-${name} ${ARGN})
   set_target_properties(jumpctl-${name} PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
-  jumpctl_unite_folders(jumpctl-${name})
+  # Highway includes a vector kernel's file again for each instruction set.
+  list(FILTER sources INCLUDE REGEX "(ssa|leap|stencil)_kernel\\.cpp$")
+  set_property(SOURCE ${sources} PROPERTY SKIP_UNITY_BUILD_INCLUSION ON)
 endfunction()
 
 jumpctl_layer(model PUBLIC fmt::fmt)
@@ -43,7 +45,6 @@ set_target_properties(jumpctl-library PROPERTIES OUTPUT_NAME jumpctl EXPORT_NAME
 
 file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)
 add_executable(jumpctl-cli ${cli_sources})
-jumpctl_unite_folders(jumpctl-cli)
 target_link_libraries(jumpctl-cli PRIVATE jumpctl-operations CLI11::CLI11)
 set_target_properties(jumpctl-cli PROPERTIES OUTPUT_NAME jumpctl RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
@@ -53,6 +54,7 @@ file(RELATIVE_PATH python_from_bin ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_
 target_compile_definitions(jumpctl-cli PRIVATE JUMPCTL_PYTHON_FROM_BIN="${python_from_bin}")
 
 # These layers are never hot, and optimising their templates would take most of the build's time.
-foreach(target jumpctl-library jumpctl-io jumpctl-operations jumpctl-cli)
-  target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
+target_compile_options(jumpctl-io PRIVATE $<$<CONFIG:Release>:-O1>)
+foreach(target jumpctl-library jumpctl-operations jumpctl-cli)
+  target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-Og>)
 endforeach()

@@ -4,9 +4,8 @@ include(GoogleTest)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *_test.cpp)
 add_executable(unit-tests ${sources} support.cpp)
-set_target_properties(unit-tests PROPERTIES UNITY_BUILD_BATCH_SIZE 12)
 target_include_directories(unit-tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
-target_link_libraries(unit-tests PRIVATE jumpctl::jumpctl jumpctl-operations GTest::gtest_main rapidcheck)
+target_link_libraries(unit-tests PRIVATE jumpctl::jumpctl jumpctl-operations Eigen3::Eigen GTest::gtest_main rapidcheck)
 target_compile_definitions(unit-tests PRIVATE JUMPCTL_EXAMPLES="${PROJECT_SOURCE_DIR}/examples")
 target_compile_options(unit-tests PRIVATE $<$<CONFIG:Release>:-O0>)
 gtest_discover_tests(unit-tests DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES
@@ -15,7 +14,7 @@ gtest_discover_tests(unit-tests DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES
 # tests/fuzz/run.sh builds these with Clang. They are named here for the linters.
 file(GLOB fuzzers CONFIGURE_DEPENDS fuzz/*_fuzzer.cpp)
 add_library(fuzzers OBJECT EXCLUDE_FROM_ALL ${fuzzers})
-target_link_libraries(fuzzers PRIVATE jumpctl-model)
+target_link_libraries(fuzzers PRIVATE jumpctl-io)
 set_target_properties(fuzzers PROPERTIES UNITY_BUILD OFF)
 
 set(JUMPCTL_SHARED ${PROJECT_SOURCE_DIR}/../shared CACHE PATH

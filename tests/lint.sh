@@ -28,7 +28,7 @@ echo "mypy"
 files '*.py' ':!tests' | xargs -0 --no-run-if-empty /usr/bin/python3 -m mypy --no-error-summary
 echo "clang-tidy"
 tidy() { xargs -d '\n' -n 1 -P "$(nproc)" clang-tidy -p build --config-file .clang-tidy --quiet; }
-# The build's units, most of which are a whole folder; and the project that uses an install.
+# The build's units, most of which are a whole layer; and the project that uses an install.
 {
   sed -n 's/^ *"file": "\(.*\)",\?$/\1/p' build/compile_commands.json
   echo tests/install/consumer/main.cpp

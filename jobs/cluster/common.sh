@@ -10,9 +10,27 @@ load_modules() {
   ((${#modules[@]} == 0)) || module load "${modules[@]}"
 }
 
-# The seconds that a run may take in this job, or nothing if the job has no limit.
+# Names this job alone. The last task of an array has the array's own id, which names all its tasks.
+own_job() {
+  if [[ -n ${SLURM_ARRAY_TASK_ID:-} ]]; then
+    echo "${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID"
+  else
+    echo "$SLURM_JOB_ID"
+  fi
+}
+
+# Counts the job's tasks. SLURM may give them only by node, as in "8(x2),4".
+task_count() {
+  if [[ -n ${SLURM_NTASKS:-} ]]; then
+    echo "$SLURM_NTASKS"
+  else
+    tr , '\n' <<<"${SLURM_TASKS_PER_NODE:-1}" | awk -F '[(x)]+' '{ sum += $1 * ($2 ? $2 : 1) } END { print sum }'
+  fi
+}
+
+# Prints the seconds that a run may take in this job, or nothing if the job has no limit.
 time_limit() {
-  squeue --noheader --jobs "$SLURM_JOB_ID" --format %L | awk -F '[-:]' -v margin="$margin" '
+  squeue --noheader --jobs "$(own_job)" --format %L | awk -F '[-:]' -v margin="$margin" '
     /^[0-9]/ && !seen++ {
       left = $NF + 60 * $(NF - 1) + (NF > 2 ? 3600 * $(NF - 2) : 0) + (NF > 3 ? 86400 * $1 : 0)
       print (left > 2 * margin ? left - margin : int(left / 2))
@@ -27,7 +45,7 @@ run_to_the_end() {
   load_modules
   limit=$(time_limit)
   echo "Start $((${SLURM_RESTART_COUNT:-0} + 1)), for at most ${limit:-unlimited} seconds."
-  "${launcher[@]}" -n "${SLURM_NTASKS:-1}" "$program" "$1" ${limit:+--time-limit "$limit"} "${@:2}" &
+  "${launcher[@]}" -n "$(task_count)" "$program" "$1" ${limit:+--time-limit "$limit"} "${@:2}" &
   child=$!
   # A trapped signal interrupts "wait", so only a wait that began after the end has the status.
   while kill -0 "$child" 2>/dev/null; do wait "$child" || true; done
@@ -38,5 +56,5 @@ run_to_the_end() {
     return 75
   fi
   echo "Stopped with the work saved; requeueing."
-  scontrol requeue "$SLURM_JOB_ID"
+  scontrol requeue "$(own_job)"
 }

@@ -1,7 +1,6 @@
 #!/usr/bin/env bash
 # A job array with one solve for each N. Arguments: N,N,... FOLDER, then those of "jumpctl solve".
 #SBATCH --job-name=jumpctl-sizes
-#SBATCH --ntasks=2
 #SBATCH --time=01:00:00
 #SBATCH --signal=B:USR1@120
 #SBATCH --requeue

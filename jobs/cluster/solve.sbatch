@@ -1,7 +1,6 @@
 #!/usr/bin/env bash
 # One solve, requeued until it finishes. The arguments are those of "jumpctl solve".
 #SBATCH --job-name=jumpctl
-#SBATCH --ntasks=2
 #SBATCH --time=01:00:00
 #SBATCH --signal=B:USR1@120
 #SBATCH --requeue

@@ -1,7 +1,6 @@
 #!/usr/bin/env bash
 # A strong scaling study on 1, 2, 4, ... of the job's tasks. The arguments go to scaling.py.
 #SBATCH --job-name=jumpctl-strong
-#SBATCH --ntasks=2
 #SBATCH --exclusive
 #SBATCH --time=01:00:00
 set -euo pipefail
@@ -10,5 +9,5 @@ scripts=${JUMPCTL_SCRIPTS:-$SLURM_SUBMIT_DIR/jobs/cluster}
 source "$scripts/common.sh"
 
 load_modules
-python3 "$scripts/scaling.py" strong --most-ranks "$SLURM_NTASKS" --program "$program" \
+python3 "$scripts/scaling.py" strong --most-ranks "$(task_count)" --program "$program" \
   --launcher "$(printf '%q ' "${launcher[@]}")" "$@"

@@ -15,7 +15,10 @@ job=${1:-}
 [[ -f $scripts/$job.sbatch ]] || usage
 shift
 options=(${account:+"--account=$account"} ${partition:+"--partition=$partition"})
+# Any task count overrides the options that count tasks another way, so the default gives way to them.
+default_tasks=(--ntasks=2)
 while [[ ${1:---} != -- ]]; do
+  [[ ! $1 =~ ^(-[nN]|--ntasks|--tasks-per-node|--nodes) ]] || default_tasks=()
   options+=("$1")
   shift
 done
@@ -28,4 +31,4 @@ fi
 
 # SLURM runs a copy of the script, which cannot tell where its siblings are.
 export JUMPCTL_SCRIPTS=$scripts
-exec sbatch "${options[@]}" "$scripts/$job.sbatch" "$@"
+exec sbatch "${default_tasks[@]}" "${options[@]}" "$scripts/$job.sbatch" "$@"

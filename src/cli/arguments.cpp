@@ -1,6 +1,7 @@
 #include "cli/arguments.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <CLI/CLI.hpp>
 #include <charconv>
@@ -36,7 +37,8 @@ class Syntax {
          Command command, const std::string& examples)
       : app_(program.add_subcommand(name, job)), arguments_(arguments) {
     app_->footer("Examples:\n" + examples);
-    app_->add_flag("--serial", "Never start MPI; for tasks of a launcher that each run their own job");
+    app_->add_flag("--serial")
+        ->description("Never start MPI; for tasks of a launcher that each run their own job");
     app_->callback([&arguments, command, name] {
       arguments.command = command;
       arguments.command_name = name;
@@ -98,7 +100,8 @@ class Syntax {
     return *this;
   }
 
-  Syntax& sampling(const std::string& trajectories_help, const std::string& simulators = "ssa|tau|auto") {
+  Syntax& sampling(const std::string& trajectories_help,
+                   const std::string& simulators = "ssa|tau|auto") {
     Options& options = arguments_.options;
     whole("--trajectories", options.trajectories, limits::kTrajectories, trajectories_help);
     whole("--seed", options.seed, std::numeric_limits<std::uint64_t>::max(),
@@ -217,7 +220,7 @@ Arguments parse_arguments(int argc, const char* const* argv) {
       "jumpctl");
   program.set_version_flag("--version", "jumpctl " JUMPCTL_VERSION);
   program.require_subcommand(1);
-  program.add_flag("--serial", "Never start MPI; it may also follow the command");
+  program.add_flag("--serial")->description("Never start MPI; it may also follow the command");
   program.footer(
       "Examples:\n"
       "  jumpctl solve examples/predator-prey.toml -o policy.h5\n"
@@ -244,10 +247,30 @@ Arguments parse_arguments(int argc, const char* const* argv) {
 
 std::string Arguments::job() const {
   const auto or_null = [](const auto& value) { return value ? Json(*value) : Json(); };
-  return to_text({JUMPCTL_VERSION, command_name, input, output, overrides, options.method, options.simulator,
-                  options.seed, options.trajectories, options.force, or_null(stage), or_null(state),
-                  or_null(states), or_null(policy), or_null(end), points, sizes, methods, figures,
-                  or_null(format), species, stages, reply, usage_error});
+  return to_text({JUMPCTL_VERSION,
+                  command_name,
+                  input,
+                  output,
+                  overrides,
+                  options.method,
+                  options.simulator,
+                  options.seed,
+                  options.trajectories,
+                  options.force,
+                  or_null(stage),
+                  or_null(state),
+                  or_null(states),
+                  or_null(policy),
+                  or_null(end),
+                  points,
+                  sizes,
+                  methods,
+                  figures,
+                  or_null(format),
+                  species,
+                  stages,
+                  reply,
+                  usage_error});
 }
 
 }  // namespace jumpctl::core

@@ -1,6 +1,6 @@
 #include "cli/progress_display.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -33,7 +33,7 @@ void put(const std::string& text) { std::fputs(text.c_str(), stderr); }
 
 }  // namespace
 
-TerminalDisplay::TerminalDisplay(bool quiet) : quiet_(quiet),  on_terminal_(shows_on_terminal()) {}
+TerminalDisplay::TerminalDisplay(bool quiet) : quiet_(quiet), on_terminal_(shows_on_terminal()) {}
 
 TerminalDisplay::~TerminalDisplay() { erase_bar(); }
 

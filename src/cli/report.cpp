@@ -47,8 +47,7 @@ bool can_draw(const std::string& python) {
 std::string find_python() {
   const std::optional<std::string> named = environment_text({"JUMPCTL_PYTHON"});
   using Names = std::vector<std::string>;
-  for (const std::string& python :
-       named ? Names{*named} : Names{"python3", "/usr/bin/python3"}) {
+  for (const std::string& python : named ? Names{*named} : Names{"python3", "/usr/bin/python3"}) {
     if (can_draw(python)) return python;
   }
   throw std::runtime_error(

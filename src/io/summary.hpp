@@ -3,12 +3,10 @@
 
 #include <optional>
 
-#include "solve/solution.hpp"
 #include "io/json.hpp"
+#include "solve/solution.hpp"
 
 namespace jumpctl::core {
-
-
 
 Json summarise(const Run& run, const Solution& solution, double seconds);
 

@@ -1,6 +1,7 @@
 #include "model/description.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cstdlib>
 

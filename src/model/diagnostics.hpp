@@ -1,7 +1,7 @@
 // The wording that all messages about bad input share.
 #pragma once
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <string>
 #include <string_view>

@@ -26,8 +26,8 @@ struct OpenLoopSettings {
 /// The symbols and the defaults are those of Zhang, Hartmann and von Kleist.
 struct HybridSettings {
   std::uint64_t good_policies = 3;  ///< n_ol, the sequences that the state sets are built around.
-  double cost_tolerance = 0.05;  ///< epsilon_ol, how much more than the best those may cost.
-  double width = 3;  ///< zeta, the half-width of a set in standard deviations.
+  double cost_tolerance = 0.05;     ///< epsilon_ol, how much more than the best those may cost.
+  double width = 3;                 ///< zeta, the half-width of a set in standard deviations.
   std::uint64_t pilot_trajectories = 5'000;  ///< M_ol, the pilot paths for each sequence.
   double near = 0.02;  ///< epsilon_near, the density within which a neighbour decides.
   std::optional<std::uint64_t> samples;  ///< M, the paths for each state and control.

@@ -23,12 +23,15 @@ Occupant inspect(const fs::path& path, const RunRequest& request) {
     return existing.complete ? Occupant::Finished : Occupant::Unfinished;
   const std::string& options = existing.identity.options;
   refuse(path.string(), "this output belongs to another run, with {}; --force replaces it",
-         existing.belongs_to({request.problem, request.method, options}) ? options : "another problem or other settings");
+         existing.belongs_to({request.problem, request.method, options})
+             ? options
+             : "another problem or other settings");
 }
 
 }  // namespace
 
-std::string Destination::claim(const fs::path& path, std::uint64_t seed, double checkpoint_interval) {
+std::string Destination::claim(const fs::path& path, std::uint64_t seed,
+                               double checkpoint_interval) {
   return comm_.ask_master([&]() -> std::string {
     std::error_code unrelated;
     if (fs::equivalent(path, request_.problem.where, unrelated) ||

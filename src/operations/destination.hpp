@@ -2,7 +2,6 @@
 
 #include <optional>
 
-
 #include "io/result/writer.hpp"
 #include "operations/checkpointing.hpp"
 
@@ -17,7 +16,8 @@ class Destination final : public StageSink {
 
   /// Returns the summary of the same run's finished result if that is there. Otherwise it returns
   /// nothing, and is ready for the run.
-  std::string claim(const std::filesystem::path& path, std::uint64_t seed, double checkpoint_interval);
+  std::string claim(const std::filesystem::path& path, std::uint64_t seed,
+                    double checkpoint_interval);
 
   /// What the master had to tell the user about the checkpoint that it found.
   [[nodiscard]] std::vector<std::string> notices() const;
@@ -28,8 +28,9 @@ class Destination final : public StageSink {
 
   /// Shows every stage so far, because the run stops.
   void pause();
-  /// Removes the remains of a faulty problem, which would only stand in the way of the corrected one. The work
-  /// of earlier runs stays, since the fault may be this run's alone, such as too little memory.
+  /// Removes the remains of a faulty problem, which would only stand in the way of the corrected
+  /// one. The work of earlier runs stays, since the fault may be this run's alone, such as too
+  /// little memory.
   void withdraw();
 
  private:

@@ -57,7 +57,8 @@ Simulator make_simulator(const Problem& problem, const Options& options) {
   }
   if (options.simulator == "ode")
     refuse("--simulator", "only simulate takes ode; to solve for the limit ODE, use --method ode");
-  refuse("--simulator", "{}", unknown_name("simulator", options.simulator, {"ssa", "tau", "ode", "auto"}));
+  refuse("--simulator", "{}",
+         unknown_name("simulator", options.simulator, {"ssa", "tau", "ode", "auto"}));
 }
 
 }  // namespace jumpctl::core

@@ -21,7 +21,8 @@ StoredResult load_result(Communicator& comm, const std::filesystem::path& path);
 
 Method parse_method(std::string_view name, const Location& where);
 
-/// Returns the stochastic simulator that `options` name, or for "auto" the one that a trial chooses.
+/// Returns the stochastic simulator that `options` name, or for "auto" the one that a trial
+/// chooses.
 Simulator make_simulator(const Problem& problem, const Options& options);
 
 }  // namespace jumpctl::core

@@ -10,8 +10,8 @@
 #include "operations/operations.hpp"
 #include "solve/evaluation/path_error.hpp"
 #include "solve/evaluation/time_course.hpp"
-#include "solve/solver.hpp"
 #include "solve/snapshots.hpp"
+#include "solve/solver.hpp"
 
 namespace jumpctl::core {
 namespace {
@@ -93,11 +93,14 @@ class Sweeper {
     options_.method = "ode";
     std::optional<Checkpointing> checkpointing;
     comm_.on_master([&] {
-      checkpointing.emplace(comm_, path_error_output(problem), make_request(problem, options_), sweep_.checkpoint_interval);
+      checkpointing.emplace(comm_, path_error_output(problem), make_request(problem, options_),
+                            sweep_.checkpoint_interval);
     });
     comm_.progress().begin("path error");
     const Run run{network, simulator, comm_, options_.seed};
-    const Moments error = resume_or_compute(run, "path error", [&] { return measure_path_error(run, controls, kPathErrorTrajectories); });
+    const Moments error = resume_or_compute(run, "path error", [&] {
+      return measure_path_error(run, controls, kPathErrorTrajectories);
+    });
     const PathErrorBound estimate = estimate_path_error_bound(network, controls);
     comm_.progress().take_timings();
     sizes_.push_back(problem.size);

@@ -1,6 +1,5 @@
 #include <nlohmann/json.hpp>
 
-
 #include "operations/destination.hpp"
 #include "operations/inputs.hpp"
 #include "operations/operations.hpp"
@@ -13,7 +12,8 @@ namespace jumpctl::core {
 RunRequest make_request(const Problem& problem, const Options& options) {
   return {problem, parse_method(options.method, "--method"),
           fmt::format("--method {} --seed {} --simulator {} --trajectories {}", options.method,
-                      options.seed, options.simulator, options.trajectories), options.force};
+                      options.seed, options.simulator, options.trajectories),
+          options.force};
 }
 
 Json solve_to_file(Communicator& comm, const Problem& problem, const std::filesystem::path& output,
@@ -24,8 +24,7 @@ Json solve_to_file(Communicator& comm, const Problem& problem, const std::filesy
   const RunRequest request = make_request(problem, options);
   const Simulator simulator = make_simulator(problem, options);
   Destination destination(comm, request);
-  if (const std::string finished =
-          destination.claim(output, options.seed, checkpoint_interval);
+  if (const std::string finished = destination.claim(output, options.seed, checkpoint_interval);
       !finished.empty()) {
     comm.progress().note(fmt::format(
         "{} already holds this run's result; --force computes it again", output.string()));

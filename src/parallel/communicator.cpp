@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
+#include "parallel/invariant.hpp"
 #include "parallel/scheduler.hpp"
 #include "parallel/stop_request.hpp"
-#include "parallel/invariant.hpp"
 
 namespace jumpctl::core {
 namespace {
@@ -103,7 +103,9 @@ void Communicator::on_master(const std::function<void()>& task) {
 
 bool Communicator::has_snapshot(const std::string& step) {
   const Checkpoint* checkpoint = context_.checkpoint;
-  return !ask_master([&] { return checkpoint != nullptr && checkpoint->has_snapshot(step) ? step : ""; }).empty();
+  return !ask_master([&] {
+            return checkpoint != nullptr && checkpoint->has_snapshot(step) ? step : "";
+          }).empty();
 }
 
 std::optional<Snapshot> Communicator::begin_step(const std::string& step) {

@@ -23,9 +23,9 @@ constexpr std::string_view kSerialAdvice = "If each task is to run a job of its 
 
 bool parent_is_launcher() {
   // The kernel keeps the first 15 characters of a program's name.
-  constexpr std::array kLaunchers{"mpirun",  "mpiexec", "orterun",    "orted",
-                                  "prterun", "prted",   "slurmstepd", "hydra_pmi_proxy",
-                                  "mpirun.openmpi", "mpiexec.openmpi"};
+  constexpr std::array kLaunchers{
+      "mpirun", "mpiexec",    "orterun",         "orted",          "prterun",
+      "prted",  "slurmstepd", "hydra_pmi_proxy", "mpirun.openmpi", "mpiexec.openmpi"};
   std::string name;
   std::getline(std::ifstream(fmt::format("/proc/{}/comm", ::getppid())), name);
   return std::find(kLaunchers.begin(), kLaunchers.end(), name) != kLaunchers.end();
@@ -56,10 +56,12 @@ void watch_start(const Launch& launch, const std::future<void>& started) {
   // A healthy start takes seconds, and longer for many tasks that load their libraries at once.
   constexpr double kBaseSeconds = 30;
   constexpr double kSecondsPerTask = 0.25;
-  const double limit = environment_number({"JUMPCTL_START_TIMEOUT"})
-                           .value_or(kBaseSeconds + kSecondsPerTask * static_cast<double>(launch.tasks.value_or(0)));
+  const double limit =
+      environment_number({"JUMPCTL_START_TIMEOUT"})
+          .value_or(kBaseSeconds + kSecondsPerTask * static_cast<double>(launch.tasks.value_or(0)));
   constexpr double kYear = 3e7;  // A longer wait would overflow the clock.
-  if (started.wait_for(std::chrono::duration<double>(std::min(limit, kYear))) == std::future_status::ready)
+  if (started.wait_for(std::chrono::duration<double>(std::min(limit, kYear))) ==
+      std::future_status::ready)
     return;
   fmt::print(stderr,
              "jumpctl: task {} has waited {:g} s for the launcher's other tasks to start jumpctl. "
@@ -93,7 +95,8 @@ bool has_masters_job(Communicator& comm, const TaskRequest& request) {
   const std::string job = comm.ask_master([&] { return request.job; });
   std::error_code unknown;
   const fs::path folder = comm.ask_master([&] { return fs::current_path(unknown).string(); });
-  const bool is_elsewhere = fs::is_directory(folder, unknown) && !fs::equivalent(folder, ".", unknown);
+  const bool is_elsewhere =
+      fs::is_directory(folder, unknown) && !fs::equivalent(folder, ".", unknown);
   return job == request.job && !(request.has_relative_paths && is_elsewhere);
 }
 
@@ -153,9 +156,10 @@ bool join_launch(const Launch& launch, const TaskRequest& request,
   }
   comm = start_mpi(launch);
   if (launch.tasks && launch.tasks != comm->size()) {
-    refuse_launch(launch, fmt::format("the launcher started {} tasks, but MPI sees {}, so it belongs to "
-                                      "another MPI library; use the launcher of {}",
-                                      *launch.tasks, comm->size(), mpi_library_name()));
+    refuse_launch(launch,
+                  fmt::format("the launcher started {} tasks, but MPI sees {}, so it belongs to "
+                              "another MPI library; use the launcher of {}",
+                              *launch.tasks, comm->size(), mpi_library_name()));
   }
   compare_jobs(*comm, request);
   return true;

@@ -33,8 +33,9 @@ double tightest_along(std::filesystem::path folder, const std::filesystem::path&
 double slurm_memory_limit() {
   constexpr double kMebibyte = 1 << 20;
   const double per_cpu = environment_number({"SLURM_MEM_PER_CPU"}).value_or(0);
-  const double mebibytes = environment_number({"SLURM_MEM_PER_NODE"})
-                               .value_or(per_cpu * environment_number({"SLURM_CPUS_ON_NODE"}).value_or(0));
+  const double mebibytes =
+      environment_number({"SLURM_MEM_PER_NODE"})
+          .value_or(per_cpu * environment_number({"SLURM_CPUS_ON_NODE"}).value_or(0));
   return mebibytes > 0 ? mebibytes * kMebibyte : HUGE_VAL;
 }
 
@@ -51,20 +52,22 @@ double cgroup_memory_limit(const std::filesystem::path& root) {
     if (controllers.empty()) {
       tightest = std::min(tightest, tightest_along(mounts, group, "memory.max"));
     } else if (("," + controllers + ",").find(",memory,") != std::string::npos) {
-      tightest = std::min(tightest, tightest_along(mounts / "memory", group, "memory.limit_in_bytes"));
+      tightest =
+          std::min(tightest, tightest_along(mounts / "memory", group, "memory.limit_in_bytes"));
     }
   }
   return tightest;
 }
 
 double memory_per_rank(Communicator& comm) {
-  const double physical = static_cast<double>(::sysconf(_SC_PHYS_PAGES)) *
-                          static_cast<double>(::sysconf(_SC_PAGESIZE));
+  const double physical =
+      static_cast<double>(::sysconf(_SC_PHYS_PAGES)) * static_cast<double>(::sysconf(_SC_PAGESIZE));
   const double node = std::min({physical, cgroup_memory_limit(), slurm_memory_limit()});
   rlimit address_space{RLIM_INFINITY, RLIM_INFINITY};
   ::getrlimit(RLIMIT_AS, &address_space);
-  const Numbers shares = comm.concatenate({std::min(node / static_cast<double>(comm.ranks_on_node()),
-                                                    static_cast<double>(address_space.rlim_cur))});
+  const Numbers shares =
+      comm.concatenate({std::min(node / static_cast<double>(comm.ranks_on_node()),
+                                 static_cast<double>(address_space.rlim_cur))});
   return *std::min_element(shares.begin(), shares.end());
 }
 

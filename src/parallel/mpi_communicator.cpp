@@ -19,8 +19,8 @@
 #include <numeric>
 #include <thread>
 
-#include "parallel/scheduler.hpp"
 #include "parallel/invariant.hpp"
+#include "parallel/scheduler.hpp"
 
 namespace jumpctl::core {
 namespace {
@@ -48,7 +48,8 @@ class MpiCommunicator final : public Communicator {
   void exchange_halos(Halo below, Halo above) override {
     std::vector<mpi::request> requests;
     const auto post = [&](Halo halo, int neighbour) {
-      assert_invariant(halo.incoming.size() == halo.outgoing.size(), "a halo exchange is symmetric");
+      assert_invariant(halo.incoming.size() == halo.outgoing.size(),
+                       "a halo exchange is symmetric");
       if (halo.incoming.empty()) return;
       assert_invariant(neighbour >= 0 && neighbour < world_.size(), "ghost cells have an owner");
       requests.push_back(world_.irecv(neighbour, kHalo, halo.incoming.data(),
@@ -67,7 +68,8 @@ class MpiCommunicator final : public Communicator {
     std::vector<int> starts(size());
     std::exclusive_scan(lengths.begin(), lengths.end(), starts.begin(), 0);
     Numbers whole(std::accumulate(lengths.begin(), lengths.end(), std::size_t{0}));
-    assert_invariant(whole.size() <= std::numeric_limits<int>::max(), "gathered parts fit one message");
+    assert_invariant(whole.size() <= std::numeric_limits<int>::max(),
+                     "gathered parts fit one message");
     MPI_Allgatherv(part.data(), lengths[rank()], MPI_DOUBLE, whole.data(), lengths.data(),
                    starts.data(), MPI_DOUBLE, world_);
     return whole;
@@ -115,7 +117,8 @@ class MpiCommunicator final : public Communicator {
       ChunkResult result = receive_result(worker);
       const bool is_short = result.numbers.size() <= Profile::kShortResult;
       scheduler.accept(std::move(result));
-      assert_invariant(held[static_cast<std::size_t>(worker)]-- > 0, "only a worker that holds a chunk sends a result");
+      assert_invariant(held[static_cast<std::size_t>(worker)]-- > 0,
+                       "only a worker that holds a chunk sends a result");
       if (!supply(worker)) --busy;
       // The other thread keeps other entries of the profile, and never these.
       profile().scheduling.add(handling.seconds());
@@ -127,8 +130,8 @@ class MpiCommunicator final : public Communicator {
   /// MPI waits by spinning, which would halve the speed of the master's own work. So while that
   /// lasts this naps between looks, and longer as the job turns out to be long.
   mpi::status await_result(const std::future<void>& own_work, const Stopwatch& age) const {
-    // A nap delays a result by at most 1/32 of the job so far. The shortest is about what the kernel
-    // can time, and the longest is 2% of a chunk.
+    // A nap delays a result by at most 1/32 of the job so far. The shortest is about what the
+    // kernel can time, and the longest is 2% of a chunk.
     constexpr double kShortestNap = 1e-4;
     constexpr double kLongestNap = 2e-3;
     constexpr double kNapsPerAge = 32;
@@ -146,8 +149,10 @@ class MpiCommunicator final : public Communicator {
   void serve(const Job& job) override {
     Failure failure;
     for (Range units = receive_chunk(); units.size() > 0; units = receive_chunk()) {
-      assert_invariant(units.first < units.last && units.last <= job.units, "a chunk lies within the job that its worker runs");
-      ChunkResult result = failure ? ChunkResult{.units = units, .failure = failure} : compute_chunk(job, units);
+      assert_invariant(units.first < units.last && units.last <= job.units,
+                       "a chunk lies within the job that its worker runs");
+      ChunkResult result =
+          failure ? ChunkResult{.units = units, .failure = failure} : compute_chunk(job, units);
       failure = result.failure;
       send_result(std::move(result));
     }
@@ -241,7 +246,10 @@ std::unique_ptr<Communicator> make_mpi_communicator() {
 }
 
 std::string mpi_library_name() {
-  const std::string description = mpi::environment::library_version();
+  std::array<char, MPI_MAX_LIBRARY_VERSION_STRING> buffer{};
+  int length = 0;
+  MPI_Get_library_version(buffer.data(), &length);
+  const std::string description = buffer.data();
   return description.substr(0, description.find_first_of(",\n"));
 }
 

@@ -1,6 +1,6 @@
 #include "parallel/progress.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <utility>

@@ -4,13 +4,14 @@
 #include <cmath>
 #include <utility>
 
-#include "parallel/stop_request.hpp"
 #include "parallel/invariant.hpp"
+#include "parallel/stop_request.hpp"
 
 namespace jumpctl::core {
 namespace {
 
-/// A chunk of this many seconds is long enough to dwarf a message, and short enough for smooth progress and a prompt stop.
+/// A chunk of this many seconds is long enough to dwarf a message, and short enough for smooth
+/// progress and a prompt stop.
 constexpr double kChunkSeconds = 0.1;
 /// However near the end, chunks take this long for each rank, or the master could not keep up.
 constexpr double kMinSecondsPerRank = 2e-5;
@@ -33,8 +34,7 @@ ChunkResult compute_chunk(const Job& job, Range units) {
 Scheduler::Scheduler(const Job& job, std::size_t ranks, Context& context)
     : job_(job), ranks_(ranks), context_(context) {
   if (context.checkpoint != nullptr) {
-    attempt(0,
-            [&] { total_ = context.checkpoint->begin_job(job.units); });
+    attempt(0, [&] { total_ = context.checkpoint->begin_job(job.units); });
   }
   assigned_ = completed_ = total_.done;
   ++context.profile.jobs;
@@ -119,7 +119,8 @@ ChunkResult Scheduler::close() {
     });
   }
   attempt(total_.done, [&] {
-    assert_invariant(failure_ || total_.done == job_.units, "a job that ends has folded every unit");
+    assert_invariant(failure_ || total_.done == job_.units,
+                     "a job that ends has folded every unit");
   });
   context_.profile.in_jobs += stopwatch_.seconds();
   return {.numbers = std::move(total_.numbers), .failure = failure_};

@@ -15,7 +15,7 @@ namespace {
 /// The memory of the program and its libraries, before any table.
 constexpr double kBaseBytes = 25e6;
 /// The greedy sequence only places the boxes, so a few paths are enough to choose it.
-constexpr std::size_t kPilotPaths = 8;
+constexpr std::size_t kBeamPaths = 8;
 /// The rough speed of the SSA on one core. It converts the exact method's seconds into events.
 constexpr double kEventsPerSecond = 2e8;
 
@@ -72,7 +72,7 @@ std::vector<Estimate> estimate_methods(const Run& run, double path_work) {
   const Settings& settings = run.problem.settings;
   // A greedy sequence stands in for the ranking, which would take longer than a check should.
   const Ranking pilots{
-      {{beam_search(run.comm, SampledFlow(run, Purpose::Search, 0), kPilotPaths, 1).front()}}};
+      {{beam_search(run.comm, SampledFlow(run, Purpose::Search, 0), kBeamPaths, 1).front()}}};
   const Lattice feedback_box(run.problem, choose_box(run, settings.feedback.box, pilots));
   const Lattice exact_box(run.problem, choose_box(run, settings.exact.box, pilots));
   const auto pilot_paths =

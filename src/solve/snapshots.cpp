@@ -134,8 +134,7 @@ std::string stage_step(Method method, std::size_t stage) {
 
 std::string on_states(const StateSet& states) {
   const Numbers& counts = states.counts();
-  return fmt::format(" on {:016x}",
-                     XXH64(counts.data(), counts.size() * sizeof(double), 0));
+  return fmt::format(" on {:016x}", XXH64(counts.data(), counts.size() * sizeof(double), 0));
 }
 
 Snapshot to_snapshot(double number) { return kNumberType.with({{"value", {number}}}); }

@@ -1,7 +1,6 @@
 // What solving yields.
 #pragma once
 
-
 #include <map>
 #include <optional>
 #include <string>
@@ -12,8 +11,8 @@
 #include "simulate/ode/limit_ode.hpp"
 #include "solve/box/lattice.hpp"
 #include "solve/evaluation/evaluation.hpp"
-#include "solve/open_loop/ranking.hpp"
 #include "solve/method.hpp"
+#include "solve/open_loop/ranking.hpp"
 #include "solve/solved_stage.hpp"
 
 namespace jumpctl::core {
@@ -31,7 +30,7 @@ class StageSink {
 struct Solution {
   Method method = Method::Auto;
   Policy policy;
-  double value = 0;  ///< The solver's own cost-to-go at the start state.
+  double value = 0;        ///< The solver's own cost-to-go at the start state.
   double value_error = 0;  ///< Its standard error.
 
   Ranking ode;  ///< Empty if the ODE has no solution.

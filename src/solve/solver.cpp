@@ -44,8 +44,9 @@ void solve_ode(const Run& run, Method method, Solution& solution) {
   constexpr std::size_t kPathPoints = 250;
   run.progress().begin("ode");
   try {
-    solution.ode =
-        resume_or_compute(run, kOdeRankingStep, [&] { return rank_by_ode(run, builds_on_ranking(method) ? RankingEffort{} : RankingEffort::light()); });
+    solution.ode = resume_or_compute(run, kOdeRankingStep, [&] {
+      return rank_by_ode(run, builds_on_ranking(method) ? RankingEffort{} : RankingEffort::light());
+    });
     shorten(solution.ode, kRankingLength);
     solution.ode_path = LimitOde(run.problem)
                             .trace(solution.ode.best().controls,
@@ -66,7 +67,8 @@ void solve_open_loop(const Run& run, Method method, Solution& solution) {
   RankingEffort effort =
       builds_on_ranking(method) ? RankingEffort{} : RankingEffort::light(path_work(run));
   if (method == Method::Hybrid) effort.places = run.problem.settings.hybrid.good_policies;
-  solution.open_loop = resume_or_compute(run, kOpenLoopRankingStep, [&] { return rank_by_simulation(run, effort, solution.ode); });
+  solution.open_loop = resume_or_compute(
+      run, kOpenLoopRankingStep, [&] { return rank_by_simulation(run, effort, solution.ode); });
   shorten(solution.open_loop, std::max(kRankingLength, effort.places));
 }
 

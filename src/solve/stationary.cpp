@@ -9,8 +9,8 @@
 
 namespace jumpctl::core {
 
-SolvedStage iterate_values(const Run& run, const std::shared_ptr<const StateSet>& states, const Backup& backup,
-                          double tolerance) {
+SolvedStage iterate_values(const Run& run, const std::shared_ptr<const StateSet>& states,
+                           const Backup& backup, double tolerance) {
   // The bound shrinks at least as fast as the weights do, so this many horizons reach rounding.
   constexpr std::size_t kMaxHorizons = 3;
   // Where the start's value is near 0, the goal refers to this share of the largest value instead.
@@ -38,13 +38,15 @@ SolvedStage iterate_values(const Run& run, const std::shared_ptr<const StateSet>
     const double error_bound = rest * (change.max - change.min) / 2;
     if (iteration >= kMaxHorizons * run.stages() || error_bound <= goal) {
       for (double& q : values.q) q += shift;
-      return {.states = states, .values = std::move(values), .figures = {{"error_bound", error_bound}, {"iterations", static_cast<double>(iteration)}}};
+      return {.states = states,
+              .values = std::move(values),
+              .figures = {{"error_bound", error_bound},
+                          {"iterations", static_cast<double>(iteration)}}};
     }
     const double done =
         std::clamp(std::log(error_bound * tolerance / goal) / std::log(tolerance), 0.0, 1.0);
-    run.progress().part(
-        fmt::format("iteration {}, error under {:.1g}", iteration, error_bound), done,
-        done);
+    run.progress().part(fmt::format("iteration {}, error under {:.1g}", iteration, error_bound),
+                        done, done);
   }
 }
 

@@ -1,5 +1,5 @@
-// Value iteration for a discounted infinite horizon: the Bellman backup of one stage is applied until
-// it reaches its fixed point (Puterman, Markov Decision Processes, chapter 6).
+// Value iteration for a discounted infinite horizon: the Bellman backup of one stage is applied
+// until it reaches its fixed point (Puterman, Markov Decision Processes, chapter 6).
 #pragma once
 
 #include <functional>

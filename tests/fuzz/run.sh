@@ -8,13 +8,15 @@ source "$(dirname "$0")/../../jobs/setup.sh"
 install_packages build fuzz
 mkdir -p "$root/build/fuzz"
 cd "$root/build/fuzz"
-compile=(clang++ -std=c++20 -O1 -g "-I$root/src" "-I$root/include" -D_GLIBCXX_ASSERTIONS
+compile=(clang++ -std=c++20 -O1 -g "-I$root/src" "-I$root/include" -D_GLIBCXX_ASSERTIONS '-DJUMPCTL_VERSION="0"'
   "-fsanitize=fuzzer,address,undefined" -fno-sanitize-recover=all)
 printf '#include "%s"\n' "$root"/src/model/*.cpp "$root"/src/io/{csv,encoding,queries,state_table}.cpp >parsers.cpp
-"${compile[@]}" -c parsers.cpp
+printf '#include "%s"\n' "$root"/src/io/checkpoint/{record_file,snapshot_file,format_1_ranking,format_1_search}.cpp \
+  "$root"/src/solve/snapshots.cpp "$root"/src/policy/{local_fit,neighbours,state_set}.cpp >checkpoints.cpp
+"${compile[@]}" -c parsers.cpp checkpoints.cpp
 for source in "$root"/tests/fuzz/*_fuzzer.cpp; do
   target=$(basename "$source" .cpp)
-  "${compile[@]}" "$source" parsers.o -lfmt -lutf8proc -o "$target"
+  "${compile[@]}" "$source" parsers.o checkpoints.o -lfmt -lutf8proc -o "$target"
   mkdir -p "$target-inputs"
   "./$target" "$target-inputs" "-dict=$root/tests/fuzz/words.dict" "-max_total_time=${1:-60}" -timeout=2 \
     -verbosity=0 -print_funcs=0 -print_final_stats=1

@@ -40,6 +40,16 @@ TEST(Scheduler, ChunksGrowToTheirLimitAndShrinkTowardTheEnd) {
   EXPECT_LT(sizes.size(), 200);
 }
 
+TEST(Scheduler, FailsOnAResultThatItDidNotAskFor) {
+  Context context;
+  const Job job{.units = 10, .min_chunk = 5, .compute = count_up};
+  Scheduler scheduler(job, 2, context);
+  const Range units = scheduler.assign().value();
+  scheduler.accept(compute_chunk(job, units));
+  scheduler.accept(compute_chunk(job, units));
+  EXPECT_NE(scheduler.close().failure.message.find("internal error"), std::string::npos);
+}
+
 TEST(Scheduler, StopsAtAFailureAndKeepsTheEarliest) {
   Context context;
   const Job job{.units = 10,

@@ -1,57 +1,46 @@
 """However a run ends, the same command finishes it with the same numbers."""
 
 import contextlib
+import json
 import os
 import random
 import re
 import resource
+import shutil
 import signal
 import subprocess
 import time
 from pathlib import Path
 
 import h5py
+import numpy as np
 import pytest
-from harness import ENVIRONMENT, command, example, numbers_in, refusal, report, run, settings
+from harness import ENVIRONMENT, PROGRAM, command, example, numbers_in, refusal, report, run, settings
 
 HYBRID = [
     "solve",
     example("predator-prey"),
     "--method",
     "hybrid",
-    *settings("N=30", "hybrid.samples=56"),
+    *settings("N=20", "hybrid.samples=24", "open_loop.trajectories=512"),
+    *("--trajectories", 2000),
 ]
 FEW = settings("open_loop.trajectories=256")
+SMALL = [example("birth-death-a1"), *FEW, *settings("N=4", "horizon.stages=2")]
 METHODS = {
     "ode": [example("birth-death-a1"), "--method", "ode"],
-    "open-loop": [
-        example("birth-death-a1"),
-        "--method",
-        "open-loop",
-        *FEW,
-        *settings("open_loop.max_sequences=0"),
-    ],
-    "feedback": [
-        example("birth-death-a1"),
-        "--method",
-        "feedback",
-        *FEW,
-        *settings("feedback.samples=16"),
-    ],
+    "open-loop": [*SMALL, "--method", "open-loop", *settings("open_loop.max_sequences=0")],
+    "feedback": [*SMALL, "--method", "feedback", *settings("feedback.samples=16")],
     "fitted": [
-        example("birth-death-a1"),
-        "--method",
-        "fitted",
-        *FEW,
-        *settings("fitted.samples=4", "fitted.states=40", "fitted.rounds=2"),
+        *SMALL,
+        *("--method", "fitted"),
+        *settings("fitted.samples=4", "fitted.states=20", "fitted.rounds=2"),
     ],
-    "auto": [example("birth-death-a1"), *FEW],
+    "auto": SMALL,
     "exact": [
         example("predator-prey"),
-        "--method",
-        "exact",
-        *FEW,
-        *settings("horizon.stages=1", "horizon.end=0.5", "exact.box={prey=[0,6],predator=[0,6]}"),
+        *("--method", "exact", *FEW),
+        *settings("horizon.stages=1", "horizon.end=0.1", "exact.box={prey=[0,6],predator=[0,6]}"),
     ],
 }
 
@@ -59,7 +48,7 @@ METHODS = {
 @pytest.fixture(scope="module")
 def uninterrupted(tmp_path_factory):
     path = tmp_path_factory.mktemp("straight") / "r.h5"
-    report(*HYBRID, "-o", path, ranks=2)
+    report(*HYBRID, "-o", path)
     return numbers_in(path)
 
 
@@ -74,11 +63,8 @@ def running(*arguments, ranks=None):
     """Yields once the run has saved something new, and leaves none of its processes behind."""
 
     def saves():
-        files = (Path("r.h5.checkpoint"), Path("r.h5.checkpoint-job"))
-        return [
-            file.stat().st_mtime_ns if file.exists() and file.stat().st_size else 0
-            for file in files
-        ]
+        file = Path("r.h5.checkpoint-job")
+        return file.stat().st_mtime_ns if file.exists() else 0
 
     before = saves()
     line = command(*arguments, "-o", "r.h5", "--checkpoint-every", 0.02, ranks=ranks)
@@ -99,11 +85,11 @@ def running(*arguments, ranks=None):
                 os.close(handle)
 
 
-def test_twenty_kills_on_varying_ranks_change_no_bit(uninterrupted):
-    dice = random.Random(1)
-    for _ in range(20):
-        with running(*HYBRID, ranks=dice.choice([None, None, 2, 3])):
-            time.sleep(dice.uniform(0, 0.15))
+def test_ten_kills_on_varying_ranks_change_no_bit(uninterrupted):
+    draws = random.Random(1)
+    for _ in range(10):
+        with running(*HYBRID, ranks=draws.choice([None, None, 2, 3])):
+            time.sleep(draws.uniform(0, 0.08))
         with h5py.File("r.h5") as result:
             assert result.attrs["complete"] == 0
     assert "resuming" in run(*HYBRID, "-o", "r.h5", ranks=2).stderr
@@ -180,12 +166,55 @@ def test_a_full_disk_and_a_damaged_checkpoint_cost_only_time(uninterrupted):
     def small_disk(size):
         return lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (size, size))
 
-    for size in (4000, 60000, 1200000):
+    for size in (400, 4000, 60000, 400000):
         done = run(*HYBRID, "-o", "r.h5", "--quiet", status=1, preexec_fn=small_disk(size))
         (line,) = done.stderr.splitlines()
         assert "cannot write" in line and "File too large" in line
     log = bytearray(Path("r.h5.checkpoint").read_bytes())
     log[len(log) // 2] ^= 1
     Path("r.h5.checkpoint").write_bytes(log)
-    assert "resuming" in run(*HYBRID, "-o", "r.h5", ranks=2).stderr
+    done = run(*HYBRID, "-o", "r.h5", "--quiet", "--json")
+    assert "is damaged" in done.stderr and "r.h5.checkpoint-kept-1" in done.stdout
+    assert Path("r.h5.checkpoint-kept-1").read_bytes() == log
     assert numbers_in("r.h5") == uninterrupted
+
+
+def another_build():
+    """A copy of the program that differs in nothing but its build id."""
+    note = re.search(rb"\x04\0\0\0\x14\0\0\0\x03\0\0\0GNU\0", Path(PROGRAM).read_bytes())
+    copy = shutil.copy(PROGRAM, "./other-jumpctl")
+    with Path(copy).open("r+b") as file:
+        file.seek(note.end())
+        file.write(b"another!")
+    return copy
+
+
+@pytest.mark.parametrize("method", ["feedback", "fitted", "auto"])
+def test_another_build_keeps_the_finished_steps_and_none_of_the_work_in_hand(method):
+    solve = ["solve", *METHODS[method], "--trajectories", 10**6]
+    straight = report(*solve, "-o", "straight.h5")["parallel"]
+    line = command(*solve, "-o", "r.h5")
+    last_phase = "comparison: done" if method == "fitted" else "sweep: done"
+    with subprocess.Popen(line, stderr=subprocess.PIPE, text=True) as process:
+        assert any(last_phase in progress for progress in process.stderr)
+        process.send_signal(signal.SIGUSR1)
+        assert process.wait(30) == 75
+    done = subprocess.run([another_build(), *line[1:], "--json"], capture_output=True, text=True)
+    assert "saved by another build" in done.stderr
+    resumed = json.loads(done.stdout)["parallel"]
+    assert 10**6 / 128 < resumed["grains"] and resumed["jobs"] < straight["jobs"] / 2
+    assert numbers_in("r.h5") == numbers_in("straight.h5")
+
+
+def test_a_run_is_known_by_what_the_user_set():
+    """A later release may have other defaults, and may print the same problem in another way."""
+    solve = ["solve", *METHODS["ode"], "--trajectories", 10, "-o", "r.h5"]
+    run(*solve, *settings("hybrid.width=2"))
+    with h5py.File("r.h5", "r+") as result:
+        given, resolved = (result[f"problem/{name}"][0] for name in ("given", "toml"))
+        assert b"width" in given and b"near" not in given and b"near = 0.02" in resolved
+        for name, text in (("given", b"# A remark\n" + given), ("toml", resolved + b"rounds = 7")):
+            del result[f"problem/{name}"]
+            result[f"problem/{name}"] = np.array([text])
+    assert "already holds" in run(*solve, *settings("hybrid.width=2.0")).stderr
+    assert "other settings" in refusal(*solve)

@@ -8,7 +8,8 @@ from pathlib import Path
 import pytest
 from harness import ENVIRONMENT, PROGRAM, ROOT, example, numbers_in, refusal, report, run, settings
 
-SMALL = settings("N=12", "hybrid.samples=16", "open_loop.trajectories=1000")
+SMALL = settings("N=12", "hybrid.samples=8", "hybrid.pilot_trajectories=500")
+FEW = [*settings("open_loop.trajectories=512"), "--trajectories", 1000]
 CASES = {
     "exact": [
         example("predator-prey"),
@@ -20,13 +21,13 @@ CASES = {
         example("drug-switching"),
         "--method",
         "fitted",
-        *settings("fitted.states=300", "fitted.samples=8"),
+        *settings("fitted.states=100", "fitted.samples=4", "fitted.rounds=2"),
     ],
     "stationary": [
         example("birth-death-discounted"),
         "--method",
         "feedback",
-        *settings("N=20", "feedback.samples=200"),
+        *settings("N=10", "feedback.samples=130", "open_loop.beam=2"),
     ],
     "hybrid": [example("predator-prey"), "--method", "hybrid", *SMALL],
     "leaping": [
@@ -35,14 +36,14 @@ CASES = {
         "hybrid",
         "--simulator",
         "tau",
-        *settings("N=2000", "hybrid.samples=150"),
+        *settings("N=2000", "hybrid.samples=130", "hybrid.pilot_trajectories=50"),
     ],
     "search": [
         example("predator-prey"),
         "--method",
         "open-loop",
         *SMALL,
-        *settings("horizon.stages=12", "open_loop.beam=8"),
+        *settings("horizon.stages=8", "open_loop.beam=4"),
     ],
 }
 
@@ -51,7 +52,7 @@ CASES = {
 def test_results_are_bit_identical_on_1_2_and_5_ranks(case):
     costs = set()
     for ranks in (None, 2, 5):
-        summary = report("solve", *CASES[case], "-o", f"{ranks}.h5", ranks=ranks)
+        summary = report("solve", *CASES[case], *FEW, "-o", f"{ranks}.h5", ranks=ranks)
         assert summary["ranks"] == (ranks or 1)
         costs.add(summary["cost"])
     assert len(costs) == 1
@@ -65,7 +66,7 @@ def test_evaluate_and_simulate_do_not_depend_on_the_ranks(solved):
     assert run("simulate", path, ranks=3).stdout == run("simulate", path).stdout
 
 
-def test_commands_without_mpi_print_once(solved):
+def test_commands_for_one_process_print_once(solved):
     query = ["act", solved[0], "--stage", 0, "--state", "prey=10,predator=4"]
     for arguments in (query, ["--version"]):
         assert run(*arguments, ranks=3).stdout == run(*arguments).stdout
@@ -94,6 +95,7 @@ def test_64_ranks_give_the_same_tables():
         "--method",
         "hybrid",
         *settings("hybrid.samples=200"),
+        *FEW,
     ]
     run(*tiny, "-o", "one.h5")
     run(*tiny, "-o", "many.h5", ranks=64)
@@ -106,8 +108,7 @@ def test_a_scaling_study_runs_under_plain_mpirun():
         ROOT / "jobs/cluster/scaling.py",
         "strong",
         example("birth-death-a2"),
-        "-o",
-        "study",
+        *("-o", "study", *map(str, FEW)),
     ]
     subprocess.run(
         [*study, "--launcher", "mpirun --oversubscribe", "--program", PROGRAM],

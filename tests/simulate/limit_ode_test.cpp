@@ -16,6 +16,7 @@ OdePoint end_of(const Problem& problem) {
   return point;
 }
 
+// The density follows z' = -2 z^2, so z = 1 / (1 + 2 t), and its integral to 1 is log(3) / 2.
 TEST(LimitOde, DimersDecayByTheLimitLaw) {
   const OdePoint end = end_of(network("X = { density = 1 }", {{"2 X -> 0", "rate = 1"}},
                                       {"N=10", "cost.running=[X]", "cost.terminal=X"}));
@@ -23,6 +24,7 @@ TEST(LimitOde, DimersDecayByTheLimitLaw) {
   EXPECT_NEAR(end.cost, std::log(3) / 2 + 10.0 / 3, 1e-8);
 }
 
+// The fast exchange keeps half of the total as B, so the total decays at the rate 1.
 TEST(LimitOde, CopesWithAStiffSystem) {
   const OdePoint end =
       end_of(network("A = 1000\nB = 0",
@@ -30,6 +32,7 @@ TEST(LimitOde, CopesWithAStiffSystem) {
   EXPECT_NEAR(end.counts[0] + end.counts[1], 1000 * std::exp(-1), 1e-3);
 }
 
+// X falls from 10 to 0 in a straight line by t = 0.25, so the cost is a triangle's area.
 TEST(LimitOde, StopsAtABound) {
   const OdePoint end =
       end_of(network("X = 10", {{"X -> 0", "propensity = 40"}}, {"cost.running=X"}));
@@ -37,6 +40,57 @@ TEST(LimitOde, StopsAtABound) {
   EXPECT_NEAR(end.cost, 10 * 0.25 / 2, 1e-5);
 }
 
+// Robertson's problem, whose solution at t = 40 is 0.7158270687, 9.185534765e-6 and 0.2841637457
+// (Hairer and Wanner, Solving ODEs II; SciPy's Radau method at a tolerance of 1e-12 agrees).
+TEST(LimitOde, SolvesRobertsonsProblem) {
+  const OdePoint end = end_of(network(
+      "A = 1\nB = 0\nC = 0",
+      {{"A -> B", "rate = 0.04"}, {"2 B -> B + C", "rate = 3e7"}, {"B + C -> A + C", "rate = 1e4"}},
+      {"horizon.end=40"}));
+  EXPECT_NEAR(end.counts[0], 0.7158270687, 1e-8);
+  EXPECT_NEAR(end.counts[1], 9.185534765e-6, 1e-12);
+}
+
+// X rises at 80 to 50, which takes 0.5, and slides there. To balance the outflow of 20, the inflow
+// of 100 is then on for a fifth of the time, so the time that it is on is 0.5 + 0.5 / 5.
+TEST(LimitOde, SlidesAlongAJumpInARate) {
+  for (const std::string is_on :
+       {"X < 50", "not (X >= 50)", "1 - floor(X / 50)", "[X] * 3 <= 150 and X > 1"}) {
+    const Problem problem = network(
+        "X = 10",
+        {{"0 -> X", "propensity = 'if(" + is_on + ", 100, 0)'"}, {"X -> 0", "propensity = 20"}},
+        {"cost.running=" + is_on});
+    const OdePoint end = end_of(problem);
+    EXPECT_NEAR(end.counts[0], 50, 1e-4) << is_on;
+    EXPECT_NEAR(end.cost, 0.6, 1e-5) << is_on;
+    OdePoint coarse = LimitOde(problem).start();
+    LimitOde(problem, LimitOde::kCoarse).run_stage(coarse, 0, 0);
+    EXPECT_NEAR(coarse.cost, 0.6, 1e-2) << is_on;
+  }
+}
+
+// X rises at 30 to its bound, which takes 2/3, and stays there though it goes on losing 10.
+TEST(LimitOde, SlidesAlongABound) {
+  const OdePoint end = end_of(
+      network("X = { count = 10, max = 30 }",
+              {{"0 -> X", "propensity = 40"}, {"X -> 0", "propensity = 10"}}, {"cost.running=X"}));
+  EXPECT_NEAR(end.cost, 20 * 2.0 / 3 + 30.0 / 3, 1e-5);
+}
+
+// X = 1000 exp(-t) at every time, whether the integrator stops there or not, and stiff or not.
+TEST(LimitOde, InterpolatesBetweenItsSteps) {
+  for (const std::string exchange : {"rate = 1", "rate = 1e8"}) {
+    const Problem problem =
+        network("X = 1000\nA = 9\nB = 0",
+                {{"X -> 0", "rate = 1"}, {"A -> B", exchange}, {"B -> A", exchange}});
+    const OdePath path = LimitOde(problem).trace({0}, 97);
+    ASSERT_EQ(path.counts.size(), 3 * 98);
+    for (std::size_t i = 0; i < path.times.size(); ++i)
+      EXPECT_NEAR(path.counts[3 * i], 1000 * std::exp(-path.times[i]), 1e-5);
+  }
+}
+
+// X' = X^2 reaches infinity at t = 0.1.
 TEST(LimitOde, ReportsABlowUp) {
   EXPECT_TRUE(refuses([] { end_of(network("X = 10", {{"2 X -> 3 X", "rate = 1"}})); }, {"p.toml"}));
 }

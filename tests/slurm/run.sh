@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Runs every job script under a real SLURM, which it starts and stops. Run it as root.
+# Runs every job script, and the ways of launching jumpctl, under a real SLURM, which it starts and stops. Run it as root.
 set -euo pipefail
 # shellcheck source=jobs/setup.sh
 source "$(dirname "$0")/../../jobs/setup.sh"
@@ -80,4 +80,28 @@ done
 for study in strong weak; do
   [[ $(cut -d, -f1 "$study/scaling.csv" | xargs) == "ranks 1 2" ]] || fail "the $study study is not whole"
 done
-echo "The job scripts work."
+echo "The last task of an array reads its own time limit, and requeues itself alone"
+job=$(submit sizes --time 5:00:00 -- 25,26 array "${hybrid[@]}")
+await grep -qs "pilots: done" "slurm-${job}_1.out"
+shows "${job}_1" "JobId=$job "
+scontrol update "JobId=${job}_1" TimeLimit=1:00:00
+# The sibling is held still, so that it is running when the last task starts again.
+pkill -STOP --full "^[^ ]*/jumpctl solve .* -o array/N25.h5"
+scancel --batch --signal USR1 "${job}_1"
+await grep -qs "^Start 2" "slurm-${job}_1.out"
+pkill -CONT --full "^[^ ]*/jumpctl solve .* -o array/N25.h5" || fail "the sibling was ended"
+await has_ended "$job"
+grep -q "^Start 2, for at most 35[0-4][0-9] seconds" "slurm-${job}_1.out" || fail "the limit is a sibling's"
+shows "${job}_0" Restarts=0
+shows "${job}_1" JobState=COMPLETED
+
+echo "The user's --ntasks-per-node decides the ranks, and there are two by default"
+for case in --ntasks-per-node=3:3 --time=10:2; do
+  job=$(submit solve "${case%:*}" -- "${small[@]}" -o tasks.h5 --force)
+  await has_ended "$job"
+  grep -q "on ${case#*:} ranks" "slurm-$job.out" || fail "${case%:*} did not give ${case#*:} ranks"
+done
+
+# shellcheck source=tests/slurm/launching.sh
+source "$root/tests/slurm/launching.sh"
+echo "The job scripts and the launchers work."

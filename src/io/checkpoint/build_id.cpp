@@ -17,7 +17,9 @@ std::string_view contents(const dl_phdr_info& object, const ElfW(Phdr) & segment
 
 /// An ELF note is a header, a name and a description, each padded to the segment's alignment.
 std::string_view find_build_note(std::string_view notes, std::size_t alignment) {
-  const auto padded = [&](std::size_t size) { return (size + alignment - 1) / alignment * alignment; };
+  const auto padded = [&](std::size_t size) {
+    return (size + alignment - 1) / alignment * alignment;
+  };
   for (ElfW(Nhdr) header{}; notes.size() >= sizeof(header);) {
     std::memcpy(&header, notes.data(), sizeof(header));
     const std::size_t description = padded(sizeof(header) + header.n_namesz);

@@ -21,7 +21,9 @@ struct Format1Log {
   bool has_later_jobs = false;
   bool is_sound = true;  ///< Every record that was needed could be read.
 
-  [[nodiscard]] bool is_empty() const { return ode.empty() && open_loop.empty() && !has_later_jobs; }
+  [[nodiscard]] bool is_empty() const {
+    return ode.empty() && open_loop.empty() && !has_later_jobs;
+  }
 };
 
 /// The checksums are keyed by the run, so another run's log reads as unsound. `problem` must have

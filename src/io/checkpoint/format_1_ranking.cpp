@@ -96,7 +96,8 @@ Ranking first_costs(Format1Phase& phase, const Problem& problem, bool thorough,
   const std::size_t controls = problem.controls.size();
   const std::size_t stages = problem.horizon.stages();
   const double count = std::pow(static_cast<double>(controls), static_cast<double>(stages));
-  const auto max_count = static_cast<double>(settings.max_sequences.value_or(thorough ? 4096 : 256));
+  const auto max_count =
+      static_cast<double>(settings.max_sequences.value_or(thorough ? 4096 : 256));
   Ranking ranking{.exhaustive = count == 1 || count <= max_count};
   if (ranking.exhaustive) {
     for (std::size_t number = 0; static_cast<double>(number) < count; ++number) {

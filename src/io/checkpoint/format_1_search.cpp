@@ -185,9 +185,9 @@ std::set<Sequence> replay_search(Format1Phase& phase, const Problem& problem, st
   const std::vector<Moments> costs = phase.next_costs(found.size());
   const auto best = std::ranges::min_element(costs, {}, &Moments::mean) - costs.begin();
   const std::size_t controls = problem.controls.size();
-  const std::vector<Sequence> improved = LocalSearchReplay(phase, controls)
-                                             .replay(found[static_cast<std::size_t>(best)],
-                                                     2 * width * controls);
+  const std::vector<Sequence> improved =
+      LocalSearchReplay(phase, controls)
+          .replay(found[static_cast<std::size_t>(best)], 2 * width * controls);
   std::set<Sequence> sequences(found.begin(), found.end());
   sequences.insert(improved.begin(), improved.end());
   return sequences;

@@ -1,6 +1,7 @@
 #include "io/problem/problem_writer.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>
@@ -165,6 +166,8 @@ class Writer {
 
 }  // namespace
 
-std::string format_problem(const Problem& problem, Defaults defaults) { return Writer(problem, defaults).write(); }
+std::string format_problem(const Problem& problem, Defaults defaults) {
+  return Writer(problem, defaults).write();
+}
 
 }  // namespace jumpctl::core

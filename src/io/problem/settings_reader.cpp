@@ -154,7 +154,7 @@ Settings read_settings(const Field& root, const std::vector<std::string>& specie
     if (const auto f = table->find("max_seconds")) settings.exact.max_seconds = f->positive();
     if (const auto f = table->find("box")) settings.exact.box = read_box(*f, species);
   }
-    for (const char* table : {"simulator", "open_loop", "hybrid", "feedback", "exact", "fitted"}) {
+  for (const char* table : {"simulator", "open_loop", "hybrid", "feedback", "exact", "fitted"}) {
     for (const Field& entry : root.entries_of(table, limits::kParameters))
       settings.given.insert(fmt::format("{}.{}", table, entry.name()));
   }

@@ -1,5 +1,5 @@
-// What the writer and the reader of result files agree on. docs/reference/result-file.md describes the
-// layout.
+// What the writer and the reader of result files agree on. docs/reference/result-file.md describes
+// the layout.
 #pragma once
 
 #include <cstdint>

@@ -6,10 +6,10 @@
 
 #include "io/files.hpp"
 #include "io/problem/problem_reader.hpp"
+#include "io/problem/problem_writer.hpp"
+#include "io/result/format.hpp"
 #include "io/result/hdf5.hpp"
 #include "policy/local_fit.hpp"
-#include "io/result/format.hpp"
-#include "io/problem/problem_writer.hpp"
 
 namespace jumpctl::core {
 namespace {
@@ -142,14 +142,18 @@ bool is_hdf5_file(const std::filesystem::path& path) {
 
 bool ResultHeader::belongs_to(const RunRequest& request) const {
   if (!has_first_defaults) return is_same_run(identity, request.identity());
-  return is_same_run(identity, {format_problem(with_first_defaults(request.problem), Defaults::Omit), request.options});
+  return is_same_run(
+      identity,
+      {format_problem(with_first_defaults(request.problem), Defaults::Omit), request.options});
 }
 
 ResultHeader read_result_header(const std::filesystem::path& path) {
   return read_guarded(path, [](const Group& root) {
     const bool is_first = !root.open("problem").has("given");
-    return ResultHeader{{root.read_text(is_first ? "problem/toml" : "problem/given"), root.read_text("options")},
-                        is_first, root.number("complete") == 1};
+    return ResultHeader{
+        {root.read_text(is_first ? "problem/toml" : "problem/given"), root.read_text("options")},
+        is_first,
+        root.number("complete") == 1};
   });
 }
 

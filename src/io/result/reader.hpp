@@ -2,8 +2,8 @@
 #pragma once
 
 #include <filesystem>
-#include <string>
 #include <functional>
+#include <string>
 
 #include "io/result/identity.hpp"
 #include "model/problem.hpp"

@@ -2,9 +2,9 @@
 
 #include <system_error>
 
-#include "policy/local_fit.hpp"
-#include "io/result/format.hpp"
 #include "io/problem/problem_writer.hpp"
+#include "io/result/format.hpp"
+#include "policy/local_fit.hpp"
 
 namespace jumpctl::core {
 namespace {
@@ -105,7 +105,8 @@ void ResultWriter::guarded(const Write& write) {
   }
 }
 
-ResultWriter::ResultWriter(OutputFile& output, const RunRequest& request, std::uint64_t seed, bool show_stages)
+ResultWriter::ResultWriter(OutputFile& output, const RunRequest& request, std::uint64_t seed,
+                           bool show_stages)
     : output_(output), request_(request), seed_(seed), show_stages_(show_stages) {
   restart();
 }
@@ -155,10 +156,12 @@ void ResultWriter::finish(const Solution& solution, const std::string& summary) 
       const Group ode = root.create("ode");
       write_ranking(ode, solution.ode);
       ode.write("times", solution.ode_path.times, Stored::Real);
-      ode.write("counts", solution.ode_path.counts, Stored::Real, {request_.problem.species.size()});
+      ode.write("counts", solution.ode_path.counts, Stored::Real,
+                {request_.problem.species.size()});
     }
     if (solution.evaluation)
-      write_evaluation(root.create("evaluation"), request_.problem, *solution.evaluation, solution.samples);
+      write_evaluation(root.create("evaluation"), request_.problem, *solution.evaluation,
+                       solution.samples);
     const Group timings = root.create("timings");
     for (const auto& [phase, seconds] : solution.timings) timings.set_real(phase, seconds);
     root.write_texts("summary", {summary});

@@ -2,8 +2,8 @@
 
 #include <optional>
 
-#include "io/result/identity.hpp"
 #include "io/result/hdf5.hpp"
+#include "io/result/identity.hpp"
 #include "io/result/output_file.hpp"
 #include "solve/solution.hpp"
 

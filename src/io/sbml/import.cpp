@@ -1,6 +1,7 @@
 #include "io/sbml/import.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "io/sbml/events.hpp"
 #include "io/sbml/reactions.hpp"

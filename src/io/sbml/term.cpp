@@ -1,6 +1,6 @@
 #include "io/sbml/term.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <map>

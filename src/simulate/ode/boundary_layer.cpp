@@ -49,7 +49,8 @@ class SmoothEvaluation {
   /// Returns how true a condition is, from 0 to 1. A plain number is true unless it is 0.
   [[nodiscard]] double truth_of(std::size_t position) const {
     const Blurred condition = value_of(position);
-    return yields_truth(nodes_[position].op) ? condition.value : ramp(std::fabs(condition.value), condition.width);
+    return yields_truth(nodes_[position].op) ? condition.value
+                                             : ramp(std::fabs(condition.value), condition.width);
   }
 
   /// A branch that is not taken at all may have no value, so it is left out.
@@ -89,7 +90,8 @@ class SmoothEvaluation {
 
 bool may_jump_with_state(const Expression& expression) {
   const auto can_jump = [](const Expression::Node& node) {
-    return yields_truth(node.op) || node.op == Op::If || node.op == Op::Floor || node.op == Op::Ceil;
+    return yields_truth(node.op) || node.op == Op::If || node.op == Op::Floor ||
+           node.op == Op::Ceil;
   };
   return expression.uses(Op::Variable) &&
          std::any_of(expression.nodes().begin(), expression.nodes().end(), can_jump);

@@ -12,8 +12,14 @@ namespace {
 class DormandPrince final : public Stepper {
  public:
   DormandPrince(const OdeSystem& system, const OdeState& start, std::size_t max_attempts)
-      : system_(system), attempts_left_(max_attempts), step_(system.max_step), before_(start),
-        after_(start), slope_before_(start.y.size()), slope_after_(start.y.size()), error_(start.y.size()) {
+      : system_(system),
+        attempts_left_(max_attempts),
+        step_(system.max_step),
+        before_(start),
+        after_(start),
+        slope_before_(start.y.size()),
+        slope_after_(start.y.size()),
+        error_(start.y.size()) {
     system.slope(start.y, slope_after_, start.t);
   }
 
@@ -29,7 +35,8 @@ class DormandPrince final : public Stepper {
       const bool is_last = step_ >= system_.end - before_.t;
       if (is_last) step_ = system_.end - before_.t;
       after_.t = is_last ? system_.end : before_.t + step_;
-      method_.do_step(std::cref(system_.slope), before_.y, slope_before_, before_.t, after_.y, slope_after_, step_, error_);
+      method_.do_step(std::cref(system_.slope), before_.y, slope_before_, before_.t, after_.y,
+                      slope_after_, step_, error_);
       const double error = scaled_error();
       const double change = kSafety * std::pow(error, -1 / kErrorOrder);
       step_ = std::min(system_.max_step, step_ * std::clamp(change, 1 / kMaxChange, kMaxChange));
@@ -52,7 +59,8 @@ class DormandPrince final : public Stepper {
   [[nodiscard]] double scaled_error() const {
     double largest = 0;
     for (std::size_t i = 0; i < error_.size(); ++i) {
-      const double error = std::fabs(error_[i]) / (system_.tolerance * (std::fabs(before_.y[i]) + system_.scale[i]));
+      const double error =
+          std::fabs(error_[i]) / (system_.tolerance * (std::fabs(before_.y[i]) + system_.scale[i]));
       largest = std::isfinite(error + after_.y[i]) ? std::max(largest, error) : HUGE_VAL;
     }
     return largest;

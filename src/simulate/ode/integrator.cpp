@@ -15,7 +15,8 @@ std::size_t explicit_step_budget(std::size_t size) { return 250 + size * size / 
 }  // namespace
 
 Integrator::Integrator(const OdeSystem& system, const OdeState& start)
-    : system_(system), method_(make_dormand_prince(system, start, explicit_step_budget(start.y.size()))) {}
+    : system_(system),
+      method_(make_dormand_prince(system, start, explicit_step_budget(start.y.size()))) {}
 
 bool Integrator::step(OdeState& state) {
   if (method_->step(state)) return true;

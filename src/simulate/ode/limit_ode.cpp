@@ -42,10 +42,15 @@ void add_point(OdePath& path, State counts, std::size_t control) {
 /// trigger. The unknowns are the counts, and then the integral of the running cost.
 class IntervalFlow {
  public:
-  IntervalFlow(const Problem& problem, const VectorField& field, double tolerance, std::size_t control,
-               const SubInterval& interval, OdePath& path)
-      : problem_(problem), field_(field), control_(control), interval_(interval), path_(path),
-        counts_(problem.species.size()), scope_(problem.scope(control, counts_, interval.time)) {
+  IntervalFlow(const Problem& problem, const VectorField& field, double tolerance,
+               std::size_t control, const SubInterval& interval, OdePath& path)
+      : problem_(problem),
+        field_(field),
+        control_(control),
+        interval_(interval),
+        path_(path),
+        counts_(problem.species.size()),
+        scope_(problem.scope(control, counts_, interval.time)) {
     system_ = {.slope = [this](auto... arguments) { write_slope(arguments...); },
                .scale = std::vector(counts_.size() + 1, kCountScale),
                .tolerance = tolerance,
@@ -62,7 +67,8 @@ class IntervalFlow {
     if (cost_scale > 0) system_.scale.back() = cost_scale;
     for (int changes = 0; state.t < interval_.to; ++changes) {
       if (changes == kMaxTriggerChanges)
-        refuse(problem_.where, "in the limit ODE the events' triggers change without end near t={:g}", state.t);
+        refuse(problem_.where,
+               "in the limit ODE the events' triggers change without end near t={:g}", state.t);
       run_to_trigger_change(state, counts);
       const std::span<double> reached(state.y.data(), counts.size());
       clamp_to_bounds(problem_, reached);
@@ -114,7 +120,8 @@ class IntervalFlow {
         add_point(path_, load_counts(integrator->interpolate(next_time(path_))), control_);
       check(state);
       if (changed) return;
-      if (jumps_ == Jumps::Sharp && field_.has_jumps() && (!moved || steps == kStepsBeforeSmoothing)) {
+      if (jumps_ == Jumps::Sharp && field_.has_jumps() &&
+          (!moved || steps == kStepsBeforeSmoothing)) {
         jumps_ = Jumps::Smoothed;
         integrator.emplace(system_, state);
       } else if (!moved) {
@@ -125,7 +132,8 @@ class IntervalFlow {
   }
 
   /// Bisects the last step down to rounding, and leaves `state` on the later side.
-  void locate_trigger_change(const Integrator& integrator, State before, double unchanged, OdeState& state) const {
+  void locate_trigger_change(const Integrator& integrator, State before, double unchanged,
+                             OdeState& state) const {
     for (double t = std::midpoint(unchanged, state.t); t != unchanged && t != state.t;
          t = std::midpoint(unchanged, state.t)) {
       if (std::vector<double> y = integrator.interpolate(t); triggers_differ(before, y)) {
@@ -191,17 +199,20 @@ OdePath LimitOde::trace(const Sequence& controls, std::size_t points_per_stage) 
 
 // A point at the time T sees the events on t >= T, which fire in an instant of no length, and not
 // those on t > T, which fire as the next stretch of time begins.
-double LimitOde::advance(std::vector<double>& counts, std::size_t control, std::size_t stage, OdePath& path) const {
+double LimitOde::advance(std::vector<double>& counts, std::size_t control, std::size_t stage,
+                         OdePath& path) const {
   const auto add_points_up_to = [&](double time) {
     while (next_time(path) <= time) add_point(path, counts, control);
   };
   const std::vector<double>& switches = problem_.horizon.times;
   double cost = 0;
-  for (const SubInterval& interval : sub_intervals(problem_, switches[stage], switches[stage + 1])) {
+  for (const SubInterval& interval :
+       sub_intervals(problem_, switches[stage], switches[stage + 1])) {
     const bool has_length = interval.to > interval.from;
     if (has_length) add_points_up_to(interval.from);
     if (interval.enters) fire_on_entering(problem_, control, interval.epoch, counts, Counts::Real);
-    if (has_length) cost += IntervalFlow(problem_, field_, tolerance_, control, interval, path).run(counts);
+    if (has_length)
+      cost += IntervalFlow(problem_, field_, tolerance_, control, interval, path).run(counts);
   }
   add_points_up_to(switches[stage + 1]);
   return cost;

@@ -47,7 +47,8 @@ class LimitOde {
 
  private:
   /// Returns the integral of the running cost. Fills in the times of `path` that the stage covers.
-  double advance(std::vector<double>& counts, std::size_t control, std::size_t stage, OdePath& path) const;
+  double advance(std::vector<double>& counts, std::size_t control, std::size_t stage,
+                 OdePath& path) const;
 
   const Problem& problem_;
   double tolerance_;

@@ -8,7 +8,8 @@
 namespace jumpctl::core {
 
 struct OdeSystem {
-  /// Writes dy/dt, and must not throw. A slope that is not finite makes a method try a shorter step.
+  /// Writes dy/dt, and must not throw. A slope that is not finite makes a method try a shorter
+  /// step.
   std::function<void(std::span<const double> y, std::span<double> slope, double t)> slope;
   /// Each step's error in y stays under `tolerance` (|y| + scale).
   std::vector<double> scale;

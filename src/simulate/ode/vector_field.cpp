@@ -25,7 +25,8 @@ void VectorField::drift(const Scope& scope, std::span<double> slope, Jumps jumps
 }
 
 double VectorField::evaluate(const Expression& expression, const Scope& scope, Jumps jumps) const {
-  return jumps == Jumps::Sharp ? expression.evaluate(scope) : evaluate_smoothly(expression, scope, layer_);
+  return jumps == Jumps::Sharp ? expression.evaluate(scope)
+                               : evaluate_smoothly(expression, scope, layer_);
 }
 
 double VectorField::flux(std::size_t index, const Scope& scope, Jumps jumps) const {
@@ -54,14 +55,17 @@ void VectorField::check_rates(std::size_t control, State state, double time) con
   const Scope scope = problem_.scope(control, state, time);
   for (std::size_t r = 0; r < problem_.reactions.size(); ++r) {
     const double value = flux(r, scope, Jumps::Sharp);
-    if (!std::isfinite(value)) refuse_propensity(problem_, problem_.reactions[r], control, state, value);
-    if (value < 0) propensity(problem_, problem_.reactions[r], control, nearest_counts(state), time);
+    if (!std::isfinite(value))
+      refuse_propensity(problem_, problem_.reactions[r], control, state, value);
+    if (value < 0)
+      propensity(problem_, problem_.reactions[r], control, nearest_counts(state), time);
   }
 }
 
 std::vector<double> nearest_counts(State state) {
   std::vector<double> counts(state.size());
-  std::transform(state.begin(), state.end(), counts.begin(), [](double count) { return std::round(count); });
+  std::transform(state.begin(), state.end(), counts.begin(),
+                 [](double count) { return std::round(count); });
   return counts;
 }
 

@@ -30,7 +30,8 @@ class VectorField {
   void check_rates(std::size_t control, State state, double time) const;
 
  private:
-  [[nodiscard]] double evaluate(const Expression& expression, const Scope& scope, Jumps jumps) const;
+  [[nodiscard]] double evaluate(const Expression& expression, const Scope& scope,
+                                Jumps jumps) const;
   [[nodiscard]] double flux(std::size_t index, const Scope& scope, Jumps jumps) const;
 
   const Problem& problem_;

@@ -5,8 +5,8 @@
 
 #include "model/limits.hpp"
 #include "model/timeline.hpp"
-#include "solve/monte_carlo/rollout.hpp"
 #include "simulate/ode/limit_ode.hpp"
+#include "solve/monte_carlo/rollout.hpp"
 
 namespace jumpctl::core {
 
@@ -85,8 +85,11 @@ std::vector<Moments> time_course(const Run& run, const Policy& policy,
   });
 }
 
-std::vector<Moments> limit_time_course(const Problem& problem, const Policy& policy, const std::vector<double>& times) {
-  const auto choose = [&](std::size_t stage, State counts) { return policy.decide(stage, nearest_counts(counts)).control; };
+std::vector<Moments> limit_time_course(const Problem& problem, const Policy& policy,
+                                       const std::vector<double>& times) {
+  const auto choose = [&](std::size_t stage, State counts) {
+    return policy.decide(stage, nearest_counts(counts)).control;
+  };
   const OdePath path = LimitOde(problem).trace(choose, times);
   const std::size_t species = problem.species.size();
   std::vector<Moments> course;
@@ -94,7 +97,8 @@ std::vector<Moments> limit_time_course(const Problem& problem, const Policy& pol
     const State counts = State(path.counts).subspan(point * species, species);
     const Scope scope = problem.scope(path.controls[point], counts, times[point]);
     for (const double count : counts) course.emplace_back().add(count);
-    for (const Formula& formula : problem.observed) course.emplace_back().add(formula.value.evaluate(scope));
+    for (const Formula& formula : problem.observed)
+      course.emplace_back().add(formula.value.evaluate(scope));
   }
   return course;
 }

@@ -25,6 +25,7 @@ std::vector<Moments> time_course(const Run& run, const Policy& policy,
                                  const std::vector<double>& times, std::size_t trajectories);
 
 /// The same for the limit ODE, as one path. The policy is asked at the nearest whole counts.
-std::vector<Moments> limit_time_course(const Problem& problem, const Policy& policy, const std::vector<double>& times);
+std::vector<Moments> limit_time_course(const Problem& problem, const Policy& policy,
+                                       const std::vector<double>& times);
 
 }  // namespace jumpctl::core

@@ -7,11 +7,11 @@
 #include "model/laws.hpp"
 #include "model/limits.hpp"
 #include "solve/box/box_choice.hpp"
+#include "solve/box/box_sweep.hpp"
 #include "solve/exact/box_stages.hpp"
 #include "solve/exact/offsets.hpp"
-#include "solve/stationary.hpp"
-#include "solve/box/box_sweep.hpp"
 #include "solve/snapshots.hpp"
+#include "solve/stationary.hpp"
 
 namespace jumpctl::core {
 namespace {
@@ -65,7 +65,8 @@ class Growth {
       const std::function<std::optional<std::string>(const Lattice&, const ExactPrice&)>& veto) {
     const DensityBox& given = run_.problem.settings.exact.box;
     run_.progress().begin("pilots");
-    std::optional<Box> next = resume_or_compute(run_, "exact first box", [&] { return choose_box(run_, given, solution_.open_loop); });
+    std::optional<Box> next = resume_or_compute(
+        run_, "exact first box", [&] { return choose_box(run_, given, solution_.open_loop); });
     for (double previous = NAN;; previous = solution_.value) {
       Lattice lattice(run_.problem, *next);
       const ExactPrice price = price_of_exact(run_, lattice);
@@ -95,9 +96,18 @@ class Growth {
   double exit_probability() {
     const auto [entry, is_new] = solution_.figures.try_emplace("edge_probability");
     if (is_new) {
-      entry->second = resume_or_compute(run_, "exit probability" + on_states(*box_->states), [&] { return stages_->exit_probability(solution_.policy); });
+      entry->second = resume_or_compute(run_, "exit probability" + on_states(*box_->states), [&] {
+        return stages_->exit_probability(solution_.policy);
+      });
     }
     return entry->second;
+  }
+
+  void warn_of_exits() {
+    if (exit_probability() <= kRareExit) return;
+    solution_.warnings.push_back(fmt::format(
+        "{:.3g}% of paths reach the boundary of the box, so its value is not the whole problem's",
+        100 * exit_probability()));
   }
 
  private:
@@ -110,7 +120,9 @@ class Growth {
     const BoxStates& box = box_.emplace(run_, std::move(lattice));
     const BoxStages& stages = stages_.emplace(run_, box);
     const auto solve_stage = [&](std::size_t stage) -> SolvedStage {
-      const auto backup = [&](const Numbers& cost_to_go) { return stages.backup(stage, cost_to_go); };
+      const auto backup = [&](const Numbers& cost_to_go) {
+        return stages.backup(stage, cost_to_go);
+      };
       if (run_.problem.horizon.infinite)
         return iterate_values(run_, box.states, backup, kIterationTolerance);
       if (stage + 1 == run_.stages()) return {box.states, backup(stages.terminal_costs())};
@@ -172,17 +184,13 @@ void solve_exact(const Run& run, StageSink& sink, Solution& solution) {
   if (stopped && growth.exit_probability() > kHarmlessExit)
     solution.warnings.push_back(
         fmt::format("the value had not settled when the box stopped growing: {}", *stopped));
-  if (const double exiting = growth.exit_probability(); exiting > kRareExit) {
-    solution.warnings.push_back(fmt::format(
-        "{:.3g}% of paths reach the boundary of the box, so its value is not the whole problem's",
-        100 * exiting));
-  }
+  growth.warn_of_exits();
 }
 
 std::optional<std::string> try_exact(const Run& run, double core_seconds, StageSink& sink,
                                      Solution& solution) {
-  // The first box is rarely the last, and the last needs its exit probability too, so the first may take
-  // only this share of the time.
+  // The first box is rarely the last, and the last needs its exit probability too, so the first may
+  // take only this share of the time.
   constexpr double kFirstBoxShare = 0.125;
   double spent = 0;
   const auto too_slow = [&](const Lattice& lattice,
@@ -198,7 +206,10 @@ std::optional<std::string> try_exact(const Run& run, double core_seconds, StageS
   Solution attempt = solution;
   Growth growth(run, sink, attempt);
   std::optional<std::string> stopped = growth.solve(too_slow);
-  if (!stopped) solution = std::move(attempt);
+  if (!stopped) {
+    growth.warn_of_exits();
+    solution = std::move(attempt);
+  }
   if (stopped && growth.has_solved()) sink.restart();
   return stopped;
 }

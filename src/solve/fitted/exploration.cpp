@@ -24,7 +24,7 @@ constexpr double kCeiling = 4;
 /// weight. More would save simulation, but the states of one path are correlated.
 constexpr double kPooledPerPath = 6;
 /// Such a path ends at this discount weight, past which it would rarely contribute a state.
-constexpr double kMinWeight = 0.01;
+constexpr double kFinalPathWeight = 0.01;
 
 /// A uniform variate on [0, 1), from the 53 top bits that a double can hold.
 double unit_interval(std::uint64_t word) {
@@ -36,7 +36,8 @@ class Explorer {
   Explorer(const Run& run, const Solution& solution, std::size_t round)
       : run_(run), solution_(solution), round_(round) {
     const Horizon& horizon = run.problem.horizon;
-    while (stages_ < run.stages() && (!horizon.infinite || horizon.weight(stages_) >= kMinWeight))
+    while (stages_ < run.stages() &&
+           (!horizon.infinite || horizon.weight(stages_) >= kFinalPathWeight))
       ++stages_;
     // A model in plain counts has N = 1 and may start near 0, so the scale needs a floor.
     constexpr double kMinUsualCount = 25;

@@ -1,11 +1,10 @@
 #include "solve/fitted/feature_choice.hpp"
 
-
 #include <algorithm>
 
 #include "model/laws.hpp"
-#include "solve/monte_carlo/moments.hpp"
 #include "solve/fitted/normal_equations.hpp"
+#include "solve/monte_carlo/moments.hpp"
 
 namespace jumpctl::core {
 namespace {
@@ -74,10 +73,10 @@ Eigen::ArrayXd relevance(const std::vector<double>& positions, Index species,
 
   Eigen::ArrayXXd explained(species, 2);
   for (Index s = 0; s < species; ++s) {
-    const Eigen::ArrayXd parts =
-        (basis.col(s).lazyProduct(fit.row(s)) + basis.col(species + s).lazyProduct(fit.row(species + s)))
-            .colwise()
-            .squaredNorm();
+    const Eigen::ArrayXd parts = (basis.col(s).lazyProduct(fit.row(s)) +
+                                  basis.col(species + s).lazyProduct(fit.row(species + s)))
+                                     .colwise()
+                                     .squaredNorm();
     explained.row(s) << parts.head(q.cols()).sum(), parts.tail(1);
   }
   Eigen::ArrayXd share = Eigen::ArrayXd::Zero(species);

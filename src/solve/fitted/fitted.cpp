@@ -48,10 +48,9 @@ class Rounds {
     for (const RoundBudget& budget : budgets_)
       all_work_ += budget.paths * static_cast<double>(budget.stages);
     for (round_ = 0; round_ < budgets_.size(); ++round_) {
-      const std::vector<VisitedStates> visited =
-          resume_or_compute(run_, fmt::format("fitted round {} states", round_), [&] {
-            return explore(run_, solution_, round_, budgets_[round_].states);
-          });
+      const std::vector<VisitedStates> visited = resume_or_compute(
+          run_, fmt::format("fitted round {} states", round_),
+          [&] { return explore(run_, solution_, round_, budgets_[round_].states); });
       solution_.policy.tables.resize(visited.size());
       for (std::size_t left = budgets_[round_].stages; left-- > 0;) back_up(visited, left);
     }
@@ -64,7 +63,8 @@ class Rounds {
     solution_.policy.tables.resize(run_.problem.horizon.infinite ? 1 : run_.stages());
     for (std::size_t stage = solution_.policy.tables.size(); stage-- > 0;) {
       SolvedStage solved;
-      restore(run_.comm.begin_step(stage_step(Method::Fitted, stage)).value(), run_.problem, solved);
+      restore(run_.comm.begin_step(stage_step(Method::Fitted, stage)).value(), run_.problem,
+              solved);
       solution_.adopt_stage(run_, stage, std::move(solved), sink_);
     }
     return true;
@@ -75,7 +75,8 @@ class Rounds {
   [[nodiscard]] Continuation continuation_after(std::size_t stage) const {
     const Horizon& horizon = run_.problem.horizon;
     const std::vector<StageTable>& tables = solution_.policy.tables;
-    if (horizon.infinite && tables.front().fit) return continue_with(tables.front(), horizon.weight(1));
+    if (horizon.infinite && tables.front().fit)
+      return continue_with(tables.front(), horizon.weight(1));
     if (stage + 1 < tables.size()) return continue_with(tables[stage + 1], 1);
     return [this](const Successors& successors) {
       run_.simulator.finish(successors.batch, successors.batch.all());
@@ -98,18 +99,22 @@ class Rounds {
 
     run_.comm.profile().open_stage();
     const bool is_final = is_last_round() && left == stage;
-    const std::string step = is_final ? stage_step(Method::Fitted, stage) : fmt::format("fitted round {} backup {}", round_, left);
-    SolvedStage solved = resume_or_compute(run_, step, [&] { return fit(budget, visited[stage], stage); });
+    const std::string step = is_final ? stage_step(Method::Fitted, stage)
+                                      : fmt::format("fitted round {} backup {}", round_, left);
+    SolvedStage solved =
+        resume_or_compute(run_, step, [&] { return fit(budget, visited[stage], stage); });
     ++passes_;
     if (is_final) return solution_.adopt_stage(run_, stage, std::move(solved), sink_);
     solution_.policy.tables[stage] = solved.make_table();
   }
 
-  [[nodiscard]] SolvedStage fit(const RoundBudget& budget, const VisitedStates& visited, std::size_t stage) const {
+  [[nodiscard]] SolvedStage fit(const RoundBudget& budget, const VisitedStates& visited,
+                                std::size_t stage) const {
     const StageTable& previous = solution_.policy.tables[stage];
     const std::vector<std::size_t> samples =
         allot_samples(budget, visited, previous.fit ? &previous : nullptr);
-    const SampledStage sampled = sample_stage(run_, *visited.states, {stage, passes_, samples}, continuation_after(stage));
+    const SampledStage sampled =
+        sample_stage(run_, *visited.states, {stage, passes_, samples}, continuation_after(stage));
     Smoothed smoothed = smooth(run_, *visited.states, sampled.values, samples);
     return {visited.states, std::move(smoothed.values), std::move(smoothed.fit)};
   }
@@ -139,7 +144,9 @@ void keep_the_better(const Run& run, StageSink& sink, Solution& solution) {
   // A fit that is as good as the open loop seems worse by this many standard errors once in 40.
   constexpr double kWorse = 2;
   const Policy open_loop{.open_loop = solution.policy.open_loop};
-  const Moments loss = resume_or_compute(run, "fitted loss to the open loop", [&] { return measure_loss(run, solution.policy, open_loop); });
+  const Moments loss = resume_or_compute(run, "fitted loss to the open loop", [&] {
+    return measure_loss(run, solution.policy, open_loop);
+  });
   if (loss.mean <= kWorse * loss.standard_error()) return;
   solution.warnings.push_back(
       fmt::format("the fitted policy cost {:.3g} more than the best open loop, so the open loop is "

@@ -1,5 +1,6 @@
 // The fitted method: fitted Q-iteration on states that pilot paths visit, with local polynomial
-// regression between them. It suits problems whose box is too large. docs/theory/fitted.md derives it.
+// regression between them. It suits problems whose box is too large. docs/theory/fitted.md derives
+// it.
 #pragma once
 
 #include "solve/solution.hpp"

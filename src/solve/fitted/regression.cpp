@@ -1,7 +1,6 @@
 #include "solve/fitted/regression.hpp"
 #include "solve/fitted/normal_equations.hpp"
 
-
 namespace jumpctl::core {
 namespace {
 
@@ -9,8 +8,8 @@ using Eigen::Index;
 
 /// The bandwidth reaches a little past the last neighbour, so that it too has some weight.
 constexpr double kBandwidthFactor = 1.1;
-/// The ridge is just enough to settle the directions in which the neighbours do not vary, as across a
-/// conserved total. More would flatten the slopes a little at every stage.
+/// The ridge is just enough to settle the directions in which the neighbours do not vary, as across
+/// a conserved total. More would flatten the slopes a little at every stage.
 constexpr double kLinearRidge = 1e-5;
 constexpr double kQuadraticRidge = 1e-4;
 
@@ -61,14 +60,16 @@ Regression::Regression(const RegressionData& data, std::size_t centre,
 
 Eigen::MatrixXd Regression::solve(std::size_t terms) const {
   const auto size = static_cast<Index>(terms);
-  Eigen::MatrixXd coefficients = solve_normal_equations(gram_.topLeftCorner(size, size), moments_.topRows(size));
+  Eigen::MatrixXd coefficients =
+      solve_normal_equations(gram_.topLeftCorner(size, size), moments_.topRows(size));
   coefficients.row(0) += level_;
   return coefficients;
 }
 
 Eigen::VectorXd Regression::influence(std::size_t terms) const {
   const auto size = static_cast<Index>(terms);
-  const Eigen::VectorXd first_row = solve_normal_equations(gram_.topLeftCorner(size, size), Eigen::VectorXd::Unit(size, 0));
+  const Eigen::VectorXd first_row =
+      solve_normal_equations(gram_.topLeftCorner(size, size), Eigen::VectorXd::Unit(size, 0));
   return (basis_.leftCols(size) * first_row).cwiseProduct(weights_);
 }
 

@@ -39,7 +39,8 @@ class Regression {
  private:
   double bandwidth_;
   Eigen::MatrixXd basis_;
-  /// The neighbours' Q-values minus the first one's, so that a large common level costs no precision.
+  /// The neighbours' Q-values minus the first one's, so that a large common level costs no
+  /// precision.
   Eigen::MatrixXd values_;
   Eigen::RowVectorXd level_;
   Eigen::VectorXd weights_;

@@ -3,10 +3,10 @@
 #include <algorithm>
 
 #include "solve/box/box_choice.hpp"
-#include "solve/sampled/q_sampling.hpp"
-#include "solve/stationary.hpp"
 #include "solve/box/box_sweep.hpp"
+#include "solve/sampled/q_sampling.hpp"
 #include "solve/snapshots.hpp"
+#include "solve/stationary.hpp"
 
 namespace jumpctl::core {
 namespace {
@@ -53,18 +53,20 @@ SolvedStage sample_box_stage(const Run& run, const std::shared_ptr<const StateSe
       run.simulator.finish(batch, batch.all());
     } else {
       for (const PathIndex path : batch.all())
-        batch[path].cost +=
-            policy.decide(successors.stage + 1, batch.state(path)).value.value();
+        batch[path].cost += policy.decide(successors.stage + 1, batch.state(path)).value.value();
     }
     return redrawn;
   };
   SampledStage sampled =
       sample_stage(run, *states, StageSampling::even(*states, stage, samples), continuation);
-  return {.states = states, .values = std::move(sampled.values), .figures = {{kRedrawnShare, sampled.figure}}};
+  return {.states = states,
+          .values = std::move(sampled.values),
+          .figures = {{kRedrawnShare, sampled.figure}}};
 }
 
 /// The paths are drawn once, so the iteration has a true fixed point.
-SolvedStage iterate(const Run& run, const std::shared_ptr<const StateSet>& states, std::size_t samples) {
+SolvedStage iterate(const Run& run, const std::shared_ptr<const StateSet>& states,
+                    std::size_t samples) {
   const Numbers records =
       record_stage(run, *states, samples, kRecordLength, [&](const Successors& successors) {
         const std::vector<double> redrawn = redraw(run, successors);
@@ -95,7 +97,9 @@ void solve_feedback(const Run& run, StageSink& sink, Solution& solution) {
   const FeedbackSettings& settings = run.problem.settings.feedback;
   const bool stationary = run.problem.horizon.infinite;
   run.progress().begin("pilots");
-  Lattice lattice(run.problem, resume_or_compute(run, "feedback box", [&] { return choose_box(run, settings.box, solution.open_loop); }));
+  Lattice lattice(run.problem, resume_or_compute(run, "feedback box", [&] {
+                    return choose_box(run, settings.box, solution.open_loop);
+                  }));
   const auto samples_for = [&](double states) {
     return settings.samples.value_or(default_samples(stationary ? 1 : run.stages(), states));
   };
@@ -112,7 +116,8 @@ void solve_feedback(const Run& run, StageSink& sink, Solution& solution) {
 
   run.progress().begin("sweep");
   const auto solve_stage = [&](std::size_t stage) {
-    return stationary ? iterate(run, box.states, samples) : sample_box_stage(run, box.states, samples, solution.policy, stage);
+    return stationary ? iterate(run, box.states, samples)
+                      : sample_box_stage(run, box.states, samples, solution.policy, stage);
   };
   sweep_box(run, Method::Feedback, box.states, solve_stage, sink, solution);
   solution.box = box.lattice.box();

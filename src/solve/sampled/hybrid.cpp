@@ -34,7 +34,8 @@ void solve_hybrid(const Run& run, StageSink& sink, Solution& solution) {
   const HybridSettings& settings = run.problem.settings.hybrid;
   run.progress().begin("pilots");
   const std::vector<Sequence> policies = good_policies(solution.open_loop, settings);
-  const StateSets sets = resume_or_compute(run, "hybrid states", [&] { return adaptive_sets(run, policies); });
+  const StateSets sets =
+      resume_or_compute(run, "hybrid states", [&] { return adaptive_sets(run, policies); });
   solution.figures["good_policies"] = static_cast<double>(policies.size());
 
   // Every trajectory starts with the one decision of stage 0, so that gets the most samples.
@@ -64,10 +65,12 @@ void solve_hybrid(const Run& run, StageSink& sink, Solution& solution) {
                         done / all_work, (done + work(stage)) / all_work);
     const auto solve_stage = [&] {
       const StageSampling sampling = StageSampling::even(*sets[stage], stage, samples(stage));
-      return SolvedStage{sets[stage], sample_stage(run, *sets[stage], sampling, continuation).values};
+      return SolvedStage{sets[stage],
+                         sample_stage(run, *sets[stage], sampling, continuation).values};
     };
-    solution.adopt_stage(run, stage, resume_or_compute(run, stage_step(Method::Hybrid, stage), solve_stage), sink);
-}
+    solution.adopt_stage(
+        run, stage, resume_or_compute(run, stage_step(Method::Hybrid, stage), solve_stage), sink);
+  }
 }
 
 }  // namespace jumpctl::core
