@@ -1,3 +1,5 @@
+// Costs with six decimals solve the backward Kolmogorov equation on the same box, by programs
+// independent of jumpctl. benchmarks/accuracy.py has the larger boxes.
 #include <cmath>
 
 #include "simulate/every_target.hpp"
@@ -12,25 +14,31 @@ using Exact = EveryTarget;
 JUMPCTL_TEST_EVERY_TARGET(Exact);
 
 Solution solve_exactly(Problem problem, std::size_t trajectories = 0) {
+  problem.settings.open_loop.max_sequences = 8;
   problem.settings.open_loop.beam = 2;
   problem.settings.open_loop.trajectories = 64;
   RecordingSink sink;
   return solve(SerialRun(std::move(problem)).run, Method::Exact, trajectories, sink);
 }
 
-TEST_P(Exact, MatchesTheBirthDeathOptimaOnTheirBoxesAndOnItsOwn) {
-  const std::vector<std::tuple<std::string, int, int, double>> cases{
-      {"birth-death-a1", 40, 8, 0.515041},         {"birth-death-a1", 100, 8, 0.397505},
-      {"birth-death-a1", 500, 5, 0.331233},        {"birth-death-a2", 40, 8, 0.506270},
-      {"birth-death-a2", 100, 8, 0.355603},        {"birth-death-a2", 500, 5, 0.265342},
-      {"birth-death-discounted", 100, 6, 0.677437}};
-  for (const auto& [name, size, top, optimum] : cases) {
-    const std::string n = fmt::format("N={}", size);
-    EXPECT_NEAR(solve_exactly(example(name, {n, fmt::format("exact.box.X=[0, {}]", top)})).value,
-                optimum, 1e-6)
-        << name << n;
-    EXPECT_NEAR(solve_exactly(example(name, {n})).value, optimum, 5e-4 * optimum) << name << n;
-  }
+TEST_P(Exact, MatchesTheBirthDeathOptima) {
+  const std::vector<std::string> box{"N=40", "exact.box.X=[0, 8]"};
+  EXPECT_NEAR(solve_exactly(example("birth-death-a1", box)).value, 0.515041, 1e-6);
+  EXPECT_NEAR(solve_exactly(example("birth-death-a2", box)).value, 0.506270, 1e-6);
+}
+
+TEST(ExactPolicy, MatchesTheDiscountedOptimum) {
+  const Problem problem = example("birth-death-discounted", {"N=20", "exact.box.X=[0, 6]"});
+  EXPECT_NEAR(solve_exactly(problem).value, 1.544133, 1e-6);
+}
+
+TEST(ExactBox, IsChosenLargeEnoughForTheOptimum) {
+  const std::vector<std::tuple<std::string, std::string, double>> cases{
+      {"birth-death-a1", "N=40", 0.515041},
+      {"birth-death-a2", "N=500", 0.265342},
+      {"birth-death-discounted", "N=100", 0.677437}};
+  for (const auto& [name, size, optimum] : cases)
+    EXPECT_NEAR(solve_exactly(example(name, {size})).value, optimum, 5e-4 * optimum) << name;
 }
 
 /// On the counts 1 to `top` of every species.
@@ -58,15 +66,13 @@ TEST(ExactSequences, MatchTheBirthDeathCosts) {
   }
 }
 
-// It takes over a minute; --gtest_also_run_disabled_tests runs it.
-TEST(ExactSequences, DISABLED_MatchThePredatorPreyCosts) {
-  EXPECT_NEAR(cost_of_sequence("predator-prey", 50, 300, {0, 2, 1, 0, 2}), 11.245284, 1e-5);
-  EXPECT_NEAR(cost_of_sequence("predator-prey", 50, 300, {0, 2, 1, 2, 2}), 11.255506, 1e-5);
-  EXPECT_NEAR(cost_of_sequence("predator-prey", 50, 450, {0, 2, 1, 0, 2}), 11.252630, 1e-5);
-  EXPECT_NEAR(cost_of_sequence("predator-prey", 50, 450, {0, 2, 1, 2, 2}), 11.275511, 1e-5);
-  EXPECT_NEAR(cost_of_sequence("predator-prey", 100, 600, {0, 2, 1, 2, 2}), 10.259256, 1e-5);
+TEST(ExactSequences, MatchThePredatorPreyCosts) {
+  EXPECT_NEAR(cost_of_sequence("predator-prey", 5, 30, {0, 2, 1, 0, 2}), 16.111694, 1e-6);
+  EXPECT_NEAR(cost_of_sequence("predator-prey", 5, 30, {0, 2, 1, 2, 2}), 15.766930, 1e-6);
 }
 
+// X(t) is Poisson with mean 20 t. So the running cost integrates 20 t sin(t), the second stage
+// starts with a cost of 20 + 1, and the mean of X(2)^2 is 40 + 40^2.
 TEST_P(Exact, HandlesEveryKindOfCost) {
   const Problem problem = network(
       "X = 0", {{"0 -> X", "rate = 20"}},
@@ -79,6 +85,7 @@ TEST_P(Exact, HandlesEveryKindOfCost) {
   EXPECT_NEAR(solve_exactly(problem).value, expected, 1e-5);
 }
 
+// X(1) is Poisson with mean 10, here and in the next test.
 TEST(ExactBox, ReportsTheExitProbability) {
   const Solution solution = solve_exactly(
       network("X = 0", {{"0 -> X", "rate = 10"}}, {"horizon.stages=4", "exact.box.X=[0, 12]"}));
@@ -96,6 +103,7 @@ TEST(ExactBox, GrowsUntilItSeesARareCost) {
       beyond, 1e-3 * beyond);
 }
 
+// On average 100 reactions each take 2 from A + B = 2006.
 TEST(ExactBox, ConservedTotalsTakeNoRoom) {
   const Problem problem = network("A = 2001\nD = 0\nB = 5", {{"2 A -> D", "propensity = 100"}},
                                   {"cost.terminal=A + B"});
@@ -115,16 +123,22 @@ TEST(ExactBox, AFaultCountsOnlyWhereItCanBeReached) {
 }
 
 TEST(ExactBox, RefusesWhatCannotFitOrLeavesOutTheStart) {
-  EXPECT_TRUE(refuses([] { solve_exactly(example("toggle-switch")); }, {"GB", "--method fitted"}));
+  EXPECT_TRUE(
+      refuses([] { solve_exactly(example("toggle-switch", {"horizon={end=60, stages=1}"})); },
+              {"GB", "--method fitted"}));
   EXPECT_TRUE(refuses([] { solve_exactly(example("predator-prey", {"exact.max_seconds=0.01"})); },
                       {"max_seconds", "--method fitted"}));
   EXPECT_TRUE(refuses([] { solve_exactly(example("birth-death-a1", {"exact.box.X=[0, 1]"})); },
                       {"--set", "start"}));
 }
 
+// The SSA, under the policy, checks the value that uniformization gave.
 TEST(ExactPolicy, AchievesItsValue) {
-  for (const char* name : {"birth-death-a2", "birth-death-discounted", "epidemic"}) {
-    const Solution solution = solve_exactly(example(name), 20'000);
+  for (const auto& [name, size] :
+       std::map<std::string, std::string>{{"birth-death-a2", "N=100"},
+                                          {"birth-death-discounted", "N=20"},
+                                          {"epidemic", "N=100"}}) {
+    const Solution solution = solve_exactly(example(name, {size}), 10'000);
     EXPECT_TRUE(has_mean(solution.evaluation->cost, solution.value)) << name;
     EXPECT_TRUE(solution.warnings.empty()) << name;
   }
@@ -137,6 +151,7 @@ TEST(ExactPolicy, TiesGoToTheFirstControlDespiteRounding) {
     EXPECT_EQ(table.policy, std::vector<std::uint32_t>(table.states->size(), 0));
 }
 
+// The tail probabilities P(K > k) of a count sum to its mean.
 TEST(PoissonWeights, HoldWhereTheExponentialUnderflows) {
   for (const double mean : {1e-9, 0.5, 30.0, 1e5}) {
     const PoissonWeights weights(mean);

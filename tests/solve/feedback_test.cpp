@@ -1,3 +1,5 @@
+// The optima solve the backward Kolmogorov equation, by programs independent of jumpctl.
+// benchmarks/accuracy.py has every size, with the default samples.
 #include "simulate/every_target.hpp"
 #include "solve/solver.hpp"
 
@@ -6,29 +8,39 @@ namespace {
 
 Solution solve_feedback(Problem problem, std::size_t trajectories,
                         SimulatorKind kind = SimulatorKind::Ssa) {
+  problem.settings.open_loop.beam = 2;
+  problem.settings.open_loop.trajectories = 64;
   RecordingSink sink;
   return solve(SerialRun(std::move(problem), kind).run, Method::Feedback, trajectories, sink);
 }
 
-TEST(Feedback, ComesWithinTwoPercentOfTheOptimum) {
-  const std::vector<std::tuple<std::string, int, double>> cases{
-      {"birth-death-a1", 40, 0.515041},  {"birth-death-a1", 100, 0.397505},
-      {"birth-death-a1", 500, 0.331233}, {"birth-death-a2", 40, 0.506270},
-      {"birth-death-a2", 100, 0.355603}, {"birth-death-a2", 500, 0.265342}};
-  for (const auto& [name, size, optimum] : cases) {
-    const Solution solution = solve_feedback(example(name, {fmt::format("N={}", size)}), 100'000,
-                                             size > 100 ? SimulatorKind::Tau : SimulatorKind::Ssa);
-    const Moments& cost = solution.evaluation->cost;
-    EXPECT_LT(cost.mean, 1.02 * optimum) << name << size;
-    EXPECT_GT(cost.mean, optimum - kSigmas * cost.standard_error()) << name << size;
-    EXPECT_EQ(solution.policy.tables[0].states->size(), 3 * size / 2 + 1);
-  }
+void expect_within_two_percent(const Solution& solution, double optimum) {
+  EXPECT_TRUE(has_mean(solution.evaluation->cost, 1.01 * optimum, 0.01 * optimum));
+}
+
+// The best open loop costs 25% more than the optimum.
+TEST(Feedback, ComesWithinTwoPercentOfTheOptimumByTheSsa) {
+  const Solution solution =
+      solve_feedback(example("birth-death-a1", {"N=40", "feedback.samples=512"}), 50'000);
+  expect_within_two_percent(solution, 0.515041);
+  // The box has the densities 0.5 to 2.
+  EXPECT_EQ(solution.policy.tables[0].states->size(), 80 - 20 + 1);
+}
+
+// The best open loop costs 21% more than the optimum.
+TEST(Feedback, ComesWithinTwoPercentOfTheOptimumByTauLeaping) {
+  expect_within_two_percent(
+      solve_feedback(example("birth-death-a2", {"N=500", "feedback.samples=64"}), 20'000,
+                     SimulatorKind::Tau),
+      0.265342);
 }
 
 TEST(Feedback, IteratesToAStationaryPolicy) {
-  const Solution solution = solve_feedback(example("birth-death-discounted"), 20'000);
+  const Solution solution = solve_feedback(
+      example("birth-death-discounted", {"N=20", "species.X.max=120", "feedback.samples=512"}),
+      10'000);
   EXPECT_EQ(solution.policy.tables.size(), 1);
-  EXPECT_LT(solution.evaluation->cost.mean, 1.02 * 0.677437);
+  expect_within_two_percent(solution, 1.544133);
   EXPECT_LE(solution.figures.at("error_bound"), 1e-6 * solution.value);
 }
 

@@ -17,6 +17,7 @@ TEST(Hybrid, GoodPoliciesAllowForNegativeCosts) {
   EXPECT_EQ(good_policies(ranking, {.good_policies = 9, .cost_tolerance = 0}).size(), 1);
 }
 
+// The mean and the variance are those of a linear birth-death process (Kendall, 1948).
 TEST(Hybrid, ASetSpansItsWidthInStandardDeviations) {
   const SerialRun serial(
       example("birth-death-a1", {"hybrid.width=2", "hybrid.pilot_trajectories=20000"}));
@@ -30,22 +31,20 @@ TEST(Hybrid, ASetSpansItsWidthInStandardDeviations) {
   EXPECT_NEAR(sets[1]->high()[0], 120 * growth + 2 * deviation, slack);
 }
 
+// The optimum solves the backward Kolmogorov equation, by programs independent of jumpctl. The best
+// open loop costs 30% more. benchmarks/accuracy.py has other sizes.
 TEST(Hybrid, ComesWithinThreePercentOfTheOptimumOnFewerStatesThanTheBox) {
-  for (const auto& [size, optimum] :
-       std::map<int, double>{{40, 0.506270}, {100, 0.355603}, {500, 0.265342}}) {
-    RecordingSink sink;
-    const Solution solution =
-        solve(SerialRun(example("birth-death-a2", {fmt::format("N={}", size)})).run, Method::Hybrid,
-              100'000, sink);
-    EXPECT_LT(solution.evaluation->cost.mean, 1.03 * optimum) << size;
-    EXPECT_GT(solution.evaluation->cost.mean,
-              optimum - kSigmas * solution.evaluation->cost.standard_error())
-        << size;
-    EXPECT_EQ(sink.order, (std::vector<std::size_t>{2, 1, 0}));
-    std::size_t states = 0;
-    for (const StageTable& table : solution.policy.tables) states += table.states->size();
-    EXPECT_LT(states, 3 * (3 * size / 2 + 1)) << size;
-  }
+  constexpr double kOptimum = 0.355603;
+  RecordingSink sink;
+  const Problem problem =
+      example("birth-death-a2", {"hybrid.samples=256", "open_loop.trajectories=2000"});
+  const Solution solution = solve(SerialRun(problem).run, Method::Hybrid, 50'000, sink);
+  EXPECT_TRUE(has_mean(solution.evaluation->cost, 1.015 * kOptimum, 0.015 * kOptimum));
+  EXPECT_EQ(sink.order, (std::vector<std::size_t>{2, 1, 0}));
+  std::size_t states = 0;
+  for (const StageTable& table : solution.policy.tables) states += table.states->size();
+  // The feedback method has the counts 50 to 200 at each of the 3 stages.
+  EXPECT_LT(states, 3 * 151);
 }
 
 // With sets this narrow most paths miss them, so the value rests on the stopping index.
@@ -53,8 +52,9 @@ TEST(Hybrid, ItsValueIsItsPolicysCostEvenWhereTheSetsAreMissed) {
   for (const char* near : {"hybrid.near=0", "hybrid.near=0.05"}) {
     RecordingSink sink;
     const Problem problem =
-        example("birth-death-a2", {"hybrid.width=0.2", near, "hybrid.samples=20000",
-                                   "cost.terminal=[X]", "horizon.discount=0.3"});
+        example("birth-death-a2",
+                {"N=40", "hybrid.width=0.2", near, "hybrid.samples=20000",
+                 "open_loop.trajectories=2000", "cost.terminal=[X]", "horizon.discount=0.3"});
     const Solution solution = solve(SerialRun(problem).run, Method::Hybrid, 100'000, sink);
     EXPECT_GT(solution.evaluation->lookups[2], 0.2);
     EXPECT_EQ(solution.evaluation->lookups[1] > 0, problem.settings.hybrid.near > 0);
