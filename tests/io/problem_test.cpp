@@ -4,6 +4,7 @@
 namespace jumpctl::core {
 namespace {
 
+/// The line numbers that messages must name are those of this text.
 const std::string kSound = R"(N = 10
 [species]
 zebra = 3

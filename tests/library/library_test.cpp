@@ -8,12 +8,14 @@ namespace {
 
 TEST(Library, SolvesLoadsActsAndSimulates) {
   const core::Scratch scratch;
-  const std::string summary = Problem::load(JUMPCTL_EXAMPLES "/birth-death-a1.toml", {"N=40"})
-                                  .solve(scratch / "r.h5", {.method = "hybrid"});
+  const std::string summary =
+      Problem::load(JUMPCTL_EXAMPLES "/birth-death-a1.toml", {"N=40", "hybrid.samples=256"})
+          .solve(scratch / "r.h5", {.method = "hybrid"});
   EXPECT_NE(summary.find(R"("method":"hybrid")"), std::string::npos);
 
   const Policy policy = Policy::load(scratch / "r.h5");
   EXPECT_EQ(policy.species(), std::vector<std::string>{"X"});
+  // The cost is the distance from a count of 40.
   EXPECT_EQ(policy.act(2, {25}).name, "grow");
   EXPECT_EQ(policy.act(2, {50}).name, "shrink");
   EXPECT_EQ(policy.act(2, {5000}).source, "open_loop");
@@ -23,6 +25,7 @@ TEST(Library, SolvesLoadsActsAndSimulates) {
 
   const TimeCourse course = policy.simulate(4);
   EXPECT_EQ(course.times, (std::vector<double>{0, 1, 2, 3}));
+  // The first stage shrinks 48 individuals, at a net rate of 0.2.
   EXPECT_NEAR(course.mean[1], 48 * std::exp(-0.2),
               core::kSigmas * course.deviation[1] / std::sqrt(20'000));
 }

@@ -6,6 +6,7 @@
 namespace jumpctl::core {
 namespace {
 
+/// With X = 6, Y = 0, k = 0.5, N = 4 and t = 3.
 double value_of(const std::string& text) {
   const std::vector<double> counts{6, 0};
   const std::vector<double> parameters{0.5};

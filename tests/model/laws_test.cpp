@@ -14,6 +14,7 @@ double rate_of(const std::string& equation, const std::string& law,
   return propensity(problem, problem.reactions[0], 0, state, 0);
 }
 
+// The propensity is rate N^(1 - order) times x (x - 1) ... for each reactant, with N = 10.
 TEST(Laws, MassActionScalesWithTheSizeAndHasNoFactorial) {
   EXPECT_DOUBLE_EQ(rate_of("0 -> A", "rate = 2", {5, 3}), 20);
   EXPECT_DOUBLE_EQ(rate_of("A ->", "rate = 2", {5, 3}), 10);

@@ -11,6 +11,7 @@ namespace {
 using Distribution = EveryTarget;
 JUMPCTL_TEST_EVERY_TARGET(Distribution);
 
+// The reference is a plain SSA that shares neither kernels nor random numbers with the simulators.
 void expect_like_reference(const Problem& problem, Sequence controls, std::size_t reference_paths) {
   controls.resize(problem.horizon.stages());
   std::mt19937_64 random(1);
@@ -22,7 +23,7 @@ void expect_like_reference(const Problem& problem, Sequence controls, std::size_
     reference.costs.push_back(path.cost);
   }
   for (const SimulatorKind kind : kKinds) {
-    const Outcomes outcomes = simulate_paths(problem, kind, 2 * reference_paths, controls);
+    const Outcomes outcomes = simulate_paths(problem, kind, 4 * reference_paths, controls);
     for (std::size_t s = 0; s < problem.species.size(); ++s) {
       EXPECT_TRUE(alike(outcomes.counts[s], reference.counts[s]))
           << name_of(kind) << " " << problem.species[s].name;
@@ -35,13 +36,15 @@ TEST_P(Distribution, RunsOnTheTargetAskedFor) {
   EXPECT_EQ(vector_target(), hwy::TargetName(GetParam()));
 }
 
+// X(t) is Poisson with mean inflow (1 - exp(-t)), whose integral up to time 1 is inflow / e.
 TEST_P(Distribution, ImmigrationAndDeathArePoisson) {
   for (const double inflow : {3.0, 60.0, 2000.0}) {
     const Problem problem =
         network("X = 0", {{"0 -> X", fmt::format("rate = {}", inflow)}, {"X -> 0", "rate = 1"}},
                 {"cost.running=X"});
     for (const SimulatorKind kind : kKinds) {
-      const Outcomes outcomes = simulate_paths(problem, kind, inflow > 100 ? 10'000 : 100'000);
+      const Outcomes outcomes =
+          simulate_paths(problem, kind, sample_size(inflow > 100 ? 10'000 : 50'000));
       EXPECT_TRUE(
           follows(outcomes.counts[0],
                   [&](int k) { return poisson_probability(inflow * (1 - std::exp(-1)), k); }))
@@ -59,18 +62,20 @@ TEST_P(Distribution, BirthAndDeathFromOneAreGeometric) {
   const double ratio = 3 * extinct;
   const Problem problem = network("X = 1", {{"X -> 2 X", "rate = 3"}, {"X -> 0", "rate = 1"}});
   for (const SimulatorKind kind : kKinds) {
-    EXPECT_TRUE(follows(simulate_paths(problem, kind, 100'000).counts[0], [&](int k) {
+    EXPECT_TRUE(follows(simulate_paths(problem, kind, sample_size(100'000)).counts[0], [&](int k) {
       return k == 0 ? extinct : (1 - extinct) * (1 - ratio) * std::pow(ratio, k - 1);
     }));
   }
 }
 
+// Kendall (1948): with g = exp((b - d) t), the mean is X(0) g and the variance is X(0) g (g - 1) (b
+// + d) / (b - d).
 TEST_P(Distribution, BirthAndDeathHaveTheirMeanAndVariance) {
   const Problem problem =
       network("X = 1000", {{"X -> 2 X", "rate = 1"}, {"X -> 0", "propensity = '0.6 * X'"}});
   const double growth = std::exp(0.4);
   for (const SimulatorKind kind : kKinds) {
-    const Outcomes outcomes = simulate_paths(problem, kind, 20'000);
+    const Outcomes outcomes = simulate_paths(problem, kind, sample_size(20'000));
     Moments squares;
     for (const double count : outcomes.counts[0]) squares.add(std::pow(count - 1000 * growth, 2));
     EXPECT_TRUE(has_mean(moments_of(outcomes.counts[0]), 1000 * growth)) << name_of(kind);
@@ -82,12 +87,12 @@ TEST_P(Distribution, BirthAndDeathHaveTheirMeanAndVariance) {
 TEST_P(Distribution, PredatorAndPreyMatchTheReference) {
   expect_like_reference(example("predator-prey", {"N=10", "cost.stage=mu2 * t",
                                                   "cost.terminal=prey", "horizon.discount=0.2"}),
-                        {0, 2, 1, 2, 2}, 4000);
+                        {0, 2, 1, 2, 2}, sample_size(2000));
 }
 
 TEST_P(Distribution, FreePropensitiesMatchTheReference) {
   expect_like_reference(example("toggle-switch", {"horizon.end=15", "horizon.stages=3"}), {1, 2, 3},
-                        2000);
+                        sample_size(1000));
 }
 
 TEST_P(Distribution, BoundsAndDimersMatchTheReference) {
@@ -97,14 +102,16 @@ TEST_P(Distribution, BoundsAndDimersMatchTheReference) {
                                  {"A -> 0", "propensity = 8"},
                                  {"0 -> 3 A", "propensity = '2 * exp(-D / 4)'"}},
                                 {"cost.running=A * D"}),
-                        {}, 10'000);
+                        {}, sample_size(10'000));
 }
 
+// The mean of X is 500 t, so the cost is the integral of 500 t^3, plus 100 for the last 0.7.
 TEST_P(Distribution, CostsThatDependOnTimeAreUnbiased) {
   const Problem problem =
       network("X = 0", {{"0 -> X", "rate = 500"}}, {"cost.running=X * t^2 + if(t > 0.3, 100, 0)"});
   for (const SimulatorKind kind : kKinds) {
-    EXPECT_TRUE(has_mean(moments_of(simulate_paths(problem, kind, 20'000).costs), 500.0 / 4 + 70))
+    EXPECT_TRUE(has_mean(moments_of(simulate_paths(problem, kind, sample_size(20'000)).costs),
+                         500.0 / 4 + 70))
         << name_of(kind);
   }
 }

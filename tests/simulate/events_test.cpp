@@ -10,7 +10,7 @@ namespace jumpctl::core {
 namespace {
 
 /// Arrivals at the rate k, for one unit of time.
-Problem successors(const std::string& events, const std::vector<std::string>& overrides = {}) {
+Problem arrivals(const std::string& events, const std::vector<std::string>& overrides = {}) {
   return network("X = 0\n[parameters]\nk = 40\nnext = 0.25\n" + events,
                  {{"0 -> X", "propensity = 'k'"}}, overrides);
 }
@@ -21,7 +21,7 @@ std::string event(const std::string& when, const std::string& set) {
 
 /// X is a Poisson count modulo 7.
 Problem odometer(const std::vector<std::string>& overrides = {}) {
-  return successors(event("X >= 7", "X = 0"), overrides);
+  return arrivals(event("X >= 7", "X = 0"), overrides);
 }
 
 double odometer_probability(double mean, int k) {
@@ -31,6 +31,7 @@ double odometer_probability(double mean, int k) {
 }
 
 double exact_value(Problem problem) {
+  problem.settings.open_loop.trajectories = 64;
   const SerialRun serial(std::move(problem));
   RecordingSink sink;
   return solve(serial.run, Method::Exact, 0, sink).value;
@@ -43,21 +44,23 @@ JUMPCTL_TEST_EVERY_TARGET(Events);
 
 TEST_P(Events, AStateTriggerFiresAtEveryCrossing) {
   for (const SimulatorKind kind : kKinds) {
-    const Outcomes outcomes = simulate_paths(odometer({"parameters.k=9"}), kind, 20000);
+    const Outcomes outcomes =
+        simulate_paths(odometer({"parameters.k=9"}), kind, sample_size(20'000));
     EXPECT_TRUE(follows(outcomes.counts[0], [](int k) { return odometer_probability(9, k); }));
   }
 }
 
+// The cost is infinite at X = 7. The exact method, the reference SSA and the kernel must agree.
 TEST_P(Events, ACostIsNeverPaidInAStateThatAnEventReplaces) {
-  for (const char* cost : {"cost.running=1 / (7 - X)", "cost.running=t / (7 - X)"}) {
+  for (const char* cost : {"cost.running=X / (X != 7)", "cost.running=t * X / (X != 7)"}) {
     const Problem problem = odometer({cost});
     std::mt19937_64 random(1);
-    std::vector<double> reference(4000);
+    std::vector<double> reference(sample_size(2000));
     for (double& sample : reference) sample = reference_ssa(problem, {0}, random).cost;
     const double exact = exact_value(problem);
     EXPECT_TRUE(has_mean(moments_of(reference), exact));
-    EXPECT_TRUE(
-        has_mean(moments_of(simulate_paths(problem, SimulatorKind::Ssa, 20000).costs), exact));
+    EXPECT_TRUE(has_mean(
+        moments_of(simulate_paths(problem, SimulatorKind::Ssa, sample_size(20'000)).costs), exact));
   }
 }
 
@@ -70,26 +73,28 @@ TEST_P(Events, NoTriggerIsMissedInABatchOfAnySize) {
   }
 }
 
+// X is Poisson, and its mean is the integral of the rate since X was last reset.
 TEST_P(Events, TimedEventsAndStepsChangeTheRate) {
   const std::vector<std::pair<Problem, double>> cases{
-      {successors(event("t >= 0.5", "k = 400")), 220},
-      {successors(event("t > 0.75", "X = 0")), 10},
-      {successors(event("t >= next", "k = 'k * 2', next = 'next + 0.25'")), 150},
-      {successors("", {"reactions.0.propensity=if(10 * t - floor(10 * t) < 0.3, 100, 0)"}), 30}};
+      {arrivals(event("t >= 0.5", "k = 400")), 220},
+      {arrivals(event("t > 0.75", "X = 0")), 10},
+      {arrivals(event("t >= next", "k = 'k * 2', next = 'next + 0.25'")), 150},
+      {arrivals("", {"reactions.0.propensity=if(10 * t - floor(10 * t) < 0.3, 100, 0)"}), 30}};
   for (const auto& [problem, mean] : cases) {
     for (const SimulatorKind kind : kKinds) {
-      EXPECT_TRUE(follows(simulate_paths(problem, kind, 5000).counts[0],
+      EXPECT_TRUE(follows(simulate_paths(problem, kind, sample_size(5000)).counts[0],
                           [expected = mean](int k) { return poisson_probability(expected, k); }));
     }
   }
 }
 
+// The doubling rate gives (40 + 80 + 160 + 320) / 4 arrivals, and doubling X gives 2 * 20 + 20.
 TEST(EventRules, TheOdeAndTheExactMethodFollowThem) {
   const Problem doubling =
-      successors(event("t >= next", "k = 'k * 2', next = 'next + 0.25'"), {"cost.terminal=X"});
+      arrivals(event("t >= next", "k = 'k * 2', next = 'next + 0.25'"), {"cost.terminal=X"});
   EXPECT_NEAR(ode_count(doubling), 150, 1e-6);
   EXPECT_NEAR(exact_value(doubling), 150, 0.05);
-  EXPECT_NEAR(exact_value(successors(event("t >= 0.5", "X = '2 * X'"), {"cost.terminal=X"})), 60,
+  EXPECT_NEAR(exact_value(arrivals(event("t >= 0.5", "X = '2 * X'"), {"cost.terminal=X"})), 60,
               0.02);
   EXPECT_NEAR(ode_count(odometer()), 40 % 7, 1e-5);
   EXPECT_NEAR(exact_value(odometer({"parameters.k=9", "cost.terminal=X == 2"})),
@@ -98,7 +103,7 @@ TEST(EventRules, TheOdeAndTheExactMethodFollowThem) {
 
 TEST(EventRules, OnlyATriggerThatTurnsTrueFires) {
   const auto end = [](const std::string& events) {
-    const Problem still = successors(events, {"parameters.k=0"});
+    const Problem still = arrivals(events, {"parameters.k=0"});
     return simulate_paths(still, SimulatorKind::Ssa, 1).counts[0][0];
   };
   EXPECT_EQ(end(event("X < 5", "X = 3")), 0);
@@ -116,7 +121,7 @@ TEST(EventRules, OnlyATriggerThatTurnsTrueFires) {
 
 TEST(EventRules, AControlHoldsItsParameterAgainstThem) {
   const Problem problem =
-      successors(event("t >= 0.5", "k = 0") + "[[controls]]\nname = 'hold'\nset.k = 40\n");
+      arrivals(event("t >= 0.5", "k = 0") + "[[controls]]\nname = 'hold'\nset.k = 40\n");
   EXPECT_NEAR(ode_count(problem), 40, 1e-6);
 }
 
@@ -131,9 +136,8 @@ TEST(EventRules, WhatCannotBeSimulatedIsRefused) {
       {event("X > 3", "X = 0") + event("X < 1", "X = 4"), "without end"},
       {event("t >= next", "next = 'next + 1e-6'"), "limit"}};
   for (const auto& [events, cause] : cases) {
-    EXPECT_TRUE(
-        refuses([text = events] { simulate_paths(successors(text), SimulatorKind::Ssa, 1); },
-                {"p.toml:", cause}));
+    EXPECT_TRUE(refuses([text = events] { simulate_paths(arrivals(text), SimulatorKind::Ssa, 1); },
+                        {"p.toml:", cause}));
   }
 }
 

@@ -9,8 +9,20 @@ namespace jumpctl::core {
 
 class EveryTarget : public testing::TestWithParam<std::int64_t> {
  protected:
-  void SetUp() override { hwy::SetSupportedTargetsForTest(GetParam()); }
+  void SetUp() override {
+    is_widest_ = GetParam() == hwy::SupportedAndGeneratedTargets().front();
+    hwy::SetSupportedTargetsForTest(GetParam());
+  }
   void TearDown() override { hwy::SetSupportedTargetsForTest(0); }
+
+  /// All of `paths` on the widest instruction set, and a tenth on the others. They take the same
+  /// paths (Kernels.TakeTheSamePathsOnEveryInstructionSet), so a small bias is sought only once.
+  [[nodiscard]] std::size_t sample_size(std::size_t paths) const {
+    return is_widest_ ? paths : paths / 10;
+  }
+
+ private:
+  bool is_widest_ = false;
 };
 
 #define JUMPCTL_TEST_EVERY_TARGET(Suite)                                     \

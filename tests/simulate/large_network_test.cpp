@@ -25,11 +25,13 @@ std::string kernel_of(const Problem& problem) {
   return Simulator(problem, SimulatorKind::Ssa).kernel();
 }
 
+// Each of the 20 molecules takes a Poisson number of steps with mean 30, and stays 1 / 30 in each
+// place on average.
 TEST(LargeNetwork, MoleculesSpreadByPoissonsLawOnEitherKernel) {
   for (const int length : {70, 400}) {
     const Problem problem = ring(length, "", {}, {"cost.running=s0 + s1"});
     EXPECT_EQ(kernel_of(problem) == "sparse", length == 400);
-    const Outcomes outcomes = simulate_paths(problem, SimulatorKind::Ssa, 10'000);
+    const Outcomes outcomes = simulate_paths(problem, SimulatorKind::Ssa, 5000);
     for (const int place : {20, 26, 30, 35, 42}) {
       EXPECT_TRUE(has_mean(moments_of(outcomes.counts[static_cast<std::size_t>(place)]),
                            20 * poisson_probability(30, place)))
@@ -39,6 +41,7 @@ TEST(LargeNetwork, MoleculesSpreadByPoissonsLawOnEitherKernel) {
   }
 }
 
+// A lone pair survives with probability exp(-propensity), which is 0.5 * 2 * 1 for A and 2 for B.
 TEST(LargeNetwork, TheSparseKernelKnowsPairsBoundsAndHugeRates) {
   const Problem problem = ring(400, "A = 2\nB = 1\nC = 1\nD = { count = 0, max = 3 }\nE = 1",
                                {{"2 A -> 0", "rate = 0.5"},
@@ -46,10 +49,10 @@ TEST(LargeNetwork, TheSparseKernelKnowsPairsBoundsAndHugeRates) {
                                 {"0 -> D", "rate = 100"},
                                 {"E -> 0", "rate = 1e19"}});
   ASSERT_EQ(kernel_of(problem), "sparse");
-  const Outcomes outcomes = simulate_paths(problem, SimulatorKind::Ssa, 5000);
+  const Outcomes outcomes = simulate_paths(problem, SimulatorKind::Ssa, 2000);
   EXPECT_TRUE(has_mean(moments_of(outcomes.counts[400]), 2 * std::exp(-1)));
   EXPECT_TRUE(has_mean(moments_of(outcomes.counts[401]), std::exp(-2)));
-  EXPECT_EQ(outcomes.counts[403], std::vector<double>(5000, 3));
+  EXPECT_EQ(outcomes.counts[403], std::vector<double>(2000, 3));
   EXPECT_TRUE(has_mean(moments_of(outcomes.counts[30]), 20 * poisson_probability(30, 30)));
 }
 

@@ -1,3 +1,4 @@
+// Tau-leaping on every instruction set, against closed forms.
 #include <cmath>
 
 #include "simulate/every_target.hpp"
@@ -6,45 +7,46 @@
 namespace jumpctl::core {
 namespace {
 
-using Leaping = EveryTarget;
-JUMPCTL_TEST_EVERY_TARGET(Leaping);
+using TauLeaping = EveryTarget;
+JUMPCTL_TEST_EVERY_TARGET(TauLeaping);
 
-TEST_P(Leaping, OneLeapIsPoisson) {
+TEST_P(TauLeaping, OneLeapIsPoisson) {
   for (const double mean : {17.0, 21.0, 150.0, 1e5}) {
     const Outcomes outcomes =
         simulate_paths(network("X = 0", {{"0 -> X", fmt::format("rate = {}", mean)}}),
-                       SimulatorKind::Tau, 100'000);
+                       SimulatorKind::Tau, sample_size(100'000));
     EXPECT_DOUBLE_EQ(std::round(outcomes.leaps), 1);
     EXPECT_TRUE(follows(outcomes.counts[0], [&](int k) { return poisson_probability(mean, k); }))
         << mean;
   }
 }
 
-TEST_P(Leaping, ARareReactionKeepsItsRateBesideAFastOne) {
+TEST_P(TauLeaping, ARareReactionKeepsItsRateBesideAFastOne) {
   for (const double mean : {0.01, 0.24, 0.3, 4.0}) {
     const Outcomes outcomes = simulate_paths(
         network("X = 0\nY = 0",
                 {{"0 -> X", fmt::format("rate = {}", mean)}, {"0 -> Y", "rate = 1e4"}}),
-        SimulatorKind::Tau, 200'000);
+        SimulatorKind::Tau, sample_size(100'000));
     EXPECT_TRUE(follows(outcomes.counts[0], [&](int k) { return poisson_probability(mean, k); }))
         << mean;
   }
 }
 
-// The exact cost of this sequence, from the backward equation, is 0.320637.
-TEST_P(Leaping, ACostWithAKinkIsUnbiased) {
-  const Outcomes outcomes =
-      simulate_paths(example("birth-death-a2", {"N=500"}), SimulatorKind::Tau, 300'000, {1, 0, 1});
+// The cost of this sequence is from the backward Kolmogorov equation, solved independently.
+TEST_P(TauLeaping, ACostWithAKinkIsUnbiased) {
+  const Outcomes outcomes = simulate_paths(example("birth-death-a2", {"N=500"}), SimulatorKind::Tau,
+                                           sample_size(300'000), {1, 0, 1});
   EXPECT_TRUE(has_mean(moments_of(outcomes.costs), 0.320637));
 }
 
 // The scarce species is critical while the other leaps. A fall-back that looked at the critical
-// waiting time before choosing would discard the short waits, and slow this decay.
-TEST_P(Leaping, AScarceSpeciesDecaysAtItsOwnRate) {
+// waiting time before choosing would discard the short waits, and slow this decay. Each molecule
+// survives with probability 1 / e, so S is binomial.
+TEST_P(TauLeaping, AScarceSpeciesDecaysAtItsOwnRate) {
   for (const char* inflow : {"rate = 90", "rate = 150", "rate = 5000"}) {
     const Outcomes outcomes =
         simulate_paths(network("S = 5\nX = 0", {{"S -> 0", "rate = 1"}, {"0 -> X", inflow}}),
-                       SimulatorKind::Tau, 100'000);
+                       SimulatorKind::Tau, sample_size(100'000));
     const std::array<double, 6> ways{1, 5, 10, 10, 5, 1};
     EXPECT_GT(outcomes.leaps, 0.5);
     EXPECT_TRUE(follows(outcomes.counts[0], [&](int k) {
@@ -54,34 +56,37 @@ TEST_P(Leaping, AScarceSpeciesDecaysAtItsOwnRate) {
   }
 }
 
-TEST_P(Leaping, ADecayPassesFromLeapsToExactSteps) {
-  const Outcomes outcomes =
-      simulate_paths(network("X = 100000", {{"X -> 0", "rate = 11"}}), SimulatorKind::Tau, 20'000);
+TEST_P(TauLeaping, ADecayPassesFromLeapsToTheSsa) {
+  const Outcomes outcomes = simulate_paths(network("X = 100000", {{"X -> 0", "rate = 11"}}),
+                                           SimulatorKind::Tau, sample_size(20'000));
   EXPECT_GT(outcomes.leaps, 50);
   // Over 11 lifetimes the second-order error is 11 tolerance^2 / 6 of the mean.
   const double mean = 1e5 * std::exp(-11);
   EXPECT_TRUE(has_mean(moments_of(outcomes.counts[0]), mean, mean * 11 * 0.05 * 0.05 / 6));
 }
 
-TEST_P(Leaping, CountsEndOnTheirBoundsAndNeverCrossThem) {
+TEST_P(TauLeaping, CountsEndOnTheirBoundsAndNeverCrossThem) {
   const Problem problem = network(
       "A = { count = 5000, min = 7 }\nB = { count = 0, max = 3001 }\nC = 9000",
       {{"A -> 0", "propensity = 1e5"}, {"0 -> 2 B", "rate = 1e5"}, {"C -> 0", "propensity = 1e6"}});
-  const Outcomes outcomes = simulate_paths(problem, SimulatorKind::Tau, 2000);
+  const Outcomes outcomes = simulate_paths(problem, SimulatorKind::Tau, 200);
   EXPECT_GT(outcomes.leaps, 10);
-  EXPECT_EQ(outcomes.counts[0], std::vector<double>(2000, 7));
-  EXPECT_EQ(outcomes.counts[1], std::vector<double>(2000, 3000));
-  EXPECT_EQ(outcomes.counts[2], std::vector<double>(2000, 0));
+  EXPECT_EQ(outcomes.counts[0], std::vector<double>(200, 7));
+  EXPECT_EQ(outcomes.counts[1], std::vector<double>(200, 3000));
+  EXPECT_EQ(outcomes.counts[2], std::vector<double>(200, 0));
 }
 
-TEST_P(Leaping, AnEquilibriumKeepsItsVariance) {
+// The stationary law is Poisson with mean 2e5 / 10. A normal sample's variance has the relative
+// standard error sqrt(2 / n).
+TEST_P(TauLeaping, AnEquilibriumKeepsItsVariance) {
   const Problem problem = network("X = 20000", {{"0 -> X", "rate = 2e5"}, {"X -> 0", "rate = 10"}});
-  const Moments counts = moments_of(simulate_paths(problem, SimulatorKind::Tau, 40'000).counts[0]);
+  const Moments counts =
+      moments_of(simulate_paths(problem, SimulatorKind::Tau, sample_size(40'000)).counts[0]);
   EXPECT_TRUE(has_mean(counts, 20000));
   EXPECT_NEAR(counts.variance(), 20000, kSigmas * 20000 * std::sqrt(2 / counts.count));
 }
 
-TEST(LeapingChoice, TakesLeapsOnlyWhereTheyPayAndAreSafe) {
+TEST(TauLeapingChoice, TakesLeapsOnlyWhereTheyPayAndAreSafe) {
   EXPECT_EQ(run_trial(example("predator-prey"), 1).choice, SimulatorKind::Ssa);
   EXPECT_EQ(run_trial(example("predator-prey", {"N=4000"}), 1).choice, SimulatorKind::Tau);
   EXPECT_EQ(

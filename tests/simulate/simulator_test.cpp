@@ -1,3 +1,4 @@
+// The kernels on every instruction set, against plain evaluation and costs worked out by hand.
 #include <rapidcheck.h>
 
 #include <cmath>
@@ -40,12 +41,40 @@ TEST_P(Kernels, CompiledFormulasEqualThePlainOnes) {
 }
 
 TEST_P(Kernels, APathDoesNotDependOnItsBatch) {
-  const Problem problem = example("predator-prey", {"N=300", "cost.running=prey * sin(t)"});
+  const Problem problem = example(
+      "predator-prey", {"N=300", "horizon={end=2, stages=2}", "cost.running=prey * sin(t)"});
   for (const SimulatorKind kind : kKinds) {
     const std::vector<double> many = simulate_paths(problem, kind, 150).costs;
     for (const std::ptrdiff_t few : {1, 7, 70}) {
       EXPECT_EQ(simulate_paths(problem, kind, static_cast<std::size_t>(few)).costs,
                 std::vector<double>(many.begin(), many.begin() + few));
+    }
+  }
+}
+
+TEST_P(Kernels, TakeTheSamePathsOnEveryInstructionSet) {
+  // Between them they have mass action, free propensities, bounds, an event, a cost that depends on
+  // time, and leaps with small and large Poisson means beside a critical reaction.
+  const std::vector<Problem> problems{
+      example("predator-prey", {"N=300", "horizon.end=1", "cost.running=prey * sin(t)"}),
+      example("toggle-switch", {"horizon.end=15", "horizon.stages=3"}),
+      network("S = 5\nX = 0\nY = { count = 0, max = 3 }\nZ = 10000",
+              {{"S -> 0", "rate = 1"},
+               {"0 -> X", "rate = 150"},
+               {"0 -> Y", "rate = 4"},
+               {"Z -> 0", "rate = 2"}},
+              {"cost.running=abs(Z - 5000)"}),
+      network("X = 0\n[[events]]\nwhen = 'X >= 7'\nset.X = 0", {{"0 -> X", "rate = 40"}})};
+  for (const Problem& problem : problems) {
+    for (const SimulatorKind kind : kKinds) {
+      hwy::SetSupportedTargetsForTest(GetParam());
+      const Outcomes outcomes = simulate_paths(problem, kind, 100);
+      hwy::SetSupportedTargetsForTest(0);
+      const Outcomes widest = simulate_paths(problem, kind, 100);
+      EXPECT_EQ(outcomes.counts, widest.counts) << name_of(kind);
+      // Instruction sets without a fused multiply-add round the costs differently.
+      for (std::size_t i = 0; i < widest.costs.size(); ++i)
+        ASSERT_NEAR(outcomes.costs[i], widest.costs[i], 1e-7 * std::fabs(widest.costs[i]));
     }
   }
 }
@@ -57,6 +86,7 @@ TEST_P(Kernels, AStateWhereNothingFiresJustWaits) {
     EXPECT_EQ(simulate_paths(problem, kind, 5).costs, std::vector<double>(5, 3));
 }
 
+// Each stage costs 2 * 2 while it runs, and 1 + t at its start t, all discounted by exp(-t / 2).
 TEST_P(Kernels, CostsAreWeighedByTheStartOfTheirStage) {
   const Problem problem = network("X = 2", {},
                                   {"horizon.end=4", "horizon.stages=2", "horizon.discount=0.5",

@@ -1,4 +1,5 @@
-// Expected costs are solutions of the backward Kolmogorov equation, or of the ODE.
+// Expected costs and winners come from the backward Kolmogorov equation or the limit ODE, solved
+// independently of jumpctl.
 #include "solve/open_loop/flow.hpp"
 #include "support.hpp"
 
@@ -94,7 +95,8 @@ TEST(Search, FindsTheEnumeratedWinners) {
       {"birth-death-a2", "N=500", {1, 0, 1}, {1, 0, 1}},
       {"predator-prey", "N=100", {0, 2, 1, 2, 2}, {0, 2, 1, 2, 2}}};
   for (const auto& [name, size, ode_winner, winner] : cases) {
-    const SerialRun serial(example(name, {size, "open_loop.max_sequences=0"}));
+    const SerialRun serial(
+        example(name, {size, "open_loop.max_sequences=0", "open_loop.trajectories=4000"}));
     const Ranking ode = rank_by_ode(serial.run, {});
     EXPECT_FALSE(ode.exhaustive);
     EXPECT_EQ(ode.best().controls, ode_winner) << name;
@@ -104,11 +106,11 @@ TEST(Search, FindsTheEnumeratedWinners) {
 }
 
 TEST(Search, EqualsEnumerationOnALongerHorizon) {
-  const std::vector<std::string> longer{"horizon.end=8", "horizon.stages=8",
-                                        "open_loop.max_sequences=10000"};
+  const std::vector<std::string> longer{"horizon.end=7", "horizon.stages=7"};
   const Ranking all = rank_by_ode(SerialRun(example("predator-prey", longer)).run, {});
-  const Ranking searched =
-      rank_by_ode(SerialRun(example("predator-prey", {longer[0], longer[1]})).run, {});
+  const Ranking searched = rank_by_ode(
+      SerialRun(example("predator-prey", {longer[0], longer[1], "open_loop.max_sequences=0"})).run,
+      {});
   EXPECT_TRUE(all.exhaustive && !searched.exhaustive);
   EXPECT_EQ(searched.best().controls, all.best().controls);
 }

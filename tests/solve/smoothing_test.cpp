@@ -1,3 +1,4 @@
+// The Q-values are a known surface plus normal noise, so the error of a fit is known too.
 #include "solve/fitted/smoothing.hpp"
 
 #include <cmath>
@@ -71,6 +72,7 @@ TEST(Smoothing, DoesNotBlurExtinctionIntoRarity) {
   EXPECT_NEAR(grid.at(1, 33), 10, kSigmas * 0.5);
 }
 
+// The two Q-values are X and 20, so the action gap closes at X = 20.
 TEST(FittedBudget, SamplesGoWhereTheDecisionIsClose) {
   const Grid grid([](State x) { return x[0]; }, 0);
   const StageTable previous{.fit = grid.smoothed.fit};

@@ -5,6 +5,7 @@
 namespace jumpctl::core {
 namespace {
 
+// The n numbers 0 to n - 1 have the mean (n - 1) / 2 and the sample variance n (n + 1) / 12.
 TEST(Tally, GivesEachGroupTheMomentsOfItsSamples) {
   for (const bool blocks_first : {false, true}) {
     const auto totals = tally(
