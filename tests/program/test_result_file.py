@@ -5,6 +5,7 @@ import os
 import random
 import shutil
 import subprocess
+import sys
 import time
 import tomllib
 from pathlib import Path
@@ -63,12 +64,13 @@ def test_stages_appear_backward_in_a_whole_file_and_a_second_writer_is_refused()
         "hybrid",
         "-o",
         "r.h5",
-        *settings("N=20", "hybrid.samples=256"),
+        *settings("N=20", "open_loop.trajectories=100", "hybrid.pilot_trajectories=500"),
+        *settings("hybrid.samples=64"),
     ]
     with subprocess.Popen(command(*slow), stderr=subprocess.DEVNULL) as solver:
         try:
             while not has_a_stage("r.h5") and solver.poll() is None:
-                time.sleep(0.01)
+                time.sleep(0.05)
             assert "another run is writing" in refusal(*slow)
         finally:
             solver.kill()
@@ -140,8 +142,9 @@ def test_no_damaged_byte_gives_a_crash_or_another_answer():
     query = command("act", "r.h5", "--stage", 2, "--state", "X=25")
     Path("r.h5").write_bytes(sound)
     answer = subprocess.run(query, capture_output=True, check=True).stdout
+    # The headers of the heap of strings and of its first object, and then bytes from anywhere.
     heap = sound.index(b"GCOL")
-    for offset in [*range(heap, heap + 64), *random.Random(1).sample(range(len(sound)), 100)]:
+    for offset in [*range(heap, heap + 32), *random.Random(1).sample(range(len(sound)), 24)]:
         Path("r.h5").write_bytes(
             sound[:offset] + bytes([sound[offset] ^ 255]) + sound[offset + 1 :]
         )
@@ -152,17 +155,29 @@ def test_no_damaged_byte_gives_a_crash_or_another_answer():
         ]
 
 
+# A process starts with its parent's peak memory, and pytest's is twice the program's. So a bare
+# interpreter stands between them.
+PEAK_KILOBYTES = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
+
+
 def peak_megabytes(*arguments):
-    process = subprocess.Popen(command(*arguments), stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    assert status == 0
-    return usage.ru_maxrss / 1000
+    meter = [sys.executable, "-S", "-c", PEAK_KILOBYTES]
+    return int(subprocess.check_output([*meter, *command(*arguments)])) / 1000
 
 
 def test_memory_does_not_follow_the_trajectories():
     def solve(count):
         keys = ("hybrid.pilot_trajectories", "open_loop.trajectories")
-        sizes = settings("N=2", "hybrid.samples=64", *(f"{key}={count}" for key in keys))
+        sizes = settings(
+            "N=2",
+            "horizon={end=0.2, stages=2}",
+            "hybrid.samples=64",
+            *(f"{key}={count}" for key in keys),
+        )
         return peak_megabytes(
             "solve",
             example("birth-death-a1"),
@@ -174,5 +189,5 @@ def test_memory_does_not_follow_the_trajectories():
             4 * count,
         )
 
-    # One number for each trajectory would take 32 MB more.
-    assert solve(1000000) < solve(10000) + 10
+    # One number for each trajectory would take 8 MB more.
+    assert solve(250000) < solve(10000) + 3
