@@ -1,5 +1,5 @@
 import pytest
-from harness import example, report
+from harness import example, report, settings
 
 
 @pytest.fixture(autouse=True)
@@ -11,5 +11,12 @@ def in_scratch_folder(tmp_path, monkeypatch):
 def solved(tmp_path_factory):
     """A small hybrid result, and its summary."""
     path = tmp_path_factory.mktemp("solved") / "result.h5"
-    small = ["--set", "N=10", "--set", "hybrid.samples=32", "--set", "hybrid.near=0.1"]
+    small = settings(
+        "N=10",
+        "open_loop.trajectories=1000",
+        "hybrid.good_policies=2",
+        "hybrid.width=2",
+        "hybrid.samples=24",
+        "hybrid.near=0.1",
+    )
     return path, report("solve", example("predator-prey"), "-o", path, "--method", "hybrid", *small)

@@ -23,6 +23,10 @@ from harness import (
 )
 
 BIRTH_DEATH = example("birth-death-a1")
+# The cost of its best sequence, 1,1,0, solved independently of jumpctl: on the limit ODE, and by
+# the backward Kolmogorov equation.
+ODE_COST = 0.298057
+OPEN_LOOP_COST = 0.467598
 COMMANDS = ["solve", "evaluate", "act", "simulate", "check", "sweep", "init", "report"]
 
 
@@ -42,12 +46,12 @@ def test_the_summary_has_every_key(solved):
 
 
 def test_the_text_sets_three_costs_side_by_side():
-    done = run("solve", BIRTH_DEATH, "--method", "hybrid")
+    done = run("solve", BIRTH_DEATH, "--method", "hybrid", *settings("hybrid.samples=64"))
     for text in (
         "hybrid policy",
         "95% interval",
         "best open loop",
-        "0.298057",
+        str(ODE_COST),
         "birth-death-a1.h5",
     ):
         assert text in done.stdout
@@ -71,8 +75,8 @@ def test_a_terminal_gets_a_bar_with_the_time_left(ranks):
 
 def test_the_ode_method_reports_both_costs():
     summary = report("solve", BIRTH_DEATH, "--method", "ode")
-    assert summary["value"] == pytest.approx(0.298057, abs=1e-6)
-    assert summary["cost"] == pytest.approx(0.467598, abs=SIGMAS * summary["stderr"])
+    assert summary["value"] == pytest.approx(ODE_COST, abs=1e-6)
+    assert summary["cost"] == pytest.approx(OPEN_LOOP_COST, abs=SIGMAS * summary["stderr"])
     assert summary["lookups"]["open_loop"] == 1
 
 
@@ -85,7 +89,7 @@ def test_evaluation_can_be_left_for_later():
     )
     summary = report("evaluate", "r.h5", "--seed", 5, "--trajectories", "5e4")
     assert (summary["method"], summary["seed"], summary["trajectories"]) == ("open-loop", 5, 50000)
-    assert summary["cost"] == pytest.approx(0.467598, abs=SIGMAS * summary["stderr"])
+    assert summary["cost"] == pytest.approx(OPEN_LOOP_COST, abs=SIGMAS * summary["stderr"])
 
 
 def test_act_reads_the_tables(solved):
@@ -151,6 +155,7 @@ def test_a_controls_name_stays_text_in_csv():
 
 
 def test_simulate_switches_controls_between_its_points_and_holds_the_last():
+    """The mean is 120 exp(integral of birth - death), which is -0.2 or, to grow, 0.4."""
     rows = table("simulate", BIRTH_DEATH, "--policy", "1,grow,1", "--end", 4.5, "--points", 4)
     assert [row["time"] for row in rows] == ["0", "1.5", "3", "4.5"]
     for row, exponent in zip(rows, (0, 0, 0, -0.3), strict=True):
@@ -159,6 +164,7 @@ def test_simulate_switches_controls_between_its_points_and_holds_the_last():
 
 
 def test_simulate_follows_a_results_policy(solved):
+    """Two means of 20000 paths differ with a standard error of deviation / 100."""
     last = table("simulate", solved[0], "--points", 6)[-1]
     with h5py.File(solved[0]) as result:
         mean, deviation = result["evaluation/mean"][-1, 0], result["evaluation/sd"][-1, 0]
@@ -166,6 +172,7 @@ def test_simulate_follows_a_results_policy(solved):
 
 
 def test_check_prints_the_network_and_its_ode():
+    """About 150 individuals, each with 1.7 events in a unit of time, for 3 units."""
     text = run("check", BIRTH_DEATH).stdout
     assert "X -> 2 X" in text and "d[X]/dt = birth*[X] - death*[X]" in text and " MB" in text
     assert report("check", BIRTH_DEATH)["work"]["events_per_trajectory"] == pytest.approx(
@@ -201,19 +208,26 @@ def test_bad_input_exits_2_with_its_cause(arguments, cause):
 
 @pytest.mark.parametrize("method", ["exact", "feedback", "ode"])
 def test_an_infinite_horizon_is_evaluated_and_acted_on_at_any_stage(method):
+    """The cost is the distance from 20, so the policy shrinks 30 and grows 12."""
     few = ["--trajectories", 2000]
-    summary = report(
-        "solve", example("birth-death-discounted"), "-o", "r.h5", "--method", method, *few
+    small = settings(
+        "N=20",
+        "horizon.discount=1",
+        "feedback.samples=256",
+        "open_loop.trajectories=100",
+        "open_loop.beam=4",
     )
+    problem = example("birth-death-discounted")
+    summary = report("solve", problem, "-o", "r.h5", "--method", method, *small, *few)
     assert report("evaluate", "r.h5", *few)["cost"] == summary["cost"]
-    late = report("act", "r.h5", "--stage", 5000, "--state", "X=150")
+    late = report("act", "r.h5", "--stage", 5000, "--state", "X=30")
     with h5py.File("r.h5") as result:
         assert list(result["stages"]) == ([] if method == "ode" else ["0"])
     if method == "ode":
         assert 0 < summary["tail_bound"] < 1e-5 * summary["value"]
     else:
         assert (late["name"], late["source"]) == ("shrink", "table")
-        assert report("act", "r.h5", "--state", "X=60")["name"] == "grow"
+        assert report("act", "r.h5", "--state", "X=12")["name"] == "grow"
 
 
 @pytest.mark.parametrize("name", COMMANDS)

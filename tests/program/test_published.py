@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from harness import SHARED, SIGMAS, report, run
+from harness import SHARED, SIGMAS, report, run, settings
 
 pytestmark = pytest.mark.skipif(not (SHARED / "sbml").is_dir(), reason="the models are not here")
 
@@ -28,12 +28,13 @@ def model(name):
 )
 def test_each_moves_under_the_problem_that_init_writes(name):
     run("init", model(name), "-o", "p.toml")
-    course = report("simulate", "p.toml", "--policy", "intervene", "--trajectories", 200)
+    course = report("simulate", "p.toml", "--policy", "intervene", "--trajectories", 32)
     assert np.isfinite(list(course.values())).all()
     assert max(values[-1] for title, values in course.items() if title.endswith("-sd")) > 0
 
 
 def test_a_minute_of_radiation_does_its_damage():
+    """Immigration at 0.08 * 25 for a minute and repair for two leave a Poisson count of damage."""
     course = report(
         "simulate", model("proctor_p53"), "--end", 3720, "--points", 63, "--trajectories", 400
     )
@@ -65,6 +66,7 @@ def test_a_policy_for_the_toggle_switch_beats_the_open_loop():
         [cost]
         running = "(species_1 > species_2) + 500 * species_3"
         """)
-    summary = report("solve", "p.toml")
+    budget = settings("fitted.states=100", "fitted.samples=16", "open_loop.trajectories=2000")
+    summary = report("solve", "p.toml", *budget, "--trajectories", 4000)
     fixed = summary["open_loop"]
     assert summary["cost"] < fixed["cost"] - SIGMAS * math.hypot(summary["stderr"], fixed["stderr"])

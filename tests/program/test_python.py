@@ -1,6 +1,7 @@
 """The Python package, installed with pip and imported from outside the checkout."""
 
 import importlib
+import io
 import shutil
 import subprocess
 import sys
@@ -11,7 +12,12 @@ import numpy as np
 import pytest
 from harness import PROGRAM, ROOT, example, report, run, settings, table
 
-QUICK = [*settings("open_loop.trajectories=200", "fitted.samples=16"), "--trajectories", 200]
+QUICK = [
+    *settings("open_loop.trajectories=200", "open_loop.beam=4", "fitted.states=100"),
+    *settings("fitted.samples=8", "feedback.samples=16", "hybrid.samples=16"),
+    *["--trajectories", 200],
+]
+OF_A_POLICY = ["policy", "value", "time-course", "paths", "distributions", "coverage", "ranking"]
 
 
 @pytest.fixture(scope="module")
@@ -32,6 +38,18 @@ def jumpctl(tmp_path_factory):
         yield package
 
 
+def page_of(result):
+    """The HTML of a result's report without its images, and the names of its figures."""
+    page = importlib.import_module("jumpctl._report.of_result").result_page(result, [], [])
+    return page.html(dict.fromkeys(page.figures, b"")), list(page.figures)
+
+
+def render(figure):
+    """Draws every part, but skips the layout, which takes most of the time."""
+    figure.set_layout_engine("none")
+    figure.savefig(io.BytesIO(), format="raw", dpi=20)
+
+
 @pytest.mark.parametrize("method", ["ode", "open-loop", "feedback", "hybrid", "fitted", "exact"])
 def test_it_loads_applies_and_draws_every_method(jumpctl, method):
     summary = report("solve", example("birth-death-a2"), "-o", "r.h5", "--method", method, *QUICK)
@@ -48,7 +66,58 @@ def test_it_loads_applies_and_draws_every_method(jumpctl, method):
     assert list(actions.name) == [row["name"] for row in rows]
     assert list(actions.source) == [row["source"] for row in rows]
     np.testing.assert_array_equal(actions.value, [float(row["value"] or "nan") for row in rows])
-    assert ("policy" in result.figures()) == bool(result.stages)
+    text, figures = page_of(result)
+    assert f"The {method} policy costs" in text and ("policy" in figures) == bool(result.stages)
+    for name in ("policy", "value", "coverage") if result.stages else figures:
+        result.figure(name)
+
+
+@pytest.mark.parametrize(
+    ("problem", "options"),
+    [
+        ("birth-death-discounted", ["--method", "exact", *settings("N=20", "horizon.discount=1")]),
+        ("dosed-infection", ["--method", "feedback", *settings("horizon.stages=3")]),
+        ("predator-prey", ["--method", "fitted", *settings("horizon={end=2, stages=2}")]),
+    ],
+)
+def test_each_kind_of_policy_has_every_figure(jumpctl, problem, options):
+    run("solve", example(problem), "-o", "r.h5", *options, *QUICK)
+    result = jumpctl.load("r.h5")
+    figures = result.figures()
+    assert list(figures) == page_of(result)[1] == OF_A_POLICY
+    render(figures["policy"])
+    render(figures["value"])
+
+
+def test_a_result_without_tables_or_evaluation_has_a_page(jumpctl):
+    run("solve", example("birth-death-a1"), "-o", "r.h5", "--method", "ode", "--trajectories=0")
+    result = jumpctl.load("r.h5")
+    text, figures = page_of(result)
+    assert "has not been evaluated" in text
+    assert figures == list(result.figures()) == ["time-course", "ranking"]
+
+
+def test_a_large_result_makes_small_maps_and_a_small_page(jumpctl):
+    box = settings("exact.box={prey=[0.02, 9], predator=[0.02, 9]}", "horizon={end=1e-4, stages=1}")
+    run("solve", example("predator-prey"), "-o", "r.h5", "--method", "exact", *box, *QUICK)
+    result = jumpctl.load("r.h5")
+    assert len(result.stages[0].states) > 200_000
+    text, figures = page_of(result)
+    assert figures == OF_A_POLICY and "optimal on its box" in text and len(text) < 100_000
+    for name in ("policy", "value", "coverage"):
+        (image,) = result.figure(name).axes[0].get_images()
+        assert max(image.get_array().shape) <= 240
+
+
+def test_many_stages_get_twelve_maps_and_a_sheet_of_tiles(jumpctl):
+    many = settings("N=3", "horizon={end=1, stages=65}", "exact.box={prey=[0,4],predator=[0,4]}")
+    run("solve", example("predator-prey"), "-o", "r.h5", "--method", "exact", *many, *QUICK)
+    result = jumpctl.load("r.h5")
+    assert len(result.figure("policy").axes) == 12
+    for name in ("every-policy", "every-value"):
+        sheet = result.figure(name)
+        assert len(sheet.axes[0].get_images()) == 1
+        render(sheet)
 
 
 def test_states_come_as_rows_or_by_name(jumpctl, solved):
@@ -65,9 +134,12 @@ def test_states_come_as_rows_or_by_name(jumpctl, solved):
 
 
 def test_a_map_has_each_decision_in_its_place(jumpctl, solved):
+    """A decision that is clear of the noise has its control's colour, at its state's pixel."""
     result = jumpctl.load(solved[0])
     stage = result.stages[2]
     figure = result.figure("policy", species=["predator", "prey"], stages=[2])
+    with pytest.raises(jumpctl.Error, match="choose among prey, predator"):
+        result.figure("policy", species=["wolf"])
     (panel,) = figure.axes
     assert panel.get_xlabel() == "predator (count)"
     keys = {key.get_label(): key for key in figure.legends[0].get_patches()}

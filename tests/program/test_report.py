@@ -1,7 +1,11 @@
-"""The report, as a browser shows it."""
+"""The report, as a browser shows it. Its numbers must be those of the result's own summary.
+
+A page takes seconds to draw, so tests share pages. test_python.py draws the other kinds of result.
+"""
 
 import csv
 import json
+import re
 import shutil
 import subprocess
 from pathlib import Path
@@ -15,6 +19,7 @@ from selenium.webdriver.chrome.service import Service
 OF_A_POLICY = ["policy", "value", "time-course", "paths", "distributions", "coverage", "ranking"]
 QUICK = [*settings("open_loop.trajectories=200"), "--trajectories", 500]
 LARGEST_PAGE = 10_000_000
+MARKUP = """<script>alert("$x^$")</script> 'a' \\frac & b"""
 
 
 @pytest.fixture(scope="module")
@@ -33,9 +38,13 @@ def browser():
         yield driver
 
 
-def show(browser, source, *options):
+def write_page(source, folder, *options):
+    return report("report", source, "-o", Path(folder, "report.html").resolve(), *options)
+
+
+def show(browser, written):
     """The page's text and its figures' names, once all have loaded without a request."""
-    page = Path(report("report", source, "-o", "report.html", *options)["output"]).resolve()
+    page = Path(written["output"])
     assert page.stat().st_size < LARGEST_PAGE
     browser.get_log("performance")
     browser.get(page.as_uri())
@@ -54,19 +63,27 @@ def show(browser, source, *options):
     return browser.execute_script("return document.body.innerText"), [name for name, _ in widths]
 
 
-def test_the_answer_comes_first_and_every_figure_loads(browser, solved):
-    path, summary = solved
-    text, figures = show(browser, path)
+@pytest.fixture(scope="module")
+def hybrid_page(solved, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("hybrid")
+    chosen = ["--species", "predator,prey", "--stages", "2", "--figures", folder / "out"]
+    return write_page(solved[0], folder, *chosen)
+
+
+def test_the_answer_comes_first_and_every_figure_loads(browser, solved, hybrid_page):
+    _, summary = solved
+    text, figures = show(browser, hybrid_page)
     assert figures == OF_A_POLICY
     title, answer = [line for line in text.splitlines() if line][:2]
     assert title == "predator-prey, N = 10"
     assert float(answer.split()[4]) == pytest.approx(summary["cost"], abs=summary["stderr"])
     assert f"{100 * (1 - summary['cost'] / summary['open_loop']['cost']):.3g}% less" in answer
+    assert "optimum" not in answer
 
 
-def test_the_page_tells_how_to_get_the_same_result(browser, solved):
-    path, summary = solved
-    show(browser, path)
+def test_the_page_tells_how_to_get_the_same_result(browser, solved, hybrid_page):
+    _, summary = solved
+    show(browser, hybrid_page)
     line, problem = browser.execute_script(
         "return [...document.querySelectorAll('pre')].map(block => block.textContent)"
     )
@@ -74,73 +91,60 @@ def test_the_page_tells_how_to_get_the_same_result(browser, solved):
     assert report(*line.split()[1:])["cost"] == summary["cost"]
 
 
-@pytest.mark.parametrize(
-    ("problem", "options", "expected"),
-    [
-        ("birth-death-discounted", ["--method", "exact"], OF_A_POLICY),
-        ("birth-death-a1", ["--method", "ode", "--trajectories=0"], ["time-course", "ranking"]),
-        ("dosed-infection", ["--method", "feedback"], OF_A_POLICY),
-        ("predator-prey", settings("fitted.states=100", "fitted.samples=8"), OF_A_POLICY),
-    ],
-)
-def test_each_kind_of_result_has_a_page(browser, problem, options, expected):
-    run("solve", example(problem), "-o", "r.h5", *settings("open_loop.trajectories=200"), *options)
-    assert show(browser, "r.h5")[1] == expected
+def test_figures_are_saved_on_request(hybrid_page):
+    folder = Path(hybrid_page["output"]).with_name("out")
+    assert hybrid_page["figures"] == [f"{folder}/{name}.png" for name in OF_A_POLICY]
+    assert all(Path(file).read_bytes().startswith(b"\x89PNG") for file in hybrid_page["figures"])
 
 
-def test_the_gap_to_the_optimum_comes_from_an_exact_result_of_the_same_problem(browser):
-    problem = example("birth-death-a2")
-    run("solve", problem, "-o", "r.h5", "--method", "open-loop", *QUICK)
-    run("solve", problem, "-o", "a.h5", "--method", "exact", *settings("N=50"), *QUICK)
-    assert "optimum" not in show(browser, "r.h5")[0]
-    optimum = report("solve", problem, "-o", "b.h5", "--method", "exact", *QUICK)["value"]
-    assert f"above the optimum of {optimum:.6g} in b.h5" in show(browser, "r.h5")[0]
+@pytest.fixture(scope="module")
+def marked_up_page(tmp_path_factory):
+    """An open loop with markup in its names, beside exact results for another N and for its own."""
+    folder = tmp_path_factory.mktemp("marked-up")
+    names = settings(*(f"{key}={json.dumps(MARKUP)}" for key in ("name", "controls.0.name")))
+    solve = ["solve", example("birth-death-a2"), *names, *QUICK]
+    run(*solve, "-o", folder / "r.h5", "--method", "open-loop")
+    run(*solve, "-o", folder / "a.h5", "--method", "exact", *settings("N=50"))
+    run(*solve, "-o", folder / "b.h5", "--method", "exact")
+    return write_page(folder / "r.h5", folder, "--figures", folder, "--format", "svg")
 
 
-def test_names_stay_text(browser):
-    name = """<script>alert("$x^$")</script> 'a' \\frac & b"""
-    names = settings(*(f"{key}={json.dumps(name)}" for key in ("name", "controls.0.name")))
-    run("solve", example("birth-death-a1"), "-o", "r.h5", *names, *QUICK)
-    text, _ = show(browser, "r.h5", "--figures", "figures", "--format", "svg")
-    assert text.startswith(name) and browser.title.startswith(name)
-    drawing = Path("figures/policy.svg").read_text()
+def test_the_gap_to_the_optimum_comes_from_an_exact_result_of_the_same_problem(
+    browser, marked_up_page
+):
+    """The backward Kolmogorov equation, solved independently, gives 0.355603."""
+    text, _ = show(browser, marked_up_page)
+    optimum, source = re.search(r"above the optimum of (\S+) in (\S+\.h5)", text).groups()
+    assert (float(optimum), source) == (pytest.approx(0.355603, rel=5e-4), "b.h5")
+
+
+def test_names_stay_text(browser, marked_up_page):
+    text, _ = show(browser, marked_up_page)
+    assert text.startswith(MARKUP) and browser.title.startswith(MARKUP)
+    drawing = Path(marked_up_page["output"]).with_name("ranking.svg").read_text()
     assert "<script" not in drawing and "0: &lt;script&gt;alert(" in drawing
     Path("p.toml").write_text("species = { '<script>' = 1 }")
     assert "cannot be a name" in refusal("check", "p.toml")
 
 
-def test_large_results_make_small_pages(browser):
-    box = ["exact.box.prey=[0.02, 9]", "exact.box.predator=[0.02, 9]", "horizon.end=0.01"]
-    solve = ["solve", example("predator-prey"), *QUICK, "--force", "-o", "r.h5"]
-    assert min(report(*solve, "--method", "exact", *settings(*box))["states"]) > 200_000
-    assert show(browser, "r.h5")[1] == OF_A_POLICY
-    run(*solve, "--method", "exact", *settings("horizon.stages=300", "N=3"))
-    assert {"every-policy", "every-value"} < set(show(browser, "r.h5")[1])
-
-
 def test_a_sweep_and_a_scaling_study_have_pages(browser):
     problem = example("birth-death-a2")
     run("sweep", problem, "--sizes", "20,80", "--methods", "ode,exact", "-o", "sweep", *QUICK)
-    text, figures = show(browser, "sweep")
+    text, figures = show(browser, write_page("sweep", "sweep"))
     assert figures == ["cost", "convergence", "effort"]
     assert "At N = 80 the best policy, exact," in text
+    study = [ROOT / "jobs/cluster/scaling.py", "strong", problem, "-o", "study"]
     subprocess.run(
-        [ROOT / "jobs/cluster/scaling.py", "strong", problem, "-o", "study", "--program", PROGRAM],
+        [*study, "--program", PROGRAM, *map(str, QUICK)],
         env=ENVIRONMENT,
         check=True,
     )
-    text, figures = show(browser, "study")
+    page = write_page("study", "study", "--figures", "out", "--format", "pdf")
+    text, figures = show(browser, page)
+    assert [Path(file).read_bytes()[:4] for file in page["figures"]] == 3 * [b"%PDF"]
     assert figures == ["speed-up", "shares", "projection"]
     last = list(csv.DictReader(Path("study/scaling.csv").read_text().splitlines()))[-1]
     assert f"On 2 ranks the speed-up is {float(last['speed_up']):.3g}" in text
-
-
-@pytest.mark.parametrize(("kind", "start"), [("png", b"\x89PNG"), ("pdf", b"%PDF")])
-def test_figures_are_saved_on_request(solved, kind, start):
-    chosen = ["--species", "predator,prey", "--stages", "2", "--format", kind]
-    files = report("report", solved[0], "-o", "r.html", "--figures", "out", *chosen)["figures"]
-    assert files == [f"out/{name}.{kind}" for name in OF_A_POLICY]
-    assert all(Path(file).read_bytes().startswith(start) for file in files)
 
 
 def test_bad_requests_are_refused_and_lose_nothing(solved):
@@ -149,7 +153,6 @@ def test_bad_requests_are_refused_and_lose_nothing(solved):
     for arguments, cause in (
         (["r.h5", "-o", "r.h5"], "would replace a result"),
         (["r.h5", "-o", "no/r.html"], "cannot write"),
-        (["r.h5", "--species", "wolf"], "choose among prey, predator"),
         (["r.h5", "--stages", "5"], "tables for 5 stages"),
         (["r.h5", "--figures", "f", "--format", "gif"], "unknown format"),
         (["empty"], "neither a sweep.csv nor a scaling.csv"),

@@ -59,6 +59,7 @@ def test_a_start_just_under_25_is_25():
 
 
 def test_a_plus_a_is_two_a():
+    """The one pair reacts at the rate 0.5 * 2 * 1, so it lasts to time 1 with probability 1/e."""
     survival = math.exp(-2 * 0.5)
     for write in (
         lambda: network(2, "X + X -> Y", "rate = 0.5"),
@@ -73,12 +74,13 @@ def test_a_plus_a_is_two_a():
 
 
 @pytest.mark.parametrize("start", [0, 5000])
-def test_leaping_goes_on_when_all_is_extinct(start):
+def test_tau_leaping_goes_on_when_all_is_extinct(start):
     assert course(network(start, "X -> 0", "rate = 100"), "tau")["X-mean"] == [start, 0, 0]
 
 
 @both_simulators
 def test_a_rate_that_overflows_is_named(simulator):
+    """The largest double is exp(709.78)."""
     file = network(700, "X -> 2 X", "propensity = 'exp(X)'")
     message = refusal("simulate", file, "--simulator", simulator)
     assert "p.toml:4" in message and "'X -> 2 X' is inf in the state X=710" in message
@@ -86,6 +88,7 @@ def test_a_rate_that_overflows_is_named(simulator):
 
 @both_simulators
 def test_rates_follow_a_switch_of_control_at_once(simulator):
+    """A stage that is on adds a Poisson count of mean 900, and so of deviation 30."""
     file = network(
         0, "0 -> X", "rate = 'k'", "controls = [{ name = 'off' }, { name = 'on', set.k = 900 }]"
     )

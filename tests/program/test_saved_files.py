@@ -100,6 +100,8 @@ def act():
         "hybrid.near=1e9",
         "--set",
         "open_loop.trajectories=50",
+        "--set",
+        "hybrid.samples=4",
         "--trajectories",
         0,
     )

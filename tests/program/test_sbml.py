@@ -1,4 +1,8 @@
-"""Each part of SBML, in a model whose mean is known."""
+"""Each part of SBML, in a model whose mean at time 1 has a closed form.
+
+Arrivals at the rate k(t) add a Poisson count whose mean is the integral of k. Where propensities
+are linear, the mean solves the rate equation: a decay at the rate k leaves X(0) exp(-k).
+"""
 
 import math as maths
 from pathlib import Path
@@ -33,6 +37,7 @@ def problem(text):
 
 
 MEANS = {
+    # g(3) = (3 * 2 + 1) * 2.
     "nested functions": (
         14,
         X,
@@ -40,6 +45,7 @@ MEANS = {
         element("functionDefinition", math("lambda X, b: X * b + 1"), id="f"),
         element("functionDefinition", math("lambda b: f(b, 2) * 2"), id="g"),
     ),
+    # a = 2 * 3, and X starts at 2 a.
     "initial assignments in any order": (
         12 + 6,
         species("X"),
@@ -56,6 +62,7 @@ MEANS = {
         rule("v", "X"),
         reaction("X", "", "v"),
     ),
+    # The rate is 10 for the last 0.3.
     "a step in time": (3, X, arrivals("10 if time / 60 > 0.7 / 60 else 0")),
     "a boundary species keeps its fraction": (
         2.5,
@@ -75,12 +82,14 @@ MEANS = {
         reaction("", "Y", "k", "s", {"k": 7}),
         arrivals("s"),
     ),
+    # With Y = 30 - X, the mean obeys dX/dt = 30 - 3 X.
     "a reversible law": (
         10 + 20 * maths.exp(-3),
         species("X", 30),
         species("Y", 0),
         reaction("X", "Y", "cell * (2 * X - Y)", reversible=True),
     ),
+    # The one pair reacts at the rate 2 * 1.
     "a law that is only marked reversible": (
         2 * maths.exp(-2),
         species("X", 2),
@@ -100,6 +109,7 @@ MEANS = {
         arrivals("k"),
         event("time >= 0.5", k=10.5),
     ),
+    # The first arrival stops all others, so the mean is its probability.
     "a state event on a parameter": (
         1 - maths.exp(-1.5),
         X,
@@ -107,6 +117,7 @@ MEANS = {
         arrivals("k"),
         event("X > 0", k=0),
     ),
+    # X counts the arrivals of Y.
     "an event that counts": (
         5,
         X,
@@ -117,6 +128,7 @@ MEANS = {
     ),
     "an event at the start": (9 + 1, X, arrivals(1), event("X < 1", X=9)),
     "a trigger that held before the start": (1, X, arrivals(1), event("time >= 0", held=True, X=9)),
+    # The event of lower priority fires last, and its value stays.
     "priorities": (
         1,
         X,
@@ -148,6 +160,7 @@ def test_a_sum_of_thousands_of_terms_is_read():
     "law", ["-1 * X + 50", "-(2 * (X - 50) / 2)", "(X - 50) / -1", "-(-1 * (50 + -1 * X))"]
 )
 def test_a_reversible_law_keeps_the_noise_of_both_directions(law):
+    """Each law is 50 - X: immigration and death, whose stationary law is Poisson with mean 50."""
     model = write_model(species("X", 50), arrivals(law, reversible=True))
     deviation = report("simulate", model, "--end", 5, "--trajectories", PATHS)["X-sd"][-1]
     assert deviation == pytest.approx(maths.sqrt(50), rel=SIGMAS / maths.sqrt(2 * PATHS))
@@ -160,6 +173,7 @@ def test_two_minus_signs_make_a_one_way_law():
 
 
 def test_another_signed_factor_keeps_its_sign_from_the_start():
+    """The logarithm is close to -690, so this too is immigration and death with mean 50."""
     law = "-1 * ln((X + 1) / 1e300) * (50 - X) / 690"
     model = write_model(species("X", 50), arrivals(law, reversible=True))
     assert has_mean(model, 50)
@@ -209,6 +223,8 @@ def test_a_problem_file_sets_locals_starts_and_bounds():
         element("initialAssignment", math("a"), symbol="b"),
         arrivals("k * b * S", local={"k": 2}),
     )
+    # The rate is k b S. A bound of 1 leaves the probability of an arrival, and a decaying S leaves
+    # the integral of 2 exp(-t).
     for text, mean in {
         "controls = [{ name = 'c', set.r.k = 5 }]": 5,
         "controls = [{ name = 'c', set = { r_k = 5, a = 2, S = 3 } }]": 30,
@@ -279,18 +295,19 @@ def test_init_writes_a_problem_that_solves():
     run("init", "m.xml", "-o", "sub/p.toml")
     text = Path("sub/p.toml").read_text()
     assert "# r_k = 2" in text and "unused" not in text
-    # Half the rate, for 5 units of time.
+    # At half the rate the mean of X is t, and the cost is its integral over 5 units of time.
     assert report("solve", "sub/p.toml")["value"] == pytest.approx(5**2 / 2, rel=1e-3)
     assert "--force" in refusal("init", "-o", "sub/p.toml")
     Path("q.toml").write_text(run("init").stdout)
-    assert report("solve", "q.toml")["cost"] > 0
+    assert report("solve", "q.toml", "--trajectories", 100)["cost"] > 0
 
 
 def test_every_method_solves_with_events_and_ranks_agree():
+    """The exact method's value is held to the SSA, and the other methods to that value."""
     solve = [
         "solve",
         example("dosed-infection"),
-        *settings("open_loop.trajectories=2000"),
+        *settings("open_loop.trajectories=2000", "fitted.states=50"),
         "--trajectories",
         4000,
     ]

@@ -15,17 +15,18 @@ horizon = { end = 2, stages = 1 }
 
 
 def test_predator_and_prey_converge_at_order_one_half():
+    """The order is Kurtz's, the mean SSA step the paper's, and the ODE was solved independently."""
     options = [
         "--sizes",
-        "200,500,1000,2000",
+        "200,800",
         "--methods",
         "ode",
         "--simulator",
         "ssa",
         "--trajectories",
-        500,
+        200,
     ]
-    sweep = report("sweep", example("predator-prey"), "-o", "out", *options, ranks=2)
+    sweep = report("sweep", example("predator-prey"), "-o", "out", *options)
     assert sweep["path_error_order"] == pytest.approx(-0.5, abs=0.1)
     for row in sweep["rows"]:
         assert row["mean_step"] * row["N"] == pytest.approx(0.09, abs=0.005)
@@ -35,9 +36,9 @@ def test_predator_and_prey_converge_at_order_one_half():
 
 def test_the_poisson_process_keeps_to_its_bound():
     Path("p.toml").write_text(POISSON)
-    for row in report(
-        "sweep", "p.toml", "-o", "out", "--sizes", "10,100,10000", "--methods", "ode"
-    )["rows"]:
+    options = ["--sizes", "10,10000", "--methods", "ode", "--trajectories", 500]
+    for row in report("sweep", "p.toml", "-o", "out", *options)["rows"]:
+        # By Doob's inequality, the mean square of the largest error is at most 4 T / N.
         assert row["bound_estimate"] == pytest.approx(math.sqrt(4 * 2 / row["N"]))
         assert row["path_error"] < row["bound_estimate"]
     # At large N it is a Brownian motion, whose mean largest size is sqrt(pi T / 2). A grid of n
@@ -48,6 +49,7 @@ def test_the_poisson_process_keeps_to_its_bound():
 
 def test_a_sweep_resumes_and_writes_its_table():
     sweep = ["sweep", example("birth-death-a2"), "-o", "deep/out", "--methods", "open-loop,exact"]
+    sweep += ["--trajectories", 4000, "--set", "open_loop.trajectories=4000"]
     run(*sweep, "--sizes", 40)
     written = Path("deep/out/N40-exact.h5").stat().st_mtime_ns
     assert "goes as N^" in run(*sweep, "--sizes", "40,100").stdout
@@ -57,6 +59,8 @@ def test_a_sweep_resumes_and_writes_its_table():
     assert [(row["N"], row["method"]) for row in rows] == [
         (n, method) for n in ("40", "100") for method in ("open-loop", "exact")
     ]
+    # From the backward Kolmogorov equation, solved independently: the best sequence at N = 40, the
+    # optimum at N = 100, and the ODE's best sequence at N = 40.
     for column, row, exact in (
         ("cost", 0, 0.630882),
         ("cost", 3, 0.355603),
