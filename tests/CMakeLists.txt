@@ -1,6 +1,5 @@
 find_package(GTest REQUIRED)
 find_package(rapidcheck REQUIRED)
-include(GoogleTest)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *_test.cpp)
 add_executable(unit-tests ${sources} support.cpp)
@@ -8,8 +7,13 @@ target_include_directories(unit-tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(unit-tests PRIVATE jumpctl::jumpctl jumpctl-operations Eigen3::Eigen GTest::gtest_main rapidcheck)
 target_compile_definitions(unit-tests PRIVATE JUMPCTL_EXAMPLES="${PROJECT_SOURCE_DIR}/examples")
 target_compile_options(unit-tests PRIVATE $<$<CONFIG:Release>:-O0>)
-gtest_discover_tests(unit-tests DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES
-  PROPERTIES ENVIRONMENT "RC_PARAMS=seed=1" TIMEOUT 300)
+
+# Starting a process takes longer than most tests, so GoogleTest runs them in a few shards.
+foreach(shard RANGE 3)
+  add_test(NAME unit.shard_${shard} COMMAND unit-tests)
+  set_tests_properties(unit.shard_${shard} PROPERTIES TIMEOUT 600
+    ENVIRONMENT "RC_PARAMS=seed=1;GTEST_TOTAL_SHARDS=4;GTEST_SHARD_INDEX=${shard}")
+endforeach()
 
 # tests/fuzz/run.sh builds these with Clang. They are named here for the linters.
 file(GLOB fuzzers CONFIGURE_DEPENDS fuzz/*_fuzzer.cpp)
@@ -30,7 +34,6 @@ foreach(script ${scripts})
     ENVIRONMENT "JUMPCTL=$<TARGET_FILE:jumpctl-cli>;JUMPCTL_SHARED=${JUMPCTL_SHARED}"
     SKIP_REGULAR_EXPRESSION "\n[0-9]+ skipped in" LABELS program TIMEOUT 1800)
 endforeach()
-# These keep two ranks busy. The slowest start first, so that no core is left idle at the end.
-set_tests_properties(program.test_fitted program.test_paper program.test_ranks
-  PROPERTIES PROCESSORS 2 COST 2)
-set_tests_properties(program.test_checkpoints program.test_report PROPERTIES COST 1)
+# The slowest start first, so that no core is left idle at the end.
+set_tests_properties(program.test_checkpoints program.test_ranks program.test_report program.test_dsmts
+  program.test_manual program.test_python PROPERTIES COST 1)

@@ -234,6 +234,30 @@ def test_an_infinite_horizon_is_evaluated_and_acted_on_at_any_stage(method):
 def test_the_man_page_and_the_manual_have_every_option(name):
     options = re.findall(r"(?m)^  (?:-\w,)?(--[\w-]+)", run(name, "--help").stdout)
     assert len(options) > 2
-    for page in ("packaging/jumpctl.1", "docs/commands.md"):
+    for page in ("packaging/jumpctl.1", "docs/reference/commands.md"):
         text = (ROOT / page).read_text().replace("\\-", "-")
         assert [option for option in options if option not in text] == []
+
+
+def test_the_ode_simulator_prints_the_limit_in_the_usual_columns():
+    """X starts at 120, and grows at the rate 0.4 under control 0 and at -0.2 under control 1."""
+    rows = table("simulate", BIRTH_DEATH, "--simulator", "ode", "--policy", "0,1,1", "--points", 7)
+    assert list(rows[0]) == ["time", "X-mean", "X-sd"] and len(rows) == 7
+    for row in rows:
+        time = float(row["time"])
+        exponent = 0.4 * min(time, 1) - 0.2 * max(time - 1, 0)
+        assert float(row["X-mean"]) == pytest.approx(120 * math.exp(exponent), rel=1e-8)
+        assert row["X-sd"] == "0"
+    assert "--method ode" in refusal("solve", BIRTH_DEATH, "--simulator", "ode")
+
+
+def test_the_ode_simulator_follows_a_feedback_policy():
+    """The optimal policy shrinks X from 120 and from 98, and lets it grow from 80."""
+    run("solve", BIRTH_DEATH, "-o", "r.h5", "--trajectories", 0)
+    last = table("simulate", "r.h5", "--simulator", "ode", "--points", 2)[-1]
+    assert float(last["X-mean"]) == pytest.approx(120 * math.exp(-0.2 - 0.2 + 0.4), rel=1e-8)
+
+
+def test_auto_warns_of_a_given_box_that_most_paths_leave():
+    summary = report("solve", BIRTH_DEATH, *settings("exact.box.X=[0.95,1.25]"))
+    assert summary["method"] == "exact" and "reach the boundary" in summary["warnings"][0]

@@ -62,7 +62,7 @@ def test_a_finished_run_is_reported_as_before():
     copy_as_r("hybrid")
     run("report", "r.h5", "--stages", 1)
     page = Path("r.html").read_text()
-    assert f"{summary_in('r.h5')['cost']:.2f}" in page and '<figure id="policy">' in page
+    assert "<td>0.537</td><td>0.512 to 0.561</td>" in page and '<figure id="policy">' in page
 
 
 @pytest.mark.parametrize("name", RUNS)

@@ -69,6 +69,23 @@ TEST(LimitOde, SlidesAlongAJumpInARate) {
   }
 }
 
+// X slides at 50 until the outflow, 200 t, passes the inflow at t = 0.5. By t = 1 it has then lost
+// the integral of 200 t - 100, which is 25.
+TEST(LimitOde, LeavesAJumpWhenItIsNoLongerHeldThere) {
+  const OdePoint end =
+      end_of(network("X = 50\nclock = 0", {{"0 -> X", "propensity = 'if(X < 50, 100, 0)'"},
+                                           {"X -> 0", "propensity = '200 * clock'"},
+                                           {"0 -> clock", "propensity = 1"}}));
+  EXPECT_NEAR(end.counts[0], 25, 1e-4);
+}
+
+// X = 12 t, and the integral of 1 / (7 - X) diverges at t = 7/12.
+TEST(LimitOde, ReportsAPoleInTheCost) {
+  const Problem problem =
+      network("X = 0", {{"0 -> X", "propensity = 12"}}, {"cost.running=1 / abs(7 - X)"});
+  EXPECT_TRUE(refuses([&] { end_of(problem); }, {"p.toml", "X="}));
+}
+
 // X rises at 30 to its bound, which takes 2/3, and stays there though it goes on losing 10.
 TEST(LimitOde, SlidesAlongABound) {
   const OdePoint end = end_of(

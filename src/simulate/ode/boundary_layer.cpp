@@ -19,6 +19,9 @@ double ramp(double excess, double width) {
   return excess < width ? excess / width : 1;
 }
 
+/// A unit step that is part of the way up moves by all its height across the layer.
+Blurred step_at(double value) { return {value, value == std::floor(value) ? 0.0 : 1.0}; }
+
 class SmoothEvaluation {
  public:
   SmoothEvaluation(const Expression& expression, const Scope& scope, double layer)
@@ -35,9 +38,9 @@ class SmoothEvaluation {
         const double count = scope_.counts[node.index];
         return {count, layer_ * std::max(count, scope_.size)};
       }
-      case Op::Not: return {1 - truth_of(node.args[0])};
-      case Op::And: return {std::min(truth_of(node.args[0]), truth_of(node.args[1]))};
-      case Op::Or: return {std::max(truth_of(node.args[0]), truth_of(node.args[1]))};
+      case Op::Not: return step_at(1 - truth_of(node.args[0]));
+      case Op::And: return step_at(std::min(truth_of(node.args[0]), truth_of(node.args[1])));
+      case Op::Or: return step_at(std::max(truth_of(node.args[0]), truth_of(node.args[1])));
       case Op::If: return blend(node);
       default:
         return apply(node.op, value_of(node.args[0]),
@@ -49,8 +52,7 @@ class SmoothEvaluation {
   /// Returns how true a condition is, from 0 to 1. A plain number is true unless it is 0.
   [[nodiscard]] double truth_of(std::size_t position) const {
     const Blurred condition = value_of(position);
-    return yields_truth(nodes_[position].op) ? condition.value
-                                             : ramp(std::fabs(condition.value), condition.width);
+    return ramp(std::fabs(condition.value), condition.width);
   }
 
   /// A branch that is not taken at all may have no value, so it is left out.
@@ -59,7 +61,7 @@ class SmoothEvaluation {
     if (truth == 0 || truth == 1) return value_of(node.args[truth == 1 ? 1 : 2]);
     const Blurred taken = value_of(node.args[1]);
     const Blurred other = value_of(node.args[2]);
-    return {std::lerp(other.value, taken.value, truth), std::max(taken.width, other.width)};
+    return {std::lerp(other.value, taken.value, truth), std::fabs(taken.value - other.value)};
   }
 
   static Blurred apply(Op op, Blurred a, Blurred b) {
@@ -67,12 +69,12 @@ class SmoothEvaluation {
     const double width = a.width + b.width;
     if (width == 0) return {value};
     switch (op) {
-      case Op::Less: return {ramp(b.value - a.value, width)};
-      case Op::LessEqual: return {1 - ramp(a.value - b.value, width)};
-      case Op::Equal: return {1 - ramp(std::fabs(a.value - b.value), width)};
-      case Op::NotEqual: return {ramp(std::fabs(a.value - b.value), width)};
-      case Op::Floor: return {value + 1 - ramp(value + 1 - a.value, std::min(width, 1.0))};
-      case Op::Ceil: return {value - 1 + ramp(a.value + 1 - value, std::min(width, 1.0))};
+      case Op::Less: return step_at(ramp(b.value - a.value, width));
+      case Op::LessEqual: return step_at(1 - ramp(a.value - b.value, width));
+      case Op::Equal: return step_at(1 - ramp(std::fabs(a.value - b.value), width));
+      case Op::NotEqual: return step_at(ramp(std::fabs(a.value - b.value), width));
+      case Op::Floor: return step_at(value + 1 - ramp(value + 1 - a.value, std::min(width, 1.0)));
+      case Op::Ceil: return step_at(value - 1 + ramp(a.value + 1 - value, std::min(width, 1.0)));
       default: {
         const double moved = std::fabs(calculate(op, a.value + a.width, b.value) - value) +
                              std::fabs(calculate(op, a.value, b.value + b.width) - value);

@@ -3,10 +3,12 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 #include "model/events.hpp"
 #include "model/laws.hpp"
-#include "simulate/ode/integrator.hpp"
+#include "simulate/ode/cvode.hpp"
+#include "simulate/ode/dormand_prince.hpp"
 
 namespace jumpctl::core {
 namespace {
@@ -17,11 +19,17 @@ constexpr double kTolerancesPerLayer = 500;
 constexpr double kCountScale = 1e-3;
 /// A cost may switch on for a while, which a long step through a quiet state would miss.
 constexpr double kMinStepsPerInterval = 16;
-/// Crossing a jump in a rate takes some dozen steps. Far more than that means sliding along it.
-constexpr std::size_t kStepsBeforeSmoothing = 1000;
-/// These two limits are reached in seconds, and only by a solution that does not get anywhere.
-constexpr std::size_t kMaxSteps = 2'000'000;
+/// A fast transient is over within a few thousand steps. If this many cover less than the given
+/// share of the sub-interval, the solution is creeping toward a singularity.
+constexpr std::size_t kStepsPerPaceCheck = 20'000;
+constexpr double kMinShareCovered = 1e-4;
+/// Triggers that change this often in one sub-interval are taken to chatter without end.
 constexpr int kMaxTriggerChanges = 1000;
+
+/// The explicit method gets about the work that CVODE would take, so neither choice can waste more
+/// than half of the time. CVODE takes some hundred steps and dozens of dense factorisations, each
+/// of which costs a number of explicit steps that grows with the square of the size.
+std::size_t explicit_step_budget(std::size_t size) { return 250 + size * size / 6; }
 
 void clamp_to_bounds(const Problem& problem, std::span<double> counts) {
   for (std::size_t s = 0; s < counts.size(); ++s)
@@ -110,33 +118,43 @@ class IntervalFlow {
 
   /// Stops at the end, or just after the first moment at which a trigger differs from `before`.
   void run_to_trigger_change(OdeState& state, State before) {
-    std::optional<Integrator> integrator(std::in_place, system_, state);
+    jumps_ = Jumps::Sharp;
+    if (follow(*make_dormand_prince(system_, state, explicit_step_budget(state.y.size())), state,
+               before))
+      return;
+    // The system is stiff, or slides along a jump. CVODE needs a Jacobian, which a jump would
+    // spoil.
+    if (field_.has_jumps()) jumps_ = Jumps::Smoothed;
+    if (follow(*make_cvode(system_, state), state, before)) return;
+    refuse(problem_.where, "the limit ODE cannot be integrated past t={:g}, near the state {}",
+           state.t, problem_.describe(load_counts(state.y)));
+  }
+
+  /// Does the same with one method, and returns false if that gives up first.
+  bool follow(Stepper& stepper, OdeState& state, State before) {
+    double last_checked = state.t;
     for (std::size_t steps = 1; state.t < interval_.to; ++steps) {
+      if (steps % kStepsPerPaceCheck == 0 && state.t - std::exchange(last_checked, state.t) <
+                                                 kMinShareCovered * (interval_.to - interval_.from))
+        return false;
       const double from = state.t;
-      const bool moved = steps < kMaxSteps && integrator->step(state);
-      const bool changed = moved && triggers_differ(before, state.y);
-      if (changed) locate_trigger_change(*integrator, before, from, state);
+      if (!stepper.step(state)) return false;
+      const bool changed = triggers_differ(before, state.y);
+      if (changed) locate_trigger_change(stepper, before, from, state);
       while (next_time(path_) < state.t)
-        add_point(path_, load_counts(integrator->interpolate(next_time(path_))), control_);
+        add_point(path_, load_counts(stepper.interpolate(next_time(path_))), control_);
       check(state);
-      if (changed) return;
-      if (jumps_ == Jumps::Sharp && field_.has_jumps() &&
-          (!moved || steps == kStepsBeforeSmoothing)) {
-        jumps_ = Jumps::Smoothed;
-        integrator.emplace(system_, state);
-      } else if (!moved) {
-        refuse(problem_.where, "the limit ODE cannot be integrated past t={:g}, near the state {}",
-               state.t, problem_.describe(counts_));
-      }
+      if (changed) break;
     }
+    return true;
   }
 
   /// Bisects the last step down to rounding, and leaves `state` on the later side.
-  void locate_trigger_change(const Integrator& integrator, State before, double unchanged,
+  void locate_trigger_change(const Stepper& stepper, State before, double unchanged,
                              OdeState& state) const {
     for (double t = std::midpoint(unchanged, state.t); t != unchanged && t != state.t;
          t = std::midpoint(unchanged, state.t)) {
-      if (std::vector<double> y = integrator.interpolate(t); triggers_differ(before, y)) {
+      if (std::vector<double> y = stepper.interpolate(t); triggers_differ(before, y)) {
         state = {std::move(y), t};
       } else {
         unchanged = t;

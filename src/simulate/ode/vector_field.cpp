@@ -11,7 +11,8 @@ namespace jumpctl::core {
 VectorField::VectorField(const Problem& problem, double layer) : problem_(problem), layer_(layer) {
   for (const Reaction& reaction : problem.reactions) {
     size_scalings_.push_back(reaction.mass_action ? size_scaling(problem, reaction) : 1);
-    has_jumps_ = has_jumps_ || may_jump_with_state(reaction.law);
+    may_jump_.push_back(may_jump_with_state(reaction.law));
+    has_jumps_ = has_jumps_ || may_jump_.back();
   }
 }
 
@@ -46,7 +47,7 @@ double VectorField::flux(std::size_t index, const Scope& scope, Jumps jumps) con
       for (std::int64_t i = 0; i < number; ++i) value *= scope.counts[s];
     }
   }
-  return value * evaluate(reaction.law, scope, jumps);
+  return value * evaluate(reaction.law, scope, may_jump_[index] ? jumps : Jumps::Sharp);
 }
 
 // A law such as X (X - 1) is sound at every whole count and dips below zero between two, so a

@@ -37,6 +37,7 @@ class VectorField {
   const Problem& problem_;
   double layer_;
   std::vector<double> size_scalings_;  ///< Each reaction has one.
+  std::vector<bool> may_jump_;         ///< Only these reactions need the slower, smooth evaluation.
   bool has_jumps_ = false;
 };
 
