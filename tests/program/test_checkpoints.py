@@ -40,7 +40,7 @@ METHODS = {
     "exact": [
         example("predator-prey"),
         *("--method", "exact", *FEW),
-        *settings("horizon.stages=1", "horizon.end=0.1", "exact.box={prey=[0,6],predator=[0,6]}"),
+        *settings("N=11", "horizon={end=0.5,stages=1}", "exact.box={prey=[0,6],predator=[0,6]}"),
     ],
 }
 
@@ -150,7 +150,7 @@ def test_a_sweep_that_stops_after_every_chunk_still_ends():
         "sweep",
         example("birth-death-a1"),
         "--sizes",
-        "10,20",
+        "2,4",
         "--methods",
         "ode",
         "--trajectories",
@@ -215,6 +215,6 @@ def test_a_run_is_known_by_what_the_user_set():
         assert b"width" in given and b"near" not in given and b"near = 0.02" in resolved
         for name, text in (("given", b"# A remark\n" + given), ("toml", resolved + b"rounds = 7")):
             del result[f"problem/{name}"]
-            result[f"problem/{name}"] = np.array([text])
+            result[f"problem/{name}"] = np.array([text], h5py.string_dtype(length=len(text) + 1))
     assert "already holds" in run(*solve, *settings("hybrid.width=2.0")).stderr
     assert "other settings" in refusal(*solve)

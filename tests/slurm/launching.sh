@@ -4,11 +4,11 @@
 jumpctl=${root:?}/build/jumpctl
 birth_death=$root/examples/birth-death-a1.toml
 
-# on_tasks N SCRIPT [SRUN OPTION...]: runs the script on N tasks, with all their output in tasks.out.
+# on_tasks N SCRIPT: runs the script on N tasks, with all their output in tasks.out.
 on_tasks() {
   printf '#!/usr/bin/env bash\njumpctl=%q problem=%q\n%s\n' "$jumpctl" "$birth_death" "$2" >task.sh
   chmod +x task.sh
-  timeout 60 srun --partition trial -n "$1" --mpi=pmix "${@:3}" ./task.sh </dev/null >tasks.out 2>&1
+  timeout 60 srun --partition trial -n "$1" --mpi=pmix ./task.sh </dev/null >tasks.out 2>&1
 }
 # says COUNT PATTERN: that many lines of tasks.out match.
 says() { [[ $(grep -c -- "$2" tasks.out) == "$1" ]] || fail "'$2' should be printed $1 times"; }
@@ -48,11 +48,12 @@ is_refused() {
   echo "A task that the others never join gives up"
   JUMPCTL_START_TIMEOUT=2 is_refused on_tasks 2 '((SLURM_PROCID > 0)) || "$jumpctl" simulate "$problem"'
   says 1 'jumpctl: .*has waited 2 s.*--serial'
-
-  echo "The memory check heeds --mem"
-  is_refused on_tasks 2 '"$jumpctl" solve "$problem" -q --method exact --set "exact.box.X=[0,1e5]"' --mem=1000M
-  says 1 'there are 0.524 GB'
 }
+
+echo "The memory check heeds --mem: two ranks share 1000 MiB"
+job=$(submit solve --mem=1000M --output tasks.out -- "$birth_death" --method exact --set "exact.box.X=[0,1e5]")
+await has_ended "$job"
+says 1 'there are 0.524 GB'
 
 echo "MPICH's launcher is refused, unless each task is to run alone"
 foreign() { timeout 60 mpiexec.mpich -launcher fork -n 2 "$jumpctl" simulate "$birth_death" --points 2 -q "$@" </dev/null >tasks.out 2>&1; }

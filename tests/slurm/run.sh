@@ -81,15 +81,16 @@ for study in strong weak; do
   [[ $(cut -d, -f1 "$study/scaling.csv" | xargs) == "ranks 1 2" ]] || fail "the $study study is not whole"
 done
 echo "The last task of an array reads its own time limit, and requeues itself alone"
-job=$(submit sizes --time 5:00:00 -- 25,26 array "${hybrid[@]}")
+job=$(submit sizes --time 5:00:00 -- 25,26 "$scratch/array" "${hybrid[@]}")
 await grep -qs "pilots: done" "slurm-${job}_1.out"
 shows "${job}_1" "JobId=$job "
 scontrol update "JobId=${job}_1" TimeLimit=1:00:00
 # The sibling is held still, so that it is running when the last task starts again.
-pkill -STOP --full "^[^ ]*/jumpctl solve .* -o array/N25.h5"
+sibling="^[^ ]*/jumpctl solve .* -o $scratch/array/N25.h5"
+pkill -STOP --full "$sibling" || fail "the sibling is not running"
 scancel --batch --signal USR1 "${job}_1"
 await grep -qs "^Start 2" "slurm-${job}_1.out"
-pkill -CONT --full "^[^ ]*/jumpctl solve .* -o array/N25.h5" || fail "the sibling was ended"
+pkill -CONT --full "$sibling" || fail "the sibling was ended"
 await has_ended "$job"
 grep -q "^Start 2, for at most 35[0-4][0-9] seconds" "slurm-${job}_1.out" || fail "the limit is a sibling's"
 shows "${job}_0" Restarts=0

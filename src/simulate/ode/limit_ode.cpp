@@ -22,7 +22,7 @@ constexpr double kMinStepsPerInterval = 16;
 /// A fast transient is over within a few thousand steps. If this many cover less than the given
 /// share of the sub-interval, the solution is creeping toward a singularity.
 constexpr std::size_t kStepsPerPaceCheck = 20'000;
-constexpr double kMinShareCovered = 1e-4;
+constexpr double kMinShareCovered = 1e-3;
 /// Triggers that change this often in one sub-interval are taken to chatter without end.
 constexpr int kMaxTriggerChanges = 1000;
 
@@ -58,7 +58,7 @@ class IntervalFlow {
         interval_(interval),
         path_(path),
         counts_(problem.species.size()),
-        scope_(problem.scope(control, counts_, interval.time)) {
+        registers_(field.make_registers()) {
     system_ = {.slope = [this](auto... arguments) { write_slope(arguments...); },
                .scale = std::vector(counts_.size() + 1, kCountScale),
                .tolerance = tolerance,
@@ -71,7 +71,8 @@ class IntervalFlow {
     OdeState state{counts, interval_.from};
     state.y.push_back(0);
     check(state);
-    const double cost_scale = std::fabs(cost_at(state.t)) * (interval_.to - interval_.from);
+    const double cost_scale =
+        std::fabs(field_.running_cost(counts, state.t, jumps_)) * (interval_.to - interval_.from);
     if (cost_scale > 0) system_.scale.back() = cost_scale;
     for (int changes = 0; state.t < interval_.to; ++changes) {
       if (changes == kMaxTriggerChanges)
@@ -87,27 +88,23 @@ class IntervalFlow {
   }
 
  private:
-  /// The laws only ever see counts within bounds. This puts those of `y` where `scope_` reads them.
+  /// The laws only ever see counts within bounds. This returns those of `y`, until the next call.
   State load_counts(std::span<const double> y) {
     std::copy_n(y.begin(), counts_.size(), counts_.begin());
     clamp_to_bounds(problem_, counts_);
     return counts_;
   }
 
-  [[nodiscard]] double cost_at(double time) const {
-    return field_.running_cost({counts_, scope_.parameters, scope_.size, time}, jumps_);
-  }
-
   void write_slope(std::span<const double> y, std::span<double> slope, double time) {
-    load_counts(y);
-    field_.drift(scope_, slope, jumps_);
-    slope.back() = cost_at(time);
+    const State counts = load_counts(y);
+    field_.drift(counts, jumps_, registers_, slope);
+    slope.back() = field_.running_cost(counts, time, jumps_);
   }
 
   void check(const OdeState& state) {
     const State counts = load_counts(state.y);
     check_population_limit(problem_, counts);
-    field_.check_rates(control_, counts, interval_.time);
+    field_.check_rates(counts, registers_);
     running_cost(problem_, control_, counts, state.t);
   }
 
@@ -168,7 +165,7 @@ class IntervalFlow {
   SubInterval interval_;
   OdePath& path_;
   std::vector<double> counts_;
-  Scope scope_;
+  std::vector<double> registers_;
   OdeSystem system_;
   Jumps jumps_ = Jumps::Sharp;
 };
@@ -176,7 +173,21 @@ class IntervalFlow {
 }  // namespace
 
 LimitOde::LimitOde(const Problem& problem, double tolerance)
-    : problem_(problem), tolerance_(tolerance), field_(problem, kTolerancesPerLayer * tolerance) {}
+    : problem_(problem), tolerance_(tolerance) {
+  for (const SubInterval& interval : all_sub_intervals(problem)) {
+    for (std::size_t control = 0; control < problem.controls.size(); ++control)
+      fields_[interval.epoch].emplace_back(problem, control, interval.time,
+                                           kTolerancesPerLayer * tolerance);
+  }
+}
+
+std::vector<double> LimitOde::drift(std::size_t control, State state, double time) const {
+  const VectorField& field = fields_.at(problem_.epoch_at(time))[control];
+  std::vector<double> registers = field.make_registers();
+  std::vector<double> slope(state.size());
+  field.drift(state, Jumps::Sharp, registers, slope);
+  return slope;
+}
 
 OdePoint LimitOde::start() const {
   OdePoint point;
@@ -230,7 +241,9 @@ double LimitOde::advance(std::vector<double>& counts, std::size_t control, std::
     if (has_length) add_points_up_to(interval.from);
     if (interval.enters) fire_on_entering(problem_, control, interval.epoch, counts, Counts::Real);
     if (has_length)
-      cost += IntervalFlow(problem_, field_, tolerance_, control, interval, path).run(counts);
+      cost += IntervalFlow(problem_, fields_.at(interval.epoch)[control], tolerance_, control,
+                           interval, path)
+                  .run(counts);
   }
   add_points_up_to(switches[stage + 1]);
   return cost;

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <functional>
+#include <map>
 #include <vector>
 
 #include "model/timeline.hpp"
@@ -42,8 +43,8 @@ class LimitOde {
   /// The same for a fixed sequence, at evenly spaced times within each stage.
   [[nodiscard]] OdePath trace(const Sequence& controls, std::size_t points_per_stage) const;
 
-  /// Writes the change of each count per unit time, in a state within bounds.
-  void drift(const Scope& scope, std::span<double> slope) const { field_.drift(scope, slope); }
+  /// Returns the change of each count per unit time, in a state within bounds.
+  [[nodiscard]] std::vector<double> drift(std::size_t control, State state, double time) const;
 
  private:
   /// Returns the integral of the running cost. Fills in the times of `path` that the stage covers.
@@ -52,7 +53,7 @@ class LimitOde {
 
   const Problem& problem_;
   double tolerance_;
-  VectorField field_;
+  std::map<std::size_t, std::vector<VectorField>> fields_;  ///< By epoch, then control.
 };
 
 }  // namespace jumpctl::core

@@ -29,13 +29,6 @@ OdePath trace(const Problem& problem, const Sequence& controls, std::size_t poin
   return LimitOde(problem).trace(controls, (points + controls.size() - 1) / controls.size());
 }
 
-VectorXd ode_drift(const LimitOde& ode, Scope scope, State state) {
-  std::vector<double> slope(state.size());
-  scope.counts = state;
-  ode.drift(scope, slope);
-  return as_vector(slope);
-}
-
 /// The largest singular value, by power iteration from the longest column.
 double operator_norm(const MatrixXd& matrix) {
   // Convergence is slow only if the top singular values are close, and then either of them will do.
@@ -48,30 +41,27 @@ double operator_norm(const MatrixXd& matrix) {
   return (matrix * direction).norm();
 }
 
-double lipschitz_at(const Problem& problem, const LimitOde& ode, const Scope& scope) {
+double lipschitz_at(const Problem& problem, const LimitOde& ode, std::size_t control, State state,
+                    double time) {
   // This relative step keeps both the truncation and the rounding error of a forward difference far
   // below what an estimate needs.
   constexpr double kNudge = 1e-6;
-  const State state = scope.counts;
-  const VectorXd here = ode_drift(ode, scope, state);
+  const VectorXd here = as_vector(ode.drift(control, state, time));
   MatrixXd jacobian(here.size(), here.size());
   for (std::size_t s = 0; s < state.size(); ++s) {
     std::vector<double> moved(state.begin(), state.end());
     const double step = kNudge * (state[s] + problem.size);
     moved[s] += state[s] + step <= problem.species[s].max ? step : -step;
     jacobian.col(static_cast<Eigen::Index>(s)) =
-        (ode_drift(ode, scope, moved) - here) / (moved[s] - state[s]);
+        (as_vector(ode.drift(control, moved, time)) - here) / (moved[s] - state[s]);
   }
   return operator_norm(jacobian);
 }
 
 void raise_constants(const Problem& problem, const LimitOde& ode, std::size_t control, State state,
                      double time, PathErrorBound& constants) {
-  const Scope scope = problem.scope(control, state, time);
-  std::vector<double> whole(state.size());
-  std::transform(state.begin(), state.end(), whole.begin(),
-                 [](double count) { return std::round(count); });
-  VectorXd gap = ode_drift(ode, scope, whole);
+  const std::vector<double> whole = nearest_counts(state);
+  VectorXd gap = as_vector(ode.drift(control, whole, time));
   double noise = 0;
   for (const Reaction& reaction : problem.reactions) {
     const double rate = propensity(problem, reaction, control, whole, time);
@@ -80,7 +70,8 @@ void raise_constants(const Problem& problem, const LimitOde& ode, std::size_t co
       noise += rate * static_cast<double>(change * change);
     }
   }
-  constants.lipschitz = std::max(constants.lipschitz, lipschitz_at(problem, ode, scope));
+  constants.lipschitz =
+      std::max(constants.lipschitz, lipschitz_at(problem, ode, control, state, time));
   constants.drift_gap = std::max(constants.drift_gap, gap.norm() / problem.size);
   constants.jump_noise = std::max(constants.jump_noise, noise / (problem.size * problem.size));
 }
