@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(jumpctl VERSION 0.1.0 LANGUAGES C CXX
+project(jumpctl VERSION 0.2.0 LANGUAGES C CXX
         DESCRIPTION "Optimal control policies for Markov jump processes")
 
 option(JUMPCTL_TESTS "Build the tests" OFF)

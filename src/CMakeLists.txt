@@ -40,8 +40,9 @@ target_link_options(jumpctl-library PRIVATE LINKER:--exclude-libs,ALL LINKER:--a
 target_compile_features(jumpctl-library PUBLIC cxx_std_20)
 target_sources(jumpctl-library PUBLIC FILE_SET HEADERS BASE_DIRS ${PROJECT_SOURCE_DIR}/include
   FILES ${PROJECT_SOURCE_DIR}/include/jumpctl/error.hpp ${PROJECT_SOURCE_DIR}/include/jumpctl/jumpctl.hpp)
+# Programs that were linked to the first release keep working, so the library keeps its soname.
 set_target_properties(jumpctl-library PROPERTIES OUTPUT_NAME jumpctl EXPORT_NAME jumpctl
-  VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+  VERSION ${PROJECT_VERSION} SOVERSION 0.1)
 
 file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)
 add_executable(jumpctl-cli ${cli_sources})

@@ -7,7 +7,7 @@ from spack_repo.builtin.build_systems.cmake import CMakePackage
 class Jumpctl(CMakePackage):  # type: ignore[misc]
     """Optimal control policies for Markov jump processes."""
 
-    version("0.1.0")
+    version("0.2.0")
 
     depends_on("c", type="build")
     depends_on("cxx", type="build")

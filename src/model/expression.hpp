@@ -34,6 +34,8 @@ class Expression {
   Expression(std::vector<Node> nodes, std::string text, Location where);
 
   [[nodiscard]] double evaluate(const Scope& scope) const { return evaluate(root(), scope); }
+  /// Evaluates the part whose root is the node at `position`.
+  [[nodiscard]] double evaluate(std::size_t position, const Scope& scope) const;
   [[nodiscard]] bool uses(Op op) const;
   [[nodiscard]] bool is_zero() const;
 
@@ -43,8 +45,6 @@ class Expression {
   [[nodiscard]] const Location& where() const { return where_; }
 
  private:
-  [[nodiscard]] double evaluate(std::size_t position, const Scope& scope) const;
-
   std::vector<Node> nodes_{Node{}};
   std::string text_ = "0";
   Location where_;

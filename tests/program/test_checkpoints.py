@@ -15,7 +15,17 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
-from harness import ENVIRONMENT, PROGRAM, command, example, numbers_in, refusal, report, run, settings
+from harness import (
+    ENVIRONMENT,
+    PROGRAM,
+    command,
+    example,
+    numbers_in,
+    refusal,
+    report,
+    run,
+    settings,
+)
 
 HYBRID = [
     "solve",
@@ -202,7 +212,7 @@ def test_another_build_keeps_the_finished_steps_and_none_of_the_work_in_hand(met
     done = subprocess.run([another_build(), *line[1:], "--json"], capture_output=True, text=True)
     assert "saved by another build" in done.stderr
     resumed = json.loads(done.stdout)["parallel"]
-    assert 10**6 / 128 < resumed["grains"] and resumed["jobs"] < straight["jobs"] / 2
+    assert resumed["grains"] > 10**6 / 128 and resumed["jobs"] < straight["jobs"] / 2
     assert numbers_in("r.h5") == numbers_in("straight.h5")
 
 

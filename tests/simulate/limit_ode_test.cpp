@@ -86,6 +86,61 @@ TEST(LimitOde, ReportsAPoleInTheCost) {
   EXPECT_TRUE(refuses([&] { end_of(problem); }, {"p.toml", "X="}));
 }
 
+// Small counts in a large system: X = 20 exp(-t), and Y rises to its threshold and slides there.
+TEST(LimitOde, KeepsSmallCountsExactHoweverLargeNIs) {
+  const Problem problem = network("X = 20\nY = 10",
+                                  {{"X -> 0", "propensity = 'X'"},
+                                   {"0 -> Y", "propensity = 'if(Y < 50, 100, 0)'"},
+                                   {"Y -> 0", "propensity = 20"}},
+                                  {"N=1e9"});
+  for (const double tolerance : {LimitOde::kFine, LimitOde::kCoarse}) {
+    OdePoint end = LimitOde(problem).start();
+    LimitOde(problem, tolerance).run_stage(end, 0, 0);
+    EXPECT_NEAR(end.counts[0], 20 * std::exp(-1), 1000 * tolerance);
+    EXPECT_NEAR(end.counts[1], 50, 50'000 * tolerance);
+  }
+}
+
+// An empty queue with arrivals at 2 and service at 10 is busy for a fifth of the time, whether or
+// not its rate says that service stops at 0, and however large the system.
+TEST(LimitOde, GivesTheUtilisationOfAQueueThatSlidesAtZero) {
+  for (const std::string size : {"N=1", "N=1e9"}) {
+    for (const std::string service :
+         {"propensity = '10 * N'", "propensity = 'if(X > 0, 10 * N, 0)'"}) {
+      const Problem problem = network("X = 0", {{"0 -> X", "rate = 2"}, {"X -> 0", service}},
+                                      {"cost.running=X > 0", size});
+      EXPECT_NEAR(end_of(problem).cost, 0.2, 1e-5) << service << size;
+    }
+  }
+}
+
+// B is served only while A is empty, which is 60% of the time. So B falls from 2 at 6 - 2 a unit of
+// time, and stays at 0 from t = 0.5: the cost is a triangle's area.
+TEST(LimitOde, SlidesAlongTwoBoundsAtOnce) {
+  const OdePoint end = end_of(network("A = 0\nB = 2",
+                                      {{"0 -> A", "rate = 4"},
+                                       {"A -> 0", "propensity = 10"},
+                                       {"0 -> B", "rate = 2"},
+                                       {"B -> 0", "propensity = 'if(A == 0, 10, 0)'"}},
+                                      {"cost.running=B"}));
+  EXPECT_NEAR(end.cost, 0.5, 1e-4);
+}
+
+// X moves at 1000 a unit of time, and each event sets it back. So it ends at 1000 modulo the
+// period.
+TEST(LimitOde, FiresEventsOnEqualitiesWindowsAndBounds) {
+  const auto last_count = [](const std::string& start, const std::string& equation,
+                             const std::string& when) {
+    return end_of(network("X = " + start, {{equation, "propensity = 1000"}},
+                          {"events=[{when='" + when + "',set={X=" + start + "}}]"}))
+        .counts[0];
+  };
+  EXPECT_NEAR(last_count("0", "0 -> X", "X == 300"), 100, 1e-6);
+  EXPECT_NEAR(last_count("0", "0 -> X", "X > 300 and X < 301"), 100, 1e-6);
+  EXPECT_NEAR(last_count("300", "X -> 0", "X == 0"), 200, 1e-4);
+  EXPECT_NEAR(last_count("0", "0 -> X", "X >= 0.75"), 0.25, 1e-6);
+}
+
 // X rises at 30 to its bound, which takes 2/3, and stays there though it goes on losing 10.
 TEST(LimitOde, SlidesAlongABound) {
   const OdePoint end = end_of(

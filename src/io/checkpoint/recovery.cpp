@@ -24,6 +24,12 @@ class Recovery {
     if (!fs::exists(paths_.snapshots)) return rebuild({});
     auto file = std::make_unique<SnapshotFile>(paths_.snapshots);
     const std::optional<SnapshotFile::Header>& header = file->header();
+    if (fs::is_empty(paths_.snapshots)) {
+      notices_.push_back(fmt::format(
+          "the checkpoint {} is empty, so all but the stages in the output is computed again",
+          paths_.snapshots.string()));
+      return rebuild({});
+    }
     if (!header) return migrate_format_1();
     if (header->format > kCheckpointFormatVersion) {
       const std::string cause =
@@ -88,6 +94,7 @@ class Recovery {
         const std::string step = step_of(index, stage);
         if (!file.has(step)) file.add(step, to_snapshot(stage));
         ++stages_kept_;
+        stages_are_fitted_ = stage.fit != nullptr;
       });
     } catch (const InputError&) {
       // Without a sound output, the stages are computed again.
@@ -113,7 +120,7 @@ class Recovery {
     }
     const Format1Rankings rankings = replay_rankings(log, problem, request_.method);
     std::unique_ptr<SnapshotFile> file = rebuild(rankings);
-    if (log.is_sound || !log.is_empty()) describe_migration(rankings);
+    if (!log.is_empty()) describe_migration(rankings);
     return file;
   }
 
@@ -127,20 +134,26 @@ class Recovery {
     if (stages_kept_ > 0)
       kept.push_back(fmt::format("{} finished stage{}", stages_kept_, stages_kept_ > 1 ? "s" : ""));
     if (method != Method::Ode && method != Method::OpenLoop) again.emplace_back("the pilot paths");
-    if (method == Method::Exact || method == Method::Auto) again.emplace_back("any smaller boxes");
-    if (method == Method::Fitted || method == Method::Auto)
+    if (method == Method::Fitted || stages_are_fitted_) {
       again.emplace_back("the earlier rounds of an unfinished fit");
+    } else if (method == Method::Exact || method == Method::Auto) {
+      again.emplace_back("the other boxes, of which a larger one replaces the kept stages");
+    }
     again.emplace_back("the work that was in hand");
+    if (kept.empty()) {
+      kept = {"nothing"};
+      again = {"everything"};
+    }
     notices_.push_back(
-        fmt::format("the checkpoint of format 1 was converted. Kept: {}. Computed again: {}",
-                    kept.empty() ? "nothing" : fmt::format("{}", fmt::join(kept, ", ")),
-                    fmt::join(again, ", ")));
+        fmt::format("the checkpoint {} was converted from format 1. Kept: {}. Computed again: {}",
+                    paths_.snapshots.string(), fmt::join(kept, ", "), fmt::join(again, ", ")));
   }
 
   const CheckpointPaths& paths_;
   const RunRequest& request_;
   std::vector<std::string>& notices_;
   std::size_t stages_kept_ = 0;
+  bool stages_are_fitted_ = false;
 };
 
 }  // namespace

@@ -24,7 +24,7 @@ Blurred step_at(double value) { return {value, value == std::floor(value) ? 0.0 
 
 class SmoothEvaluation {
  public:
-  SmoothEvaluation(const Expression& expression, const Scope& scope, double layer)
+  SmoothEvaluation(const Expression& expression, const Scope& scope, const BoundaryLayer& layer)
       : nodes_(expression.nodes()), scope_(scope), layer_(layer) {}
 
   [[nodiscard]] Blurred value_of(std::size_t position) const {
@@ -36,7 +36,7 @@ class SmoothEvaluation {
       case Op::Time: return {scope_.time};
       case Op::Variable: {
         const double count = scope_.counts[node.index];
-        return {count, layer_ * std::max(count, scope_.size)};
+        return {count, layer_.width_at(node.index, count)};
       }
       case Op::Not: return step_at(1 - truth_of(node.args[0]));
       case Op::And: return step_at(std::min(truth_of(node.args[0]), truth_of(node.args[1])));
@@ -85,7 +85,7 @@ class SmoothEvaluation {
 
   const std::vector<Expression::Node>& nodes_;
   const Scope& scope_;
-  double layer_;
+  const BoundaryLayer& layer_;
 };
 
 }  // namespace
@@ -99,7 +99,8 @@ bool may_jump_with_state(const Expression& expression) {
          std::any_of(expression.nodes().begin(), expression.nodes().end(), can_jump);
 }
 
-double evaluate_smoothly(const Expression& expression, const Scope& scope, double layer) {
+double evaluate_smoothly(const Expression& expression, const Scope& scope,
+                         const BoundaryLayer& layer) {
   return SmoothEvaluation(expression, scope, layer).value_of(expression.root()).value;
 }
 

@@ -4,15 +4,28 @@
 // (Differential Equations with Discontinuous Righthand Sides, 1988).
 #pragma once
 
+#include <algorithm>
+
 #include "model/expression.hpp"
 
 namespace jumpctl::core {
 
+struct BoundaryLayer {
+  double relative_width = 0;
+  std::vector<double>
+      scales;  ///< For each species, the size that a smaller count is taken to have.
+
+  [[nodiscard]] double width_at(std::size_t species, double count) const {
+    return relative_width * std::max(count, scales[species]);
+  }
+};
+
 /// Whether the expression reads a count, and has an operation that can jump.
 bool may_jump_with_state(const Expression& expression);
 
-/// Evaluates with each comparison, floor and ceiling turned into a ramp, as wide as a change of the
-/// counts by the share `layer` of their scale. Outside the ramps the value is the plain one.
-double evaluate_smoothly(const Expression& expression, const Scope& scope, double layer);
+/// Evaluates with each comparison, floor and ceiling turned into a ramp, which the counts cross
+/// with the `layer`. Outside the ramps the value is the plain one.
+double evaluate_smoothly(const Expression& expression, const Scope& scope,
+                         const BoundaryLayer& layer);
 
 }  // namespace jumpctl::core

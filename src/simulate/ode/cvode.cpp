@@ -66,6 +66,7 @@ class Cvode final : public Stepper {
     require_success(CVodeSVtolerances(memory, system.tolerance, y_.get()));
     require_success(CVodeSetUserData(memory, this));
     require_success(CVodeSetLinearSolver(memory, solver_.get(), jacobian_.get()));
+    require_success(CVodeSetJacFn(memory, jacobian));
     require_success(CVodeSetMaxStep(memory, system.max_step));
     require_success(CVodeSetStopTime(memory, system.end));
     // At a kink the step must shrink by many orders at once, which takes more tries than the
@@ -96,6 +97,34 @@ class Cvode final : public Stepper {
     const std::span<double> values = elements_of(derivative);
     static_cast<const Cvode*>(self)->system_.slope(elements_of(y), values, t);
     return std::isfinite(std::accumulate(values.begin(), values.end(), 0.0)) ? 0 : 1;
+  }
+
+  /// CVODE's own forward differences may straddle a kink, take the slope of its flat side, and so
+  /// stall Newton's method. These are far shorter than a boundary layer, and take the steeper side.
+  static int jacobian(double t, N_Vector y, N_Vector derivative, SUNMatrix matrix, void* self,
+                      N_Vector moved, N_Vector forward, N_Vector backward) {
+    const double tolerance = static_cast<const Cvode*>(self)->system_.tolerance;
+    const std::span<const double> here = elements_of(derivative);
+    const std::span<const double> above = elements_of(forward);
+    const std::span<const double> below = elements_of(backward);
+    const std::span<double> point = elements_of(moved);
+    N_VScale(1, y, moved);
+    for (std::size_t j = 0; j < point.size(); ++j) {
+      const double original = point[j];
+      const double step = tolerance * std::max(std::fabs(original), 1.0);
+      point[j] = original + step;
+      slope(t, moved, forward, self);
+      point[j] = original - step;
+      slope(t, moved, backward, self);
+      point[j] = original;
+      // A side on which the slope is not a number never counts as the steeper.
+      const bool goes_back =
+          !std::isfinite(above[j]) || std::fabs(here[j] - below[j]) > std::fabs(above[j] - here[j]);
+      double* column = SUNDenseMatrix_Column(matrix, static_cast<sunindextype>(j));
+      for (std::size_t i = 0; i < point.size(); ++i)
+        column[i] = (goes_back ? here[i] - below[i] : above[i] - here[i]) / step;
+    }
+    return 0;
   }
 
   const OdeSystem& system_;

@@ -2,13 +2,14 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
+
 #include <utility>
 
 #include "model/events.hpp"
 #include "model/laws.hpp"
 #include "simulate/ode/cvode.hpp"
 #include "simulate/ode/dormand_prince.hpp"
+#include "simulate/ode/trigger_watch.hpp"
 
 namespace jumpctl::core {
 namespace {
@@ -17,14 +18,14 @@ namespace {
 constexpr double kTolerancesPerLayer = 500;
 /// Below this many molecules, errors are absolute rather than relative.
 constexpr double kCountScale = 1e-3;
-/// A cost may switch on for a while, which a long step through a quiet state would miss.
+/// A long step through a quiet state could pass over a cost that switches on for a while.
 constexpr double kMinStepsPerInterval = 16;
 /// A fast transient is over within a few thousand steps. If this many cover less than the given
 /// share of the sub-interval, the solution is creeping toward a singularity.
 constexpr std::size_t kStepsPerPaceCheck = 20'000;
 constexpr double kMinShareCovered = 1e-3;
-/// Triggers that change this often in one sub-interval are taken to chatter without end.
-constexpr int kMaxTriggerChanges = 1000;
+/// Triggers that change this often within that share of the sub-interval are taken to chatter.
+constexpr std::size_t kChangesPerPaceCheck = 1000;
 
 /// The explicit method gets about the work that CVODE would take, so neither choice can waste more
 /// than half of the time. CVODE takes some hundred steps and dozens of dense factorisations, each
@@ -57,8 +58,7 @@ class IntervalFlow {
         control_(control),
         interval_(interval),
         path_(path),
-        counts_(problem.species.size()),
-        registers_(field.make_registers()) {
+        counts_(problem.species.size()) {
     system_ = {.slope = [this](auto... arguments) { write_slope(arguments...); },
                .scale = std::vector(counts_.size() + 1, kCountScale),
                .tolerance = tolerance,
@@ -70,14 +70,17 @@ class IntervalFlow {
   double run(std::vector<double>& counts) {
     OdeState state{counts, interval_.from};
     state.y.push_back(0);
+    start_from(state);
     check(state);
-    const double cost_scale =
-        std::fabs(field_.running_cost(counts, state.t, jumps_)) * (interval_.to - interval_.from);
+    const double cost_scale = std::fabs(field_.running_cost(counts, state.t, work_)) * length();
     if (cost_scale > 0) system_.scale.back() = cost_scale;
-    for (int changes = 0; state.t < interval_.to; ++changes) {
-      if (changes == kMaxTriggerChanges)
+    double last_checked = state.t;
+    for (std::size_t changes = 1; state.t < interval_.to; ++changes) {
+      if (changes % kChangesPerPaceCheck == 0 && !keeps_pace(last_checked, state.t)) {
         refuse(problem_.where,
-               "in the limit ODE the events' triggers change without end near t={:g}", state.t);
+               "in the limit ODE the events' triggers change {} times in a moment, near t={:g}",
+               kChangesPerPaceCheck, state.t);
+      }
       run_to_trigger_change(state, counts);
       const std::span<double> reached(state.y.data(), counts.size());
       clamp_to_bounds(problem_, reached);
@@ -88,6 +91,17 @@ class IntervalFlow {
   }
 
  private:
+  [[nodiscard]] double length() const { return interval_.to - interval_.from; }
+
+  [[nodiscard]] bool keeps_pace(double& last_checked, double now) const {
+    return now - std::exchange(last_checked, now) >= kMinShareCovered * length();
+  }
+
+  void start_from(const OdeState& state) {
+    work_ = field_.make_workspace(load_counts(state.y), kTolerancesPerLayer * system_.tolerance,
+                                  length());
+  }
+
   /// The laws only ever see counts within bounds. This returns those of `y`, until the next call.
   State load_counts(std::span<const double> y) {
     std::copy_n(y.begin(), counts_.size(), counts_.begin());
@@ -97,47 +111,41 @@ class IntervalFlow {
 
   void write_slope(std::span<const double> y, std::span<double> slope, double time) {
     const State counts = load_counts(y);
-    field_.drift(counts, jumps_, registers_, slope);
-    slope.back() = field_.running_cost(counts, time, jumps_);
+    field_.drift(counts, work_, slope);
+    slope.back() = field_.running_cost(counts, time, work_);
   }
 
   void check(const OdeState& state) {
     const State counts = load_counts(state.y);
     check_population_limit(problem_, counts);
-    field_.check_rates(counts, registers_);
+    field_.check_rates(counts, work_);
     running_cost(problem_, control_, counts, state.t);
-  }
-
-  [[nodiscard]] bool triggers_differ(State before, State after) const {
-    return any_trigger_differs(problem_, problem_.scope(control_, before, interval_.time),
-                               problem_.scope(control_, after, interval_.time));
   }
 
   /// Stops at the end, or just after the first moment at which a trigger differs from `before`.
   void run_to_trigger_change(OdeState& state, State before) {
-    jumps_ = Jumps::Sharp;
-    if (follow(*make_dormand_prince(system_, state, explicit_step_budget(state.y.size())), state,
-               before))
+    TriggerWatch triggers(problem_, control_, interval_.time, before);
+    work_.smooths_jumps = false;
+    if (follow(*make_dormand_prince(system_, state, explicit_step_budget(state.y.size())), triggers,
+               state))
       return;
     // The system is stiff, or slides along a jump. CVODE needs a Jacobian, which a jump would
     // spoil.
-    if (field_.has_jumps()) jumps_ = Jumps::Smoothed;
-    if (follow(*make_cvode(system_, state), state, before)) return;
+    start_from(state);
+    work_.smooths_jumps = true;
+    if (follow(*make_cvode(system_, state), triggers, state)) return;
     refuse(problem_.where, "the limit ODE cannot be integrated past t={:g}, near the state {}",
            state.t, problem_.describe(load_counts(state.y)));
   }
 
   /// Does the same with one method, and returns false if that gives up first.
-  bool follow(Stepper& stepper, OdeState& state, State before) {
+  bool follow(Stepper& stepper, TriggerWatch& triggers, OdeState& state) {
     double last_checked = state.t;
     for (std::size_t steps = 1; state.t < interval_.to; ++steps) {
-      if (steps % kStepsPerPaceCheck == 0 && state.t - std::exchange(last_checked, state.t) <
-                                                 kMinShareCovered * (interval_.to - interval_.from))
-        return false;
+      if (steps % kStepsPerPaceCheck == 0 && !keeps_pace(last_checked, state.t)) return false;
       const double from = state.t;
       if (!stepper.step(state)) return false;
-      const bool changed = triggers_differ(before, state.y);
-      if (changed) locate_trigger_change(stepper, before, from, state);
+      const bool changed = triggers.find_change(stepper, from, state);
       while (next_time(path_) < state.t)
         add_point(path_, load_counts(stepper.interpolate(next_time(path_))), control_);
       check(state);
@@ -146,28 +154,14 @@ class IntervalFlow {
     return true;
   }
 
-  /// Bisects the last step down to rounding, and leaves `state` on the later side.
-  void locate_trigger_change(const Stepper& stepper, State before, double unchanged,
-                             OdeState& state) const {
-    for (double t = std::midpoint(unchanged, state.t); t != unchanged && t != state.t;
-         t = std::midpoint(unchanged, state.t)) {
-      if (std::vector<double> y = stepper.interpolate(t); triggers_differ(before, y)) {
-        state = {std::move(y), t};
-      } else {
-        unchanged = t;
-      }
-    }
-  }
-
   const Problem& problem_;
   const VectorField& field_;
   std::size_t control_;
   SubInterval interval_;
   OdePath& path_;
   std::vector<double> counts_;
-  std::vector<double> registers_;
+  VectorField::Workspace work_;
   OdeSystem system_;
-  Jumps jumps_ = Jumps::Sharp;
 };
 
 }  // namespace
@@ -176,16 +170,16 @@ LimitOde::LimitOde(const Problem& problem, double tolerance)
     : problem_(problem), tolerance_(tolerance) {
   for (const SubInterval& interval : all_sub_intervals(problem)) {
     for (std::size_t control = 0; control < problem.controls.size(); ++control)
-      fields_[interval.epoch].emplace_back(problem, control, interval.time,
-                                           kTolerancesPerLayer * tolerance);
+      fields_[interval.epoch].emplace_back(problem, control, interval.time);
   }
 }
 
 std::vector<double> LimitOde::drift(std::size_t control, State state, double time) const {
   const VectorField& field = fields_.at(problem_.epoch_at(time))[control];
-  std::vector<double> registers = field.make_registers();
+  VectorField::Workspace work =
+      field.make_workspace(state, kTolerancesPerLayer * tolerance_, /*duration=*/0);
   std::vector<double> slope(state.size());
-  field.drift(state, Jumps::Sharp, registers, slope);
+  field.drift(state, work, slope);
   return slope;
 }
 

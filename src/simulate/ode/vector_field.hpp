@@ -4,46 +4,52 @@
 #include <vector>
 
 #include "model/problem.hpp"
+#include "simulate/ode/boundary_layer.hpp"
 #include "simulate/vm/scalar_program.hpp"
 
 namespace jumpctl::core {
 
-/// Whether jumps in the rates and the cost are spread over the boundary layer.
-enum class Jumps : std::uint8_t { Sharp, Smoothed };
-
 /// Every state that it is given must be within the species' bounds.
 class VectorField {
  public:
-  /// `time` is any within the epoch. A reaction fades out over the share `layer` of a count's scale
-  /// as it nears a bound, since an abrupt stop would make the slope discontinuous. `problem` must
-  /// outlive this.
-  VectorField(const Problem& problem, std::size_t control, double time, double layer);
+  /// What one integration keeps between evaluations.
+  struct Workspace {
+    std::vector<double> registers;
+    BoundaryLayer layer;
+    bool smooths_jumps = false;  ///< Otherwise only the bounds have a layer.
+  };
 
-  /// Whether smoothing could change a rate.
-  [[nodiscard]] bool has_jumps() const { return has_jumps_; }
+  /// `time` is any within the epoch. `problem` must outlive this.
+  VectorField(const Problem& problem, std::size_t control, double time);
 
-  /// The functions below work in these, so that they allocate nothing.
-  [[nodiscard]] std::vector<double> make_registers() const { return laws_.make_registers(); }
+  /// Gives the layer the relative `width`, and scales that suit going on from `state` for
+  /// `duration`.
+  [[nodiscard]] Workspace make_workspace(State state, double width, double duration) const;
 
   /// Writes the change of each count per unit time.
-  void drift(State state, Jumps jumps, std::span<double> registers, std::span<double> slope) const;
-  [[nodiscard]] double running_cost(State state, double time, Jumps jumps) const;
+  void drift(State state, Workspace& work, std::span<double> slope) const;
+  [[nodiscard]] double running_cost(State state, double time, const Workspace& work) const;
 
   /// Throws InputError if a rate is at fault in this state.
-  void check_rates(State state, std::span<double> registers) const;
+  void check_rates(State state, Workspace& work) const;
 
  private:
-  /// Returns a reaction's events per unit time, given the value of its law.
-  [[nodiscard]] double flux(std::size_t index, State state, double law) const;
+  [[nodiscard]] Scope scope(State state) const {
+    return {state, scope_.parameters, scope_.size, scope_.time};
+  }
+  /// Returns a reaction's events per unit time. The laws must have been run on this state.
+  [[nodiscard]] double flux(std::size_t index, State state, const Workspace& work) const;
+  /// Returns the share of the value `law` that is left when the species is at the bound.
+  [[nodiscard]] double share_left_at_bound(std::size_t index, State state, std::size_t species,
+                                           double bound, double law, const Workspace& work) const;
 
   const Problem& problem_;
   std::size_t control_;
   Scope scope_;  ///< It has all but the counts.
-  double layer_;
   ScalarProgram laws_;
   std::vector<double> size_scalings_;
   std::vector<bool> may_jump_;  ///< Only these reactions need the slower, smooth evaluation.
-  bool has_jumps_ = false;
+  bool cost_may_jump_;
 };
 
 /// Rounds a state of the ODE to one of the jump process.
