@@ -246,7 +246,7 @@ def test_the_ode_simulator_prints_the_limit_in_the_usual_columns():
     for row in rows:
         time = float(row["time"])
         exponent = 0.4 * min(time, 1) - 0.2 * max(time - 1, 0)
-        assert float(row["X-mean"]) == pytest.approx(120 * math.exp(exponent), rel=1e-8)
+        assert float(row["X-mean"]) == pytest.approx(120 * math.exp(exponent), rel=1e-7)
         assert row["X-sd"] == "0"
     assert "--method ode" in refusal("solve", BIRTH_DEATH, "--simulator", "ode")
 
@@ -255,7 +255,7 @@ def test_the_ode_simulator_follows_a_feedback_policy():
     """The optimal policy shrinks X from 120 and from 98, and lets it grow from 80."""
     run("solve", BIRTH_DEATH, "-o", "r.h5", "--trajectories", 0)
     last = table("simulate", "r.h5", "--simulator", "ode", "--points", 2)[-1]
-    assert float(last["X-mean"]) == pytest.approx(120 * math.exp(-0.2 - 0.2 + 0.4), rel=1e-8)
+    assert float(last["X-mean"]) == pytest.approx(120 * math.exp(-0.2 - 0.2 + 0.4), rel=1e-7)
 
 
 def test_auto_warns_of_a_given_box_that_most_paths_leave():

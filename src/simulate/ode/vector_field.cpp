@@ -61,7 +61,7 @@ double VectorField::running_cost(State state, double time, const Workspace& work
 
 // A reaction stops at a bound, which would make the slope discontinuous. So whatever is left of its
 // rate there fades out over the layer. A rate that vanishes by itself is not touched.
-double VectorField::flux(std::size_t index, State state, const Workspace& work) const {
+double VectorField::flux(std::size_t index, State state, Workspace& work) const {
   const Reaction& reaction = problem_.reactions[index];
   const double law = work.smooths_jumps && may_jump_[index]
                          ? evaluate_smoothly(reaction.law, scope(state), work.layer)
@@ -83,12 +83,13 @@ double VectorField::flux(std::size_t index, State state, const Workspace& work) 
 }
 
 double VectorField::share_left_at_bound(std::size_t index, State state, std::size_t species,
-                                        double bound, double law, const Workspace& work) const {
+                                        double bound, double law, Workspace& work) const {
   const Reaction& reaction = problem_.reactions[index];
   if (law == 0 || (reaction.mass_action && bound == 0)) return 0;
-  std::vector<double> at_bound(state.begin(), state.end());
+  std::vector<double>& at_bound = work.moved_state;
+  at_bound.assign(state.begin(), state.end());
   at_bound[species] = bound;
-  const double left = work.smooths_jumps
+  const double left = work.smooths_jumps && may_jump_[index]
                           ? evaluate_smoothly(reaction.law, scope(at_bound), work.layer)
                           : reaction.law.evaluate(scope(at_bound));
   const double share = std::fabs(left / law);

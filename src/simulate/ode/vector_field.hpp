@@ -17,6 +17,7 @@ class VectorField {
     std::vector<double> registers;
     BoundaryLayer layer;
     bool smooths_jumps = false;  ///< Otherwise only the bounds have a layer.
+    std::vector<double> moved_state;
   };
 
   /// `time` is any within the epoch. `problem` must outlive this.
@@ -38,10 +39,10 @@ class VectorField {
     return {state, scope_.parameters, scope_.size, scope_.time};
   }
   /// Returns a reaction's events per unit time. The laws must have been run on this state.
-  [[nodiscard]] double flux(std::size_t index, State state, const Workspace& work) const;
+  [[nodiscard]] double flux(std::size_t index, State state, Workspace& work) const;
   /// Returns the share of the value `law` that is left when the species is at the bound.
   [[nodiscard]] double share_left_at_bound(std::size_t index, State state, std::size_t species,
-                                           double bound, double law, const Workspace& work) const;
+                                           double bound, double law, Workspace& work) const;
 
   const Problem& problem_;
   std::size_t control_;

@@ -90,7 +90,7 @@ std::vector<Moments> limit_time_course(const Problem& problem, const Policy& pol
   const auto choose = [&](std::size_t stage, State counts) {
     return policy.decide(stage, nearest_counts(counts)).control;
   };
-  const OdePath path = LimitOde(problem).trace(choose, times);
+  const OdePath path = LimitOde(problem, LimitOde::kMedium).trace(choose, times);
   const std::size_t species = problem.species.size();
   std::vector<Moments> course;
   for (std::size_t point = 0; point < times.size(); ++point) {
