@@ -119,7 +119,7 @@ def growth(result: Path) -> None:
         ("stages, of the same length", "horizon.stages=50", "horizon.end=50"),
     ):
         # Each large run stands between two small ones, which cancels a drift in speed.
-        runs = [(seconds(), seconds(*changes), seconds()) for _ in range(2 * REPEATS + 1)]
+        runs = [(seconds(), seconds(*changes), seconds()) for _ in range(REPEATS)]
         ratios = [2 * large / (before + after) for before, large, after in runs]
         print_row(
             label, f"{statistics.median(ratios):.1f}", f"{min(ratios):.1f} to {max(ratios):.1f}"
@@ -149,7 +149,7 @@ def two_ranks(result: Path) -> None:
     # Each run on two ranks stands between two pairs of lone runs, which cancels a drift in speed.
     ratios = []
     before = side_by_side()
-    for _ in range(3 * REPEATS):
+    for _ in range(REPEATS):
         summary, together = jumpctl(*solve, result, "--checkpoint-every", 1, ranks=2)
         after = side_by_side()
         ratios.append((before + after) / 4 / together)

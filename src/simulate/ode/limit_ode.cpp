@@ -39,7 +39,8 @@ void clamp_to_bounds(const Problem& problem, std::span<double> counts) {
 
 /// Returns the first time of the path that has no counts yet.
 double next_time(const OdePath& path) {
-  return path.controls.size() < path.times.size() ? path.times[path.controls.size()] : kInfinity;
+  if (path.controls.size() == path.times.size()) return kInfinity;
+  return path.times[path.controls.size()];
 }
 
 void add_point(OdePath& path, State counts, std::size_t control) {
