@@ -24,7 +24,7 @@ TOLERANCE = 1e-4
 def compare(path: Path, end: float) -> None:
     command = ("simulate", path, "--simulator", "ode", "--end", end, "--points", POINTS)
     runner = roadrunner.RoadRunner(str(path))
-    runner.integrator.relative_tolerance = 2e-9
+    runner.integrator.relative_tolerance = 1e-8
     names = list(runner.model.getFloatingSpeciesIds())
     runner.integrator.absolute_tolerance = 1e-14
     ours, loading, theirs = [], [], []

@@ -162,6 +162,13 @@ TEST(LimitOde, InterpolatesBetweenItsSteps) {
   }
 }
 
+// The stage ends one rounding error after the rate steps at t = 0.3, so X = 10 * 0.3.
+TEST(LimitOde, CrossesASubIntervalAsShortAsARoundingError) {
+  const Problem problem = network("X = 0", {{"0 -> X", "propensity = 'if(t < 0.3, 10, 20)'"}},
+                                  {"horizon.end=0.30000000000000004"});
+  EXPECT_NEAR(end_of(problem).counts[0], 3, 1e-12);
+}
+
 // X' = X^2 reaches infinity at t = 0.1.
 TEST(LimitOde, ReportsABlowUp) {
   EXPECT_TRUE(refuses([] { end_of(network("X = 10", {{"2 X -> 3 X", "rate = 1"}})); }, {"p.toml"}));

@@ -20,6 +20,9 @@ constexpr double kTolerancesPerLayer = 500;
 constexpr double kCountScale = 1e-3;
 /// A long step through a quiet state could pass over a cost that switches on for a while.
 constexpr double kMinStepsPerInterval = 16;
+/// Two times that differ by rounding make a sub-interval too short to divide. One of at most this
+/// share of its end is taken in one step.
+constexpr double kTimeResolution = 1e-12;
 /// A fast transient is over within a few thousand steps. If this many cover less than the given
 /// share of the sub-interval, the solution is creeping toward a singularity.
 constexpr std::size_t kStepsPerPaceCheck = 20'000;
@@ -60,11 +63,12 @@ class IntervalFlow {
         interval_(interval),
         path_(path),
         counts_(problem.species.size()) {
-    system_ = {.slope = [this](auto... arguments) { write_slope(arguments...); },
-               .scale = std::vector(counts_.size() + 1, kCountScale),
-               .tolerance = tolerance,
-               .end = interval.to,
-               .max_step = (interval.to - interval.from) / kMinStepsPerInterval};
+    system_ = {
+        .slope = [this](auto... arguments) { write_slope(arguments...); },
+        .scale = std::vector(counts_.size() + 1, kCountScale),
+        .tolerance = tolerance,
+        .end = interval.to,
+        .max_step = std::max(length() / kMinStepsPerInterval, kTimeResolution * interval.to)};
   }
 
   /// Returns the integral of the running cost.

@@ -25,10 +25,10 @@ struct OdePath {
 /// Throws InputError if a rate or cost is at fault along the solution, or if there is none.
 class LimitOde {
  public:
-  /// The fine tolerance gives the seven digits of a reported cost. A time course needs one digit
-  /// fewer, which saves a third of the steps, and a search needs only a rough guide.
+  /// The fine tolerance gives the seven digits of a reported cost. A time course needs about five,
+  /// and so fewer steps. A search needs only a rough guide.
   static constexpr double kFine = 2e-10;
-  static constexpr double kMedium = 2e-9;
+  static constexpr double kMedium = 1e-8;
   static constexpr double kCoarse = 1e-6;
 
   using ControlChoice = std::function<std::size_t(std::size_t stage, State counts)>;
