@@ -169,7 +169,7 @@ def test_a_sweep_that_stops_after_every_chunk_still_ends():
         "out",
     ]
     assert stops_until_done(*sweep) > 5
-    assert sorted(os.listdir("out")) == ["N10-ode.h5", "N20-ode.h5", "sweep.csv"]
+    assert sorted(os.listdir("out")) == ["N2-ode.h5", "N4-ode.h5", "sweep.csv"]
 
 
 def test_a_full_disk_and_a_damaged_checkpoint_cost_only_time(uninterrupted):
