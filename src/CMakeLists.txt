@@ -10,7 +10,7 @@ function(jumpctl_layer name)
   set_property(SOURCE ${sources} PROPERTY SKIP_UNITY_BUILD_INCLUSION ON)
 endfunction()
 
-jumpctl_layer(model PUBLIC fmt::fmt)
+jumpctl_layer(model PUBLIC fmt::fmt PRIVATE Boost::headers)
 
 jumpctl_layer(simulate PUBLIC jumpctl-model hwy::hwy PRIVATE Boost::headers cvode)
 target_include_directories(jumpctl-simulate SYSTEM PRIVATE ${RANDOM123_INCLUDE_DIR})
@@ -22,7 +22,14 @@ jumpctl_layer(policy PUBLIC jumpctl-model PRIVATE nanoflann::nanoflann)
 # GCC takes a file that is included like this for a header, and warns of its private types.
 set_property(SOURCE policy/neighbours.cpp PROPERTY SKIP_UNITY_BUILD_INCLUSION ON)
 jumpctl_layer(parallel PUBLIC fmt::fmt PRIVATE Boost::mpi Boost::serialization MPI::MPI_CXX Threads::Threads)
-jumpctl_layer(solve PUBLIC jumpctl-simulate jumpctl-policy jumpctl-parallel PRIVATE Eigen3::Eigen)
+jumpctl_layer(solve PUBLIC jumpctl-simulate jumpctl-policy jumpctl-parallel PRIVATE Boost::headers Eigen3::Eigen)
+
+# This layer is the largest, so it is compiled in two halves that can run side by side.
+set_target_properties(jumpctl-solve PROPERTIES UNITY_BUILD_MODE GROUP)
+get_target_property(solve_sources jumpctl-solve SOURCES)
+set_property(SOURCE ${solve_sources} PROPERTY UNITY_GROUP sampling)
+list(FILTER solve_sources INCLUDE REGEX "/solve/(exact|box|evaluation)/")
+set_property(SOURCE ${solve_sources} PROPERTY UNITY_GROUP exact)
 
 jumpctl_layer(io PUBLIC jumpctl-solve nlohmann_json::nlohmann_json PRIVATE tomlplusplus::tomlplusplus HDF5::HDF5
   PkgConfig::SBML PkgConfig::UTF8PROC)

@@ -1,3 +1,5 @@
+#include <fmt/ranges.h>
+
 #include <nlohmann/json.hpp>
 
 #include "cli/commands.hpp"
@@ -22,6 +24,23 @@ void warn_if_out_of_bounds(const Problem& problem, const std::vector<Query>& que
   }
 }
 
+/// A CSV file keeps the columns that scripts know, so its swayed rows are named in a warning.
+void warn_if_swayed(const Policy& policy, const std::vector<Query>& queries) {
+  constexpr std::size_t kMaxNamed = 10;
+  std::vector<std::string> places;
+  for (const Query& query : queries) {
+    if (policy.decide(query.stage, query.state).swayed) places.push_back(query.where);
+  }
+  if (places.empty()) return;
+  const std::size_t count = places.size();
+  places.resize(std::min(count, kMaxNamed));
+  print_warning(
+      fmt::format("the boundary of the solved states may have swayed {} of these decisions, at "
+                  "{}{}. --json marks each; "
+                  "a larger exact.box settles them",
+                  count, fmt::join(places, ", "), count > kMaxNamed ? " and more" : ""));
+}
+
 Json as_json(const StoredResult& result, const Query& query) {
   const Decision decision = result.policy.decide(query.stage, query.state);
   Json answer{{"stage", query.stage}};
@@ -31,6 +50,7 @@ Json as_json(const StoredResult& result, const Query& query) {
   answer["name"] = result.problem.controls[decision.control].name;
   answer["source"] = name_of(decision.source);
   answer["value"] = decision.value ? Json(*decision.value) : Json();
+  answer["swayed"] = decision.swayed;
   return answer;
 }
 
@@ -39,9 +59,10 @@ void act_once(const Arguments& arguments, const StoredResult& result, const std:
   warn_if_out_of_bounds(result.problem, {query});
   if (arguments.json) return fmt::print("{}\n", to_text(as_json(result, query)));
   const Decision decision = result.policy.decide(query.stage, query.state);
-  fmt::print("control {}: {} (source: {}{})\n", decision.control,
+  fmt::print("control {}: {} (source: {}{}){}\n", decision.control,
              result.problem.controls[decision.control].name, name_of(decision.source),
-             decision.value ? fmt::format(", value: {:.6g}", *decision.value) : "");
+             decision.value ? fmt::format(", value: {:.6g}", *decision.value) : "",
+             decision.swayed ? "; the boundary of the solved states may have swayed this" : "");
 }
 
 void act_on_table(const Arguments& arguments, const StoredResult& result, const std::string& file) {
@@ -56,6 +77,7 @@ void act_on_table(const Arguments& arguments, const StoredResult& result, const 
     for (const Query& query : queries) answers.push_back(as_json(result, query));
     return fmt::print("{}\n", to_text({{"rows", std::move(answers)}}));
   }
+  warn_if_swayed(result.policy, queries);
   const auto print_row = [&](std::size_t row, std::initializer_list<std::string> added) {
     rows[row].cells.insert(rows[row].cells.end(), added);
     fmt::print("{}", csv_line(rows[row].cells));

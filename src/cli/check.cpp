@@ -16,11 +16,11 @@ constexpr double kMegabyte = 1e6;
 
 Json describe_work(const Problem& problem, const Trial& trial, Communicator& comm) {
   Json work{{"events_per_trajectory", trial.events},
-            {"simulator", name_of(trial.choice)},
+            {"simulator", name_of(trial.choice.kind())},
             {"methods", Json::object()}};
   const Simulator simulator(problem, trial.choice);
-  for (const Estimate& estimate :
-       estimate_methods({problem, simulator, comm, Options().seed}, trial.work(trial.choice))) {
+  for (const Estimate& estimate : estimate_methods({problem, simulator, comm, Options().seed},
+                                                   trial.work(trial.choice.kind()))) {
     work["methods"][std::string(name_of(estimate.method))] = {
         {"states", estimate.states},
         {"work", estimate.work},
@@ -69,7 +69,9 @@ void check_command(const Arguments& arguments, Communicator& comm) {
   try {
     const Trial trial = run_trial(problem, Options().seed);
     if (trial.fault) throw InputError(*trial.fault);
-    if (problem.horizon.stages() > 0) report["work"] = describe_work(problem, trial, comm);
+    if (problem.horizon.stages() > 0 && !problem.horizon.outlasts_trajectories() &&
+        trial.work(trial.choice.kind()) < kMaxPathWork)
+      report["work"] = describe_work(problem, trial, comm);
   } catch (const InputError& fault) {
     report["warnings"].push_back(fmt::format("a trial run met a fault: {}", fault.what()));
     print_warning(report["warnings"].back().get<std::string>());

@@ -6,12 +6,13 @@
 #include <nlohmann/json.hpp>
 
 #include "cli/progress_display.hpp"
+#include "io/summary.hpp"
+#include "solve/evaluation/assessment.hpp"
+#include "solve/exact/exact.hpp"
 
 namespace jumpctl::core {
 namespace {
 
-/// A 95% interval reaches this many standard errors to each side.
-constexpr double kNormalQuantile = 1.96;
 /// A longer list would not fit its line.
 constexpr std::size_t kLongestList = 12;
 constexpr std::array<std::pair<const char*, const char*>, 4> kFigureLabels{
@@ -30,17 +31,32 @@ std::string list_of(const Json& array) {
 
 void print_row(std::string_view label, std::string_view cost, std::string_view interval,
                std::string_view controls) {
-  const std::string row = fmt::format("  {:<22}{:<13}{:<24}{}", label, cost, interval, controls);
+  const std::string row = fmt::format("  {:<22}{:<13}{:<23} {}", label, cost, interval, controls);
   fmt::print("{}\n", row.substr(0, row.find_last_not_of(' ') + 1));
+}
+
+/// Rounds outward, to as many digits as it takes to tell the ends apart.
+std::string format_range(Enclosure range) {
+  constexpr int kMinDigits = 6;
+  constexpr int kMaxDigits = 16;
+  const double size = std::max(std::fabs(range.low), std::fabs(range.high));
+  if (size == 0) return "0 to 0";
+  const double leading = std::floor(std::log10(size));
+  const auto digits = static_cast<int>(std::clamp<double>(
+      leading + 1 - std::floor(std::log10(range.high - range.low)), kMinDigits, kMaxDigits));
+  const double unit = std::pow(10, leading + 1 - digits);
+  return fmt::format("{:.{}g} to {:.{}g}", std::floor(range.low / unit) * unit, digits,
+                     std::ceil(range.high / unit) * unit, digits);
 }
 
 void print_cost(std::string_view label, const Json& entry, bool with_controls) {
   if (entry.is_null() || entry.at("cost").is_null()) return;
-  const double cost = entry.at("cost");
-  const double half =
-      entry.at("stderr").is_null() ? 0 : kNormalQuantile * entry.at("stderr").get<double>();
-  print_row(label, fmt::format("{:.6g}", cost),
-            half > 0 ? fmt::format("{:.6g} to {:.6g}", cost - half, cost + half) : "",
+  const auto number = [&](const char* key) {
+    return entry.contains(key) && entry.at(key).is_number() ? entry.at(key).get<double>() : 0;
+  };
+  const CostEstimate cost{number("cost"), number("stderr"), number("bias")};
+  const std::optional<Enclosure> interval = cost.interval();
+  print_row(label, fmt::format("{:.6g}", cost.mean), interval ? format_range(*interval) : "",
             with_controls ? list_of(entry.at("policy")) : "");
 }
 
@@ -48,11 +64,41 @@ void print_fact(std::string_view label, std::string_view text) {
   fmt::print("  {:<22}{}\n", label, text);
 }
 
-void print_facts(const Json& summary, bool has_tables) {
-  if (has_tables) {
-    print_fact("solver's own value", fmt::format("{:.7g}", summary.at("value").get<double>()));
-    print_fact("states by stage", list_of(summary.at("states")));
+void print_bounds(const Json& summary, const Bounds& bounds) {
+  if (std::isfinite(bounds.upper)) {
+    const char* basis = bounds.certified ? "proved" : "not proved";
+    return print_fact(
+        "optimum", std::isfinite(bounds.lower)
+                       ? fmt::format("{} ({})", format_range({bounds.lower, bounds.upper}), basis)
+                       : fmt::format("at most {:.6g} ({})", bounds.upper, basis));
   }
+  if (!std::isfinite(bounds.lower)) return;
+  const double cost = summary.at("cost").is_null() ? NAN : summary.at("cost").get<double>();
+  // A bound that is far below says nothing about the policy.
+  const double gap = (cost - bounds.lower) / std::fabs(bounds.lower);
+  if (!(gap < 1)) return;
+  print_fact(
+      "optimum",
+      fmt::format(
+          "at least {:.6g}{}", bounds.lower,
+          gap > 0 ? fmt::format("; the simulated cost is {:.2g}% above that", 100 * gap) : ""));
+}
+
+/// The policy's cost comes from the exact method if that has bounded it closely.
+bool print_exact_cost(const Json& summary, const Bounds& bounds) {
+  const double value = summary.at("value");
+  if (!(std::fabs(bounds.upper - value) <= kGapTolerance * std::fabs(value))) return false;
+  print_row("exact policy", fmt::format("{:.7g}", std::min(value, bounds.upper)), "", "");
+  return true;
+}
+
+void print_facts(const Json& summary, bool has_tables, bool is_exact) {
+  if (has_tables && !is_exact)
+    print_fact("solver's own value", fmt::format("{:.7g}", summary.at("value").get<double>()));
+  if (has_tables) print_fact("states by stage", list_of(summary.at("states")));
+  if (const Json bias = summary.value("bias", Json());
+      bias.is_number() && bias > 0 && summary.at("simulator") == "tau")
+    print_fact("bias of simulation", fmt::format("about {:.2g}", bias.get<double>()));
   if (const Json& lookups = summary.at("lookups"); has_tables && !lookups.is_null()) {
     const auto percent = [&](const char* source) { return 100 * lookups.at(source).get<double>(); };
     print_fact("decisions", fmt::format("{:.1f}% table, {:.1f}% near, {:.1f}% open loop",
@@ -84,10 +130,13 @@ void print_summary(const Json& summary, const Arguments& arguments) {
   const bool has_tables = summary.at("states").at(0) > 0;
   fmt::print("{}, N={}\n", summary.at("name").get<std::string>(), summary.at("N").dump());
   print_row("", "cost", "95% interval", "controls");
-  print_cost(method + " policy", summary, !has_tables);
+  const Bounds bounds = bounds_in(summary);
+  const bool is_exact = print_exact_cost(summary, bounds);
+  print_cost(is_exact ? "the same, simulated" : method + " policy", summary, !has_tables);
   print_cost("best open loop", summary.at("open_loop"), true);
   print_cost("limit ODE", summary.at("ode"), true);
-  print_facts(summary, has_tables);
+  print_bounds(summary, bounds);
+  print_facts(summary, has_tables, is_exact);
 }
 
 void print_note(std::string_view text) { fmt::print(stderr, "note: {}\n", text); }

@@ -33,6 +33,11 @@ Json describe(const Profile& profile) {
           {"serial_shares", serial_shares}};
 }
 
+Json describe_interval(const CostEstimate& cost) {
+  const std::optional<Enclosure> interval = cost.interval();
+  return interval ? Json{interval->low, interval->high} : Json();
+}
+
 Json describe_best(const Ranking& ranking) {
   if (ranking.entries.empty()) return nullptr;
   Json best = describe(ranking.best());
@@ -46,14 +51,22 @@ Json summarise(const Run& run, const Solution& solution, double seconds) {
   Json summary{{"name", run.problem.name},
                {"method", name_of(solution.method)},
                {"N", json_number(run.problem.size)}};
-  summarise_evaluation(summary, run, solution.evaluation, seconds);
+  summarise_evaluation(summary, run, solution.assessment, seconds);
+  summarise_bounds(summary, solution.bounds);
   summary["value"] = solution.value;
   summary["policy"] = solution.policy.open_loop;
   for (const RankedSequence& entry :
        (solution.method == Method::Ode ? solution.ode : solution.open_loop).entries) {
     if (summary["ranking"].size() < kRankingLength) summary["ranking"].push_back(describe(entry));
   }
+  if (!summary.contains("ranking")) summary["ranking"] = Json::array();
   summary["open_loop"] = describe_best(solution.open_loop);
+  if (!solution.open_loop.entries.empty()) {
+    const Moments& cost = solution.open_loop.best().cost;
+    summary["open_loop"]["bias"] = solution.open_loop_check.bias;
+    summary["open_loop"]["interval"] =
+        describe_interval({cost.mean, cost.standard_error(), solution.open_loop_check.bias});
+  }
   summary["ode"] = describe_best(solution.ode);
   for (const StageTable& table : solution.policy.tables)
     summary["states"].push_back(table.states->size());
@@ -69,19 +82,39 @@ Json summarise(const Run& run, const Solution& solution, double seconds) {
   return summary;
 }
 
+void summarise_bounds(Json& summary, const Bounds& bounds) {
+  const auto bound = [](double value) { return std::isfinite(value) ? Json(value) : Json(); };
+  summary["lower_bound"] = bound(bounds.lower);
+  summary["upper_bound"] = bound(bounds.upper);
+  summary["certified"] = bounds.certified;
+}
+
+Bounds bounds_in(const Json& summary) {
+  const auto bound = [&](const char* key, double unknown) {
+    return summary.contains(key) && summary.at(key).is_number() ? summary.at(key).get<double>()
+                                                                : unknown;
+  };
+  return {bound("lower_bound", -kInfinity), bound("upper_bound", kInfinity),
+          summary.value("certified", false)};
+}
+
 void summarise_evaluation(Json& summary, const Run& run,
-                          const std::optional<Evaluation>& evaluation, double seconds) {
+                          const std::optional<Assessment>& assessment, double seconds) {
+  const Evaluation* evaluation = assessment ? &assessment->plain : nullptr;
   summary["seed"] = run.seed;
   summary["ranks"] = run.comm.size();
   summary["seconds"] = seconds;
   summary["parallel"] = describe(run.comm.profile());
-  summary["simulator"] = name_of(run.simulator.kind());
+  summary["simulator"] = name_of(assessment ? assessment->simulator : run.simulator.kind());
   summary["kernels"] = run.simulator.kernel();
-  summary["trajectories"] = json_number(evaluation ? evaluation->cost.count : 0);
-  for (const char* key : {"cost", "stderr", "lookups", "mean_step"}) summary[key] = nullptr;
-  if (!evaluation) return;
-  summary["cost"] = evaluation->cost.mean;
-  if (evaluation->cost.count > 1) summary["stderr"] = evaluation->cost.standard_error();
+  summary["trajectories"] = json_number(assessment ? evaluation->cost.count : 0);
+  for (const char* key : {"cost", "stderr", "bias", "interval", "lookups", "mean_step"})
+    summary[key] = nullptr;
+  if (!assessment) return;
+  summary["cost"] = assessment->cost.mean;
+  if (evaluation->cost.count > 1) summary["stderr"] = assessment->cost.standard_error;
+  summary["bias"] = assessment->cost.bias;
+  summary["interval"] = describe_interval(assessment->cost);
   for (std::size_t source = 0; source < kSourceNames.size(); ++source) {
     summary["lookups"][std::string(kSourceNames.at(source))] = evaluation->lookups.at(source);
   }

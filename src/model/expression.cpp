@@ -16,6 +16,30 @@ bool Expression::is_zero() const {
   return nodes_.back().op == Op::Constant && nodes_.back().value == 0;
 }
 
+std::vector<bool> Expression::nodes_that_read(Op leaf) const {
+  std::vector<bool> reads;
+  for (const Node& node : nodes_) {
+    bool found = node.op == leaf;
+    for (std::size_t i = 0; i < arity(node.op); ++i) found = found || reads[node.args.at(i)];
+    reads.push_back(found);
+  }
+  return reads;
+}
+
+std::set<std::size_t> Expression::parameters_under(
+    const std::vector<std::size_t>& positions) const {
+  std::vector<bool> needed(nodes_.size());
+  for (const std::size_t position : positions) needed[position] = true;
+  std::set<std::size_t> parameters;
+  for (std::size_t position = nodes_.size(); position-- > 0;) {
+    const Node& node = nodes_[position];
+    if (!needed[position]) continue;
+    if (node.op == Op::Parameter) parameters.insert(node.index);
+    for (std::size_t i = 0; i < arity(node.op); ++i) needed[node.args.at(i)] = true;
+  }
+  return parameters;
+}
+
 double Expression::evaluate(std::size_t position, const Scope& scope) const {
   const Node& node = nodes_[position];
   const auto argument = [&](std::size_t i) { return evaluate(node.args[i], scope); };

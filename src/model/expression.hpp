@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <set>
 #include <span>
 #include <string>
 #include <vector>
@@ -38,6 +39,11 @@ class Expression {
   [[nodiscard]] double evaluate(std::size_t position, const Scope& scope) const;
   [[nodiscard]] bool uses(Op op) const;
   [[nodiscard]] bool is_zero() const;
+  /// For each node, whether it depends on a leaf of the kind `leaf`.
+  [[nodiscard]] std::vector<bool> nodes_that_read(Op leaf) const;
+  /// The parameters that the nodes at `positions` depend on.
+  [[nodiscard]] std::set<std::size_t> parameters_under(
+      const std::vector<std::size_t>& positions) const;
 
   [[nodiscard]] const std::vector<Node>& nodes() const { return nodes_; }
   [[nodiscard]] std::size_t root() const { return nodes_.size() - 1; }

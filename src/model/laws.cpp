@@ -89,10 +89,10 @@ void refuse_propensity(const Problem& problem, const Reaction& reaction, std::si
 void check_population_limit(const Problem& problem, State state) {
   for (std::size_t s = 0; s < state.size(); ++s) {
     if (state[s] <= limits::kCount) continue;
-    refuse(problem.species[s].where,
-           "the population of {} explodes: it passed the limit of {:g}; check its rates, or give "
-           "it a 'max'",
-           quote(problem.species[s].name), limits::kCount);
+    throw Explosion(fmt::format(
+        "{}: the population of {} explodes: it passed the limit of {:g}; check its rates, or give "
+        "it a 'max'",
+        problem.species[s].where, quote(problem.species[s].name), limits::kCount));
   }
 }
 

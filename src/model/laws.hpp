@@ -7,6 +7,12 @@
 
 namespace jumpctl::core {
 
+/// A population has grown past `limits::kCount`, or without bound in a finite time.
+class Explosion : public InputError {
+ public:
+  using InputError::InputError;
+};
+
 /// The factor N^(1-m) in the propensity of a mass-action reaction that consumes m molecules.
 double size_scaling(const Problem& problem, const Reaction& reaction);
 
@@ -25,7 +31,7 @@ double terminal_cost(const Problem& problem, State state);
 [[noreturn]] void refuse_propensity(const Problem& problem, const Reaction& reaction,
                                     std::size_t control, State state, double value);
 
-/// Refuses a state in which a population has grown past `limits::kCount`.
+/// Throws Explosion if a population has grown past `limits::kCount`.
 void check_population_limit(const Problem& problem, State state);
 
 /// Refuses a sum of costs whose size is past `limits::kCost`.

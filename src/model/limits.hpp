@@ -21,6 +21,8 @@ inline constexpr std::size_t kEvents = 1'000;
 inline constexpr std::size_t kStateTriggers = 50;
 /// The number of times at which a rate or a trigger steps. Each needs its own compiled kernels.
 inline constexpr std::size_t kTimeSteps = 2'000;
+/// The number of times at which the running cost steps, beyond which it is sampled in time instead.
+inline constexpr std::size_t kCostSteps = 20'000;
 inline constexpr std::size_t kSpecies = 2'000;
 inline constexpr std::size_t kParameters = 20'000;
 inline constexpr std::size_t kReactions = 10'000;
@@ -33,6 +35,10 @@ inline constexpr std::int64_t kOrder = 100;
 inline constexpr double kCount = 1e15;
 /// A trajectory's cost is bounded so that its square, summed over `kTrajectories`, cannot overflow.
 inline constexpr double kCost = 1e140;
+/// This stands for the infinite cost of an explosion, where a number must stay finite. Any mean
+/// that contains it is past `kMaxFiniteCost`.
+inline constexpr double kExplosionCost = 1e135;
+inline constexpr double kMaxFiniteCost = 1e110;
 inline constexpr std::uint64_t kTrajectories = 1'000'000'000'000;
 /// The states of one stage's table.
 inline constexpr std::size_t kStates = 20'000'000;

@@ -48,6 +48,7 @@ constexpr std::size_t arity(Op op) {
   return op < Op::If ? 2 : 3;
 }
 
+constexpr bool compares(Op op) { return op >= Op::Less && op <= Op::NotEqual; }
 constexpr bool yields_truth(Op op) { return op == Op::Not || (op >= Op::Less && op <= Op::Or); }
 
 /// True is 1 and false is 0. Min and Max pass a NaN on, so that they cannot hide a fault.

@@ -99,8 +99,9 @@ struct Problem {
   Settings settings;
   std::vector<std::string> notes;  ///< How its files were read, where there was a choice.
 
-  // `lay_out_time` derives these two.
+  // `lay_out_time` derives these three.
   std::vector<Epoch> epochs{Epoch{}};
+  std::vector<double> cost_steps;  ///< The times within stages at which the running cost steps.
   std::vector<double> start_after_events;  ///< Empty unless an event moves the start.
 
   [[nodiscard]] std::vector<double> start() const;

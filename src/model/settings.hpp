@@ -16,6 +16,10 @@ struct SimulatorSettings {
   std::uint64_t max_steps = 20'000'000;  ///< The limit for one trajectory in one stage.
 };
 
+struct SolverSettings {
+  bool drop_bystanders = true;
+};
+
 struct OpenLoopSettings {
   std::optional<std::uint64_t> trajectories;
   bool race = true;
@@ -49,7 +53,7 @@ struct FeedbackSettings {
 
 struct ExactSettings {
   DensityBox box;
-  double max_seconds = 1800;  ///< A box whose estimated time is longer is not solved.
+  double max_seconds = 1800;  ///< The states stop growing at this estimated time.
 };
 
 struct FittedSettings {
@@ -60,6 +64,7 @@ struct FittedSettings {
 
 struct Settings {
   SimulatorSettings simulator;
+  SolverSettings solver;
   OpenLoopSettings open_loop;
   HybridSettings hybrid;
   FeedbackSettings feedback;

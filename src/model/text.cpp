@@ -1,5 +1,7 @@
 #include "model/text.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <charconv>
 #include <cmath>
@@ -73,6 +75,13 @@ double snap_to_whole(double value) {
   const double whole = std::round(value) + 0.0;  // Not -0.
   const double error = std::min(kRounding * std::max(std::fabs(whole), 1.0), kLargestError);
   return std::fabs(value - whole) <= error ? whole : value;
+}
+
+double snap_to_decimal(double value) {
+  // A product and a quotient of rounded numbers stay within this relative error.
+  constexpr double kRoundingErrors = 1e-15;
+  const double decimal = parse_number(fmt::format("{:.10g}", value)).value_or(value);
+  return std::fabs(decimal - value) <= kRoundingErrors * std::fabs(value) ? decimal : value;
 }
 
 }  // namespace jumpctl::core

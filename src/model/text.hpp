@@ -28,4 +28,7 @@ std::optional<double> parse_number(std::string_view text);
 /// other unchanged.
 double snap_to_whole(double value);
 
+/// The same for a decimal of up to ten digits, such as 0.29999999999999993.
+double snap_to_decimal(double value);
+
 }  // namespace jumpctl::core

@@ -68,7 +68,7 @@ class StepFinder {
       return stepped;
     }
     meet(a, b);
-    if (op >= Op::Less && op <= Op::NotEqual) return stepped;
+    if (compares(op)) return stepped;
     if (op == Op::Min || op == Op::Max) return kept(stepped.offset == now(a) ? a : b);
     if (op == Op::Abs) return scaled(a, Op::Multiply, now(a) < 0 ? -1 : 1);
     fail();

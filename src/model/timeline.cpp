@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <set>
 
+#include "model/cost_steps.hpp"
 #include "model/events.hpp"
 #include "model/limits.hpp"
 #include "model/time_steps.hpp"
@@ -134,10 +135,7 @@ class TimelineBuilder {
   std::vector<Epoch> epochs_;
 };
 
-}  // namespace
-
-void lay_out_time(Problem& problem) {
-  check_events(problem);
+void lay_out_epochs(Problem& problem) {
   const std::vector<const Expression*> timed = timed_expressions(problem);
   if (timed.empty()) return;
   problem.start_after_events.clear();
@@ -152,7 +150,7 @@ void lay_out_time(Problem& problem) {
   if (start != problem.start()) problem.start_after_events = std::move(start);
 }
 
-std::vector<SubInterval> sub_intervals(const Problem& problem, double from, double to) {
+std::vector<SubInterval> split_by_epoch(const Problem& problem, double from, double to) {
   std::vector<SubInterval> intervals;
   const std::size_t last = problem.epoch_at(to);
   for (std::size_t e = problem.epoch_at(from); e <= last; ++e) {
@@ -163,10 +161,51 @@ std::vector<SubInterval> sub_intervals(const Problem& problem, double from, doub
   return intervals;
 }
 
+}  // namespace
+
+void lay_out_time(Problem& problem) {
+  check_events(problem);
+  lay_out_epochs(problem);
+  problem.cost_steps = find_cost_steps(problem);
+}
+
+std::vector<SubInterval> sub_intervals(const Problem& problem, double from, double to) {
+  const std::vector<double>& steps = problem.cost_steps;
+  std::vector<SubInterval> intervals;
+  for (SubInterval rest : split_by_epoch(problem, from, to)) {
+    for (auto step = std::upper_bound(steps.begin(), steps.end(), rest.from);
+         step != steps.end() && *step < rest.to; ++step) {
+      intervals.push_back(rest);
+      intervals.back().to = rest.from = *step;
+      rest.enters = false;
+    }
+    intervals.push_back(rest);
+  }
+  return intervals;
+}
+
 std::vector<SubInterval> all_sub_intervals(const Problem& problem) {
   const std::vector<double>& times = problem.horizon.times;
-  return times.empty() ? sub_intervals(problem, 0, 0)
-                       : sub_intervals(problem, times.front(), times.back());
+  return times.empty() ? split_by_epoch(problem, 0, 0)
+                       : split_by_epoch(problem, times.front(), times.back());
+}
+
+std::vector<std::span<const double>> parameter_sets(const Problem& problem,
+                                                    const Expression& expression) {
+  const std::set<std::size_t> read = expression.parameters_under({expression.root()});
+  std::set<std::vector<double>> seen;
+  std::vector<std::span<const double>> sets;
+  for (const SubInterval& interval : all_sub_intervals(problem)) {
+    for (std::size_t control = 0; control < problem.controls.size(); ++control) {
+      const std::span<const double> parameters =
+          problem.scope(control, {}, interval.time).parameters;
+      std::vector<double> values;
+      values.reserve(read.size());
+      for (const std::size_t parameter : read) values.push_back(parameters[parameter]);
+      if (seen.insert(std::move(values)).second) sets.push_back(parameters);
+    }
+  }
+  return sets;
 }
 
 }  // namespace jumpctl::core

@@ -6,12 +6,13 @@
 
 namespace jumpctl::core {
 
-/// Sets the problem's epochs, from time 0 to the end of its horizon, and fires the events of time
-/// 0. Throws InputError for events or rates under which the counts alone would not be the whole
-/// state.
+/// Sets the problem's epochs and the steps of its cost, from time 0 to the end of its horizon, and
+/// fires the events of time 0. Throws InputError for events or rates under which the counts alone
+/// would not be the whole state.
 void lay_out_time(Problem& problem);
 
-/// The part of an interval that lies in one epoch. It may have no length.
+/// A part of an interval that lies in one epoch, and in which the running cost does not step. It
+/// may have no length.
 struct SubInterval {
   double from = 0;
   double to = 0;
@@ -23,7 +24,13 @@ struct SubInterval {
 /// An event on `t >= T` fires in the interval that ends at T, and one on `t > T` in the next.
 std::vector<SubInterval> sub_intervals(const Problem& problem, double from, double to);
 
-/// The sub-intervals of the whole horizon, or of time 0 alone if the problem has no horizon.
+/// One sub-interval for each epoch of the horizon, whatever the cost does, or that of time 0 if the
+/// problem has no horizon.
 std::vector<SubInterval> all_sub_intervals(const Problem& problem);
+
+/// The parameters under each control and in each epoch, but only once for those that give
+/// `expression` the same values.
+std::vector<std::span<const double>> parameter_sets(const Problem& problem,
+                                                    const Expression& expression);
 
 }  // namespace jumpctl::core

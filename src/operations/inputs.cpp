@@ -50,8 +50,10 @@ Method parse_method(std::string_view name, const Location& where) {
   return static_cast<Method>(found - kMethodNames.begin());
 }
 
-Simulator make_simulator(const Problem& problem, const Options& options) {
-  if (options.simulator == "auto") return {problem, run_trial(problem, options.seed).choice};
+namespace {
+
+Stepping choose_stepping(const Problem& problem, const Options& options) {
+  if (options.simulator == "auto") return run_trial(problem, options.seed).choice;
   for (const SimulatorKind kind : {SimulatorKind::Ssa, SimulatorKind::Tau}) {
     if (options.simulator == name_of(kind)) return {problem, kind};
   }
@@ -59,6 +61,21 @@ Simulator make_simulator(const Problem& problem, const Options& options) {
     refuse("--simulator", "only simulate takes ode; to solve for the limit ODE, use --method ode");
   refuse("--simulator", "{}",
          unknown_name("simulator", options.simulator, {"ssa", "tau", "ode", "auto"}));
+}
+
+}  // namespace
+
+Simulator make_simulator(const Problem& problem, const Options& options) {
+  return {problem, choose_stepping(problem, options)};
+}
+
+Simulator make_patient_simulator(const Problem& problem, const Options& options) {
+  // A path of this many steps takes about a minute.
+  constexpr double kExtendedSteps = 2e9;
+  Stepping stepping = choose_stepping(problem, options);
+  if (problem.settings.simulator.max_steps == SimulatorSettings().max_steps)
+    stepping.extended_steps = kExtendedSteps;
+  return {problem, stepping};
 }
 
 }  // namespace jumpctl::core

@@ -24,5 +24,8 @@ Method parse_method(std::string_view name, const Location& where);
 /// Returns the stochastic simulator that `options` name, or for "auto" the one that a trial
 /// chooses.
 Simulator make_simulator(const Problem& problem, const Options& options);
+/// The same for a command that simulates a known number of paths. Unless the user has changed the
+/// step limit, a long path may pass it as long as its end is in sight.
+Simulator make_patient_simulator(const Problem& problem, const Options& options);
 
 }  // namespace jumpctl::core

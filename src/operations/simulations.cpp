@@ -3,6 +3,7 @@
 #include "operations/inputs.hpp"
 #include "operations/operations.hpp"
 #include "solve/evaluation/time_course.hpp"
+#include "solve/verdict.hpp"
 
 namespace jumpctl::core {
 namespace {
@@ -18,7 +19,7 @@ std::vector<Moments> sample_course(Communicator& comm, const Problem& network, c
                                    const std::vector<double>& times, const Options& options) {
   if (options.simulator == "ode") return limit_time_course(network, policy, times);
   require_trajectories(options);
-  const Simulator simulator = make_simulator(network, options);
+  const Simulator simulator = make_patient_simulator(network, options);
   return time_course({network, simulator, comm, options.seed}, policy, times, options.trajectories);
 }
 
@@ -32,14 +33,16 @@ Json evaluate_file(Communicator& comm, const std::filesystem::path& result,
   const Simulator simulator = make_simulator(stored.problem, options);
   const Run run{stored.problem, simulator, comm, options.seed};
   comm.progress().begin("evaluation");
-  const Evaluation evaluation = evaluate(run, stored.policy, options.trajectories);
+  const Assessment assessment = assess(run, stored.policy, options.trajectories);
 
   Json summary = Json::parse(stored.summary);
-  summarise_evaluation(summary, run, evaluation, stopwatch.seconds());
+  Solution verdict{.bounds = bounds_in(summary)};
+  weigh_assessment(assessment, verdict);
+  summarise_evaluation(summary, run, assessment, stopwatch.seconds());
+  summarise_bounds(summary, verdict.bounds);
   summary["timings"] = comm.progress().take_timings();
-  summary["warnings"] = Json::array();
-  if (const auto warning = heavy_tail_warning(evaluation.cost))
-    summary["warnings"].push_back(*warning);
+  summary["notes"] = verdict.notes;
+  summary["warnings"] = verdict.warnings;
   return summary;
 }
 

@@ -60,6 +60,7 @@ double LocalFit::predict(State state, std::span<double> q) const {
     total += closeness * closeness;
   }
   for (double& value : q) value /= total;
+  if (polynomials_.omitted) polynomials_.omitted->add_to(state, q);
   return nearest;
 }
 

@@ -3,10 +3,12 @@
 // modified Shepard method of Franke and Nielson (Int. J. Numer. Methods Eng. 15, 1691, 1980).
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "policy/feature_map.hpp"
 #include "policy/neighbours.hpp"
+#include "policy/stage_costs.hpp"
 #include "policy/state_set.hpp"
 
 namespace jumpctl::core {
@@ -18,6 +20,8 @@ struct LocalPolynomials {
   /// For each state, how far the data of its fit extend. Beyond that its quadratic terms are
   /// damped to grow only linearly, since they extrapolate badly.
   std::vector<double> bandwidths;
+  /// The stage cost, if the polynomials leave it out and it is added to them.
+  std::optional<StageCosts> omitted;
 };
 
 class LocalFit {

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <array>
 #include <cstdint>
+#include <map>
 #include <optional>
 #include <string_view>
 #include <vector>
@@ -25,6 +26,7 @@ struct Decision {
   std::size_t control = 0;
   Source source = Source::OpenLoop;
   std::optional<double> value;  ///< The solver's cost-to-go; the open loop has none.
+  bool swayed = false;          ///< The boundary of the solved states may have swayed it.
 };
 
 /// A state in its stage's table takes the table's control. Any other takes that of the nearest
@@ -34,6 +36,12 @@ struct Policy {
   Sequence open_loop;
   std::vector<StageTable> tables;  ///< None, one for each stage, or one that serves all stages.
   double radius = 0;               ///< In counts, or in feature space if there is a fit.
+  /// The species that no decision depends on, each with the count at which the tables hold it.
+  std::map<std::size_t, double> ignored;
+
+  /// Ignores those of the `species` that every table holds at the `start`.
+  void ignore(const std::vector<std::size_t>& species, State start);
+  [[nodiscard]] std::vector<std::size_t> ignored_species() const;
 
   /// Both treat a stage past the last as the last.
   [[nodiscard]] const StageTable& table(std::size_t stage) const {

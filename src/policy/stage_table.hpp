@@ -35,6 +35,9 @@ struct StageTable {
   std::vector<double> value;
   std::vector<std::uint32_t> policy;
   std::shared_ptr<const LocalFit> fit;  ///< Only the fitted method has one.
+  /// Whether the boundary of the states may have swayed each decision. Only the exact method says,
+  /// and only if paths can leave its states.
+  std::vector<bool> swayed;
 };
 
 /// Takes the minimum over the controls. Values that tie with it are made equal to it, so that the

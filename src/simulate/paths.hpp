@@ -14,17 +14,17 @@ using PathIndex = std::uint32_t;
 
 struct Path {
   StreamKey key;
-  double cost = 0;    ///< The discounted cost of the completed stages.
+  double cost = 0;    ///< The discounted cost so far.
   double events = 0;  ///< The events that the SSA simulated one by one.
   double leaps = 0;
   double leapt_events = 0;  ///< The expected number of events within those leaps.
 
-  // The rest describes the interval that is being simulated.
+  // The rest describes the stage and the interval that are being simulated.
   Stream stream{};
   std::size_t control = 0;
-  double left = 0;     ///< The time that remains.
-  double running = 0;  ///< The integral of the running cost, not discounted.
-  double steps = 0;
+  double left = 0;      ///< The time that remains.
+  double running = 0;   ///< The integral of the running cost, not discounted.
+  double steps = 0;     ///< In this stage.
   double pause_at = 0;  ///< The value of `steps` at which the kernel hands the path back.
 };
 

@@ -2,47 +2,65 @@
 // falls back on the SSA wherever a leap would be too short. See docs/theory/simulators.md.
 #pragma once
 
-#include <cstdint>
 #include <map>
 #include <span>
-#include <string_view>
 #include <vector>
 
+#include "model/limits.hpp"
 #include "model/timeline.hpp"
 #include "simulate/kernels/sparse_ssa.hpp"
 #include "simulate/paths.hpp"
+#include "simulate/stepping.hpp"
 
 namespace jumpctl::core {
 
-enum class SimulatorKind : std::uint8_t { Ssa, Tau };
-
-inline std::string_view name_of(SimulatorKind kind) {
-  return kind == SimulatorKind::Ssa ? "ssa" : "tau";
-}
-
 using Members = std::span<const PathIndex>;
 
+/// A path has taken more steps in one stage than it may.
+class StepLimit : public InputError {
+ public:
+  StepLimit(const std::string& message, PathIndex which, double when)
+      : InputError(message), path(which), time(when) {}
+
+  PathIndex path;
+  double time;
+};
+
+/// Whether `Simulator::run_stage` has ended the path because a population passed its limit.
+inline bool has_exploded(const Path& path) { return path.cost >= limits::kExplosionCost / 2; }
+
 /// A path's result depends on its key, its state and the controls, and not on the rest of its
-/// batch. Throws InputError if a path meets a faulty rate or cost, or explodes.
+/// batch. Throws InputError if a path meets a faulty rate or cost, or takes too many steps.
 class Simulator {
  public:
   /// `problem` must outlive the simulator. A leap could pass over a trigger, so a problem with
-  /// state-triggered events gets the SSA, whatever the `kind`.
-  Simulator(const Problem& problem, SimulatorKind kind);
+  /// state-triggered events gets the SSA, whatever the `stepping`.
+  Simulator(const Problem& problem, const Stepping& stepping);
+  Simulator(const Problem& problem, SimulatorKind kind) : Simulator(problem, {problem, kind}) {}
 
-  /// Takes paths through a whole stage, and adds its discounted cost to theirs.
+  /// Takes paths through a whole stage, and adds its discounted cost to theirs. A path that
+  /// explodes stays where it is from then on, at the cost `limits::kExplosionCost`.
   void run_stage(PathBatch& batch, Members members, std::size_t control, std::size_t stage) const;
 
   /// Adds the discounted terminal cost.
   void finish(PathBatch& batch, Members members) const;
 
-  /// Simulates any interval on the paths' current random streams, and sets `running` to the
-  /// integral of each one's running cost.
-  void advance(PathBatch& batch, Members members, std::size_t control, double from,
-               double to) const;
+  // These three make up `run_stage`, for callers that look at the paths within a stage.
+
+  /// Opens the stage's random streams, and starts counting its steps.
+  static void begin_stage(PathBatch& batch, Members members, std::size_t stage);
+  void pay_stage_cost(PathBatch& batch, Members members, std::size_t control,
+                      std::size_t stage) const;
+  /// Simulates a part of `stage`, and adds its discounted running cost.
+  void advance(PathBatch& batch, Members members, std::size_t control, std::size_t stage,
+               double from, double to) const;
+
+  /// Throws Explosion if any path has exploded.
+  void refuse_explosions(const PathBatch& batch) const;
 
   [[nodiscard]] const Problem& problem() const { return problem_; }
-  [[nodiscard]] SimulatorKind kind() const { return kind_; }
+  [[nodiscard]] const Stepping& stepping() const { return stepping_; }
+  [[nodiscard]] SimulatorKind kind() const { return stepping_.kind(); }
 
   /// The kernel that runs the SSA under control 0: the name of an instruction set, or "sparse".
   [[nodiscard]] std::string kernel() const {
@@ -55,14 +73,20 @@ class Simulator {
     std::optional<SparsePlan> sparse;
     std::optional<LeapPlan> leaping;
   };
+  /// A sub-interval, and what holds throughout it.
+  struct Segment {
+    std::size_t control;
+    std::size_t stage;
+    SubInterval interval;
+  };
 
-  void run_sub_interval(PathBatch& batch, Members members, std::size_t control,
-                        const SubInterval& interval) const;
-  [[noreturn]] void explain_fault(const PathBatch& batch, PathIndex index, std::size_t control,
-                                  const SubInterval& interval) const;
+  void run_segment(PathBatch& batch, std::vector<PathIndex> pending, const Segment& segment) const;
+  void check_steps(const PathBatch& batch, PathIndex index, const Segment& segment) const;
+  [[noreturn]] void explain_fault(const PathBatch& batch, PathIndex index,
+                                  const Segment& segment) const;
 
   const Problem& problem_;
-  SimulatorKind kind_;
+  Stepping stepping_;
   std::map<std::size_t, std::vector<Plans>> plans_;  ///< By epoch, then control.
 };
 

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <array>
+#include <cmath>
 #include <cstdint>
 
 namespace jumpctl::core {
@@ -19,6 +20,10 @@ enum class Purpose : std::uint64_t {
   Search = 8,
   Exploration = 9,
   Comparison = 10,
+  Continuation = 11,
+  Splitting = 12,
+  Resampling = 13,
+  LeapBias = 14,
 };
 
 /// Identifies one trajectory. The control is left out, so that controls are compared on common
@@ -36,5 +41,10 @@ using Stream = std::array<std::uint64_t, 4>;
 
 /// The stream of one trajectory through one stage.
 Stream open_stream(const StreamKey& key, std::uint64_t stage);
+
+/// A uniform variate on [0, 1), from the 53 top bits that a double can hold.
+inline double unit_interval(std::uint64_t word) {
+  return std::ldexp(static_cast<double>(word >> 11U), -53);
+}
 
 }  // namespace jumpctl::core

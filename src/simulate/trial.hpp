@@ -13,7 +13,8 @@ struct Trial {
   double events = 0;        ///< The mean number in one trajectory.
   double leaping_work = 0;  ///< Its work under tau-leaping, in SSA events.
   /// Tau-leaping is chosen where it is clearly faster and nothing in the model makes it unsafe.
-  SimulatorKind choice = SimulatorKind::Ssa;
+  /// Otherwise a path leaps only once it has taken far more events than the trial foresaw.
+  Stepping choice;
   std::optional<std::string> fault;  ///< What cut the trial short.
 
   [[nodiscard]] double work(SimulatorKind kind) const {
@@ -21,7 +22,10 @@ struct Trial {
   }
 };
 
-/// The stages cycle through the controls, since no policy is known yet.
+/// No policy is known yet, so some paths cycle through the controls, and others hold each one.
 Trial run_trial(const Problem& problem, std::uint64_t seed);
+
+/// Every control, or evenly spaced ones where there are too many to simulate each on its own.
+std::vector<std::size_t> representative_controls(const Problem& problem);
 
 }  // namespace jumpctl::core

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "solve/box/box_choice.hpp"
-#include "solve/exact/exact.hpp"
+#include "solve/exact/price.hpp"
 #include "solve/fitted/budget.hpp"
 #include "solve/open_loop/search.hpp"
 #include "solve/sampled/q_sampling.hpp"
@@ -18,6 +18,9 @@ constexpr double kBaseBytes = 25e6;
 constexpr std::size_t kBeamPaths = 8;
 /// The rough speed of the SSA on one core. It converts the exact method's seconds into events.
 constexpr double kEventsPerSecond = 2e8;
+
+/// The exact method takes about as long as this many passes over the box of the pilots.
+constexpr double kExactPasses = 10;
 
 double table_bytes(const Run& run, double states) {
   const auto kept = static_cast<double>(run.stages() * (run.species() + 3));
@@ -84,7 +87,7 @@ std::vector<Estimate> estimate_methods(const Run& run, double path_work) {
           estimate_sweep(run, Method::Hybrid, std::min(pilot_paths, feedback_box.cells()),
                          settings.hybrid.samples, path_work),
           estimate_fitted(run, feedback_box.cells(), path_work),
-          {Method::Exact, exact_box.cells(), exact.core_seconds * kEventsPerSecond,
+          {Method::Exact, exact_box.cells(), kExactPasses * exact.core_seconds * kEventsPerSecond,
            kBaseBytes + exact.bytes}};
 }
 

@@ -21,6 +21,9 @@ struct Run {
   [[nodiscard]] Progress& progress() const { return comm.progress(); }
 };
 
+/// Past this work for one trajectory, in SSA events, even a few thousand take a minute.
+inline constexpr double kMaxPathWork = 2e6;
+
 /// Estimates the work of one whole trajectory, in SSA events, from a short trial.
 inline double path_work(const Run& run) {
   return run_trial(run.problem, run.seed).work(run.simulator.kind());

@@ -29,6 +29,9 @@ constexpr SnapshotType kBoxType{"box", 1};
 constexpr SnapshotType kRankingType{"ranking", 1};
 constexpr SnapshotType kStateSetsType{"state sets", 1};
 constexpr SnapshotType kStageType{"stage", 1};
+constexpr SnapshotType kTruncationType{"truncation", 1};
+constexpr SnapshotType kLowerBoundType{"lower bound", 1};
+constexpr SnapshotType kUpperBoundType{"upper bound", 1};
 
 constexpr std::string_view kFigurePrefix = "figures/";
 
@@ -100,13 +103,16 @@ void add_fit(Snapshot& snapshot, const LocalPolynomials& polynomials) {
   snapshot.arrays["fit/gaps"] = polynomials.features.gaps;
   snapshot.arrays["fit/coefficients"] = polynomials.coefficients;
   snapshot.arrays["fit/bandwidths"] = polynomials.bandwidths;
+  if (const auto& omitted = polynomials.omitted)
+    snapshot.arrays["fit/omitted_stage"] = {static_cast<double>(omitted->stage())};
   for (const auto& [first, second] : polynomials.terms)
     append(snapshot.arrays["fit/terms"], {},
            {static_cast<double>(first), static_cast<double>(second)});
 }
 
 std::shared_ptr<const LocalFit> read_fit(const SnapshotReader& reader, const StateSet& states,
-                                         std::size_t controls) {
+                                         const Problem& problem) {
+  const std::size_t controls = problem.controls.size();
   LocalPolynomials polynomials{{reader.exactly("fit/scales", states.species()),
                                 reader.exactly("fit/gaps", states.species())}};
   const Numbers& axes = reader.rows("fit/terms", 2);
@@ -119,6 +125,9 @@ std::shared_ptr<const LocalFit> read_fit(const SnapshotReader& reader, const Sta
   polynomials.coefficients =
       reader.exactly("fit/coefficients", states.size() * controls * polynomials.terms.size());
   polynomials.bandwidths = reader.exactly("fit/bandwidths", states.size());
+  if (const std::string name = "fit/omitted_stage"; reader.has(name))
+    polynomials.omitted.emplace(
+        problem, reader.index(reader.exactly(name, 1).front(), problem.horizon.stages(), name));
   return std::make_shared<LocalFit>(states, std::move(polynomials));
 }
 
@@ -126,10 +135,18 @@ std::string of_stage(std::string_view array, std::size_t stage) {
   return fmt::format("{}/{}", array, stage);
 }
 
+std::size_t tables_of(const Problem& problem) {
+  return problem.horizon.infinite ? 1 : problem.horizon.stages();
+}
+
 }  // namespace
 
 std::string stage_step(Method method, std::size_t stage) {
   return fmt::format("{} stage {}", name_of(method), stage);
+}
+
+std::string exact_states_step(std::size_t round) {
+  return fmt::format("exact round {} states", round);
 }
 
 std::string on_states(const StateSet& states) {
@@ -189,6 +206,22 @@ void restore(const Snapshot& snapshot, const Problem& problem, Ranking& ranking)
   }
 }
 
+Snapshot to_snapshot(const CheckedRanking& checked) {
+  Snapshot snapshot = to_snapshot(checked.ranking);
+  snapshot.arrays["bias"] = {checked.check.bias};
+  snapshot.arrays["has_rare_costs"] = {checked.check.has_rare_costs ? 1.0 : 0.0};
+  snapshot.arrays["has_late_costs"] = {checked.check.has_late_costs ? 1.0 : 0.0};
+  return snapshot;
+}
+
+void restore(const Snapshot& snapshot, const Problem& problem, CheckedRanking& checked) {
+  restore(snapshot, problem, checked.ranking);
+  const SnapshotReader reader(snapshot, kRankingType);
+  checked.check = {reader.exactly("bias", 1).front(),
+                   reader.exactly("has_rare_costs", 1).front() != 0,
+                   reader.exactly("has_late_costs", 1).front() != 0};
+}
+
 Snapshot to_snapshot(const StateSets& sets) {
   Snapshot snapshot = kStateSetsType.with({});
   for (std::size_t stage = 0; stage < sets.size(); ++stage)
@@ -214,7 +247,7 @@ Snapshot to_snapshot(const std::vector<VisitedStates>& sets) {
 
 void restore(const Snapshot& snapshot, const Problem& problem, std::vector<VisitedStates>& sets) {
   const SnapshotReader reader(snapshot, kStateSetsType);
-  sets.resize(problem.horizon.infinite ? 1 : problem.horizon.stages());
+  sets.resize(tables_of(problem));
   for (std::size_t stage = 0; stage < sets.size(); ++stage) {
     sets[stage].states = reader.states(of_stage("states", stage), problem.species.size());
     sets[stage].visits = reader.exactly(of_stage("visits", stage), sets[stage].states->size());
@@ -238,11 +271,85 @@ void restore(const Snapshot& snapshot, const Problem& problem, SolvedStage& stag
   stage = {reader.states("states", problem.species.size())};
   const std::size_t pairs = stage.states->size() * controls;
   stage.values = {controls, reader.exactly("q", pairs), reader.exactly("q_stderr", pairs)};
-  if (reader.has("fit/terms")) stage.fit = read_fit(reader, *stage.states, controls);
+  if (reader.has("fit/terms")) stage.fit = read_fit(reader, *stage.states, problem);
   for (const auto& [name, array] : snapshot.arrays) {
     if (name.starts_with(kFigurePrefix))
       stage.figures[name.substr(kFigurePrefix.size())] = reader.exactly(name, 1).front();
   }
+}
+
+Snapshot to_snapshot(const TruncatedStates& truncation) {
+  Snapshot snapshot =
+      kTruncationType.with({{"states", truncation.states->counts()}, {"explosions", {}}});
+  for (const auto& [control, species] : truncation.explosions)
+    append(snapshot.arrays["explosions"], {},
+           {static_cast<double>(control), static_cast<double>(species)});
+  return snapshot;
+}
+
+void restore(const Snapshot& snapshot, const Problem& problem, TruncatedStates& truncation) {
+  const SnapshotReader reader(snapshot, kTruncationType);
+  truncation = {reader.states("states", problem.species.size())};
+  reader.require(truncation.states->find(problem.start()).has_value(), "states");
+  const Numbers& pairs = reader.rows("explosions", 2);
+  for (std::size_t i = 0; i < pairs.size(); i += 2) {
+    truncation.explosions.emplace(reader.index(pairs[i], problem.controls.size(), "explosions"),
+                                  reader.index(pairs[i + 1], problem.species.size(), "explosions"));
+  }
+}
+
+Snapshot to_snapshot(const LowerBound& bound) {
+  Snapshot snapshot = kLowerBoundType.with({{"value", {bound.value}}});
+  for (std::size_t stage = 0; stage < bound.decisions.size(); ++stage) {
+    const std::vector<std::uint32_t>& controls = bound.decisions[stage];
+    snapshot.arrays[of_stage("policy", stage)].assign(controls.begin(), controls.end());
+    snapshot.arrays[of_stage("best", stage)] = bound.best[stage];
+    snapshot.arrays[of_stage("second", stage)] = bound.second[stage];
+  }
+  return snapshot;
+}
+
+void restore(const Snapshot& snapshot, const Problem& problem, LowerBound& bound) {
+  const SnapshotReader reader(snapshot, kLowerBoundType);
+  const std::size_t states = reader.rows(of_stage("best", 0), 1).size();
+  bound = {reader.exactly("value", 1).front()};
+  for (std::size_t stage = 0; stage < tables_of(problem); ++stage) {
+    std::vector<std::uint32_t>& controls = bound.decisions.emplace_back();
+    for (const double control : reader.exactly(of_stage("policy", stage), states))
+      controls.push_back(
+          static_cast<std::uint32_t>(reader.index(control, problem.controls.size(), "policy")));
+    bound.best.push_back(reader.exactly(of_stage("best", stage), states));
+    bound.second.push_back(reader.exactly(of_stage("second", stage), states));
+  }
+}
+
+Snapshot to_snapshot(const UpperBound& bound) {
+  Snapshot snapshot = kUpperBoundType.with({{"proved", {bound.proved}},
+                                            {"estimated", {bound.estimated}},
+                                            {"exit_probability", {bound.exit_probability}}});
+  for (std::size_t stage = 0; stage < bound.swayed.size(); ++stage)
+    snapshot.arrays[of_stage("swayed", stage)].assign(bound.swayed[stage].begin(),
+                                                      bound.swayed[stage].end());
+  return snapshot;
+}
+
+void restore(const Snapshot& snapshot, const Problem& problem, UpperBound& bound) {
+  const SnapshotReader reader(snapshot, kUpperBoundType);
+  const std::size_t states = reader.rows(of_stage("swayed", 0), 1).size();
+  bound = {reader.exactly("proved", 1).front(), reader.exactly("estimated", 1).front(),
+           reader.exactly("exit_probability", 1).front()};
+  for (std::size_t stage = 0; stage < tables_of(problem); ++stage) {
+    const Numbers& marks = reader.exactly(of_stage("swayed", stage), states);
+    bound.swayed.emplace_back(marks.begin(), marks.end());
+  }
+}
+
+void require_states(std::size_t rows, std::size_t states) {
+  if (rows == states) return;
+  throw InputError(fmt::format(
+      "the checkpoint has a bound on {} states where there are {}. The checkpoint is kept: resume "
+      "with the release that wrote it, or remove it",
+      rows, states));
 }
 
 }  // namespace jumpctl::core

@@ -4,6 +4,12 @@
 
 namespace jumpctl::core {
 
+void Solution::adopt_sequence(const Ranking& ranking) {
+  policy = {.open_loop = ranking.best().controls};
+  value = ranking.best().cost.mean;
+  value_error = ranking.best().cost.standard_error();
+}
+
 void Solution::adopt_stage(const Run& run, std::size_t stage, SolvedStage solved, StageSink& sink) {
   const StageTable& table = policy.tables[stage] = solved.make_table();
   const QValues& values = solved.values;

@@ -10,7 +10,7 @@
 #include "policy/policy.hpp"
 #include "simulate/ode/limit_ode.hpp"
 #include "solve/box/lattice.hpp"
-#include "solve/evaluation/evaluation.hpp"
+#include "solve/evaluation/assessment.hpp"
 #include "solve/method.hpp"
 #include "solve/open_loop/ranking.hpp"
 #include "solve/solved_stage.hpp"
@@ -27,17 +27,25 @@ class StageSink {
   virtual void restart() = 0;
 };
 
+/// What is known of the whole, untruncated process. A bound that is not known is infinite.
+struct Bounds {
+  double lower = -kInfinity;  ///< No policy costs less.
+  double upper = kInfinity;   ///< The delivered policy costs no more.
+  bool certified = false;     ///< Both are proved, and rest on no simulation.
+};
+
 struct Solution {
   Method method = Method::Auto;
   Policy policy;
   double value = 0;        ///< The solver's own cost-to-go at the start state.
   double value_error = 0;  ///< Its standard error.
+  Bounds bounds;
 
   Ranking ode;  ///< Empty if the ODE has no solution.
   OdePath ode_path;
-  Ranking open_loop;  ///< Empty for the method `Ode`.
-  std::optional<Evaluation> evaluation;
-  SamplePaths samples;
+  Ranking open_loop;  ///< Empty for the method `Ode`, and if simulation is out of reach.
+  RankingCheck open_loop_check;
+  std::optional<Assessment> assessment;
   std::optional<Box> box;
 
   std::map<std::string, double> figures;  ///< What else the method has to report, by JSON key.
@@ -45,6 +53,8 @@ struct Solution {
   std::vector<std::string> warnings;
   std::map<std::string, double> timings;
 
+  /// Makes the best sequence the whole policy.
+  void adopt_sequence(const Ranking& ranking);
   /// Puts the stage's table in the policy, and hands it to the sink. Stage 0 sets `value`.
   void adopt_stage(const Run& run, std::size_t stage, SolvedStage solved, StageSink& sink);
 };

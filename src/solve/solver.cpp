@@ -1,115 +1,217 @@
 #include "solve/solver.hpp"
 
+#include <fmt/ranges.h>
+
 #include <algorithm>
 #include <cmath>
 
+#include "jumpctl/jumpctl.hpp"
+#include "model/bystanders.hpp"
+#include "model/cost_range.hpp"
+#include "solve/evaluation/leap_bias.hpp"
 #include "solve/exact/exact.hpp"
 #include "solve/fitted/fitted.hpp"
+#include "solve/open_loop/baselines.hpp"
+#include "solve/run_variant.hpp"
 #include "solve/sampled/feedback.hpp"
 #include "solve/sampled/hybrid.hpp"
 #include "solve/snapshots.hpp"
+#include "solve/verdict.hpp"
 
 namespace jumpctl::core {
 namespace {
 
-/// A result keeps this many sequences, which is enough to show how close the field is.
-constexpr std::size_t kRankingLength = 16;
-
-bool builds_on_ranking(Method method) {
-  return method == Method::Ode || method == Method::OpenLoop || method == Method::Hybrid;
+/// Says why trajectories cannot be simulated in useful numbers, if they cannot.
+std::optional<std::string> why_out_of_reach(const Run& run) {
+  if (run.problem.horizon.outlasts_trajectories())
+    return fmt::format("the discount takes more than {} stages to fade", limits::kStages);
+  const double work = path_work(run);
+  if (work < kMaxPathWork) return std::nullopt;
+  return fmt::format("one trajectory takes the work of about {:.1g} events", work);
 }
 
-void shorten(Ranking& ranking, std::size_t length) {
-  ranking.entries.resize(std::min(ranking.entries.size(), length));
-}
-
-/// Bounds the cost of the stages past the cut of an infinite horizon, provided that none of them is
-/// more costly than the most costly before it.
-double tail_bound(const Problem& problem, const Sequence& controls) {
-  const Horizon& horizon = problem.horizon;
-  const LimitOde ode(problem);
-  OdePoint point = ode.start();
-  double max_stage_cost = 0;
-  for (std::size_t stage = 0; stage < controls.size(); ++stage) {
-    point.cost = 0;
-    ode.run_stage(point, controls[stage], stage);
-    max_stage_cost = std::max(max_stage_cost, std::fabs(point.cost) / horizon.weight(stage));
-  }
-  return max_stage_cost * horizon.weight(controls.size()) / (1 - horizon.weight(1));
-}
-
-/// For any method but its own the ODE is only a comparison, which the run can do without.
-void solve_ode(const Run& run, Method method, Solution& solution) {
-  // This many points draw a smooth curve in the report.
-  constexpr std::size_t kPathPoints = 250;
-  run.progress().begin("ode");
-  try {
-    solution.ode = resume_or_compute(run, kOdeRankingStep, [&] {
-      return rank_by_ode(run, builds_on_ranking(method) ? RankingEffort{} : RankingEffort::light());
-    });
-    shorten(solution.ode, kRankingLength);
-    solution.ode_path = LimitOde(run.problem)
-                            .trace(solution.ode.best().controls,
-                                   std::max<std::size_t>(kPathPoints / run.stages(), 1));
-    if (method == Method::Ode && run.problem.horizon.infinite) {
-      solution.figures["tail_bound"] = tail_bound(run.problem, solution.ode.best().controls);
+/// Returns a leap tolerance at which the error of leaping is too small to decide between controls.
+double calibrate_leaps(const Run& run) {
+  // Solvers compare controls on about this many paths, and a decision that loses this share is
+  // harmless.
+  constexpr BiasGoal kGoal{2000, 2e-3};
+  // A control is held only over the part of an infinite horizon that has this much weight.
+  constexpr double kMinHeldWeight = 1e-2;
+  Stepping stepping = run.simulator.stepping();
+  const Horizon& horizon = run.problem.horizon;
+  Problem problem = run.problem;
+  if (horizon.infinite && run.controls() > 1)
+    problem.horizon.times.resize(horizon.stages_above(kMinHeldWeight) + 1);
+  for (const std::size_t control : representative_controls(problem)) {
+    try {
+      stepping.leap_tolerance =
+          refine_leaps(RunVariant(run, problem, stepping).run(), {.open_loop = {control}}, kGoal)
+              .tolerance;
+    } catch (const InputError&) {
+      // The solver may never hold this control for so long, and reports the fault if it does.
     }
-  } catch (const InputError& error) {
-    if (method == Method::Ode) throw;
-    solution.ode = {};
-    solution.warnings.push_back(
-        fmt::format("there is no ODE cost to compare with: {}", error.what()));
   }
+  return stepping.leap_tolerance;
 }
 
-void solve_open_loop(const Run& run, Method method, Solution& solution) {
-  run.progress().begin("ranking");
-  RankingEffort effort =
-      builds_on_ranking(method) ? RankingEffort{} : RankingEffort::light(path_work(run));
-  if (method == Method::Hybrid) effort.places = run.problem.settings.hybrid.good_policies;
-  solution.open_loop = resume_or_compute(
-      run, kOpenLoopRankingStep, [&] { return rank_by_simulation(run, effort, solution.ode); });
-  shorten(solution.open_loop, std::max(kRankingLength, effort.places));
-}
+/// The steps from a problem to its evaluated policy.
+class Solver {
+ public:
+  Solver(const Run& run, Method method, StageSink& sink)
+      : original_(run), sink_(sink), solution_{.method = method, .notes = run.problem.notes} {}
 
-void adopt_sequence(const Ranking& ranking, Solution& solution) {
-  solution.policy.open_loop = ranking.best().controls;
-  solution.value = ranking.best().cost.mean;
-  solution.value_error = ranking.best().cost.standard_error();
-  if (!ranking.exhaustive) {
-    solution.notes.emplace_back(
-        "there are too many control sequences to try them all; the open loop comes from a search, "
-        "and is not proved best");
+  Solution solve(std::size_t trajectories) && {
+    const Method method = solution_.method;
+    const bool may_be_exact = method == Method::Auto || method == Method::Exact;
+    if (!may_be_exact) require_finite_trajectories(original_.problem);
+    if (!original_.problem.horizon.outlasts_trajectories()) solve_ode(original_, method, solution_);
+    drop_bystanders();
+    const std::optional<std::string> out_of_reach =
+        may_be_exact ? why_out_of_reach(run()) : std::nullopt;
+    if (out_of_reach && solve_without_paths(*out_of_reach)) {
+      if (trajectories != Options().trajectories) assess_policy(trajectories);
+    } else {
+      if (method != Method::Ode) rank_open_loops();
+      find_policy();
+      assess_policy(trajectories);
+    }
+    if (solution_.method != Method::Exact) judge_sampled_policy();
+    solution_.timings = original_.progress().take_timings();
+    return std::move(solution_);
   }
-}
 
-void solve_automatically(const Run& run, StageSink& sink, Solution& solution) {
-  // In estimated core seconds, this is about what the fitted method takes on a small problem.
-  constexpr double kQuick = 8;
-  const std::optional<std::string> obstacle = try_exact(run, kQuick, sink, solution);
-  solution.method = obstacle ? Method::Fitted : Method::Exact;
-  solution.notes.push_back(
-      obstacle ? fmt::format("auto chose fitted, since exact is not quick here: {}", *obstacle)
-               : "auto chose exact, since it is quick here");
-  if (obstacle) solve_fitted(run, sink, solution);
-}
+ private:
+  [[nodiscard]] const Run& run() const { return reduced_ ? reduced_->run() : original_; }
 
-/// A sampled value is a minimum over noise, and so leans low.
-void compare_with_value(const Moments& cost, Solution& solution) {
-  // A warning needs a gap that chance cannot explain, and that is large enough to matter.
-  constexpr double kStandardErrors = 4;
-  constexpr double kMaterialShare = 0.01;
-  const double gap = std::fabs(cost.mean - solution.value);
-  if (cost.count < 2 ||
-      gap <= kStandardErrors * std::hypot(cost.standard_error(), solution.value_error) ||
-      gap <= kMaterialShare * std::fabs(cost.mean)) {
-    return;
+  void drop_bystanders() {
+    const Problem& problem = original_.problem;
+    if (problem.settings.solver.drop_bystanders) bystanders_ = find_bystanders(problem);
+    if (bystanders_.empty()) return;
+    Problem reduced = hold_still(problem, bystanders_);
+    const Stepping stepping = stepping_for(original_, reduced);
+    reduced_.emplace(original_, std::move(reduced), stepping);
+    std::vector<std::string> names;
+    for (const std::size_t s : bystanders_) names.push_back(quote(problem.species[s].name));
+    constexpr std::size_t kMaxNames = 8;
+    if (names.size() > kMaxNames) names = {fmt::format("{} species", names.size())};
+    solution_.notes.push_back(fmt::format("{} cannot affect the cost, so the policy ignores {}",
+                                          fmt::join(names, ", "),
+                                          bystanders_.size() == 1 ? "it" : "them"));
   }
-  solution.warnings.push_back(fmt::format(
-      "the solver's own value, {:.6g}, differs from the policy's simulated cost, {:.6g}. Trust the "
-      "simulated cost; more samples or states would narrow the gap",
-      solution.value, cost.mean));
-}
+
+  /// Returns whether the exact method has solved the problem, which it alone can do without paths.
+  bool solve_without_paths(const std::string& reason) {
+    if (solution_.method == Method::Exact || run().problem.horizon.outlasts_trajectories()) {
+      solve_exact(run(), sink_, solution_);
+    } else if ((exact_obstacle_ = try_exact(run(), sink_, solution_))) {
+      return false;
+    }
+    solution_.method = Method::Exact;
+    solution_.notes.push_back(
+        fmt::format("simulation is out of reach, since {}. So no open loop is ranked, and by "
+                    "default the policy is not simulated",
+                    reason));
+    Policy& policy = solution_.policy;
+    policy.open_loop.assign(run().stages(), 0);
+    policy.open_loop.assign(run().stages(), policy.decide(0, run().problem.start()).control);
+    return true;
+  }
+
+  void rank_open_loops() {
+    run().progress().begin("ranking");
+    Stepping stepping = run().simulator.stepping();
+    if (stepping.kind() == SimulatorKind::Tau) {
+      stepping.leap_tolerance =
+          resume_or_compute(run(), "leap tolerance", [&] { return calibrate_leaps(run()); });
+      reduced_.emplace(original_, Problem(run().problem), stepping);
+    }
+    solve_open_loop(run(), solution_.method, solution_);
+  }
+
+  void find_policy() {
+    const Method method = solution_.method;
+    const Ranking& ranking = method == Method::Ode ? solution_.ode : solution_.open_loop;
+    solution_.adopt_sequence(ranking);
+    const RankingCheck& check = solution_.open_loop_check;
+    if (!ranking.exhaustive && (check.has_rare_costs || check.has_late_costs)) {
+      solution_.notes.emplace_back(
+          "plain paths miss a part of the open loops' costs, so only a few were compared, and the "
+          "best of those is not proved best");
+    } else if (!ranking.exhaustive) {
+      solution_.notes.emplace_back(
+          "there are too many control sequences to try them all; the open loop comes from a "
+          "search, "
+          "and is not proved best");
+    }
+    if (method == Method::Feedback) solve_feedback(run(), sink_, solution_);
+    if (method == Method::Hybrid) solve_hybrid(run(), sink_, solution_);
+    if (method == Method::Fitted) solve_fitted(run(), sink_, solution_);
+    if (method == Method::Exact) solve_exact(run(), sink_, solution_);
+    if (method == Method::Auto) return choose_method();
+    if (method != Method::Exact) bound_cheaply(run(), solution_);
+  }
+
+  void choose_method() {
+    if (!exact_obstacle_) exact_obstacle_ = try_exact(run(), sink_, solution_);
+    solution_.method = exact_obstacle_ ? Method::Fitted : Method::Exact;
+    // With one control the fitted method could only add values, and those would lack the late
+    // costs.
+    if (exact_obstacle_ && run().controls() == 1 && solution_.open_loop_check.has_late_costs)
+      solution_.method = Method::OpenLoop;
+    solution_.notes.push_back(exact_obstacle_
+                                  ? fmt::format("auto chose {}, since exact is not quick here: {}",
+                                                name_of(solution_.method), *exact_obstacle_)
+                                  : "auto chose exact, since it is quick here");
+    if (solution_.method == Method::Fitted) solve_fitted(run(), sink_, solution_);
+  }
+
+  void assess_policy(std::size_t trajectories) {
+    solution_.policy.ignore(bystanders_, original_.problem.start());
+    if (trajectories == 0) return;
+    original_.progress().begin("evaluation");
+    try {
+      solution_.assessment = assess(original_, solution_.policy, trajectories);
+    } catch (const InputError& error) {
+      // An open loop that is known to be sound is better than no result.
+      if (solution_.method != Method::Fitted || solution_.policy.tables.empty()) throw;
+      return fall_back(fmt::format("fails ({})", error.what()), trajectories);
+    }
+    if (solution_.method == Method::Fitted && loses_to_open_loop(solution_))
+      return fall_back(fmt::format("costs {:.6g}", solution_.assessment->cost.mean), trajectories);
+    weigh_assessment(*solution_.assessment, solution_);
+  }
+
+  void fall_back(const std::string& outcome, std::size_t trajectories) {
+    solution_.warnings.push_back(
+        fmt::format("the fitted policy {}, and the best open loop costs {:.6g}, so the open loop "
+                    "is delivered. More "
+                    "fitted.states or fitted.samples may help",
+                    outcome, solution_.open_loop.best().cost.mean));
+    solution_.adopt_sequence(solution_.open_loop);
+    sink_.restart();
+    assess_policy(trajectories);
+  }
+
+  void judge_sampled_policy() {
+    solution_.bounds.lower = std::max(solution_.bounds.lower, CostRange(run().problem).total().low);
+    if (solution_.method == Method::Ode) return;
+    if (solution_.policy.tables.empty() && solution_.assessment &&
+        (solution_.assessment->has_rare_costs || solution_.assessment->has_late_costs))
+      solution_.value = solution_.assessment->cost.mean;
+    if (run().controls() > 1 || !solution_.policy.tables.empty()) warn_of_sampling(solution_);
+    if (!loses_to_open_loop(solution_)) return;
+    solution_.warnings.push_back(fmt::format(
+        "this policy costs {:.6g}, and the best open loop only {:.6g}. Use that, or more samples",
+        solution_.assessment.value().cost.mean, solution_.open_loop.best().cost.mean));
+  }
+
+  const Run& original_;
+  StageSink& sink_;
+  Solution solution_;
+  std::vector<std::size_t> bystanders_;
+  std::optional<RunVariant> reduced_;  ///< Without the bystanders, and with calibrated leaps.
+  std::optional<std::string> exact_obstacle_;
+};
 
 }  // namespace
 
@@ -120,28 +222,7 @@ void require_horizon(const Problem& problem) {
 
 Solution solve(const Run& run, Method method, std::size_t trajectories, StageSink& sink) {
   require_horizon(run.problem);
-
-  Solution solution{.method = method, .notes = run.problem.notes};
-  solve_ode(run, method, solution);
-  if (method != Method::Ode) solve_open_loop(run, method, solution);
-  adopt_sequence(method == Method::Ode ? solution.ode : solution.open_loop, solution);
-  if (method == Method::Feedback) solve_feedback(run, sink, solution);
-  if (method == Method::Hybrid) solve_hybrid(run, sink, solution);
-  if (method == Method::Fitted) solve_fitted(run, sink, solution);
-  if (method == Method::Exact) solve_exact(run, sink, solution);
-  if (method == Method::Auto) solve_automatically(run, sink, solution);
-
-  if (trajectories > 0) {
-    run.progress().begin("evaluation");
-    solution.evaluation = evaluate(run, solution.policy, trajectories);
-    run.progress().part("sample paths", 1, 1);
-    solution.samples = sample_paths(run, solution.policy, trajectories);
-    const Moments& cost = solution.evaluation->cost;
-    if (auto warning = heavy_tail_warning(cost)) solution.warnings.push_back(std::move(*warning));
-    if (method != Method::Ode) compare_with_value(cost, solution);
-  }
-  solution.timings = run.progress().take_timings();
-  return solution;
+  return Solver(run, method, sink).solve(trajectories);
 }
 
 }  // namespace jumpctl::core

@@ -93,6 +93,9 @@ class Recovery {
       visit_stages(paths_.output, request_.problem, [&](std::size_t index, SolvedStage stage) {
         const std::string step = step_of(index, stage);
         if (!file.has(step)) file.add(step, to_snapshot(stage));
+        if (step.starts_with(name_of(Method::Exact)) && !file.has(exact_states_step(0)) &&
+            !file.has(kRecoveredStatesStep))
+          file.add(kRecoveredStatesStep, to_snapshot(TruncatedStates{stage.states}));
         ++stages_kept_;
         stages_are_fitted_ = stage.fit != nullptr;
       });
@@ -137,7 +140,7 @@ class Recovery {
     if (method == Method::Fitted || stages_are_fitted_) {
       again.emplace_back("the earlier rounds of an unfinished fit");
     } else if (method == Method::Exact || method == Method::Auto) {
-      again.emplace_back("the other boxes, of which a larger one replaces the kept stages");
+      again.emplace_back("the bounds, and the stages too if those need more states");
     }
     again.emplace_back("the work that was in hand");
     if (kept.empty()) {

@@ -121,10 +121,10 @@ void check_top_level(const Field& root) {
       format && format->whole(1, INT32_MAX) > kProblemFormat) {
     format->fail(fmt::format("is newer than this version of jumpctl reads, {}", kProblemFormat));
   }
-  root.allow_only({"format",    "name",     "N",          "sbml",     "import",
-                   "observe",   "species",  "parameters", "formulas", "reactions",
-                   "events",    "controls", "horizon",    "cost",     "simulator",
-                   "open_loop", "hybrid",   "feedback",   "exact",    "fitted"});
+  root.allow_only({"format",  "name",       "N",         "sbml",      "import", "observe",
+                   "species", "parameters", "formulas",  "reactions", "events", "controls",
+                   "horizon", "cost",       "simulator", "open_loop", "hybrid", "feedback",
+                   "exact",   "fitted",     "solver"});
 }
 
 }  // namespace

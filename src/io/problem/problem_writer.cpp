@@ -156,6 +156,8 @@ class Writer {
     optional("states", all.fitted.states);
     optional("samples", all.fitted.samples);
     optional("rounds", all.fitted.rounds);
+    // Release 0.1.0 had no such table, and its runs are known by this text.
+    if (!all.solver.drop_bystanders) line("\n[solver]\ndrop_bystanders = false");
   }
 
   const Problem& problem_;

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "model/limits.hpp"
+#include "model/text.hpp"
 
 namespace jumpctl::core {
 namespace {
@@ -14,7 +15,7 @@ constexpr std::uint64_t kMaxSamples = 1'000'000'000;
 std::vector<double> read_times(const Field& list) {
   std::vector<double> times;
   for (const Field& element : list.elements(limits::kStages + 1)) {
-    const double time = element.nonnegative();
+    const double time = snap_to_decimal(element.nonnegative());
     if (!times.empty() && time <= times.back()) element.fail("must be later than the time before");
     times.push_back(time);
   }
@@ -25,7 +26,7 @@ std::vector<double> read_times(const Field& list) {
 std::vector<double> even_times(const Field& source, double end, std::size_t stages) {
   std::vector<double> times(stages + 1, end);
   for (std::size_t k = 0; k < stages; ++k) {
-    times[k] = end * static_cast<double>(k) / static_cast<double>(stages);
+    times[k] = snap_to_decimal(end * static_cast<double>(k) / static_cast<double>(stages));
   }
   if (!std::isnormal(times[1]) || !std::isfinite(times[stages - 1]) || !std::isfinite(end)) {
     source.fail("is too small or too large to compute with");
@@ -35,14 +36,15 @@ std::vector<double> even_times(const Field& source, double end, std::size_t stag
 
 std::vector<double> discounted_times(const Field& step, double discount) {
   const double length = step.positive();
-  const double stages =
-      std::max(1.0, std::ceil(-std::log(Horizon::kNegligibleWeight) / (discount * length)));
-  if (stages > limits::kStages) {
-    step.fail(
-        fmt::format("is too short for this discount: the cost would take {:g} stages to fade, "
-                    "and the limit is {}",
-                    stages, limits::kStages));
+  // Past this, rounding would leave too few digits of one minus the discount factor.
+  constexpr double kMinDiscountPerStage = 1e-10;
+  if (discount * length < kMinDiscountPerStage) {
+    step.fail(fmt::format("is too short for this discount: their product must be at least {:g}",
+                          kMinDiscountPerStage));
   }
+  const double stages =
+      std::clamp(std::ceil(-std::log(Horizon::kNegligibleWeight) / (discount * length)), 1.0,
+                 static_cast<double>(limits::kStages));
   std::vector<double> times = even_times(step, stages * length, static_cast<std::size_t>(stages));
   for (std::size_t k = 0; k < times.size(); ++k) times[k] = static_cast<double>(k) * length;
   return times;
@@ -123,10 +125,11 @@ Horizon read_horizon(const Field& table) {
   const auto stages = table.find("stages");
   const auto times = table.find("times");
   const auto step = table.find("step");
-  Horizon horizon;
+  Horizon horizon{.where = step ? step->where() : table.where()};
   if (const auto discount = table.find("discount")) horizon.discount = discount->nonnegative();
   if (end && stages && !times && !step) {
     horizon.times = even_times(*end, end->positive(), stages->whole(1, limits::kStages));
+    horizon.is_divided_evenly = true;
   } else if (times && !end && !stages && !step) {
     horizon.times = read_times(*times);
   } else if (step && !end && !stages && !times) {
@@ -144,6 +147,11 @@ Settings read_settings(const Field& root, const std::vector<std::string>& specie
   if (const auto table = root.find("open_loop")) read_open_loop(*table, settings.open_loop);
   if (const auto table = root.find("hybrid")) read_hybrid(*table, settings.hybrid);
   if (const auto table = root.find("fitted")) read_fitted(*table, settings.fitted);
+  if (const auto table = root.find("solver")) {
+    table->allow_only({"drop_bystanders"});
+    if (const auto f = table->find("drop_bystanders"))
+      settings.solver.drop_bystanders = f->boolean();
+  }
   if (const auto table = root.find("feedback")) {
     table->allow_only({"box", "samples"});
     if (const auto f = table->find("box")) settings.feedback.box = read_box(*f, species);

@@ -38,6 +38,10 @@ Problem with_first_defaults(Problem problem) {
   fill("hybrid.pilot_trajectories", settings.hybrid.pilot_trajectories, 5'000);
   fill("hybrid.near", settings.hybrid.near, 0.02);
   fill("exact.max_seconds", settings.exact.max_seconds, 1800);
+  // That release did not round the times of its stages to decimals.
+  std::vector<double>& times = problem.horizon.times;
+  for (std::size_t k = 0; problem.horizon.is_divided_evenly && k + 1 < times.size(); ++k)
+    times[k] = times.back() * static_cast<double>(k) / static_cast<double>(times.size() - 1);
   return problem;
 }
 

@@ -69,7 +69,8 @@ std::vector<double> read_finite(const Group& group, const std::string& name,
 }
 
 std::shared_ptr<const LocalFit> read_fit(const Group& group, const StateSet& states,
-                                         std::size_t controls) {
+                                         const Problem& problem) {
+  const std::size_t controls = problem.controls.size();
   LocalPolynomials polynomials{{read_finite(group, "scales", {states.species()}),
                                 read_finite(group, "gaps", {states.species()})}};
   const std::vector<double> axes = group.read("terms").values;
@@ -84,6 +85,11 @@ std::shared_ptr<const LocalFit> read_fit(const Group& group, const StateSet& sta
   polynomials.coefficients =
       read_finite(group, "coefficients", {states.size(), controls, polynomials.terms.size()});
   polynomials.bandwidths = read_finite(group, "reaches", {states.size()});
+  if (group.has_attribute("omitted_stage")) {
+    const double stage = group.number("omitted_stage");
+    require(stage >= 0 && stage < static_cast<double>(problem.horizon.stages()), "omitted_stage");
+    polynomials.omitted.emplace(problem, static_cast<std::size_t>(stage));
+  }
   return std::make_shared<LocalFit>(states, std::move(polynomials));
 }
 
@@ -101,15 +107,20 @@ SolvedStage read_stage(const Group& group, const Problem& problem,
                     {controls, read_finite(group, "q", {states.shape[0], controls}),
                      read_finite(group, "q_stderr", {states.shape[0], controls})}};
   require(stage.states->counts() == states.values, "states");
-  if (group.has("fit")) stage.fit = read_fit(group.open("fit"), *stage.states, controls);
+  if (group.has("fit")) stage.fit = read_fit(group.open("fit"), *stage.states, problem);
   return stage;
 }
 
 StageTable read_table(const Group& group, const Problem& problem,
                       const std::shared_ptr<const StateSet>& previous) {
   const SolvedStage stage = read_stage(group, problem, previous);
-  return {stage.states, read_finite(group, "value", {stage.states->size()}),
-          read_controls<std::uint32_t>(group, "policy", stage.states->size(), problem), stage.fit};
+  const Numbers swayed =
+      group.has("swayed") ? read_finite(group, "swayed", {stage.states->size()}) : Numbers();
+  return {stage.states,
+          read_finite(group, "value", {stage.states->size()}),
+          read_controls<std::uint32_t>(group, "policy", stage.states->size(), problem),
+          stage.fit,
+          {swayed.begin(), swayed.end()}};
 }
 
 Policy read_policy(const Group& root, const Problem& problem) {
@@ -124,6 +135,11 @@ Policy read_policy(const Group& root, const Problem& problem) {
   for (std::size_t stage = 0; stage < static_cast<std::size_t>(tables); ++stage) {
     policy.tables.push_back(read_table(root.open(fmt::format("stages/{}", stage)), problem,
                                        stage > 0 ? policy.tables.back().states : nullptr));
+  }
+  for (const double species : group.has("ignored") ? group.read("ignored").values : Numbers()) {
+    require(species >= 0 && species < static_cast<double>(problem.species.size()), "ignored");
+    const auto s = static_cast<std::size_t>(species);
+    policy.ignored[s] = problem.start()[s];
   }
   return policy;
 }

@@ -51,13 +51,15 @@ void write_ranking(const Group& group, const Ranking& ranking) {
               Stored::Count);
 }
 
-void write_evaluation(const Group& group, const Problem& problem, const Evaluation& evaluation,
-                      const SamplePaths& samples) {
+void write_evaluation(const Group& group, const Problem& problem, const Assessment& assessment) {
+  const Evaluation& evaluation = assessment.plain;
+  const SamplePaths& samples = assessment.samples;
   const std::size_t species = problem.species.size();
   const std::size_t stages = problem.horizon.stages();
   group.set_whole("trajectories", static_cast<std::uint64_t>(evaluation.cost.count));
-  group.set_real("cost", evaluation.cost.mean);
-  group.set_real("stderr", evaluation.cost.standard_error());
+  group.set_real("cost", assessment.cost.mean);
+  group.set_real("stderr", assessment.cost.standard_error);
+  group.set_real("bias", assessment.cost.bias);
   group.set_real("mean_step", evaluation.mean_step);
   group.write("lookups", evaluation.lookups, Stored::Real);
   group.write("mean", column(evaluation.counts, &Moments::mean), Stored::Real, {species});
@@ -79,12 +81,15 @@ void write_fit(const Group& group, const LocalFit& fit) {
   group.write("coefficients", polynomials.coefficients, Stored::Real,
               {fit.controls(), polynomials.terms.size()});
   group.write("reaches", polynomials.bandwidths, Stored::Real);
+  if (polynomials.omitted) group.set_whole("omitted_stage", polynomials.omitted->stage());
 }
 
 void write_policy(const Group& group, const Policy& policy) {
   group.set_whole("tables", policy.tables.size());
   group.set_real("radius", policy.radius);
   group.write("open_loop", as_numbers(policy.open_loop), Stored::Index);
+  if (!policy.ignored.empty())
+    group.write("ignored", as_numbers(policy.ignored_species()), Stored::Index);
 }
 
 }  // namespace
@@ -150,6 +155,12 @@ void ResultWriter::show() {
 void ResultWriter::finish(const Solution& solution, const std::string& summary) {
   guarded([&](const Group& root) {
     write_policy(root.create("policy"), solution.policy);
+    for (std::size_t stage = 0; stage < solution.policy.tables.size(); ++stage) {
+      const std::vector<bool>& swayed = solution.policy.tables[stage].swayed;
+      if (!swayed.empty())
+        root.open(fmt::format("stages/{}", stage))
+            .write("swayed", as_numbers(swayed), Stored::Index);
+    }
     if (!solution.open_loop.entries.empty())
       write_ranking(root.create("open_loop"), solution.open_loop);
     if (!solution.ode.entries.empty()) {
@@ -159,9 +170,8 @@ void ResultWriter::finish(const Solution& solution, const std::string& summary) 
       ode.write("counts", solution.ode_path.counts, Stored::Real,
                 {request_.problem.species.size()});
     }
-    if (solution.evaluation)
-      write_evaluation(root.create("evaluation"), request_.problem, *solution.evaluation,
-                       solution.samples);
+    if (solution.assessment)
+      write_evaluation(root.create("evaluation"), request_.problem, *solution.assessment);
     const Group timings = root.create("timings");
     for (const auto& [phase, seconds] : solution.timings) timings.set_real(phase, seconds);
     root.write_texts("summary", {summary});

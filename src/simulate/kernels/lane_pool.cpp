@@ -18,7 +18,7 @@ void for_each_lane(std::uint64_t lanes, const Visit& visit) {
 
 }  // namespace
 
-LanePool::LanePool(PathBatch& batch, std::span<const PathIndex> queue, std::uint64_t max_steps)
+LanePool::LanePool(PathBatch& batch, std::span<const PathIndex> queue, double max_steps)
     : batch_(batch), queue_(queue), max_steps_(max_steps) {}
 
 std::size_t LanePool::remaining() const {
@@ -83,14 +83,15 @@ void LanePool::take(std::size_t lane) {
   path.running = cell(kRunningRow, lane);
   path.steps = path.pause_at - cell(kAllowanceRow, lane);
   path.leapt_events = cell(kFiringsRow, lane);
-  bool sound = std::isfinite(path.running) && std::isfinite(cell(kTotalRow, lane)) &&
-               (path.left == 0 || path.steps < static_cast<double>(max_steps_));
   const std::span<double> state = batch_.state(index);
-  for (std::size_t s = 0; s < state.size(); ++s) {
-    state[s] = cell(species_row(s), lane);
-    sound = sound && state[s] <= limits::kCount;
+  for (std::size_t s = 0; s < state.size(); ++s) state[s] = cell(species_row(s), lane);
+  const bool sound = std::isfinite(path.running) && std::isfinite(cell(kTotalRow, lane)) &&
+                     (path.left == 0 || path.steps < max_steps_);
+  if (std::ranges::max(state) > limits::kCount) {
+    path.left = 0;
+  } else if (!sound && !fault_) {
+    fault_ = index;
   }
-  if (!sound && !fault_) fault_ = index;
   busy_ &= ~(std::uint64_t{1} << lane);
 }
 

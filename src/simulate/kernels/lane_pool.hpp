@@ -19,7 +19,7 @@ class LanePool {
   static constexpr std::size_t kMaxLanes = 64;
 
   /// Every path of `queue` must have time left, and steps left before its pause.
-  LanePool(PathBatch& batch, std::span<const PathIndex> queue, std::uint64_t max_steps);
+  LanePool(PathBatch& batch, std::span<const PathIndex> queue, double max_steps);
 
   /// The number of paths in lanes and in the queue, or 0 once any path has met a fault.
   [[nodiscard]] std::size_t remaining() const;
@@ -32,7 +32,8 @@ class LanePool {
 
   [[nodiscard]] std::uint64_t busy_lanes() const { return busy_; }
 
-  /// The path, if any, whose rates or cost are not finite, or which has passed a limit.
+  /// The path, if any, whose rates or cost are not finite, or which has taken too many steps.
+  /// A path whose population passes its limit is no fault, and comes back with no time left.
   [[nodiscard]] std::optional<PathIndex> fault() const { return fault_; }
 
  private:
@@ -42,7 +43,7 @@ class LanePool {
 
   PathBatch& batch_;
   std::span<const PathIndex> queue_;
-  std::uint64_t max_steps_;
+  double max_steps_;
   hwy::AlignedFreeUniquePtr<double[]> cells_;
   std::size_t width_ = 0;
   std::array<PathIndex, kMaxLanes> occupant_{};

@@ -33,17 +33,30 @@ struct LeapStepper {
     interpret(plan.prepare, block);
     choose_steps();
     JUMPCTL_UNROLLED block.set(plan.mean_cost, v, splat(0));
-    add_cost(1.0 / 6);
-    half_leap(plan.first_rate);
-    interpret(plan.midpoint, block);
-    add_cost(4.0 / 6);
-    cancel_invalid();
-    half_leap(plan.second_rate);
-    add_cost(1.0 / 6);
+    if (plan.scheme == LeapScheme::Fine) {
+      leap(0.5, 1);
+      interpret(plan.restart, block);
+      cancel_invalid();
+      leap(0.5, 1);
+    } else {
+      leap(1, plan.scheme == LeapScheme::Coarse ? 2 : 1);
+    }
     fire_picked(plan.critical_jump, block);
     interpret(plan.finish, block);
     cancel_invalid();
     return settle();
+  }
+
+  /// Takes the `share` of the step, and draws the firings of each half in so many `parts`.
+  HWY_NOINLINE void leap(double share, int parts) const {
+    const double share_of_part = share / 2 / parts;
+    add_cost(share / 6);
+    for (int part = 0; part < parts; ++part) fire(plan.first_rate, share_of_part);
+    interpret(plan.midpoint, block);
+    add_cost(4 * share / 6);
+    cancel_invalid();
+    for (int part = 0; part < parts; ++part) fire(plan.second_rate, share_of_part);
+    add_cost(share / 6);
   }
 
   /// A step of 0 hands the path to the SSA. That choice must rest on the state alone: made after a
@@ -76,12 +89,13 @@ struct LeapStepper {
     }
   }
 
-  HWY_NOINLINE void half_leap(Row first_rate) const {
+  HWY_NOINLINE void fire(Row first_rate, double share_of_step) const {
     const Block<kVectors> rows = block;
     draw_words(rows, plan.firings, plan.channels);
     for (Row j = 0; j < plan.channels; ++j) {
       JUMPCTL_UNROLLED {
-        rows.set(plan.mean, v, rows.get(first_rate + j, v) * rows.get(kStepRow, v) * splat(0.5));
+        rows.set(plan.mean, v,
+                 rows.get(first_rate + j, v) * rows.get(kStepRow, v) * splat(share_of_step));
       }
       poisson(rows, plan.mean, plan.firings + j);
     }

@@ -8,6 +8,7 @@
 #include "model/timeline.hpp"
 #include "simulate/kernels/network_graph.hpp"
 #include "simulate/kernels/plans.hpp"
+#include "simulate/kernels/switch_pace.hpp"
 #include "simulate/vm/derivative.hpp"
 
 namespace jumpctl::core {
@@ -21,16 +22,6 @@ constexpr double kCriticalFirings = 10;
 /// relaxation time. So a species' gross turnover is bounded too, by this many allowed changes. At
 /// the default epsilon of 0.05, a leap then replaces at most a quarter of its molecules.
 constexpr double kTurnoverPerChange = 5;
-
-std::vector<std::size_t> species_read_by(const Graph& graph, NodeId node) {
-  std::vector<std::size_t> species;
-  for (const NodeId id : graph.reachable({node})) {
-    if (graph[id].op == Op::Variable && graph[id].row >= kFirstSpeciesRow) {
-      species.push_back(graph[id].row - kFirstSpeciesRow);
-    }
-  }
-  return species;
-}
 
 bool is_discontinuous(const NetworkGraph& network) {
   std::vector<NodeId> propensities;
@@ -46,8 +37,12 @@ bool is_discontinuous(const NetworkGraph& network) {
 
 class LeapPlanner {
  public:
-  LeapPlanner(const Problem& problem, std::size_t control, double time)
-      : problem_(problem), network_(problem, control, time), graph_(network_.graph) {}
+  LeapPlanner(const Problem& problem, std::size_t control, double time, const Stepping& stepping)
+      : problem_(problem),
+        tolerance_(stepping.leap_tolerance),
+        network_(problem, control, time),
+        graph_(network_.graph),
+        plan_{.scheme = stepping.scheme} {}
 
   LeapPlan plan() && {
     Memory& memory = network_.memory;
@@ -72,6 +67,8 @@ class LeapPlanner {
     find_leap_bounds();
     plan_.prepare = assemble(graph_, prepare_outputs(), memory);
     plan_.midpoint = assemble(graph_, midpoint_outputs(), memory);
+    if (plan_.scheme == LeapScheme::Fine)
+      plan_.restart = assemble(graph_, restart_outputs(), memory);
     plan_.cost = assemble(graph_, {{cost_, kCostRow}}, memory);
     plan_.finish = assemble(graph_, {{soundness(), plan_.valid}}, memory);
     plan_.memory = std::move(memory);
@@ -184,7 +181,8 @@ class LeapPlanner {
     }
     plan_.critical_jump = network_.select_channel(cumulative, plan_.critical_total, outputs);
     outputs.push_back({total_, kTotalRow});
-    outputs.push_back({pace(leap_rates), plan_.pace});
+    outputs.push_back(
+        {pace_near_switches(network_, cost_, leap_rates, pace(leap_rates)), plan_.pace});
     return outputs;
   }
 
@@ -201,9 +199,8 @@ class LeapPlanner {
         variance = graph_.sum(variance, graph_.scaled(change * change, leap_rates[j]));
         turnover = graph_.sum(turnover, graph_.scaled(std::fabs(change), leap_rates[j]));
       }
-      const NodeId allowed_change = graph_.apply(
-          Op::Max, graph_.scaled(problem_.settings.simulator.leap_tolerance, leap_bound),
-          number(1));
+      const NodeId allowed_change =
+          graph_.apply(Op::Max, graph_.scaled(tolerance_, leap_bound), number(1));
       const NodeId per_change = graph_.apply(Op::Divide, number(1), allowed_change);
       NodeId speed =
           graph_.apply(Op::Max, graph_.apply(Op::Abs, drift), graph_.product(variance, per_change));
@@ -227,6 +224,15 @@ class LeapPlanner {
     return outputs;
   }
 
+  std::vector<Output> restart_outputs() {
+    std::vector<Output> outputs{{soundness(), plan_.valid}};
+    for (std::size_t j = 0; j < plan_.channels; ++j) {
+      outputs.push_back({graph_.product(rates_[j], graph_.variable(offset(leaping_, j))),
+                         offset(plan_.first_rate, j)});
+    }
+    return outputs;
+  }
+
   NodeId soundness() {
     NodeId sound = graph_.apply(Op::Less, total_, number(kInfinity));
     const auto require = [&](NodeId low, NodeId high) {
@@ -241,6 +247,7 @@ class LeapPlanner {
   }
 
   const Problem& problem_;
+  double tolerance_;
   NetworkGraph network_;
   Graph& graph_;
   LeapPlan plan_;
@@ -254,8 +261,9 @@ class LeapPlanner {
 
 }  // namespace
 
-LeapPlan plan_leaping(const Problem& problem, std::size_t control, double time) {
-  return LeapPlanner(problem, control, time).plan();
+LeapPlan plan_leaping(const Problem& problem, std::size_t control, double time,
+                      const Stepping& stepping) {
+  return LeapPlanner(problem, control, time, stepping).plan();
 }
 
 bool has_discontinuous_rates(const Problem& problem) {

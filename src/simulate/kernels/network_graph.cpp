@@ -7,6 +7,15 @@
 
 namespace jumpctl::core {
 
+std::vector<std::size_t> species_read_by(const Graph& graph, NodeId node) {
+  std::vector<std::size_t> species;
+  for (const NodeId id : graph.reachable({node})) {
+    if (graph[id].op == Op::Variable && graph[id].row >= kFirstSpeciesRow)
+      species.push_back(graph[id].row - kFirstSpeciesRow);
+  }
+  return species;
+}
+
 NetworkGraph::NetworkGraph(const Problem& problem, std::size_t control, double time)
     : memory{.rows = species_row(problem.species.size())},
       problem_(problem),

@@ -23,6 +23,8 @@ struct Channel {
   std::vector<NodeId> conditions;  ///< It can fire only where all of these hold.
 };
 
+std::vector<std::size_t> species_read_by(const Graph& graph, NodeId node);
+
 class NetworkGraph {
  public:
   NetworkGraph(const Problem& problem, std::size_t control, double time);

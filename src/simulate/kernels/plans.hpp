@@ -7,6 +7,7 @@
 #include "model/problem.hpp"
 #include "simulate/kernels/jump_code.hpp"
 #include "simulate/kernels/rows.hpp"
+#include "simulate/stepping.hpp"
 #include "simulate/vm/program.hpp"
 
 namespace jumpctl::core {
@@ -32,6 +33,7 @@ struct SsaPlan {
 
 struct LeapPlan {
   Memory memory;
+  LeapScheme scheme = LeapScheme::Plain;
   bool cost_uses_time = false;
   std::size_t species = 0;
   std::size_t channels = 0;
@@ -49,6 +51,7 @@ struct LeapPlan {
 
   Program prepare;   ///< Writes the first rates, `pace`, the critical rates and kTotalRow.
   Program midpoint;  ///< Writes the second rates and `valid`.
+  Program restart;   ///< Writes the first rates anew and `valid`, for `LeapScheme::Fine`.
   Program cost;      ///< Writes kCostRow.
   Program finish;    ///< Writes `valid` for the state after the leap.
   std::vector<SpeciesUpdate> leap;
@@ -56,7 +59,8 @@ struct LeapPlan {
 };
 
 SsaPlan plan_ssa(const Problem& problem, std::size_t control, double time);
-LeapPlan plan_leaping(const Problem& problem, std::size_t control, double time);
+LeapPlan plan_leaping(const Problem& problem, std::size_t control, double time,
+                      const Stepping& stepping);
 
 /// Whether a propensity jumps as a count changes. Step selection cannot see such a jump coming.
 bool has_discontinuous_rates(const Problem& problem);

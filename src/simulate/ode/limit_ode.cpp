@@ -18,7 +18,7 @@ namespace {
 constexpr double kTolerancesPerLayer = 500;
 /// Below this many molecules, errors are absolute rather than relative.
 constexpr double kCountScale = 1e-3;
-/// A long step through a quiet state could pass over a cost that switches on for a while.
+/// A long step through a quiet state could pass over a cost that rises for a while.
 constexpr double kMinStepsPerInterval = 16;
 /// Two times that differ by rounding make a sub-interval too short to divide. One of at most this
 /// share of its end is taken in one step.
@@ -117,7 +117,10 @@ class IntervalFlow {
   void write_slope(std::span<const double> y, std::span<double> slope, double time) {
     const State counts = load_counts(y);
     field_.drift(counts, work_, slope);
-    slope.back() = field_.running_cost(counts, time, work_);
+    // The cost may step at either end, and only its value within the sub-interval counts.
+    const double margin = std::min(kTimeResolution * interval_.to, length() / 4);
+    slope.back() = field_.running_cost(
+        counts, std::clamp(time, interval_.from + margin, interval_.to - margin), work_);
   }
 
   void check(const OdeState& state) {
@@ -139,8 +142,16 @@ class IntervalFlow {
     start_from(state);
     work_.smooths_jumps = true;
     if (follow(*make_cvode(system_, state), triggers, state)) return;
-    refuse(problem_.where, "the limit ODE cannot be integrated past t={:g}, near the state {}",
-           state.t, problem_.describe(load_counts(state.y)));
+    const State counts = load_counts(state.y);
+    const std::string message =
+        fmt::format("{}: the limit ODE cannot be integrated past t={:g}, near the state {}",
+                    problem_.where, state.t, problem_.describe(counts));
+    // Toward a blow-up, the steps fall below the resolution of the time before the counts reach
+    // their limit.
+    constexpr double kBlowUpFactor = 100;
+    if (std::ranges::max(counts) > kBlowUpFactor * std::ranges::max(before))
+      throw Explosion(message);
+    throw InputError(message);
   }
 
   /// Does the same with one method, and returns false if that gives up first.

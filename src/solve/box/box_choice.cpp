@@ -23,21 +23,13 @@ constexpr double kDeviations = 4;
 /// Pilots stop where the discount factor has fallen to this share of its first value, since later
 /// states hardly affect the cost.
 constexpr double kMinWeight = 1e-2;
-/// A side moves out by this share of the box's width. Smaller steps need more solves, and change
-/// the value so little that it seems to have converged; larger ones overshoot the box that is
-/// needed.
-constexpr double kGrowth = 0.25;
-/// These counts are added to each step, so that a box of width 0 grows too.
-constexpr double kMinGrowth = 3;
 
 Box pilot_box(const Run& run, const Ranking& ranking) {
   const Horizon& horizon = run.problem.horizon;
-  std::size_t stages = 1;
-  while (stages < run.stages() && horizon.weight(stages) >= kMinWeight * horizon.weight(0))
-    ++stages;
+  const std::size_t stages = horizon.stages_above(kMinWeight);
   Problem network = network_until(run.problem, horizon.times[stages]);
   network.observed.clear();
-  const Simulator simulator(network, run.simulator.kind());
+  const Simulator simulator(network, run.simulator.stepping());
   const std::vector<double> times = even_points(network.horizon, kPointsPerStage * stages + 1);
 
   Box box{run.problem.start(), run.problem.start()};
@@ -59,16 +51,18 @@ Box pilot_box(const Run& run, const Ranking& ranking) {
 
 }  // namespace
 
-Box choose_box(const Run& run, const DensityBox& given, const Ranking& ranking) {
+Box given_box(const Problem& problem, const DensityBox& given) {
   // A density times N that is meant to be whole must not round to the next count inward.
   constexpr double kRounding = 1e-12;
-  Box box = given.size() < run.species() ? pilot_box(run, ranking)
-                                         : Box{run.problem.start(), run.problem.start()};
+  Box box;
+  for (const Species& species : problem.species) {
+    box.low.push_back(species.min);
+    box.high.push_back(species.max);
+  }
   for (const auto& [s, range] : given) {
-    const Species& species = run.problem.species[s];
-    box.low[s] = std::max(species.min, std::ceil(range.low * run.problem.size * (1 - kRounding)));
-    box.high[s] =
-        std::min(species.max, std::floor(range.high * run.problem.size * (1 + kRounding)));
+    const Species& species = problem.species[s];
+    box.low[s] = std::max(species.min, std::ceil(range.low * problem.size * (1 - kRounding)));
+    box.high[s] = std::min(species.max, std::floor(range.high * problem.size * (1 + kRounding)));
     if (species.start >= box.low[s] && species.start <= box.high[s]) continue;
     refuse(range.where,
            "the box leaves out the start: {} starts at {}, and these densities are the counts {} "
@@ -78,27 +72,21 @@ Box choose_box(const Run& run, const DensityBox& given, const Ranking& ranking) 
   return box;
 }
 
-std::optional<Box> grow_box(const Problem& problem, const BoxStates& current,
-                            const DensityBox& given) {
-  Box box = current.lattice.box();
-  bool grown = false;
-  for (std::size_t s = 0; s < problem.species.size(); ++s) {
-    if (given.contains(s)) continue;
-    const double step = std::ceil(kGrowth * (box.high[s] - box.low[s])) + kMinGrowth;
-    if (current.open_sides[2 * s]) box.low[s] = std::max(problem.species[s].min, box.low[s] - step);
-    if (current.open_sides[2 * s + 1])
-      box.high[s] = std::min(problem.species[s].max, box.high[s] + step);
-    grown = grown || current.open_sides[2 * s] || current.open_sides[2 * s + 1];
+Box choose_box(const Run& run, const DensityBox& given, const Ranking& ranking) {
+  const Box ranges = given_box(run.problem, given);
+  Box box = given.size() < run.species() ? pilot_box(run, ranking) : ranges;
+  for (const auto& [s, range] : given) {
+    box.low[s] = ranges.low[s];
+    box.high[s] = ranges.high[s];
   }
-  return grown ? std::optional(box) : std::nullopt;
+  return box;
 }
 
-std::optional<std::string> why_too_large(const Run& run, const Lattice& lattice, double bytes) {
+std::optional<std::string> why_too_large(const Run& run, double states, double bytes) {
   constexpr double kGigabyte = 1e9;
   const std::string need =
-      fmt::format("the box ({}) has {:.3g} states and needs {:.3g} GB a rank",
-                  quote(lattice.box().describe(run.problem)), lattice.cells(), bytes / kGigabyte);
-  if (lattice.cells() > limits::kStates)
+      fmt::format("{:.3g} states need {:.3g} GB a rank", states, bytes / kGigabyte);
+  if (states > limits::kStates)
     return fmt::format("{}; the limit is {} states", need, limits::kStates);
   const double available = memory_per_rank(run.comm);
   if (bytes > available) return fmt::format("{}; there are {:.3g} GB", need, available / kGigabyte);

@@ -5,7 +5,7 @@
 #include <optional>
 #include <string>
 
-#include "solve/box/box_states.hpp"
+#include "solve/box/lattice.hpp"
 #include "solve/open_loop/ranking.hpp"
 
 namespace jumpctl::core {
@@ -14,15 +14,13 @@ namespace jumpctl::core {
 /// cover under the best sequences of `ranking`.
 Box choose_box(const Run& run, const DensityBox& given, const Ranking& ranking);
 
-/// Moves out each side that some jump crosses, unless the user has `given` it. Returns nothing if
-/// no side can move.
-std::optional<Box> grow_box(const Problem& problem, const BoxStates& current,
-                            const DensityBox& given);
+/// The same ranges in counts. Every other species gets its own bounds.
+Box given_box(const Problem& problem, const DensityBox& given);
 
-/// Says why a lattice cannot be solved with `bytes` on each rank, if it cannot.
-std::optional<std::string> why_too_large(const Run& run, const Lattice& lattice, double bytes);
+/// Says why so many `states` cannot be solved with `bytes` on each rank, if they cannot.
+std::optional<std::string> why_too_large(const Run& run, double states, double bytes);
 
-/// The memory that the tables of a box take on each rank.
+/// The memory that the tables of so many states take on each rank.
 double box_table_bytes(const Run& run, double cells);
 
 }  // namespace jumpctl::core

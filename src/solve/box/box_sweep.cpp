@@ -5,12 +5,13 @@
 namespace jumpctl::core {
 
 void sweep_box(const Run& run, Method method, const std::shared_ptr<const StateSet>& states,
+               const std::string& truncation,
                const std::function<SolvedStage(std::size_t stage)>& solve_stage, StageSink& sink,
                Solution& solution) {
   const std::size_t stages = run.problem.horizon.infinite ? 1 : run.stages();
   solution.policy.tables.assign(stages, {});
   solution.policy.radius = kInfinity;
-  const std::string truncation = on_states(*states);
+
   std::map<std::string, Moments> figures;
   for (std::size_t stage = stages; stage-- > 0;) {
     run.progress().step("stage", stages - 1 - stage, stages);

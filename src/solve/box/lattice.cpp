@@ -22,6 +22,13 @@ void eliminate(std::vector<double>& row, const std::vector<double>& pivot, std::
 
 }  // namespace
 
+bool Box::contains(State state) const {
+  for (std::size_t s = 0; s < state.size(); ++s) {
+    if (state[s] < low[s] || state[s] > high[s]) return false;
+  }
+  return true;
+}
+
 std::string Box::describe(const Problem& problem) const {
   std::string text;
   for (std::size_t s = 0; s < low.size(); ++s) {
@@ -93,13 +100,6 @@ std::size_t Lattice::cell_of(State state) const {
   double cell = 0;
   for (std::size_t s = 0; s < state.size(); ++s) cell += (state[s] - box_.low[s]) * strides_[s];
   return static_cast<std::size_t>(cell);
-}
-
-std::ptrdiff_t Lattice::offset(const std::vector<Molecules>& jump) const {
-  double cells = 0;
-  for (const auto& [species, change] : jump)
-    cells += static_cast<double>(change) * strides_[species];
-  return static_cast<std::ptrdiff_t>(cells);
 }
 
 }  // namespace jumpctl::core

@@ -1,4 +1,4 @@
-// The states of a box, numbered so that each reaction moves a state by a fixed number of cells.
+// The states of a box, numbered as the cells of an array.
 #pragma once
 
 #include <cstddef>
@@ -13,6 +13,7 @@ struct Box {
   std::vector<double> low;
   std::vector<double> high;
 
+  [[nodiscard]] bool contains(State state) const;
   /// For example, "prey 1 to 300, predator 1 to 250".
   [[nodiscard]] std::string describe(const Problem& problem) const;
 };
@@ -32,8 +33,6 @@ class Lattice {
   bool state_of(std::size_t cell, std::span<double> state) const;
   /// `state` must lie in the box.
   [[nodiscard]] std::size_t cell_of(State state) const;
-  /// The number of cells by which `jump` moves any state.
-  [[nodiscard]] std::ptrdiff_t offset(const std::vector<Molecules>& jump) const;
 
  private:
   struct Axis {
@@ -48,7 +47,7 @@ class Lattice {
 
   Box box_;
   std::vector<double> start_;
-  std::vector<Axis> axes_;       ///< Shortest first, which keeps the offsets small.
+  std::vector<Axis> axes_;       ///< Shortest first.
   std::vector<double> strides_;  ///< By species; 0 if it has no axis.
   double cells_ = 1;
 };

@@ -1,12 +1,12 @@
-// Estimates a policy's cost by simulation. The random numbers are ones that no solver has seen, so
-// the estimate is free of the optimism that comes from minimising over noise.
+// Estimates a policy's cost by plain simulation. The random numbers are ones that no solver has
+// seen, so the estimate is free of the optimism that comes from minimising over noise.
 #pragma once
 
 #include <array>
-#include <optional>
-#include <string>
+
 #include <vector>
 
+#include "model/enclosure.hpp"
 #include "policy/policy.hpp"
 #include "solve/monte_carlo/moments.hpp"
 #include "solve/run.hpp"
@@ -15,13 +15,18 @@ namespace jumpctl::core {
 
 struct Evaluation {
   Moments cost;
+  Moments usual_cost;   ///< Of the costs clamped to their usual range.
+  Numbers stage_costs;  ///< The mean discounted cost of each stage.
+  bool has_leapt = false;
   std::array<double, kSourceNames.size()> lookups{};  ///< The shares of decisions, by `Source`.
   double mean_step = 0;                               ///< Infinite if nothing ever fired.
   std::vector<Moments> counts;                        ///< By time t_0 to t_K, then species.
   std::vector<double> control_shares;                 ///< By stage, then control.
 };
 
-Evaluation evaluate(const Run& run, const Policy& policy, std::size_t trajectories);
+/// Throws Explosion if a path explodes.
+Evaluation evaluate(const Run& run, const Policy& policy, std::size_t trajectories,
+                    Enclosure usual_range);
 
 /// How much more `first` costs than `second`, path by path on common random numbers. They are not
 /// those of `evaluate`, so a choice made here leaves that unbiased.
@@ -34,11 +39,9 @@ struct SamplePaths {
   std::vector<double> counts;    ///< By path, time t_0 to t_K, then species.
   std::vector<double> controls;  ///< By path, then stage.
   std::vector<double> costs;
+  double jumps = 0;  ///< The mean number in a path.
 };
 
 SamplePaths sample_paths(const Run& run, const Policy& policy, std::size_t trajectories);
-
-/// Returns a warning if a few paths dominate the mean, which makes its standard error unreliable.
-std::optional<std::string> heavy_tail_warning(const Moments& cost);
 
 }  // namespace jumpctl::core

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "model/limits.hpp"
+#include "model/text.hpp"
 #include "model/timeline.hpp"
 #include "simulate/ode/limit_ode.hpp"
 #include "solve/monte_carlo/rollout.hpp"
@@ -34,8 +35,8 @@ std::vector<double> even_points(const Horizon& horizon, std::size_t points) {
   const double start = horizon.times.front();
   std::vector<double> times(points, horizon.times.back());
   for (std::size_t i = 0; i + 1 < points; ++i) {
-    times[i] =
-        start + (times.back() - start) * static_cast<double>(i) / static_cast<double>(points - 1);
+    times[i] = snap_to_decimal(start + (times.back() - start) * static_cast<double>(i) /
+                                           static_cast<double>(points - 1));
   }
   return times;
 }
@@ -49,12 +50,13 @@ void visit_times(const Run& run, const Policy& policy, const std::vector<double>
     const auto groups = group_by_control(run, all, [&](PathIndex path) {
       return batch[path].control = policy.decide(stage, batch.state(path)).control;
     });
-    for (const PathIndex path : all) batch[path].stream = open_stream(batch[path].key, stage);
+    Simulator::begin_stage(batch, all, stage);
     double now = switches[stage];
     const auto advance_to = [&](double time) {
       for (std::size_t control = 0; control < groups.size() && time > now; ++control) {
-        run.simulator.advance(batch, groups[control], control, now, time);
+        run.simulator.advance(batch, groups[control], control, stage, now, time);
       }
+      run.simulator.refuse_explosions(batch);
       now = time;
     };
     for (; point < times.size() && times[point] <= switches[stage + 1]; ++point) {

@@ -2,216 +2,401 @@
 
 #include <algorithm>
 #include <cmath>
-#include <set>
 
-#include "model/laws.hpp"
-#include "model/limits.hpp"
+#include "model/cost_steps.hpp"
 #include "solve/box/box_choice.hpp"
+#include "solve/box/box_states.hpp"
 #include "solve/box/box_sweep.hpp"
-#include "solve/exact/box_stages.hpp"
-#include "solve/exact/offsets.hpp"
+#include "solve/exact/price.hpp"
+#include "solve/exact/refinement.hpp"
 #include "solve/snapshots.hpp"
 #include "solve/stationary.hpp"
 
 namespace jumpctl::core {
 namespace {
 
-/// The value has settled when a larger box changes it by less than this share, which is well under
-/// the standard error of a default evaluation.
-constexpr double kSettled = 2e-4;
-/// A value can also stand still because the box hides the cost, so the exit probability must be
-/// under this as well.
-constexpr double kRareExit = 1e-2;
-/// Under this exit probability, a box that could not grow further earns no warning.
-constexpr double kHarmlessExit = 1e-6;
-/// A value that does not change at all may have met no cost yet, so then exits must be this rare.
-constexpr double kNegligibleExit = 1e-9;
-/// Value iteration goes on until its error is past the seven digits that are printed.
-constexpr double kIterationTolerance = 1e-8;
-/// The time to read one array for one cell in one step, on a core with AVX2.
-constexpr double kSecondsPerLoad = 1e-10;
+/// A round makes about this many passes: the policy, the lower bound, and the exits or the upper
+/// bound.
+constexpr double kPassesPerRound = 3.5;
+/// Work of up to this many estimated core seconds is not noticed. Within it the bounds are brought
+/// to `kFineTolerance`, which gives small problems most of the digits that are printed.
+constexpr double kUnnoticedSeconds = 0.4;
+constexpr double kFineTolerance = 1e-6;
+/// From this work for a round on, it pays to try its lower bound with the last policy first.
+constexpr double kNoticedSeconds = 5;
+/// To turn an estimated upper bound into a proved one, the work may grow by this factor.
+constexpr double kWorkForProof = 4;
+/// The bounds are widened by these shares: for rounding and the implicit method, and for a cost
+/// that varies continuously in time, whose quadrature error is not bounded.
+constexpr double kRoundingMargin = 1e-8;
+constexpr double kQuadratureMargin = 1e-4;
 
-/// Returns the largest total rate among evenly spaced cells, the first and last corners included.
-/// That is enough for an estimate, and quick on a box that is far too large.
-double sampled_top_rate(const Problem& problem, const Lattice& lattice) {
-  constexpr int kSamples = 257;
-  std::vector<double> state = problem.start();
-  const std::vector<SubInterval> intervals = all_sub_intervals(problem);
-  double top = 0;
-  for (int i = 0; i <= kSamples; ++i) {
-    if (lattice.cells() > limits::kCount ||
-        !lattice.state_of(static_cast<std::size_t>(i * (lattice.cells() - 1) / kSamples), state))
-      state = problem.start();
-    for (std::size_t control = 0; control < problem.controls.size(); ++control) {
-      try {
-        for (const SubInterval& interval : intervals)
-          top = std::max(top, total_propensity(problem, control, state, interval.time));
-      } catch (const InputError&) {
-        // The state may be unreachable; the survey of the box will tell.
-      }
-    }
-  }
-  return top;
+/// So few states are quick even if they are stiff, which the price of a box does not allow for.
+constexpr double kFewStates = 2000;
+
+bool can_continue_exits(const Run& run) {
+  // On an infinite horizon, exits are continued for about as long as a path under a usual discount.
+  constexpr double kContinuedStages = 500;
+  const double share = run.problem.horizon.infinite
+                           ? std::min(1.0, kContinuedStages / static_cast<double>(run.stages()))
+                           : 1;
+  return share * path_work(run) < kMaxPathWork;
 }
 
-/// Solves on one box after another, each larger than the last.
-class Growth {
- public:
-  Growth(const Run& run, StageSink& sink, Solution& solution)
-      : run_(run), sink_(sink), solution_(solution) {}
-
-  /// Returns why it stopped before the value settled, if it did. `veto` judges each box first.
-  std::optional<std::string> solve(
-      const std::function<std::optional<std::string>(const Lattice&, const ExactPrice&)>& veto) {
-    const DensityBox& given = run_.problem.settings.exact.box;
-    run_.progress().begin("pilots");
-    std::optional<Box> next = resume_or_compute(
-        run_, "exact first box", [&] { return choose_box(run_, given, solution_.open_loop); });
-    for (double previous = NAN;; previous = solution_.value) {
-      Lattice lattice(run_.problem, *next);
-      const ExactPrice price = price_of_exact(run_, lattice);
-      if (auto reason = why_too_large(run_, lattice, price.bytes)) return reason;
-      if (run_.problem.has_state_triggers() && lattice.cells() > kMaxCellsWithStateTriggers) {
-        return fmt::format(
-            "the box has {:.3g} states, and with events that watch the state the limit is {}",
-            lattice.cells(), kMaxCellsWithStateTriggers);
+bool has_steady_costs(const Problem& problem) {
+  const std::vector<double>& times = problem.horizon.times;
+  for (std::size_t stage = 0; stage + 1 < times.size() && problem.costs.running.uses(Op::Time);
+       ++stage) {
+    for (const SubInterval& interval : sub_intervals(problem, times[stage], times[stage + 1])) {
+      for (std::size_t control = 0; control < problem.controls.size(); ++control) {
+        if (!is_cost_steady(problem, control, interval)) return false;
       }
-      if (auto reason = veto(lattice, price)) return reason;
-      if (!has_solved()) run_.progress().begin("sweep");
+    }
+  }
+  return true;
+}
+
+/// The box that the user has given, and that pilot paths cover in the other species.
+std::optional<Lattice> pilot_lattice(const Run& run, const Ranking& ranking) {
+  const DensityBox& given = run.problem.settings.exact.box;
+  if (ranking.entries.empty() && given.size() < run.species()) return std::nullopt;
+  return Lattice(run.problem, resume_or_compute(run, "exact first box",
+                                                [&] { return choose_box(run, given, ranking); }));
+}
+
+/// Says why a truncation is not to be solved, given its estimated core seconds and those of all
+/// before it.
+using Veto = std::function<std::optional<std::string>(Truncation&, double price, double spent)>;
+
+class Bracketing {
+ public:
+  Bracketing(const Run& run, const std::optional<Lattice>& pilots, StageSink& sink,
+             Solution& solution)
+      : run_(run),
+        sink_(sink),
+        solution_(solution),
+        has_recovered_states_(run.comm.has_snapshot(kRecoveredStatesStep)),
+        refinement_(run, given_box(run.problem, run.problem.settings.exact.box),
+                    first_states(pilots), can_continue_exits(run)) {}
+
+  /// Returns what stopped it before the bounds met, if anything did.
+  std::optional<std::string> solve(const Veto& veto) {
+    run_.progress().begin("sweep");
+    std::optional<std::string> obstacle;
+    for (double price = price_of(truncation()); !obstacle;) {
+      spent_ += price;
       run_.progress().note(
-          fmt::format("box of {} states: about {:.2g} core seconds and {:.0f} MB a rank",
-                      lattice.cells(), price.core_seconds, std::ceil(price.bytes / 1e6)));
-      solve_box(std::move(lattice));
-      next = grow_box(run_.problem, *box_, given);
-      const double change = std::fabs(solution_.value - previous);
-      if (next && !(change <= kSettled * std::fabs(solution_.value))) continue;
-      if (const double exiting = exit_probability();
-          !next || exiting <= (change == 0 ? kNegligibleExit : kRareExit))
+          fmt::format("{} states: about {:.2g} core seconds", truncation().states().size(), price));
+      sweep();
+      is_closed_ = truncation().is_closed();
+      const double allowance = is_closed_ ? 0 : this->allowance();
+      if (allowance <= spent_ + price) break;
+      const double factor = growth_factor();
+      const double states = factor * static_cast<double>(truncation().states().size());
+      if ((obstacle = why_too_large(run_, states, exact_bytes(run_, states)))) break;
+      std::unique_ptr<Truncation> next = refinement_.propose(factor, &solution_.policy);
+      if (!next) {
+        obstacle = run_.problem.settings.exact.box.empty()
+                       ? "the states that are left have invalid rates or costs"
+                       : "exact.box allows no more";
+        break;
+      }
+      price = price_of(*next);
+      if (spent_ + price > allowance || (obstacle = veto(*next, price, spent_))) break;
+      const bool may_suffice = price > kNoticedSeconds && policy_may_suffice();
+      if (may_suffice) conclude();
+      refinement_.adopt(std::move(next));
+      if (may_suffice && lower_bound_suffices()) {
+        add_notes();
         return std::nullopt;
+      }
+      sink_.restart();
     }
+    conclude();
+    add_notes();
+    return is_closed_ || meets(upper().estimated, kGapTolerance) ? std::nullopt : obstacle;
   }
 
-  [[nodiscard]] bool has_solved() const { return box_.has_value(); }
-
-  double exit_probability() {
-    const auto [entry, is_new] = solution_.figures.try_emplace("edge_probability");
-    if (is_new) {
-      entry->second = resume_or_compute(run_, "exit probability" + on_states(*box_->states), [&] {
-        return stages_->exit_probability(solution_.policy);
-      });
-    }
-    return entry->second;
-  }
-
-  void warn_of_exits() {
-    if (exit_probability() <= kRareExit) return;
-    solution_.warnings.push_back(fmt::format(
-        "{:.3g}% of paths reach the boundary of the box, so its value is not the whole problem's",
-        100 * exit_probability()));
+  /// Whether the policy's cost is known, however far below it the lower bound may be.
+  bool knows_its_cost() {
+    return std::fabs(solution_.bounds.upper - solution_.value) <=
+           kGapTolerance * std::fabs(solution_.value);
   }
 
  private:
-  void solve_box(Lattice lattice) {
-    if (box_) sink_.restart();
-    stages_.reset();
-    solution_.policy.tables.clear();
-    solution_.figures.erase("edge_probability");
-    solution_.box = lattice.box();
-    const BoxStates& box = box_.emplace(run_, std::move(lattice));
-    const BoxStages& stages = stages_.emplace(run_, box);
+  Truncation& truncation() { return refinement_.truncation(); }
+  const UpperBound& upper() {
+    refinement_.lower();
+    return refinement_.upper(solution_.policy, kGapTolerance);
+  }
+  static double price_of(Truncation& truncation) {
+    return kPassesPerRound * truncation.price_of_pass();
+  }
+
+  [[nodiscard]] std::shared_ptr<const StateSet> first_states(
+      const std::optional<Lattice>& pilots) const {
+    if (has_recovered_states_)
+      return resume_or_compute(run_, kRecoveredStatesStep, [] { return TruncatedStates(); }).states;
+    if (!pilots || run_.problem.settings.exact.box.empty()) return nullptr;
+    return resume_or_compute(run_, "exact box states",
+                             [&] { return TruncatedStates{box_states(run_, *pilots)}; })
+        .states;
+  }
+
+  /// The policy is the optimal one for a reflecting boundary, which neither seeks nor shuns it.
+  void sweep() {
+    const std::shared_ptr<const StateSet> states = truncation().definition().states;
     const auto solve_stage = [&](std::size_t stage) -> SolvedStage {
       const auto backup = [&](const Numbers& cost_to_go) {
-        return stages.backup(stage, cost_to_go);
+        return truncation().backup(stage, cost_to_go, std::nullopt);
       };
       if (run_.problem.horizon.infinite)
-        return iterate_values(run_, box.states, backup, kIterationTolerance);
-      if (stage + 1 == run_.stages()) return {box.states, backup(stages.terminal_costs())};
-      return {box.states, backup(solution_.policy.tables[stage + 1].value)};
+        return iterate_policies(run_, states, backup, Boundary::Reflecting, kIterationTolerance);
+      if (stage + 1 == run_.stages()) return {states, backup(truncation().terminal_costs())};
+      return {states, backup(solution_.policy.tables[stage + 1].value)};
     };
-    sweep_box(run_, Method::Exact, box.states, solve_stage, sink_, solution_);
+    sweep_box(run_, Method::Exact, states, refinement_.name(), solve_stage, sink_, solution_);
+  }
+
+  double gap_to(double cost) {
+    const double lower = refinement_.lower().value;
+    return cost <= lower ? 0 : (cost - lower) / std::min(std::fabs(lower), std::fabs(cost));
+  }
+  bool meets(double cost, double tolerance) { return gap_to(cost) <= tolerance; }
+
+  /// The lower bound usually needs more states than the policy, since it seeks out the boundary.
+  bool policy_may_suffice() {
+    constexpr double kNearlyMet = 10 * kGapTolerance;
+    return refinement_.has_floor() && !meets(solution_.value, kGapTolerance) &&
+           meets(solution_.value, kNearlyMet) && std::isinf(upper().proved) &&
+           upper().estimated - solution_.value <= kGapTolerance / 2 * std::fabs(solution_.value);
+  }
+
+  /// Raises the concluded lower bound to the current truncation's, if that closes the gap.
+  bool lower_bound_suffices() {
+    if (!meets(solution_.bounds.upper + margin(), kGapTolerance)) return false;
+    solution_.bounds.lower = refinement_.lower().value - margin();
+    return true;
+  }
+
+  [[nodiscard]] double margin() const {
+    return (is_steady_ ? kRoundingMargin : kQuadratureMargin) * std::fabs(solution_.value);
+  }
+
+  /// The estimated core seconds that all rounds together may take.
+  double allowance() {
+    if (!meets(solution_.value, kGapTolerance) || !meets(upper().estimated, kGapTolerance))
+      return kInfinity;
+    // Stages that an earlier release had finished are kept if they are good enough.
+    if (has_recovered_states_) return 0;
+    if (!spent_when_met_) spent_when_met_ = spent_;
+    if (std::isfinite(upper().proved) && refinement_.has_floor() &&
+        !meets(upper().proved, kGapTolerance))
+      return std::max(kUnnoticedSeconds, kWorkForProof * *spent_when_met_);
+    // The simulated exits may all have missed a rare cost further out.
+    const auto [floor, ceiling] = nearby_cost_range(run_.problem, truncation().states()).total();
+    const double unseen =
+        upper().exit_probability > 0 ? upper().exit_probability * (ceiling - floor) : 0;
+    return meets(std::min(upper().proved, upper().estimated + unseen), kFineTolerance)
+               ? 0
+               : kUnnoticedSeconds;
+  }
+
+  /// The gap falls about exponentially with the square root of the number of states, so the last
+  /// two rounds tell how many are enough.
+  double growth_factor() {
+    // The work grows with about the square of the states, so doubling them wastes a third at most.
+    constexpr double kMaxFactor = 2;
+    constexpr double kMinFactor = 1.15;
+    // While the gap is over half of the cost, twice the states will not do either.
+    constexpr double kFarFactor = 4;
+    constexpr double kAim = 0.4 * kGapTolerance;
+    const double gap = gap_to(solution_.value);
+    const double root = std::sqrt(static_cast<double>(truncation().states().size()));
+    const auto [earlier_gap, earlier_root] = std::exchange(last_round_, {gap, root});
+    if (gap > 1 && solution_.value > 0 && refinement_.lower().value > 0) return kFarFactor;
+    if (spent_ < kUnnoticedSeconds || gap <= kGapTolerance || !(gap < earlier_gap) ||
+        std::isinf(earlier_gap) || root == earlier_root)
+      return kMaxFactor;
+    const double more = (root - earlier_root) * std::log(gap / kAim) / std::log(earlier_gap / gap);
+    return std::clamp(std::pow(1 + more / root, 2), kMinFactor, kMaxFactor);
+  }
+
+  void conclude() {
+    const auto error = solution_.figures.find("error_bound");
+    const double iteration_error =
+        error == solution_.figures.end() || std::isnan(error->second) ? 0 : error->second;
+    Bounds& bounds = solution_.bounds;
+    bounds = {solution_.value - iteration_error, solution_.value + iteration_error, true};
+    solution_.figures["edge_probability"] = 0;
+    if (!is_closed_) adopt_bounds();
+    bounds = {bounds.lower - margin(), bounds.upper + margin(), bounds.certified && is_steady_};
+    solution_.box = {truncation().states().low(), truncation().states().high()};
+  }
+
+  void adopt_bounds() {
+    const UpperBound& above = upper();
+    const double lower = refinement_.lower().value;
+    // A proved bound is worth quoting unless the estimate is much closer.
+    const bool quotes_proof =
+        std::isfinite(above.proved) && (meets(above.proved, kGapTolerance) ||
+                                        (!meets(above.estimated, kGapTolerance) &&
+                                         above.proved - lower <= 2 * (above.estimated - lower)));
+    const auto& explosions = truncation().definition().explosions;
+    solution_.bounds = {refinement_.has_floor() ? lower : -kInfinity,
+                        std::max(lower, quotes_proof ? above.proved : above.estimated),
+                        quotes_proof && refinement_.has_floor() && explosions.empty()};
+    solution_.figures["edge_probability"] = above.exit_probability;
+    for (std::size_t stage = 0; stage < above.swayed.size(); ++stage)
+      solution_.policy.tables[stage].swayed = above.swayed[stage];
+  }
+
+  void add_notes() {
+    if (!is_closed_ && !refinement_.has_floor()) {
+      solution_.notes.emplace_back(
+          "the cost has no floor, so there is no lower bound: a reward far beyond the states that "
+          "were solved could be missed. A 'max' for the species that the cost rewards gives one");
+    }
+    for (const auto& [control, species] : truncation().definition().explosions) {
+      solution_.notes.push_back(fmt::format(
+          "{} can explode under the control {}, which counts as infinitely costly wherever it can",
+          quote(run_.problem.species[species].name), quote(run_.problem.controls[control].name)));
+    }
   }
 
   const Run& run_;
   StageSink& sink_;
   Solution& solution_;
-  std::optional<BoxStates> box_;
-  std::optional<BoxStages> stages_;
+  bool has_recovered_states_;
+  Refinement refinement_;
+  bool is_steady_ = has_steady_costs(run_.problem);
+  bool is_closed_ = false;
+  double spent_ = 0;
+  std::optional<double> spent_when_met_;
+  std::pair<double, double> last_round_{kInfinity, 0};  ///< Its gap, and the root of its states.
 };
+
+void warn_of_gap(const std::string& obstacle, Solution& solution) {
+  const auto [lower, upper, certified] = solution.bounds;
+  const std::string width =
+      std::isfinite(upper - lower) && lower * upper > 0
+          ? fmt::format("are {:.3g}% apart",
+                        100 * (upper - lower) / std::min(std::fabs(lower), std::fabs(upper)))
+          : "have not met";
+  solution.warnings.push_back(
+      fmt::format("the bounds on the optimum, {:.6g} and {:.6g}, {}, and {:.3g}% of paths reach "
+                  "the boundary. The "
+                  "states stopped growing because {}",
+                  lower, upper, width, 100 * solution.figures.at("edge_probability"), obstacle));
+}
 
 }  // namespace
 
-ExactPrice price_of_exact(const Run& run, const Lattice& lattice) {
-  // Beside two arrays for each move, a step reads the values and two costs, and writes the values.
-  constexpr double kOtherArrays = 4;
-  // Poisson weights are negligible from about this many standard deviations past their mean.
-  constexpr double kPoissonTail = 9;
-  // Setting up a step takes about as long as this many cells, which matters on small boxes.
-  constexpr double kStepOverhead = 100;
-  const Problem& problem = run.problem;
-  std::set<std::vector<Molecules>> jumps;
-  for (const Reaction& reaction : problem.reactions) jumps.insert(reaction.equation.jump);
-  const auto moves =
-      static_cast<double>(std::max(jumps.size(), distinct_offsets(problem, lattice).size()));
-  const auto controls = static_cast<double>(run.controls());
-  const auto stages = static_cast<double>(run.stages());
-  const double mean_steps = sampled_top_rate(problem, lattice) *
-                            (problem.horizon.times.back() - problem.horizon.times.front()) / stages;
-  const double steps =
-      stages * controls * (mean_steps + kPoissonTail * (std::sqrt(mean_steps) + 2));
-  return {steps * (lattice.cells() + kStepOverhead) * (2 * moves + kOtherArrays) * kSecondsPerLoad,
-          box_table_bytes(run, lattice.cells()) + lattice.cells() * sizeof(double) *
-                                                      (controls * (moves + 1) + kOtherArrays) /
-                                                      static_cast<double>(run.comm.size())};
-}
-
 void solve_exact(const Run& run, StageSink& sink, Solution& solution) {
-  const auto too_slow = [&](const Lattice& lattice,
-                            const ExactPrice& price) -> std::optional<std::string> {
-    const std::size_t ranks =
-        Slab::ranks_used(run.comm.size(), static_cast<std::size_t>(lattice.cells()),
-                         stencil_radius(distinct_offsets(run.problem, lattice)));
-    const double seconds = price.core_seconds / static_cast<double>(ranks);
-    if (seconds <= run.problem.settings.exact.max_seconds) return std::nullopt;
-    return fmt::format(
-        "a box of {:.3g} states would take about {:.2g} s, and exact.max_seconds is {:g}",
-        lattice.cells(), seconds, run.problem.settings.exact.max_seconds);
+  // States that follow the dynamics can be far fewer than the box of the pilots, but not by this
+  // factor.
+  const ExactSettings& settings = run.problem.settings.exact;
+  const double hopeless = settings.box.empty() ? 100 : 1;
+  const auto too_slow = [&](double states, double seconds) -> std::optional<std::string> {
+    if (seconds <= settings.max_seconds) return std::nullopt;
+    return fmt::format("{:.3g} states would take about {:.2g} s, and exact.max_seconds is {:g}",
+                       states, seconds, settings.max_seconds);
   };
-  Growth growth(run, sink, solution);
-  const std::optional<std::string> stopped = growth.solve(too_slow);
-  if (!growth.has_solved())
-    refuse(run.problem.where, "too large for the exact method: {}. Use --method fitted",
-           stopped.value_or(""));
-  if (stopped && growth.exit_probability() > kHarmlessExit)
-    solution.warnings.push_back(
-        fmt::format("the value had not settled when the box stopped growing: {}", *stopped));
-  growth.warn_of_exits();
+  run.progress().begin("pilots");
+  const std::optional<Lattice> pilots = pilot_lattice(run, solution.open_loop);
+  if (pilots) {
+    const auto [core_seconds, bytes] = price_of_exact(run, *pilots);
+    const double cells = pilots->cells();
+    const double seconds = core_seconds / static_cast<double>(run.comm.size());
+    std::optional<std::string> reason;
+    if (why_too_large(run, cells / hopeless, bytes / hopeless)) {
+      reason = why_too_large(run, cells, bytes);
+    } else if (cells > kFewStates && too_slow(cells, seconds / hopeless)) {
+      reason = too_slow(cells, seconds);
+    }
+    if (reason) {
+      refuse(run.problem.where,
+             "too large for the exact method: in the box ({}), {}. Use --method fitted",
+             quote(pilots->box().describe(run.problem)), *reason);
+    }
+  }
+  const auto veto = [&](Truncation& next, double price, double /*spent*/) {
+    return too_slow(static_cast<double>(next.states().size()),
+                    price / static_cast<double>(next.ranks_used()));
+  };
+  if (const auto obstacle = Bracketing(run, pilots, sink, solution).solve(veto))
+    warn_of_gap(*obstacle, solution);
 }
 
-std::optional<std::string> try_exact(const Run& run, double core_seconds, StageSink& sink,
-                                     Solution& solution) {
-  // The first box is rarely the last, and the last needs its exit probability too, so the first may
-  // take only this share of the time.
-  constexpr double kFirstBoxShare = 0.125;
-  double spent = 0;
-  const auto too_slow = [&](const Lattice& lattice,
-                            const ExactPrice& price) -> std::optional<std::string> {
-    const bool affordable = spent == 0 ? price.core_seconds <= kFirstBoxShare * core_seconds
-                                       : spent + 2 * price.core_seconds <= core_seconds;
-    spent += price.core_seconds;
-    if (affordable) return std::nullopt;
+std::optional<std::string> try_exact(const Run& run, StageSink& sink, Solution& solution) {
+  // In estimated core seconds. The states end up well beyond the pilots' box, and take several
+  // passes, so a pass over that box may take only a small part of what the whole may.
+  constexpr double kQuickPass = 1;
+  constexpr double kQuick = 30;
+  run.progress().begin("pilots");
+  const std::optional<Lattice> pilots = pilot_lattice(run, solution.open_loop);
+  if (pilots && pilots->cells() > kFewStates) {
+    const auto [core_seconds, bytes] = price_of_exact(run, *pilots);
+    if (auto reason = why_too_large(run, pilots->cells(), bytes)) return reason;
+    if (core_seconds > kQuickPass) {
+      return fmt::format(
+          "one pass over {:.3g} states would take about {:.2g} core seconds, and it needs many",
+          pilots->cells(), core_seconds);
+    }
+  }
+  const auto veto = [&](Truncation& next, double price,
+                        double spent) -> std::optional<std::string> {
+    if (spent + price <= kQuick) return std::nullopt;
     return fmt::format(
-        "a box of {:.3g} states would take about {:.2g} core seconds, and it may need several",
-        lattice.cells(), price.core_seconds);
+        "{} states would take about {:.2g} core seconds, which --method exact allows",
+        next.states().size(), price);
   };
   Solution attempt = solution;
-  Growth growth(run, sink, attempt);
-  std::optional<std::string> stopped = growth.solve(too_slow);
-  if (!stopped) {
-    growth.warn_of_exits();
-    solution = std::move(attempt);
+  Bracketing bracketing(run, pilots, sink, attempt);
+  const std::optional<std::string> obstacle = bracketing.solve(veto);
+  // A sampling method could not do better where the user has fixed the box, and is no safer where
+  // only the lower bound is loose.
+  const bool is_kept = !obstacle || !run.problem.settings.exact.box.empty() ||
+                       (bracketing.knows_its_cost() && attempt.bounds.upper - attempt.bounds.lower <
+                                                           std::fabs(attempt.value) / 10);
+  if (!is_kept) {
+    solution.bounds.lower = std::max(solution.bounds.lower, attempt.bounds.lower);
+    sink.restart();
+    return obstacle;
   }
-  if (stopped && growth.has_solved()) sink.restart();
-  return stopped;
+  solution = std::move(attempt);
+  if (obstacle) warn_of_gap(*obstacle, solution);
+  return std::nullopt;
+}
+
+void bound_cheaply(const Run& run, Solution& solution) try {
+  // A round is the lower bound and its exits, and the states must reach well beyond the pilots'
+  // box.
+  constexpr double kPasses = 2;
+  constexpr double kCheapPass = kUnnoticedSeconds / 10;
+  constexpr double kCloseEnough = 1e-4;
+  constexpr double kGrowth = 2;
+  const Problem& problem = run.problem;
+  run.progress().begin("lower bound");
+  const std::optional<Lattice> pilots =
+      pilot_lattice(run, solution.method == Method::Ode ? solution.ode : solution.open_loop);
+  if (!pilots || price_of_exact(run, *pilots).core_seconds > kCheapPass) return;
+  Refinement refinement(run, given_box(problem, {}), nullptr, /*can_simulate=*/false);
+  if (!refinement.has_floor()) return;
+  const double margin = has_steady_costs(problem) ? kRoundingMargin : kQuadratureMargin;
+  double spent = kPasses * refinement.truncation().price_of_pass();
+  for (double earlier = -kInfinity; spent < kUnnoticedSeconds;) {
+    const double lower = refinement.lower().value;
+    solution.bounds.lower = std::max(solution.bounds.lower, lower - margin * std::fabs(lower));
+    const bool has_settled =
+        lower - std::exchange(earlier, lower) < kCloseEnough * std::fabs(lower);
+    std::unique_ptr<Truncation> next = has_settled ? nullptr : refinement.propose(kGrowth, nullptr);
+    if (!next) break;
+    spent += kPasses * next->price_of_pass();
+    refinement.adopt(std::move(next));
+  }
+} catch (const InputError&) {
+  // The fault lies where the policy need not go, and the run can do without this bound.
 }
 
 }  // namespace jumpctl::core

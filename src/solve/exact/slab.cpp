@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "solve/exact/stencil_kernel.hpp"
+
 namespace jumpctl::core {
 namespace {
 
@@ -13,23 +15,30 @@ constexpr std::size_t kCellsPerGhostCell = 8;
 /// cells that its later steps trail over.
 constexpr std::size_t kTile = 1024;
 /// About how many cells of all the stencil's arrays fit in a level-2 cache.
-constexpr std::size_t kCellsInCache = 4000;
+constexpr std::size_t kCellsInCache = 8000;
 /// Exchanges and memory traffic fall as 1 / depth. So a depth of 8 pays even where a wide stencil
 /// overflows the cache, and little is left to gain past 64.
 constexpr std::size_t kMinCacheDepth = 8;
 constexpr std::size_t kMaxDepth = 64;
 
+std::size_t whole_slices(std::size_t cells) {
+  return (cells + kSliceRows - 1) / kSliceRows * kSliceRows;
+}
+
 }  // namespace
 
 std::size_t Slab::ranks_used(std::size_t ranks, std::size_t cells, std::size_t radius) {
-  return std::clamp<std::size_t>(cells / std::max(radius, kMinSlab), 1, ranks);
+  return std::clamp<std::size_t>(
+      whole_slices(cells) / (std::max(radius, kMinSlab) + 2 * kSliceRows), 1, ranks);
 }
 
 Slab::Slab(Communicator& comm, std::size_t cells, std::size_t radius)
-    : comm_(comm), cells_(cells), radius_(std::max<std::size_t>(radius, 1)) {
+    : comm_(comm),
+      cells_(whole_slices(cells)),
+      radius_(whole_slices(std::max<std::size_t>(radius, 1))) {
   const std::size_t used = ranks();
   if (comm.rank() >= used) return;
-  own_ = {cells * comm.rank() / used, cells * (comm.rank() + 1) / used};
+  own_ = {whole_slices(cells * comm.rank() / used), whole_slices(cells * (comm.rank() + 1) / used)};
   const std::size_t for_cache =
       std::clamp((kCellsInCache - kTile) / radius_, kMinCacheDepth, kMaxDepth);
   depth_ = std::clamp<std::size_t>(cells / used / (kCellsPerGhostCell * radius_), 1, for_cache);

@@ -1,4 +1,5 @@
-// One rank's contiguous part of a lattice, and the order in which the stencil passes over it.
+// One rank's contiguous part of a state set's cells, and the order in which the stencil passes over
+// it.
 #pragma once
 
 #include <functional>
@@ -11,7 +12,8 @@ namespace jumpctl::core {
 /// once in that many. Between exchanges each tile takes all its steps while it is in the cache.
 class Slab {
  public:
-  /// `radius` is the stencil radius, in cells. A small lattice leaves the later ranks empty.
+  /// `radius` is the stencil radius, in cells. Few cells leave the later ranks empty. The cells
+  /// are padded to whole slices, and every range below is of whole slices too.
   Slab(Communicator& comm, std::size_t cells, std::size_t radius);
 
   /// How many ranks have work.
@@ -21,7 +23,7 @@ class Slab {
   [[nodiscard]] std::size_t depth() const { return depth_; }
   /// The length of a local array: the rank's own cells, and the ghost cells on both sides.
   [[nodiscard]] std::size_t length() const { return length_; }
-  /// The lattice's cells that this rank computes, including the ghost cells that it recomputes.
+  /// The cells that this rank computes, including the ghost cells that it recomputes.
   [[nodiscard]] Range covered() const { return widened(depth_ - 1); }
   [[nodiscard]] std::size_t local(std::size_t cell) const {
     return cell + ghost_cells_ - own_.first;
@@ -33,9 +35,9 @@ class Slab {
 
   /// Refreshes the ghost cells of a local array from the neighbouring ranks.
   void exchange_halos(double* values) const;
-  /// Fills a local array from the whole lattice's values, if there are any.
+  /// Fills a local array from all cells' values, if there are any.
   void scatter(const Numbers& whole, double* values) const;
-  /// The whole lattice's values, from every rank's local array.
+  /// All cells' values, from every rank's local array.
   [[nodiscard]] Numbers assemble(const double* values) const;
 
  private:

@@ -1,16 +1,13 @@
 #include "solve/exact/uniformizer.hpp"
 
 #include <algorithm>
-#include <array>
+#include <cmath>
 
 #ifdef __SSE2__
 #include <xmmintrin.h>
 #endif
 
-#include "model/laws.hpp"
-#include "solve/exact/offsets.hpp"
 #include "solve/exact/poisson_weights.hpp"
-#include "solve/exact/stencil_kernel.hpp"
 
 namespace jumpctl::core {
 namespace {
@@ -35,92 +32,100 @@ class FlushToZero {
 #endif
 };
 
-}  // namespace
-
-Uniformizer::Uniformizer(const Run& run, const BoxStates& box)
-    : run_(run),
-      box_(box),
-      offsets_(distinct_offsets(run.problem, box.lattice)),
-      slab_(run.comm, static_cast<std::size_t>(box.lattice.cells()), stencil_radius(offsets_)),
-      chains_(run.controls()) {}
-
-Uniformizer::Array Uniformizer::zeros() const {
-  Array array = hwy::AllocateAligned<double>(slab_.length() + 1);
+hwy::AlignedFreeUniquePtr<double[]> aligned_zeros(std::size_t length) {
+  auto array = hwy::AllocateAligned<double>(length + 1);
   if (!array) throw std::bad_alloc();
-  std::fill_n(array.get(), slab_.length(), 0.0);
+  std::fill_n(array.get(), length, 0.0);
   return array;
 }
+
+}  // namespace
+
+Uniformizer::Uniformizer(const Run& run, const Generator& generator, const RateMatrix& matrix)
+    : comm_(run.comm),
+      states_(matrix.size()),
+      rate_(std::max(generator.top_rate,
+                     1 / (run.problem.horizon.times.back() - run.problem.horizon.times.front()))),
+      slab_(run.comm, states_, generator.bandwidth) {
+  slice(matrix);
+}
+
+double Uniformizer::price(double states, double jumps, double mean_steps) {
+  // The time to read one array for one state in one step, on a core with AVX2.
+  constexpr double kSecondsPerLoad = 1e-10;
+  // Beside two arrays for each jump, a step reads the values and two costs, and writes the values.
+  constexpr double kOtherArrays = 4;
+  // Poisson weights are negligible from about this many standard deviations past their mean.
+  constexpr double kPoissonTail = 12;
+  // Setting up a step takes about as long as this many loads, which matters on small sets.
+  constexpr double kStepOverhead = 500;
+  const double steps = mean_steps + kPoissonTail * (std::sqrt(mean_steps) + 2);
+  return steps * (2 * jumps + kOtherArrays * states + kStepOverhead) * kSecondsPerLoad;
+}
+
+void Uniformizer::slice(const RateMatrix& matrix) {
+  for (auto& slices : slices_) slices.resize(slab_.length() / kSliceRows);
+  Numbers probabilities;
+  const Range covered = slab_.covered();
+  for (std::size_t top = covered.first; top < covered.last; top += kSliceRows) {
+    const std::size_t first = offsets_.size();
+    const auto add = [&](std::size_t row, std::size_t from, std::size_t to, double rate) {
+      const std::int32_t offset = static_cast<std::int32_t>(to) - static_cast<std::int32_t>(from);
+      const auto diagonal = static_cast<std::size_t>(
+          std::find(offsets_.begin() + static_cast<std::ptrdiff_t>(first), offsets_.end(), offset) -
+          offsets_.begin());
+      if (diagonal == offsets_.size()) {
+        offsets_.push_back(offset);
+        probabilities.resize(offsets_.size() * kSliceRows);
+      }
+      probabilities[diagonal * kSliceRows + row - top] += rate / rate_;
+    };
+    const auto close = [&](Boundary boundary) {
+      slices_.at(static_cast<std::size_t>(boundary))[slab_.local(top) / kSliceRows] = {
+          static_cast<std::uint32_t>(first), static_cast<std::uint32_t>(offsets_.size())};
+    };
+    const std::size_t bottom = std::min(top + kSliceRows, states_);
+    for (std::size_t row = top; row < bottom; ++row) {
+      for (const auto& [target, rate] : matrix.row(row)) add(row, row, target, rate);
+    }
+    close(Boundary::Reflecting);
+    for (std::size_t row = top; row < bottom; ++row) {
+      if (matrix.leak[row] != 0) add(row, slab_.local(top), slab_.length(), matrix.leak[row]);
+    }
+    close(Boundary::Absorbing);
+  }
+  probabilities_ = aligned_zeros(probabilities.size());
+  std::copy(probabilities.begin(), probabilities.end(), probabilities_.get());
+}
+
+Uniformizer::Array Uniformizer::zeros() const { return aligned_zeros(slab_.length() + kSliceRows); }
 
 Uniformizer::Array Uniformizer::to_local(const Numbers& by_state) const {
   if (std::all_of(by_state.begin(), by_state.end(), [](double value) { return value == 0; }))
     return nullptr;
   Array array = zeros();
   const Range covered = slab_.covered();
-  for (std::size_t i = 0; i < by_state.size(); ++i) {
-    if (box_.cells[i] >= covered.first && box_.cells[i] < covered.last)
-      array[slab_.local(box_.cells[i])] = by_state[i];
-  }
+  for (std::size_t i = covered.first; i < std::min(covered.last, states_); ++i)
+    array[slab_.local(i)] = by_state[i];
   return array;
-}
-
-Uniformizer::Chain Uniformizer::build_chain(std::size_t control,
-                                            const SubInterval& interval) const {
-  const std::vector<double>& times = run_.problem.horizon.times;
-  Chain chain{.epoch = interval.epoch,
-              .rate = std::max(box_.top_rates[control], 1 / (times.back() - times.front())),
-              .leaving = zeros()};
-  while (chain.probabilities.size() < offsets_.size()) chain.probabilities.push_back(zeros());
-  const Range covered = slab_.covered();
-  std::vector<double> target;
-  for (std::size_t i = 0; i < box_.cells.size(); ++i) {
-    const std::size_t cell = box_.cells[i];
-    if (cell < covered.first || cell >= covered.last) continue;
-    const State state = (*box_.states)[i];
-    for (const Reaction& reaction : run_.problem.reactions) {
-      const double probability =
-          propensity(run_.problem, reaction, control, state, interval.time) / chain.rate;
-      if (probability == 0) continue;
-      successor_state(run_.problem, reaction, control, state, interval.time, target);
-      if (side_crossed(box_.lattice.box(), target)) {
-        chain.leaving[slab_.local(cell)] += probability;
-      } else if (const auto offset =
-                     static_cast<std::ptrdiff_t>(box_.lattice.cell_of(target) - cell)) {
-        const auto move =
-            std::lower_bound(offsets_.begin(), offsets_.end(), offset) - offsets_.begin();
-        chain.probabilities[static_cast<std::size_t>(move)][slab_.local(cell)] += probability;
-      }
-    }
-  }
-  return chain;
 }
 
 // The expectation is the sum over k of P^k applied to each cost. The cost at the end is weighted by
 // the probability of exactly k steps, and the running cost by the expected time between step k and
 // the next. Horner's rule sums it from the last k down.
-Numbers Uniformizer::expect(std::size_t control, const SubInterval& interval,
-                            const IntervalCosts& costs, Boundary boundary) const {
-  Chain& chain = chains_[control];
-  if (chain.epoch != interval.epoch) chain = build_chain(control, interval);
-  const PoissonWeights poisson_steps(chain.rate * (interval.to - interval.from));
+Numbers Uniformizer::integrate(double length, const IntervalCosts& costs, Boundary boundary) const {
+  const PoissonWeights poisson_steps(rate_ * length);
   const std::array terms{to_local(costs.at_end), to_local(costs.running), to_local(costs.slope)};
   const std::array values{zeros(), zeros()};
-  const Array absorbed = boundary == Boundary::Absorbing ? zeros() : nullptr;
-  std::array<std::vector<StencilStep::Move>, 2> moves;
-  for (std::size_t parity = 0; parity < 2 && slab_.length() > 0; ++parity) {
-    for (std::size_t j = 0; j < offsets_.size(); ++j)
-      moves.at(parity).push_back(
-          {chain.probabilities[j].get(), values.at(parity).get() + offsets_[j]});
-    if (absorbed) moves.at(parity).push_back({chain.leaving.get(), absorbed.get()});
-  }
 
   std::size_t done = 0;
   const auto apply = [&](std::size_t step, Range cells) {
     const std::size_t parity = (done + step) % 2;
     const std::size_t k = poisson_steps.end() - 1 - done - step;
     const std::array weights{
-        poisson_steps.exactly(k), poisson_steps.more_than(k) / chain.rate,
-        poisson_steps.more_than(k + 1) * static_cast<double>(k + 1) / chain.rate / chain.rate};
-    std::array<StencilStep::Source, 3> sources{};
+        poisson_steps.exactly(k), poisson_steps.more_than(k) / rate_,
+        terms[2] ? poisson_steps.more_than(k + 1) * static_cast<double>(k + 1) / rate_ / rate_ : 0};
+    std::array<StencilStep::Source, StencilStep::kMaxSources> sources{};
     std::size_t count = 0;
     for (std::size_t i = 0; i < terms.size(); ++i) {
       if (terms.at(i) && weights.at(i) != 0)
@@ -128,7 +133,9 @@ Numbers Uniformizer::expect(std::size_t control, const SubInterval& interval,
     }
     apply_stencil({values.at(parity).get(),
                    values.at(1 - parity).get(),
-                   moves.at(parity),
+                   slices_.at(static_cast<std::size_t>(boundary)).data(),
+                   offsets_.data(),
+                   probabilities_.get(),
                    {sources.data(), count}},
                   cells);
   };
@@ -141,19 +148,13 @@ Numbers Uniformizer::expect(std::size_t control, const SubInterval& interval,
       done += together;
       slab_.exchange_halos(values.at(done % 2).get());
     }
-    run_.progress().advance(
-        (static_cast<double>(control) +
-         static_cast<double>(steps.last) / static_cast<double>(poisson_steps.end())) /
-        static_cast<double>(chains_.size()));
     return slab_.assemble(values.at(steps.last % 2).get());
   };
   const auto stride = static_cast<std::size_t>(
-      kUpdatesPerStride * static_cast<double>(slab_.ranks()) / box_.lattice.cells());
-  const Numbers by_cell = run_.comm.run(
+      kUpdatesPerStride * static_cast<double>(slab_.ranks()) / static_cast<double>(states_));
+  Numbers by_state = comm_.run(
       Lockstep{poisson_steps.end(), std::max(stride, kMinStride), slab_.ranks(), advance});
-  Numbers by_state;
-  by_state.reserve(box_.cells.size());
-  for (const std::size_t cell : box_.cells) by_state.push_back(by_cell[cell]);
+  by_state.resize(states_);
   return by_state;
 }
 

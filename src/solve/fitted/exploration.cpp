@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 
+#include "solve/evaluation/rare_costs.hpp"
 #include "solve/monte_carlo/rollout.hpp"
 
 namespace jumpctl::core {
@@ -15,6 +16,10 @@ constexpr std::array kExplorationRates{0.0, 0.1, 0.25, 0.5};
 /// Before there is a policy, paths follow this many of the best sequences, since the best alone
 /// never shows where another good decision leads.
 constexpr std::size_t kSequencesFollowed = 3;
+/// One path in this many is a scout: it follows the ODE's best sequence, or holds one control.
+/// Scouts may go this many times further than the ceiling below.
+constexpr std::size_t kPathsPerScout = 12;
+constexpr double kScoutReach = 8;
 /// Where states repeat, as at small counts, the extra paths find the rarer ones.
 constexpr std::size_t kPathsPerState = 3;
 /// A path does not explore from a count this many times the usual largest one, because random
@@ -25,11 +30,6 @@ constexpr double kCeiling = 4;
 constexpr double kPooledPerPath = 6;
 /// Such a path ends at this discount weight, past which it would rarely contribute a state.
 constexpr double kFinalPathWeight = 0.01;
-
-/// A uniform variate on [0, 1), from the 53 top bits that a double can hold.
-double unit_interval(std::uint64_t word) {
-  return std::ldexp(static_cast<double>(word >> 11U), -53);
-}
 
 class Explorer {
  public:
@@ -45,6 +45,9 @@ class Explorer {
     for (const double count : run.problem.start()) usual = std::max(usual, count);
     for (const double count : solution.ode_path.counts) usual = std::max(usual, count);
     ceiling_ = kCeiling * usual;
+    if (!solution.ode.entries.empty()) routes_.push_back(solution.ode.best().controls);
+    for (const std::size_t control : representative_controls(run.problem))
+      routes_.emplace_back(run.stages(), control);
   }
 
   /// Returns a row for each recorded state, path by path: its table's number, then its counts.
@@ -56,8 +59,10 @@ class Explorer {
     const std::vector<PathIndex> all = batch.all();
     std::vector<Numbers> by_path(batch.size());
     for (std::size_t stage = 0; stage < stages_; ++stage) {
-      for (const PathIndex path : all)
-        record(batch[path].key, stage, batch.state(path), by_path[path]);
+      for (const PathIndex path : all) {
+        if (!has_exploded(batch[path]))
+          record(batch[path].key, stage, batch.state(path), by_path[path]);
+      }
       if (stage + 1 < stages_)
         rollout_stage(run_, batch, all, stage, [&](PathIndex path) {
           return choose(batch[path].key, stage, batch.state(path));
@@ -92,6 +97,9 @@ class Explorer {
   /// random control for a span of stages, whose length it draws log-uniformly: up to a quarter of
   /// the horizon in the first round, and a quarter of that in each later one.
   [[nodiscard]] std::size_t choose(const StreamKey& key, std::size_t stage, State state) const {
+    if (key.sample % kPathsPerScout == kPathsPerScout - 1 &&
+        std::ranges::max(state) < kScoutReach * ceiling_)
+      return routes_[key.sample / kPathsPerScout % routes_.size()][stage];
     const Stream path_draws = random_stream(key, 1, 0);
     const double longest = std::max(1.0, static_cast<double>(stages_) / std::pow(4, round_ + 1));
     const auto span =
@@ -112,7 +120,23 @@ class Explorer {
   std::size_t round_;
   std::size_t stages_ = 1;
   double ceiling_ = 0;
+  std::vector<Sequence> routes_;  ///< What the scouts follow.
 };
+
+/// Returns rows like those of `Explorer::rollout`, from paths that are split toward rare costs.
+Numbers rare_states(const Run& run, const Solution& solution, std::size_t states) {
+  constexpr std::size_t kProbingPaths = 1000;
+  const Policy open_loop{.open_loop = solution.open_loop.best().controls};
+  const SamplePaths pilots = sample_paths(run, open_loop, kProbingPaths);
+  Moments plain;
+  for (const double cost : pilots.costs) plain.add(cost);
+  const RareCosts rare(run, open_loop, pilots, plain);
+  if (!rare.are_suspected()) return {};
+  const bool pooled = run.problem.horizon.infinite;
+  Numbers rows = rare.visited_states(pooled ? states / run.stages() : states);
+  for (std::size_t i = 0; pooled && i < rows.size(); i += run.species() + 1) rows[i] = 0;
+  return rows;
+}
 
 /// The first `max_states` distinct states of `counts`, with their visits up to that point.
 VisitedStates first_distinct(const Numbers& counts, std::size_t species, std::size_t max_states) {
@@ -136,15 +160,21 @@ std::vector<VisitedStates> explore(const Run& run, const Solution& solution, std
                                    std::size_t states) {
   const bool pooled = run.problem.horizon.infinite;
   const Explorer explorer(run, solution, round);
-  const Numbers rows =
+  const Numbers usual =
       run.comm.run({.units = pooled ? states : kPathsPerState * states,
                     .min_chunk = kMinBatch,
                     .max_chunk = batch_size(explorer.stages() * run.species()),
                     .compute = [&](Range samples) { return explorer.rollout(samples); },
                     .quiet = true});
+
+  Numbers rows =
+      solution.open_loop_check.has_rare_costs ? rare_states(run, solution, states / 2) : Numbers();
+  const std::size_t rare =
+      std::min(rows.size() / (run.species() + 1) / (pooled ? 1 : run.stages()), states);
+  append(rows, {}, usual);
   std::vector<VisitedStates> tables;
   for (const Numbers& counts : split_by_stage(rows, run.species(), pooled ? 1 : run.stages())) {
-    tables.push_back(first_distinct(counts, run.species(), states));
+    tables.push_back(first_distinct(counts, run.species(), states + rare));
   }
   return tables;
 }

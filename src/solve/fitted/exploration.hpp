@@ -1,5 +1,7 @@
 // Chooses the fitted method's states: those that pilot paths visit under the current policy, with
-// some random controls so that the states after other decisions are covered too.
+// some random controls so that the states after other decisions are covered too. Some paths follow
+// the ODE's best sequence or hold one control, and so reach costs that the policy does not know of
+// yet. Where rare events carry cost, split paths supply a part of the states.
 #pragma once
 
 #include <memory>

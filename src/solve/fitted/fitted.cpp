@@ -115,7 +115,9 @@ class Rounds {
         allot_samples(budget, visited, previous.fit ? &previous : nullptr);
     const SampledStage sampled =
         sample_stage(run_, *visited.states, {stage, passes_, samples}, continuation_after(stage));
-    Smoothed smoothed = smooth(run_, *visited.states, sampled.values, samples);
+    std::optional<StageCosts> known;
+    if (run_.problem.costs.stage.uses(Op::Variable)) known.emplace(run_.problem, stage);
+    Smoothed smoothed = smooth(run_, *visited.states, sampled.values, samples, known);
     return {visited.states, std::move(smoothed.values), std::move(smoothed.fit)};
   }
 
@@ -152,9 +154,7 @@ void keep_the_better(const Run& run, StageSink& sink, Solution& solution) {
       fmt::format("the fitted policy cost {:.3g} more than the best open loop, so the open loop is "
                   "delivered. More fitted.states or fitted.samples may help",
                   loss.mean));
-  solution.policy = open_loop;
-  solution.value = solution.open_loop.best().cost.mean;
-  solution.value_error = solution.open_loop.best().cost.standard_error();
+  solution.adopt_sequence(solution.open_loop);
   sink.restart();
 }
 
@@ -163,6 +163,10 @@ void keep_the_better(const Run& run, StageSink& sink, Solution& solution) {
 void solve_fitted(const Run& run, StageSink& sink, Solution& solution) {
   run.progress().begin("sweep");
   Rounds(run, sink, solution).solve();
+  // Plain paths would flatter an open loop whose cost is rare or late. The final assessment judges
+  // then.
+  const RankingCheck& check = solution.open_loop_check;
+  if (check.has_rare_costs || check.has_late_costs) return;
   run.progress().begin("comparison");
   keep_the_better(run, sink, solution);
 }

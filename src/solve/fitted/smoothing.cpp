@@ -47,7 +47,7 @@ class Smoother {
         index_(positions_, states.species()),
         data_{positions_, terms_, raw, samples} {}
 
-  Smoothed smooth() && {
+  Smoothed smooth(const std::optional<StageCosts>& omitted) && {
     const Neighbourhood neighbourhood = choose_neighbourhood();
     terms_.resize(neighbourhood.terms);
     const auto compute = [&](Range states) {
@@ -60,7 +60,7 @@ class Smoother {
         {.units = states_.size(), .min_chunk = kStatesPerChunk, .compute = compute, .quiet = true});
 
     QValues values{.controls = run_.controls()};
-    LocalPolynomials polynomials{features_, terms_};
+    LocalPolynomials polynomials{.features = features_, .terms = terms_, .omitted = omitted};
     for (const double* next = rows.data(); next != rows.data() + rows.size();) {
       polynomials.bandwidths.push_back(*next++);
       for (std::size_t control = 0; control < run_.controls(); ++control, next += terms_.size()) {
@@ -69,6 +69,8 @@ class Smoother {
         polynomials.coefficients.insert(polynomials.coefficients.end(), next, next + terms_.size());
       }
     }
+    for (std::size_t i = 0; omitted && i < states_.size(); ++i)
+      omitted->add_to(states_[i], values.row(i));
     return {std::move(values), std::make_shared<LocalFit>(states_, std::move(polynomials))};
   }
 
@@ -192,9 +194,11 @@ class Smoother {
 
 }  // namespace
 
-Smoothed smooth(const Run& run, const StateSet& states, const QValues& raw,
-                const std::vector<std::size_t>& samples) {
-  return Smoother(run, states, raw, samples).smooth();
+Smoothed smooth(const Run& run, const StateSet& states, QValues raw,
+                const std::vector<std::size_t>& samples, const std::optional<StageCosts>& omitted) {
+  for (std::size_t i = 0; omitted && i < states.size(); ++i)
+    omitted->add_to(states[i], raw.row(i), -1);
+  return Smoother(run, states, raw, samples).smooth(omitted);
 }
 
 }  // namespace jumpctl::core

@@ -16,8 +16,10 @@ struct Smoothed {
 
 /// `samples` is the number of paths behind each state's `raw` values. The degree and the number of
 /// neighbours are chosen by cross-validation. All controls share them, so the noise that their
-/// common random numbers have in common still cancels in a comparison.
-Smoothed smooth(const Run& run, const StateSet& states, const QValues& raw,
-                const std::vector<std::size_t>& samples);
+/// common random numbers have in common still cancels in a comparison. The `omitted` costs are left
+/// out of the fit.
+Smoothed smooth(const Run& run, const StateSet& states, QValues raw,
+                const std::vector<std::size_t>& samples,
+                const std::optional<StageCosts>& omitted = {});
 
 }  // namespace jumpctl::core

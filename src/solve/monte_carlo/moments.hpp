@@ -6,6 +6,9 @@
 
 namespace jumpctl::core {
 
+/// Costs that differ by less than this share are the same but for rounding.
+inline constexpr double kResolution = 1e-11;
+
 /// A running mean and variance, by the numerically stable updates of Welford (1962) and of Chan,
 /// Golub and LeVeque (1983).
 struct Moments {

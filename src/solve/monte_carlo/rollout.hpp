@@ -3,6 +3,7 @@
 
 #include <vector>
 
+#include "policy/policy.hpp"
 #include "solve/monte_carlo/tally.hpp"
 #include "solve/run.hpp"
 
@@ -57,6 +58,29 @@ void rollout_stage(const Run& run, PathBatch& batch, Members members, std::size_
   for (std::size_t control = 0; control < groups.size(); ++control) {
     run.simulator.run_stage(batch, groups[control], control, stage);
   }
+}
+
+/// Simulates a batch under `policy` over the whole horizon. It calls `see(time)` at each of t_0 to
+/// t_K, and `decided(stage, path, decision)` at each decision.
+template <typename See, typename Decided>
+void follow(const Run& run, const Policy& policy, PathBatch& batch, const See& see,
+            const Decided& decided) {
+  const std::vector<PathIndex> all = batch.all();
+  for (std::size_t stage = 0; stage < run.stages(); ++stage) {
+    see(stage);
+    rollout_stage(run, batch, all, stage, [&](PathIndex path) {
+      const Decision decision = policy.decide(stage, batch.state(path));
+      decided(stage, path, decision);
+      return decision.control;
+    });
+  }
+  see(run.stages());
+  run.simulator.finish(batch, all);
+}
+
+inline void follow(const Run& run, const Policy& policy, PathBatch& batch) {
+  follow(
+      run, policy, batch, [](auto...) {}, [](auto...) {});
 }
 
 }  // namespace jumpctl::core

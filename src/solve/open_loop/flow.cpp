@@ -52,7 +52,8 @@ Moments Flow::final_cost(std::span<const double> ensemble) const {
   Moments moments;
   for (; !ensemble.empty(); ensemble = ensemble.subspan(row_length())) {
     const State state = ensemble.first(row_length() - 1);
-    const double cost = ensemble[state.size()] + weight * terminal_cost(problem_, state);
+    double cost = ensemble[state.size()];
+    if (cost < limits::kExplosionCost) cost += weight * terminal_cost(problem_, state);
     check_cost_limit(problem_, cost);
     moments.add(cost);
   }
@@ -91,7 +92,12 @@ Ensemble OdeFlow::start(Range /*samples*/) const {
 void OdeFlow::run_stage(Ensemble& ensemble, Range /*samples*/, std::size_t control,
                         std::size_t stage) const {
   OdePoint point{{ensemble.begin(), ensemble.end() - 1}, ensemble.back()};
-  ode_.run_stage(point, control, stage);
+  try {
+    if (point.cost < limits::kExplosionCost) ode_.run_stage(point, control, stage);
+  } catch (const Explosion&) {
+    if (problem().controls.size() == 1) throw;
+    point.cost = limits::kExplosionCost;
+  }
   *std::copy(point.counts.begin(), point.counts.end(), ensemble.begin()) = point.cost;
 }
 

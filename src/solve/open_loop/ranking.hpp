@@ -26,6 +26,18 @@ struct Ranking {
   [[nodiscard]] const RankedSequence& best() const { return entries.front(); }
 };
 
+/// What an assessment of a ranking's best sequence found.
+struct RankingCheck {
+  double bias = 0;  ///< Of the best sequence's cost.
+  bool has_rare_costs = false;
+  bool has_late_costs = false;
+};
+
+struct CheckedRanking {
+  Ranking ranking;
+  RankingCheck check;
+};
+
 /// How much work a ranking gets. The problem's own settings take precedence.
 struct RankingEffort {
   std::size_t places = 5;  ///< How many of the best must be told apart from the rest.

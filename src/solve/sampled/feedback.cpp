@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "solve/box/box_choice.hpp"
+#include "solve/box/box_states.hpp"
 #include "solve/box/box_sweep.hpp"
 #include "solve/sampled/q_sampling.hpp"
 #include "solve/snapshots.hpp"
@@ -15,7 +16,7 @@ namespace {
 constexpr std::size_t kMaxRedraws = 8;
 /// Moves a redraw's sample number past that of any first draw.
 constexpr std::uint64_t kRedrawStride = std::uint64_t{1} << 40U;
-/// Value iteration stops at this relative error, which is far below the sampling error.
+/// Policy iteration stops at this relative error, which is far below the sampling error.
 constexpr double kTolerance = 1e-6;
 /// A stored path is its cost, its successor state, and whether it was redrawn.
 constexpr std::size_t kRecordLength = 3;
@@ -27,7 +28,7 @@ std::vector<double> redraw(const Run& run, const Successors& successors) {
   std::vector<PathIndex> outside = batch.all();
   for (std::size_t attempt = 0; attempt < kMaxRedraws; ++attempt) {
     std::erase_if(outside, [&](PathIndex path) {
-      return successors.origins.find(batch.state(path)).has_value();
+      return has_exploded(batch[path]) || successors.origins.find(batch.state(path));
     });
     for (const PathIndex path : outside) {
       StreamKey key = batch[path].key;
@@ -80,11 +81,14 @@ SolvedStage iterate(const Run& run, const std::shared_ptr<const StateSet>& state
         return rows;
       });
   const auto backup = [&](const Numbers& cost_to_go) {
-    return average_records(run, records, samples, kRecordLength, [&](const double* record) {
-      return record[0] + cost_to_go[static_cast<std::size_t>(record[1])];
-    });
+    QValues values =
+        average_records(run, records, samples, kRecordLength, [&](const double* record) {
+          return record[0] + cost_to_go[static_cast<std::size_t>(record[1])];
+        });
+    rule_out_explosions(values);
+    return values;
   };
-  SolvedStage solved = iterate_values(run, states, backup, kTolerance);
+  SolvedStage solved = iterate_policies(run, states, backup, Boundary::Reflecting, kTolerance);
   Moments redrawn;
   for (std::size_t i = 2; i < records.size(); i += kRecordLength) redrawn.add(records[i]);
   solved.figures[kRedrawnShare] = redrawn.mean;
@@ -97,9 +101,9 @@ void solve_feedback(const Run& run, StageSink& sink, Solution& solution) {
   const FeedbackSettings& settings = run.problem.settings.feedback;
   const bool stationary = run.problem.horizon.infinite;
   run.progress().begin("pilots");
-  Lattice lattice(run.problem, resume_or_compute(run, "feedback box", [&] {
-                    return choose_box(run, settings.box, solution.open_loop);
-                  }));
+  const Lattice lattice(run.problem, resume_or_compute(run, "feedback box", [&] {
+                          return choose_box(run, settings.box, solution.open_loop);
+                        }));
   const auto samples_for = [&](double states) {
     return settings.samples.value_or(default_samples(stationary ? 1 : run.stages(), states));
   };
@@ -109,18 +113,21 @@ void solve_feedback(const Run& run, StageSink& sink, Solution& solution) {
   const double bytes =
       box_table_bytes(run, lattice.cells()) +
       lattice.cells() * static_cast<double>(run.controls()) * numbers_per_control * sizeof(double);
-  if (const auto reason = why_too_large(run, lattice, bytes))
-    refuse(run.problem.where, "{}. Use --method fitted, or a smaller feedback.box", *reason);
-  const BoxStates box(run, std::move(lattice));
-  const std::size_t samples = samples_for(static_cast<double>(box.states->size()));
+  if (const auto reason = why_too_large(run, lattice.cells(), bytes)) {
+    refuse(run.problem.where,
+           "the box ({}) is too large: {}. Use --method fitted, or a smaller feedback.box",
+           quote(lattice.box().describe(run.problem)), *reason);
+  }
+  const std::shared_ptr<const StateSet> states = box_states(run, lattice);
+  const std::size_t samples = samples_for(static_cast<double>(states->size()));
 
   run.progress().begin("sweep");
   const auto solve_stage = [&](std::size_t stage) {
-    return stationary ? iterate(run, box.states, samples)
-                      : sample_box_stage(run, box.states, samples, solution.policy, stage);
+    return stationary ? iterate(run, states, samples)
+                      : sample_box_stage(run, states, samples, solution.policy, stage);
   };
-  sweep_box(run, Method::Feedback, box.states, solve_stage, sink, solution);
-  solution.box = box.lattice.box();
+  sweep_box(run, Method::Feedback, states, on_states(*states), solve_stage, sink, solution);
+  solution.box = lattice.box();
   solution.figures["samples"] = static_cast<double>(samples);
   // Stages that were recovered from an unfinished result do not know their share.
   solution.figures.try_emplace(kRedrawnShare, NAN);

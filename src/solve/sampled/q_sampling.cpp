@@ -54,7 +54,28 @@ SampledStage sample_stage(const Run& run, const StateSet& states, const StageSam
     }
   }
   result.figure = figure.mean;
+  rule_out_explosions(result.values);
   return result;
+}
+
+void rule_out_explosions(QValues& values) {
+  std::vector<bool> explodes(values.controls);
+  double low = kInfinity;
+  double high = -kInfinity;
+  for (std::size_t i = 0; i < values.q.size(); ++i) {
+    if (values.q[i] > limits::kMaxFiniteCost) {
+      explodes[i % values.controls] = true;
+    } else {
+      low = std::min(low, values.q[i]);
+      high = std::max(high, values.q[i]);
+    }
+  }
+  if (std::ranges::find(explodes, false) == explodes.end()) return;
+  for (std::size_t i = 0; i < values.q.size(); ++i) {
+    if (!explodes[i % values.controls]) continue;
+    values.q[i] = high + (high - low) + std::fabs(high) + 1;
+    values.standard_error[i] = 0;
+  }
 }
 
 std::size_t default_samples(std::size_t stages, double states) {

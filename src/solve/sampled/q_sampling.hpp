@@ -44,6 +44,11 @@ struct StageSampling {
 SampledStage sample_stage(const Run& run, const StateSet& states, const StageSampling& sampling,
                           const Continuation& continuation);
 
+/// A control under which any path has exploded counts as infinitely costly throughout the stage,
+/// unless all have. Its Q-values are set just high enough to lose, so that they can still be
+/// fitted.
+void rule_out_explosions(QValues& values);
+
 /// The paths for each state and control (M in the paper), where the user gives no number. The fewer
 /// the states and stages, the more each state gets.
 std::size_t default_samples(std::size_t stages, double states);
@@ -52,7 +57,7 @@ std::size_t default_samples(std::size_t stages, double states);
 /// Q-value and its standard error.
 inline constexpr double kTallyNumbers = 12;
 
-/// Simulates stage 0 once for value iteration, which reuses the same paths in every iteration.
+/// Simulates stage 0 once for policy iteration, which reuses the same paths in every iteration.
 /// Returns the `length` numbers that `record` makes of each path, by state, control and sample.
 Numbers record_stage(const Run& run, const StateSet& states, std::size_t samples,
                      std::size_t length, const std::function<Numbers(const Successors&)>& record);

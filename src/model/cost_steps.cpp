@@ -1,0 +1,114 @@
+#include "model/cost_steps.hpp"
+
+#include <algorithm>
+
+#include "model/enclosure.hpp"
+#include "model/limits.hpp"
+#include "model/text.hpp"
+#include "model/timeline.hpp"
+
+namespace jumpctl::core {
+namespace {
+
+/// A step is located to this share of the horizon's end, which is a few rounding errors.
+constexpr double kStepResolution = 1e-15;
+/// Steps that are closer than this share are one.
+constexpr double kStepSeparation = 1e-12;
+
+std::vector<std::size_t> stepping_nodes(const Expression& cost) {
+  const std::vector<bool> reads_time = cost.nodes_that_read(Op::Time);
+  const std::vector<bool> reads_state = cost.nodes_that_read(Op::Variable);
+  std::vector<std::size_t> positions;
+  for (std::size_t i = 0; i < cost.nodes().size(); ++i) {
+    const Op op = cost.nodes()[i].op;
+    if (reads_time[i] && !reads_state[i] && (compares(op) || op == Op::Floor || op == Op::Ceil))
+      positions.push_back(i);
+  }
+  return positions;
+}
+
+/// Halves each span of time in which one of the `nodes` may change. Returns false if that takes
+/// too long, as it does when the two sides of a comparison stay equal but for rounding.
+bool locate_steps(const Expression& cost, const std::vector<std::size_t>& nodes, Region region,
+                  std::vector<double>& steps) {
+  // Each step takes about 100 enclosures.
+  constexpr std::size_t kMaxEnclosures = 100 * limits::kCostSteps;
+  const double resolution = kStepResolution * region.time.high;
+  std::vector<Enclosure> spans{region.time};
+  for (std::size_t count = 0; !spans.empty(); ++count) {
+    if (count == kMaxEnclosures) return false;
+    const auto [from, to] = region.time = spans.back();
+    spans.pop_back();
+    const std::vector<Enclosure> values = enclose_nodes(cost, region);
+    if (std::all_of(nodes.begin(), nodes.end(),
+                    [&](std::size_t node) { return values[node].low == values[node].high; }))
+      continue;
+    const double middle = (from + to) / 2;
+    if (to - from <= resolution) {
+      steps.push_back(snap_to_decimal(middle));
+    } else {
+      spans.insert(spans.end(), {{middle, to}, {from, middle}});
+    }
+  }
+  return true;
+}
+
+}  // namespace
+
+std::vector<double> find_cost_steps(const Problem& problem) {
+  const Expression& cost = problem.costs.running;
+  const std::vector<double>& times = problem.horizon.times;
+  const std::vector<std::size_t> nodes = stepping_nodes(cost);
+  if (nodes.empty() || times.empty()) return {};
+  std::vector<double> steps;
+  std::set<std::vector<double>> seen;
+  for (const std::span<const double> parameters : parameter_sets(problem, cost)) {
+    const Region region{std::vector<Enclosure>(problem.species.size()),
+                        parameters,
+                        problem.size,
+                        {times.front(), times.back()}};
+    // Most controls differ only in parameters that do not move the steps.
+    std::vector<double> moving;
+    for (const std::size_t parameter : cost.parameters_under(nodes))
+      moving.push_back(parameters[parameter]);
+    if (!seen.insert(moving).second) continue;
+    // Without its steps the cost is still integrated, though by sampling it in time.
+    std::vector<double> found;
+    if (locate_steps(cost, nodes, region, found))
+      steps.insert(steps.end(), found.begin(), found.end());
+  }
+  std::sort(steps.begin(), steps.end());
+  const double separation = kStepSeparation * times.back();
+  steps.erase(std::unique(steps.begin(), steps.end(),
+                          [&](double a, double b) { return b - a <= separation; }),
+              steps.end());
+  std::erase_if(steps, [&](double step) {
+    return *std::lower_bound(times.begin(), times.end() - 1, step - separation) <=
+           step + separation;
+  });
+  return steps;
+}
+
+bool is_cost_steady(const Problem& problem, std::size_t control, const SubInterval& interval) {
+  const Expression& cost = problem.costs.running;
+  const double margin = 2 * kStepSeparation * problem.horizon.times.back();
+  if (!cost.uses(Op::Time) || interval.to - interval.from <= 2 * margin) return true;
+  const std::vector<Enclosure> values =
+      enclose_nodes(cost, {std::vector<Enclosure>(problem.species.size()),
+                           problem.scope(control, {}, interval.time).parameters,
+                           problem.size,
+                           {interval.from + margin, interval.to - margin}});
+  const std::vector<bool> reads_state = cost.nodes_that_read(Op::Variable);
+  std::vector<bool> steady;
+  for (const Expression::Node& node : cost.nodes()) {
+    const std::size_t position = steady.size();
+    bool from_steady = node.op != Op::Time;
+    for (std::size_t i = 0; i < arity(node.op); ++i)
+      from_steady = from_steady && steady[node.args.at(i)];
+    steady.push_back(from_steady ||
+                     (!reads_state[position] && values[position].low == values[position].high));
+  }
+  return steady.back();
+}
+
+}  // namespace jumpctl::core

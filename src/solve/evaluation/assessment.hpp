@@ -1,0 +1,45 @@
+// A policy's simulated cost with every known error counted in: that of sampling, that of leaping,
+// the cost past the cut of an infinite horizon, and the paths that are too rare to be sampled.
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "solve/evaluation/evaluation.hpp"
+
+namespace jumpctl::core {
+
+struct CostEstimate {
+  double mean = 0;
+  double standard_error = 0;
+  double bias = 0;  ///< The estimated size of the error from leaping and from a horizon's cut.
+
+  /// The 95% interval, widened by the bias. There is none if all paths cost the same.
+  [[nodiscard]] std::optional<Enclosure> interval() const;
+  /// Whether this is above `other` by more than so many standard errors and both biases.
+  [[nodiscard]] bool exceeds(const CostEstimate& other, double standard_errors) const;
+};
+
+struct Assessment {
+  CostEstimate cost;
+  Evaluation plain;
+  SamplePaths samples;
+  SimulatorKind simulator = SimulatorKind::Ssa;
+  /// Whether a material part of the cost lies in rare events, or past the problem's own cut. Plain
+  /// paths mislead about such a policy.
+  bool has_rare_costs = false;
+  bool has_late_costs = false;
+  std::vector<std::string> notes;
+  std::vector<std::string> warnings;  ///< Reasons to doubt the interval.
+};
+
+enum class Leaps : std::uint8_t { Refine, Keep };
+
+/// Throws InfiniteCost or Explosion if the policy's cost is infinite.
+Assessment assess(const Run& run, const Policy& policy, std::size_t trajectories,
+                  Leaps leaps = Leaps::Refine);
+
+/// Refuses a problem whose trajectories cannot be followed to their end.
+void require_finite_trajectories(const Problem& problem);
+
+}  // namespace jumpctl::core

@@ -1,0 +1,138 @@
+#include "solve/evaluation/leap_bias.hpp"
+
+#include <algorithm>
+
+#include "solve/monte_carlo/rollout.hpp"
+
+namespace jumpctl::core {
+namespace {
+
+/// Where the pairs stay close, the first few settle the matter. Otherwise there are more.
+constexpr std::size_t kFirstPairs = 128;
+constexpr std::size_t kMaxPairs = 2048;
+/// Halving the step removes three quarters of a second-order error, so the bias is 4/3 of the
+/// difference. This leaves some room for a lower order.
+constexpr double kBiasPerDifference = 1.5;
+/// A bias of this many standard errors would lower the coverage of a 95% interval to 94.3%.
+constexpr double kSmallShareOfError = 0.25;
+/// The finest tolerance, as a share of the default. The work grows in inverse proportion.
+constexpr double kFinestShare = 1.0 / 64;
+
+/// The comparisons of the terminal cost that read the state.
+std::vector<Expression::Node> terminal_thresholds(const Problem& problem) {
+  const Expression& cost = problem.costs.terminal;
+  const std::vector<bool> reads_state = cost.nodes_that_read(Op::Variable);
+  std::vector<Expression::Node> nodes;
+  for (std::size_t i = 0; i < reads_state.size(); ++i) {
+    if (reads_state[i] && compares(cost.nodes()[i].op)) nodes.push_back(cost.nodes()[i]);
+  }
+  return nodes;
+}
+
+/// A quantity on the finer paths, and how much larger it is on the coarser ones.
+struct Paired {
+  Moments fine;
+  Moments difference;
+};
+
+/// Returns the cost, and then the distance to each terminal threshold.
+std::vector<Paired> run_pairs(const Run& run, const Policy& policy, Stepping stepping,
+                              std::size_t pairs) {
+  const Problem& problem = run.problem;
+  const std::vector<Expression::Node> thresholds = terminal_thresholds(problem);
+  stepping.scheme = LeapScheme::Coarse;
+  const Simulator coarse(problem, stepping);
+  stepping.scheme = LeapScheme::Fine;
+  const Simulator fine(problem, stepping);
+  const auto quantity = [&](const PathBatch& batch, std::size_t path, std::size_t which) {
+    if (which == 0) return batch[path].cost;
+    const Scope scope =
+        problem.scope(std::nullopt, batch.state(path), problem.horizon.times.back());
+    const std::array<std::size_t, 3>& sides = thresholds[which - 1].args;
+    return problem.costs.terminal.evaluate(sides[0], scope) -
+           problem.costs.terminal.evaluate(sides[1], scope);
+  };
+  const auto measure = [&](std::span<SampleBlock> blocks) {
+    const auto paths_of = [&](const Simulator& simulator) {
+      PathBatch batch = start_paths(run, blocks, Purpose::LeapBias);
+      follow({problem, simulator, run.comm, run.seed}, policy, batch);
+      return batch;
+    };
+    const PathBatch a = paths_of(coarse);
+    const PathBatch b = paths_of(fine);
+    for_each_sample(blocks, [&](SampleBlock& block, std::size_t /*sample*/, std::size_t path) {
+      if (has_exploded(a[path]) || has_exploded(b[path])) return;
+      for (std::size_t which = 0; which <= thresholds.size(); ++which) {
+        block.quantities[2 * which].add(quantity(b, path, which));
+        block.quantities[2 * which + 1].add(quantity(a, path, which) - quantity(b, path, which));
+      }
+    });
+  };
+  const std::vector<Moments> totals = tally(run.comm,
+                                            {.samples = pairs,
+                                             .quantities = 2 * (thresholds.size() + 1),
+                                             .species = run.species(),
+                                             .block = kMinBatch / 2},
+                                            measure);
+  std::vector<Paired> paired;
+  for (std::size_t i = 0; i < totals.size(); i += 2) paired.push_back({totals[i], totals[i + 1]});
+  return paired;
+}
+
+/// The least that the mean's size can be, given its noise.
+double surely_at_least(const Moments& difference) {
+  constexpr double kSure = 3;
+  return std::fabs(difference.mean) - kSure * difference.standard_error();
+}
+
+/// A shift in the state changes the probability of a rare crossing by a large factor, and few pairs
+/// would show that in the cost.
+bool moves_across(const Paired& distance) {
+  constexpr double kReach = 6;
+  // At 4 standard deviations, a shift of this many changes the probability by a tenth.
+  constexpr double kHarmlessShift = 0.02;
+  const double deviation = distance.fine.deviation();
+  return std::fabs(distance.fine.mean) <
+             kReach * deviation + 2 * std::fabs(distance.difference.mean) &&
+         surely_at_least(distance.difference) > kHarmlessShift * deviation;
+}
+
+LeapAccuracy measure_at(const Run& run, const Policy& policy, BiasGoal goal, double tolerance) {
+  Stepping stepping = run.simulator.stepping();
+  stepping.leap_tolerance = tolerance;
+  for (std::size_t pairs = kFirstPairs;; pairs *= 4) {
+    const std::vector<Paired> paired = run_pairs(run, policy, stepping, pairs);
+    const auto& [cost, difference] = paired.front();
+    const double allowed =
+        std::max(kSmallShareOfError * cost.deviation() / std::sqrt(goal.trajectories),
+                 goal.share * std::fabs(cost.mean)) /
+        kBiasPerDifference;
+    const bool is_large = surely_at_least(difference) > allowed ||
+                          std::any_of(paired.begin() + 1, paired.end(), moves_across);
+    const double size = std::fabs(difference.mean);
+    const double noise = difference.standard_error();
+    if (!is_large && noise > allowed && pairs < kMaxPairs &&
+        static_cast<double>(pairs) * 4 * 4 <= goal.trajectories)
+      continue;
+    // A difference that is mostly noise is shrunk, or it would widen every interval.
+    const double signal = size == 0 ? 0 : size * size / (size * size + noise * noise);
+    return {tolerance, kBiasPerDifference * signal * size, !is_large};
+  }
+}
+
+}  // namespace
+
+LeapAccuracy measure_leap_bias(const Run& run, const Policy& policy, BiasGoal goal) {
+  return measure_at(run, policy, goal, run.simulator.stepping().leap_tolerance);
+}
+
+LeapAccuracy refine_leaps(const Run& run, const Policy& policy, BiasGoal goal) {
+  const double usual = SimulatorSettings().leap_tolerance;
+  LeapAccuracy accuracy = measure_leap_bias(run, policy, goal);
+  if (run.problem.settings.simulator.leap_tolerance != usual) return accuracy;
+  while (!accuracy.is_small && accuracy.tolerance > kFinestShare * usual)
+    accuracy = measure_at(run, policy, goal, accuracy.tolerance / 2);
+  return accuracy;
+}
+
+}  // namespace jumpctl::core

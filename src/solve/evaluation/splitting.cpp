@@ -1,0 +1,257 @@
+#include "solve/evaluation/splitting.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "model/bystanders.hpp"
+#include "solve/box/moves.hpp"
+#include "solve/monte_carlo/rollout.hpp"
+
+namespace jumpctl::core {
+namespace {
+
+/// Paths in a tail with less probability are not split further, or they would chase ever rarer
+/// states.
+constexpr double kMinTailWeight = 1e-14;
+/// A reaction is rare if a path would fire it less often than this, even in the pilots' state and
+/// under the control that favour it most.
+constexpr double kRareFirings = 1e-2;
+/// The pilots' states that are looked at.
+constexpr std::size_t kMaxPilotStates = 256;
+
+template <typename Visit>
+void for_each_pilot_state(const Problem& problem, const SamplePaths& pilots, const Visit& visit) {
+  const std::size_t species = problem.species.size();
+  const std::size_t states = pilots.counts.size() / species;
+  const std::size_t count = std::min(states, kMaxPilotStates);
+  for (std::size_t i = 0; i < count; ++i) {
+    // An odd stride passes through all stages.
+    const std::size_t row = i * ((states / count - 1) | 1U) % states;
+    const std::size_t stage =
+        std::min(row % (problem.horizon.stages() + 1), problem.horizon.stages() - 1);
+    const std::vector<double>& times = problem.horizon.times;
+    visit(State(pilots.counts).subspan(row * species, species),
+          (times[stage] + times[stage + 1]) / 2);
+  }
+}
+
+/// Adds the reciprocal of the weight at and beyond each path's position, in the thinner direction.
+void add_rarity(const Numbers& positions, const Numbers& weights, Numbers& importance) {
+  std::vector<std::pair<double, std::uint32_t>> sorted;
+  sorted.reserve(positions.size());
+  for (std::uint32_t path = 0; path < positions.size(); ++path)
+    sorted.emplace_back(positions[path], path);
+  std::ranges::sort(sorted);
+  Numbers tails(positions.size(), kInfinity);
+  const auto accumulate_from = [&](auto first, auto end) {
+    for (double weight = 0; first != end;) {
+      auto last = first;
+      for (; last != end && last->first == first->first; ++last) weight += weights[last->second];
+      for (; first != last; ++first) tails[first->second] = std::min(tails[first->second], weight);
+    }
+  };
+  accumulate_from(sorted.begin(), sorted.end());
+  accumulate_from(sorted.rbegin(), sorted.rend());
+  for (std::size_t path = 0; path < tails.size(); ++path)
+    importance[path] += 1 / std::max(tails[path], kMinTailWeight);
+}
+
+double duration_of(const Horizon& horizon) { return horizon.times.back() - horizon.times.front(); }
+
+std::vector<Reaction> rare_reactions(const Problem& problem, const SamplePaths& pilots) {
+  std::vector<Reaction> rare;
+  for (const Reaction& reaction : problem.reactions) {
+    double firings = 0;
+    for_each_pilot_state(problem, pilots, [&](State state, double time) {
+      for (const std::size_t control : representative_controls(problem)) {
+        if (firings >= kRareFirings) return;
+        try {
+          firings = std::max(firings, duration_of(problem.horizon) *
+                                          propensity(problem, reaction, control, state, time));
+        } catch (const InputError&) {
+          // The policy may never take this control in this state.
+        }
+      }
+    });
+    if (firings > 0 && firings < kRareFirings) rare.push_back(reaction);
+  }
+  return rare;
+}
+
+Problem without_reactions(Problem problem, const std::vector<Reaction>& reactions) {
+  std::erase_if(problem.reactions, [&](const Reaction& reaction) {
+    return std::ranges::any_of(reactions, [&](const Reaction& other) {
+      return other.equation.text == reaction.equation.text &&
+             other.law.text() == reaction.law.text() && other.mass_action == reaction.mass_action;
+    });
+  });
+  return problem;
+}
+
+/// A path should be split after every jump or two, but each resampling takes as long as many jumps.
+std::size_t slices_per_stage(const Problem& problem, const SamplePaths& pilots) {
+  constexpr double kMinSlices = 96;
+  constexpr double kMaxSlices = 128;
+  // Among many jumps, a coordinate diffuses, and takes a good part of the horizon to cross its
+  // range.
+  constexpr double kManyJumps = 1e3;
+  constexpr double kSlicesAmongMany = 48;
+  const double slices = pilots.jumps > kManyJumps
+                            ? kSlicesAmongMany
+                            : std::clamp(pilots.jumps, kMinSlices, kMaxSlices);
+  return static_cast<std::size_t>(
+      std::ceil(slices / static_cast<double>(problem.horizon.stages())));
+}
+
+}  // namespace
+
+std::vector<Coordinate> splitting_coordinates(const Problem& problem) {
+  // Each is tried on its own, so their number bounds the work.
+  constexpr std::size_t kMaxSwitches = 4;
+  constexpr std::size_t kMaxCoordinates = 12;
+  std::vector<Coordinate> coordinates;
+  std::vector<std::size_t> species;
+  for (const Expression* cost :
+       {&problem.costs.terminal, &problem.costs.running, &problem.costs.stage}) {
+    std::vector<std::set<std::size_t>> read;
+    for (const Expression::Node& node : cost->nodes()) {
+      std::set<std::size_t> own;
+      if (node.op == Op::Variable) own.insert(species.emplace_back(node.index));
+      for (std::size_t i = 0; i < arity(node.op); ++i)
+        own.insert(read[node.args.at(i)].begin(), read[node.args.at(i)].end());
+      // A switch that reads one species is covered by that species.
+      const bool is_switch = compares(node.op) || node.op == Op::Min || node.op == Op::Max;
+      if (is_switch && own.size() > 1 && coordinates.size() < kMaxSwitches) {
+        coordinates.emplace_back([cost, node](const Scope& scope) {
+          return cost->evaluate(node.args[0], scope) - cost->evaluate(node.args[1], scope);
+        });
+      }
+      read.push_back(std::move(own));
+    }
+  }
+  if (species.empty()) return {};
+  const std::vector<std::size_t> bystanders = find_bystanders(problem);
+  std::set<std::size_t> taken(bystanders.begin(), bystanders.end());
+  for (std::size_t s = 0; s < problem.species.size(); ++s) species.push_back(s);
+  for (const std::size_t s : species) {
+    if (coordinates.size() < kMaxCoordinates && taken.insert(s).second)
+      coordinates.emplace_back([s](const Scope& scope) { return scope.counts[s]; });
+  }
+  return coordinates;
+}
+
+Splitting::Splitting(const Run& run, const Policy& policy, const SamplePaths& pilots)
+    : run_(run),
+      policy_(policy),
+      rare_(rare_reactions(run.problem, pilots)),
+      common_(without_reactions(run.problem, rare_)),
+      simulator_(common_, run.simulator.stepping()),
+      slices_(slices_per_stage(run.problem, pilots)) {}
+
+void Splitting::advance(WeightedPaths& paths, std::size_t stage, double from, double to) const {
+  PathBatch& batch = paths.batch;
+  const auto groups =
+      group_by_control(run_, batch.all(), [&](PathIndex path) { return batch[path].control; });
+  for (std::size_t control = 0; control < groups.size(); ++control)
+    simulator_.advance(batch, groups[control], control, stage, from, to);
+}
+
+void Splitting::fire_rare_reactions(WeightedPaths& paths, double time, double duration,
+                                    const StreamKey& key) const {
+  // These copies are numbered apart from those of resampling.
+  constexpr std::uint64_t kCopiesApart = std::uint64_t{1} << 32U;
+  PathBatch& batch = paths.batch;
+  std::vector<double> target;
+  for (std::size_t path = 0, size = batch.size(); path < size; ++path) {
+    for (const Reaction& reaction : rare_) {
+      if (has_exploded(batch[path])) break;
+      Path parent = batch[path];
+      const double rate =
+          propensity(run_.problem, reaction, parent.control, batch.state(path), time);
+      if (rate == 0) continue;
+      successor_state(run_.problem, reaction, parent.control, batch.state(path), time, target);
+      batch.add({}, target);
+      parent.key = {key.seed, key.purpose, key.origin, key.state, kCopiesApart + batch.size()};
+      parent.stream = open_stream(parent.key, 0);
+      batch[batch.size() - 1] = parent;
+      paths.weights.push_back(-std::expm1(-rate * duration) * paths.weights[path]);
+      paths.weights[path] -= paths.weights.back();
+    }
+  }
+}
+
+// Each factor of e in the probability of a coordinate's tail is due the same number of paths. They
+// are drawn systematically, in the order of their importance, so that each gets its due to within
+// one.
+WeightedPaths Splitting::resample(const WeightedPaths& paths,
+                                  std::span<const Coordinate> coordinates, std::size_t size,
+                                  double time, StreamKey key) const {
+  const PathBatch& batch = paths.batch;
+  Numbers importance(batch.size());
+  Numbers positions(batch.size());
+
+  for (const Coordinate& coordinate : coordinates) {
+    for (std::size_t path = 0; path < batch.size(); ++path) {
+      const double position =
+          coordinate(run_.problem.scope(batch[path].control, batch.state(path), time));
+      positions[path] = std::isfinite(position) && !has_exploded(batch[path]) ? position : 0;
+    }
+    add_rarity(positions, paths.weights, importance);
+  }
+  std::vector<std::pair<double, PathIndex>> order;
+  order.reserve(batch.size());
+  for (PathIndex path = 0; path < batch.size(); ++path) order.emplace_back(importance[path], path);
+  std::ranges::sort(order);
+  const double spacing =
+      std::inner_product(importance.begin(), importance.end(), paths.weights.begin(), 0.0) /
+      static_cast<double>(size);
+
+  WeightedPaths next{PathBatch(run_.species())};
+  next.batch.reserve(size + 1);
+  double due =
+      unit_interval(open_stream({key.seed, Purpose::Resampling, key.origin, key.state, 1}, 0)[0]);
+  for (const auto& [rank, path] : order) {
+    bool is_copy = false;
+    for (due += paths.weights[path] * importance[path] / spacing; due >= 1; --due) {
+      key.sample = next.batch.size();
+      next.batch.add(key, batch.state(path));
+      Path& child = next.batch[key.sample] = batch[path];
+      if (std::exchange(is_copy, true)) child.stream = open_stream(child.key = key, 0);
+      next.weights.push_back(spacing / importance[path]);
+    }
+  }
+  return next;
+}
+
+WeightedPaths Splitting::run(
+    std::span<const Coordinate> coordinates, std::size_t size, std::uint64_t replica,
+    const std::function<void(std::size_t, const WeightedPaths&)>& see) const {
+  const Horizon& horizon = run_.problem.horizon;
+  StreamKey key{run_.seed, Purpose::Splitting, 0, replica};
+  WeightedPaths paths{PathBatch(run_.species()), Numbers(size, 1 / static_cast<double>(size))};
+  for (; key.sample < size; ++key.sample) paths.batch.add(key, run_.problem.start());
+  for (std::size_t stage = 0; stage < run_.stages(); ++stage) {
+    if (see) see(stage, paths);
+    PathBatch& batch = paths.batch;
+    Simulator::begin_stage(batch, batch.all(), stage);
+    for (const PathIndex path : batch.all()) {
+      batch[path].control = policy_.decide(stage, batch.state(path)).control;
+      simulator_.pay_stage_cost(batch, {&path, 1}, batch[path].control, stage);
+    }
+    // Rare reactions fire in the middle of each slice, which is accurate to second order.
+    const double length = horizon.length(stage) / static_cast<double>(slices_);
+    double now = horizon.times[stage];
+    for (std::size_t slice = 0; slice < slices_; ++slice) {
+      const double middle = horizon.times[stage] + (static_cast<double>(slice) + 0.5) * length;
+      advance(paths, stage, std::exchange(now, middle), middle);
+      ++key.origin;
+      fire_rare_reactions(paths, now, length, key);
+      paths = resample(paths, coordinates, size, now, key);
+    }
+    advance(paths, stage, now, horizon.times[stage + 1]);
+  }
+  simulator_.finish(paths.batch, paths.batch.all());
+  return paths;
+}
+
+}  // namespace jumpctl::core

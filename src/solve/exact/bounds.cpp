@@ -1,0 +1,155 @@
+#include "solve/exact/bounds.hpp"
+
+#include <algorithm>
+
+#include "solve/stationary.hpp"
+
+namespace jumpctl::core {
+namespace {
+
+/// Calls `see(stage, values)` for each stage from the last, or for the one of a stationary policy.
+/// Returns the error of the iteration, if there is one.
+double sweep_absorbing(Truncation& truncation, std::string_view name,
+                       const std::function<QValues(std::size_t, const Numbers&)>& backup,
+                       const std::function<void(std::size_t, QValues&)>& see) {
+  const Run& run = truncation.run();
+  if (run.problem.horizon.infinite) {
+    SolvedStage solved = iterate_policies(
+        run, truncation.definition().states,
+        [&](const Numbers& cost_to_go) { return backup(0, cost_to_go); }, Boundary::Absorbing,
+        kIterationTolerance);
+    see(0, solved.values);
+    return solved.figures.at("error_bound");
+  }
+  Numbers cost_to_go = truncation.terminal_costs();
+  for (std::size_t stage = run.stages(); stage-- > 0;) {
+    run.progress().step(fmt::format("{}, stage", name), run.stages() - 1 - stage, run.stages());
+    QValues values = backup(stage, cost_to_go);
+    for (std::size_t i = 0; i < cost_to_go.size(); ++i)
+      cost_to_go[i] = std::ranges::min(values.row(i));
+    see(stage, values);
+  }
+  return 0;
+}
+
+/// One backup under given `controls`, as Q-values with a single column.
+QValues follow_controls(Truncation& truncation, std::size_t stage,
+                        const std::vector<std::uint32_t>& controls, const Numbers& cost_to_go,
+                        double exit_cost) {
+  QValues values{1, Numbers(controls.size())};
+  for (const std::uint32_t control : std::set(controls.begin(), controls.end())) {
+    const Numbers q = truncation.q_of(stage, control, cost_to_go, exit_cost);
+    for (std::size_t i = 0; i < q.size(); ++i) {
+      if (controls[i] == control) values.q[i] = q[i];
+    }
+  }
+  return values;
+}
+
+/// What an exit costs on average, with a margin for the sampling error.
+double estimate_exit_cost(const Truncation& truncation, const Exits& exits, const Policy& policy,
+                          bool can_simulate) {
+  constexpr double kMargin = 3;
+  const Run& run = truncation.run();
+  try {
+    if (can_simulate && !exits.sample.empty()) {
+      const Moments cost = continue_exits(run, exits, policy);
+      return std::isinf(cost.mean) ? kInfinity : cost.mean + kMargin * cost.standard_error();
+    }
+  } catch (const InputError&) {
+    // The fault may lie where no path ever goes. If paths do, the set grows to it and reports it.
+  }
+  const CostRange nearby = nearby_cost_range(run.problem, truncation.states());
+  return std::max(nearby.from_within(0).high, nearby.from_within(exits.by_stage.size() - 1).high);
+}
+
+}  // namespace
+
+CostRange nearby_cost_range(const Problem& problem, const StateSet& states) {
+  constexpr double kWidening = 8;
+  double longest_jump = 1;
+  for (const Reaction& reaction : problem.reactions) {
+    for (const Molecules& change : reaction.equation.jump)
+      longest_jump = std::max(longest_jump, static_cast<double>(change.number));
+  }
+  std::vector<Enclosure> counts = count_ranges(problem);
+  for (std::size_t s = 0; s < counts.size(); ++s)
+    counts[s].high = std::min(counts[s].high, kWidening * (states.high()[s] + longest_jump));
+  return {problem, counts};
+}
+
+LowerBound bound_from_below(Truncation& truncation, const CostRange& floor) {
+  const Run& run = truncation.run();
+  const std::size_t stages = run.problem.horizon.infinite ? 1 : run.stages();
+  LowerBound bound{0, Decisions(stages), std::vector<Numbers>(stages),
+                   std::vector<Numbers>(stages)};
+  const double error = sweep_absorbing(
+      truncation, "lower bound",
+      [&](std::size_t stage, const Numbers& cost_to_go) {
+        return truncation.backup(stage, cost_to_go, floor.from_within(stage).low);
+      },
+      [&](std::size_t stage, QValues& values) {
+        for (std::size_t i = 0; i < truncation.states().size(); ++i) {
+          const std::span<double> q = values.row(i);
+          const std::size_t best = best_control(q);
+          bound.decisions[stage].push_back(static_cast<std::uint32_t>(best));
+          bound.best[stage].push_back(std::exchange(q[best], kInfinity));
+          bound.second[stage].push_back(std::ranges::min(q));
+        }
+      });
+  bound.value = bound.best.front()[truncation.start()] - error;
+  return bound;
+}
+
+Decisions decisions_of(const Policy& policy) {
+  Decisions decisions;
+  for (const StageTable& table : policy.tables) decisions.push_back(table.policy);
+  return decisions;
+}
+
+// The cost is linear in what the exits pay. So one sweep, in which they pay the estimate, gives the
+// proved bound too.
+UpperBound bound_from_above(Truncation& truncation, const Policy& policy, const CostRange& range,
+                            const LowerBound& lower, double tolerance, bool can_simulate) {
+  // An exit is continued from the middle of its slice of time, which is accurate to second order.
+  constexpr std::size_t kSlices = 10;
+  const Horizon& horizon = truncation.run().problem.horizon;
+  const Decisions decisions = decisions_of(policy);
+  const Exits exits = find_exits(truncation, {{{&decisions, 1}}}, kSlices);
+  const double estimate = estimate_exit_cost(truncation, exits, policy, can_simulate);
+  const double own_value = policy.tables.front().value[truncation.start()];
+  // Where the exits' cost is unknown, any that is far above the value marks the decisions near
+  // them.
+  const double exit_cost =
+      std::isfinite(estimate) ? estimate : (std::fabs(own_value) + 1) / tolerance;
+
+  UpperBound bound{.exit_probability = std::min(exits.probability, 1.0),
+                   .swayed = std::vector<std::vector<bool>>(decisions.size())};
+  double cost = 0;
+  const auto see = [&](std::size_t stage, const QValues& values) {
+    const double usual = std::fabs(own_value) * horizon.weight(stage) / horizon.weight(0);
+    for (std::size_t i = 0; i < values.q.size(); ++i) {
+      const bool agrees = lower.decisions[stage][i] == decisions[stage][i];
+      const double rival = agrees ? lower.second[stage][i] : lower.best[stage][i];
+      const double scale = std::max(usual, std::fabs(policy.tables[stage].value[i]));
+      bound.swayed[stage].push_back(values.q[i] - rival > tolerance * scale);
+    }
+    cost = values.q[truncation.start()];
+  };
+  const double error = sweep_absorbing(
+      truncation, "upper bound",
+      [&](std::size_t stage, const Numbers& cost_to_go) {
+        return follow_controls(truncation, stage, decisions[stage], cost_to_go, exit_cost);
+      },
+      see);
+  bound.proved = cost + error;
+  if (std::isfinite(estimate) || exits.probability == 0) bound.estimated = bound.proved;
+  for (std::size_t stage = 0; stage < decisions.size(); ++stage) {
+    if (exits.by_stage[stage] > 0)
+      bound.proved += exits.by_stage[stage] * (range.from_within(stage).high - exit_cost);
+  }
+  bound.estimated = std::min(bound.estimated, bound.proved);
+  return bound;
+}
+
+}  // namespace jumpctl::core

@@ -1,0 +1,215 @@
+#include "solve/exact/exits.hpp"
+
+#include <algorithm>
+#include <numeric>
+#include <random>
+
+#include "solve/fixed_point.hpp"
+#include "solve/monte_carlo/rollout.hpp"
+
+namespace jumpctl::core {
+namespace {
+
+/// The exits carry a small part of the cost, so a few percent of error in their mean is harmless.
+constexpr std::size_t kExitSamples = 1024;
+
+/// Adds up exits as they are found. Each draw of the sample is a reservoir of one.
+class ExitTally {
+ public:
+  ExitTally(const Run& run, std::size_t stages)
+      : exits_{.by_stage = Numbers(stages), .by_control = Numbers(run.controls())},
+        random_(open_stream({run.seed, Purpose::Resampling}, 0)[0]) {}
+
+  void add(std::size_t stage, std::size_t control, double time, std::span<const Outflow> outflows) {
+    Numbers cumulative;
+    double total = 0;
+    for (const auto& [target, probability] : outflows) {
+      if (probability > 0) exits_.by_state[{target.begin(), target.end()}] += probability;
+      cumulative.push_back(total += std::max(probability, 0.0));
+    }
+    if (total == 0) return;
+    exits_.by_stage[stage] += total;
+    exits_.by_control[control] += total;
+    exits_.probability += total;
+    exits_.sample.resize(kExitSamples);
+    for (Exits::Point& point : exits_.sample) {
+      const double draw = unit_interval(random_()) * exits_.probability;
+      if (draw >= total) continue;
+      const auto chosen = std::ranges::upper_bound(cumulative, draw) - cumulative.begin();
+      const State target = outflows[static_cast<std::size_t>(chosen)].target;
+      point = {stage, control, time, {target.begin(), target.end()}};
+    }
+  }
+
+  Exits finish() && {
+    std::ranges::stable_sort(exits_.sample, {}, [](const Exits::Point& point) {
+      return std::tuple(point.stage, point.time, point.control);
+    });
+    return std::move(exits_);
+  }
+
+ private:
+  Exits exits_;
+  std::mt19937_64 random_;
+};
+
+Numbers carry_under(Truncation& truncation, std::size_t stage, const Mixture& policy,
+                    const Numbers& distribution, std::size_t slices, ExitTally* tally) {
+  double random_share = 1;
+  for (const auto& [decisions, share] : policy.parts) random_share -= share;
+  Numbers after(distribution.size());
+  for (std::uint32_t control = 0; control < truncation.run().controls(); ++control) {
+    Numbers part(distribution.size());
+    for (std::size_t i = 0; i < part.size(); ++i) {
+      double taken = random_share / static_cast<double>(truncation.run().controls());
+      for (const auto& [decisions, share] : policy.parts)
+        taken += (*decisions)[stage][i] == control ? share : 0;
+      part[i] = taken * distribution[i];
+    }
+    if (std::ranges::all_of(part, [](double probability) { return probability == 0; })) continue;
+    const OutflowSink sink = [&](double time, std::span<const Outflow> outflows) {
+      tally->add(stage, control, time, outflows);
+    };
+    part = truncation.carry_forward(stage, control, std::move(part), slices,
+                                    tally != nullptr ? sink : nullptr);
+    for (std::size_t i = 0; i < part.size(); ++i) after[i] += part[i];
+  }
+  return after;
+}
+
+/// The discounted number of stages that start in each state.
+Numbers discounted_visits(Truncation& truncation, const Mixture& policy) {
+  // Rare exits matter, so the residual goes down to near the rounding error.
+  constexpr double kVisitReduction = 1e-13;
+  const double decay = truncation.run().problem.horizon.weight(1);
+  const auto one_stage_more = [&](const Numbers& visits) {
+    Numbers more = carry_under(truncation, 0, policy, visits, 1, nullptr);
+    for (double& count : more) count *= decay;
+    more[truncation.start()] += 1;
+    return more;
+  };
+  return approach_fixed_point(one_stage_more, Numbers(truncation.states().size()), kVisitReduction);
+}
+
+/// Takes the sampled exits in `samples` to the ends of their stages.
+PathBatch finish_stages(const Run& run, const Exits& exits, Range samples) {
+  const std::span<const Exits::Point> points =
+      std::span(exits.sample).subspan(samples.first, samples.size());
+  PathBatch batch(run.species());
+  for (std::size_t i = 0; i < points.size(); ++i)
+    batch.add({.seed = run.seed, .purpose = Purpose::Continuation, .sample = samples.first + i},
+              points[i].state);
+  std::vector<PathIndex> alike;
+  for (PathIndex i = 0; i < points.size(); ++i) {
+    const Exits::Point& point = points[i];
+    alike.push_back(i);
+    if (i + 1 < points.size() && points[i + 1].stage == point.stage &&
+        points[i + 1].time == point.time && points[i + 1].control == point.control)
+      continue;
+    Simulator::begin_stage(batch, alike, point.stage);
+    run.simulator.advance(batch, alike, point.control, point.stage, point.time,
+                          run.problem.horizon.times[point.stage + 1]);
+    alike.clear();
+  }
+  return batch;
+}
+
+/// Returns each path's cost, and then the size of the part of it that is only extrapolated.
+Numbers continue_paths(const Run& run, const Exits& exits, const Policy& policy, Range samples) {
+  // Under a slow discount, a path that is back in the set by then takes the table's value.
+  constexpr std::size_t kMaxContinuedStages = 500;
+  const Horizon& horizon = run.problem.horizon;
+  const std::size_t stages =
+      horizon.infinite ? std::min(run.stages(), kMaxContinuedStages) : run.stages();
+  PathBatch batch = finish_stages(run, exits, samples);
+  Numbers before(batch.size());
+  std::vector<PathIndex> begun;
+  for (std::size_t stage = 1; stage < stages; ++stage) {
+    while (begun.size() < batch.size() && exits.sample[samples.first + begun.size()].stage < stage)
+      begun.push_back(static_cast<PathIndex>(begun.size()));
+    for (const PathIndex path : begun) before[path] = batch[path].cost;
+    rollout_stage(run, batch, begun, stage,
+                  [&](PathIndex path) { return policy.decide(stage, batch.state(path)).control; });
+  }
+  run.simulator.finish(batch, batch.all());
+  Numbers rows;
+  for (const PathIndex path : batch.all()) {
+    double known = batch[path].cost;
+    double extrapolated = 0;
+    if (horizon.infinite) {
+      const Decision last = policy.decide(stages, batch.state(path));
+      if (last.source == Source::Table) {
+        known += horizon.weight(stages) * last.value.value_or(0);
+      } else {
+        extrapolated = (known - before[path]) * horizon.weight(1) / (1 - horizon.weight(1));
+      }
+    }
+    rows.insert(rows.end(), {known + extrapolated, std::fabs(extrapolated)});
+  }
+  return rows;
+}
+
+}  // namespace
+
+Exits find_exits(Truncation& truncation, const Mixture& policy, std::size_t slices) {
+  const std::size_t stages = policy.parts.front().first->size();
+  const Run& run = truncation.run();
+  const Horizon& horizon = run.problem.horizon;
+  const double share =
+      horizon.infinite ? 1 - horizon.weight(1) : 1 / static_cast<double>(run.stages());
+  const auto per_stage =
+      static_cast<std::size_t>(std::max(1.0, std::round(share * static_cast<double>(slices))));
+  Numbers distribution(truncation.states().size());
+  distribution[truncation.start()] = 1;
+  if (horizon.infinite) distribution = discounted_visits(truncation, policy);
+  ExitTally tally(run, stages);
+  for (std::size_t stage = 0; stage < stages; ++stage) {
+    run.progress().step("exits, stage", stage, stages);
+    for (double& probability : distribution) probability = std::max(probability, 0.0);
+    distribution = carry_under(truncation, stage, policy, distribution, per_stage, &tally);
+  }
+  return std::move(tally).finish();
+}
+
+Moments continue_exits(const Run& run, const Exits& exits, const Policy& policy) {
+  // More than this share of the cost cannot be left to a guess.
+  constexpr double kMaxExtrapolated = 1e-2;
+  const Numbers rows = run.comm.run(
+      {.units = exits.sample.size(),
+       .min_chunk = kMinBatch,
+       .compute = [&](Range samples) { return continue_paths(run, exits, policy, samples); },
+       .quiet = true});
+  Moments cost;
+  Moments extrapolated;
+  for (std::size_t i = 0; i < rows.size(); i += 2) {
+    cost.add(rows[i]);
+    extrapolated.add(rows[i + 1]);
+  }
+  if (cost.max > limits::kMaxFiniteCost ||
+      extrapolated.mean > kMaxExtrapolated * (std::fabs(cost.mean) + cost.deviation()))
+    cost.mean = kInfinity;
+  return cost;
+}
+
+std::set<std::pair<std::size_t, std::size_t>> find_explosions(const Run& run, const Exits& exits) {
+  const auto compute = [&](Range samples) {
+    const PathBatch batch = finish_stages(run, exits, samples);
+    Numbers pairs;
+    for (const PathIndex path : batch.all()) {
+      if (!has_exploded(batch[path])) continue;
+      const State state = batch.state(path);
+      pairs.insert(pairs.end(),
+                   {static_cast<double>(exits.sample[samples.first + path].control),
+                    static_cast<double>(std::ranges::max_element(state) - state.begin())});
+    }
+    return pairs;
+  };
+  const Numbers pairs = run.comm.run(
+      {.units = exits.sample.size(), .min_chunk = kMinBatch, .compute = compute, .quiet = true});
+  std::set<std::pair<std::size_t, std::size_t>> explosions;
+  for (std::size_t i = 0; i < pairs.size(); i += 2)
+    explosions.emplace(static_cast<std::size_t>(pairs[i]), static_cast<std::size_t>(pairs[i + 1]));
+  return explosions;
+}
+
+}  // namespace jumpctl::core

@@ -1,0 +1,19 @@
+// What the exact method is estimated to take before it has any states, from the box of pilot paths.
+#pragma once
+
+#include "solve/box/lattice.hpp"
+#include "solve/run.hpp"
+
+namespace jumpctl::core {
+
+struct ExactPrice {
+  double core_seconds = 0;  ///< For one pass over every stage and control.
+  double bytes = 0;         ///< On each rank.
+};
+
+ExactPrice price_of_exact(const Run& run, const Lattice& lattice);
+
+/// The memory that each rank needs for so many states.
+double exact_bytes(const Run& run, double states);
+
+}  // namespace jumpctl::core
