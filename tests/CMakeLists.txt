@@ -2,7 +2,9 @@ find_package(GTest REQUIRED)
 find_package(rapidcheck REQUIRED)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *_test.cpp)
-add_executable(unit-tests ${sources} support.cpp)
+add_executable(unit-tests ${sources} support.cpp solve/random_chain.cpp)
+# The reference solver does real work.
+set_source_files_properties(solve/random_chain.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON COMPILE_OPTIONS -O2)
 target_include_directories(unit-tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(unit-tests PRIVATE jumpctl::jumpctl jumpctl-operations Eigen3::Eigen GTest::gtest_main rapidcheck)
 target_compile_definitions(unit-tests PRIVATE JUMPCTL_EXAMPLES="${PROJECT_SOURCE_DIR}/examples")
@@ -35,5 +37,5 @@ foreach(script ${scripts})
     SKIP_REGULAR_EXPRESSION "\n[0-9]+ skipped in" LABELS program TIMEOUT 1800)
 endforeach()
 # The slowest start first, so that no core is left idle at the end.
-set_tests_properties(program.test_checkpoints program.test_ranks program.test_report program.test_dsmts
+set_tests_properties(program.test_solver_faults program.test_checkpoints program.test_ranks program.test_report program.test_dsmts
   program.test_manual program.test_python PROPERTIES COST 1)

@@ -75,8 +75,8 @@ void print_bounds(const Json& summary, const Bounds& bounds) {
   if (!std::isfinite(bounds.lower)) return;
   const double cost = summary.at("cost").is_null() ? NAN : summary.at("cost").get<double>();
   // A bound that is far below says nothing about the policy.
-  const double gap = (cost - bounds.lower) / std::fabs(bounds.lower);
-  if (!(gap < 1)) return;
+  const double gap = (cost - bounds.lower) / std::min(std::fabs(cost), std::fabs(bounds.lower));
+  if (std::isnan(cost) || !(gap < 1)) return;
   print_fact(
       "optimum",
       fmt::format(

@@ -48,6 +48,7 @@ inline Outcomes simulate_paths(const Problem& problem, SimulatorKind kind, std::
   while (batch.size() < paths) batch.add({.seed = 1, .sample = batch.size()}, start);
   for (std::size_t stage = 0; stage < controls.size(); ++stage)
     simulator.run_stage(batch, batch.all(), controls[stage], stage);
+  simulator.refuse_explosions(batch);
   simulator.finish(batch, batch.all());
   Outcomes outcomes{std::vector<std::vector<double>>(start.size())};
   for (std::size_t i = 0; i < paths; ++i) {

@@ -87,11 +87,11 @@ TEST_P(TauLeaping, AnEquilibriumKeepsItsVariance) {
 }
 
 TEST(TauLeapingChoice, TakesLeapsOnlyWhereTheyPayAndAreSafe) {
-  EXPECT_EQ(run_trial(example("predator-prey"), 1).choice, SimulatorKind::Ssa);
-  EXPECT_EQ(run_trial(example("predator-prey", {"N=4000"}), 1).choice, SimulatorKind::Tau);
+  EXPECT_EQ(run_trial(example("predator-prey"), 1).choice.kind(), SimulatorKind::Ssa);
+  EXPECT_EQ(run_trial(example("predator-prey", {"N=4000"}), 1).choice.kind(), SimulatorKind::Tau);
   EXPECT_EQ(
       run_trial(network("X = 100000", {{"0 -> X", "propensity = 'if(X < 150000, 1e5, 0)'"}}), 1)
-          .choice,
+          .choice.kind(),
       SimulatorKind::Ssa);
 }
 

@@ -1,10 +1,13 @@
 // Costs with six decimals solve the backward Kolmogorov equation on the same box, by programs
 // independent of jumpctl. benchmarks/accuracy.py has the larger boxes.
 #include <cmath>
+#include <numbers>
 
 #include "simulate/every_target.hpp"
-#include "solve/exact/box_stages.hpp"
+#include "solve/box/box_states.hpp"
+#include "solve/exact/implicit.hpp"
 #include "solve/exact/poisson_weights.hpp"
+#include "solve/exact/truncation.hpp"
 #include "solve/solver.hpp"
 
 namespace jumpctl::core {
@@ -32,25 +35,30 @@ TEST(ExactPolicy, MatchesTheDiscountedOptimum) {
   EXPECT_NEAR(solve_exactly(problem).value, 1.544133, 1e-6);
 }
 
-TEST(ExactBox, IsChosenLargeEnoughForTheOptimum) {
+TEST(ExactStates, GrowUntilTheBoundsEncloseTheOptimum) {
   const std::vector<std::tuple<std::string, std::string, double>> cases{
       {"birth-death-a1", "N=40", 0.515041},
       {"birth-death-a2", "N=500", 0.265342},
       {"birth-death-discounted", "N=100", 0.677437}};
-  for (const auto& [name, size, optimum] : cases)
-    EXPECT_NEAR(solve_exactly(example(name, {size})).value, optimum, 5e-4 * optimum) << name;
+  for (const auto& [name, size, optimum] : cases) {
+    const Bounds bounds = solve_exactly(example(name, {size})).bounds;
+    EXPECT_LT(bounds.lower, optimum + 1e-6) << name;
+    EXPECT_GT(bounds.upper, optimum - 1e-6) << name;
+    EXPECT_LT(bounds.upper - bounds.lower, 2e-3 * optimum) << name;
+  }
 }
 
 /// On the counts 1 to `top` of every species.
 double cost_of_sequence(const std::string& name, int size, double top, const Sequence& controls) {
   const SerialRun serial(example(name, {fmt::format("N={}", size)}));
   const std::size_t species = serial.run.species();
-  const BoxStates box(serial.run, {serial.problem, {Numbers(species, 1), Numbers(species, top)}});
-  const BoxStages stages(serial.run, box);
-  Numbers cost_to_go = stages.terminal_costs();
+  Truncation truncation(
+      serial.run,
+      {box_states(serial.run, {serial.problem, {Numbers(species, 1), Numbers(species, top)}})});
+  Numbers cost_to_go = truncation.terminal_costs();
   for (std::size_t stage = controls.size(); stage-- > 0;)
-    cost_to_go = stages.q_of(stage, controls[stage], cost_to_go);
-  return cost_to_go[box.states->find(serial.problem.start()).value()];
+    cost_to_go = truncation.q_of(stage, controls[stage], cost_to_go, std::nullopt);
+  return cost_to_go[truncation.start()];
 }
 
 TEST(ExactSequences, MatchTheBirthDeathCosts) {
@@ -87,8 +95,9 @@ TEST_P(Exact, HandlesEveryKindOfCost) {
 
 // X(1) is Poisson with mean 10, here and in the next test.
 TEST(ExactBox, ReportsTheExitProbability) {
-  const Solution solution = solve_exactly(
-      network("X = 0", {{"0 -> X", "rate = 10"}}, {"horizon.stages=4", "exact.box.X=[0, 12]"}));
+  const Solution solution =
+      solve_exactly(network("X = 0", {{"0 -> X", "rate = 10"}},
+                            {"horizon.stages=4", "exact.box.X=[0, 12]", "cost.terminal=X"}));
   double inside = 0;
   for (int k = 0; k <= 12; ++k) inside += poisson_probability(10, k);
   EXPECT_NEAR(solution.figures.at("edge_probability"), 1 - inside, 1e-12);
@@ -139,8 +148,60 @@ TEST(ExactPolicy, AchievesItsValue) {
                                           {"birth-death-discounted", "N=20"},
                                           {"epidemic", "N=100"}}) {
     const Solution solution = solve_exactly(example(name, {size}), 10'000);
-    EXPECT_TRUE(has_mean(solution.evaluation->cost, solution.value)) << name;
+    EXPECT_TRUE(has_mean(solution.assessment->plain.cost, solution.value)) << name;
     EXPECT_TRUE(solution.warnings.empty()) << name;
+  }
+}
+
+TEST(ExactStates, StopAtTheTimeLimitWithBoundsThatStillHold) {
+  const Solution solution =
+      solve_exactly(example("predator-prey", {"N=10", "exact.max_seconds=0.2"}));
+  EXPECT_NE(solution.warnings.at(0).find("exact.max_seconds"), std::string::npos);
+  EXPECT_LT(solution.bounds.lower, 0.99 * solution.bounds.upper);
+  EXPECT_FALSE(solution.bounds.certified);
+}
+
+// The integral of a Gaussian of width w is w sqrt(pi), and sin(t) > 0.9999 lasts 2 acos(0.9999).
+TEST(ExactCosts, IncludeEveryPulse) {
+  const auto value = [](const std::string& cost) {
+    return solve_exactly(network("X = 0", {{"0 -> X", "rate = 1"}},
+                                 {"horizon.end=3", "cost.running=" + cost}))
+        .value;
+  };
+  EXPECT_NEAR(value("1e6 * (t > 1.234) * (t < 1.234001)"), 1, 1e-8);
+  EXPECT_NEAR(value("sin(t) > 0.9999"), 2 * std::acos(0.9999), 1e-9);
+  EXPECT_NEAR(value("1 + 1e3 * exp(-((t - 1.234) / 1e-3)^2)"), 3 + std::sqrt(std::numbers::pi),
+              1e-5);
+}
+
+// A queue with a fast server has mean 1/9 once it has settled, which takes no time at this
+// discount.
+TEST(ExactPolicy, SolvesASlowDiscountWithoutAnUpperLimit) {
+  const Solution solution =
+      solve_exactly(network("X = 0", {{"0 -> X", "rate = 1"}, {"X -> 0", "propensity = 10"}},
+                            {"horizon={step=1, discount=1e-7}", "cost.running=X"}));
+  EXPECT_NEAR(solution.bounds.lower, 1e7 / 9, 1);
+  EXPECT_NEAR(solution.bounds.upper, 1e7 / 9, 1);
+}
+
+TEST(ImplicitMethod, AgreesWithUniformizationBothWays) {
+  const SerialRun serial(example("predator-prey", {"N=5"}));
+  const auto states = box_states(serial.run, {serial.problem, {{1, 1}, {12, 12}}});
+  const Generator generator(serial.run, *states, 1, 0);
+  const Numbers& counts = states->counts();
+  const IntervalCosts costs{{counts.begin(), counts.begin() + 144},
+                            {counts.begin() + 144, counts.end()},
+                            Numbers(144, 2)};
+  for (const Direction direction : {Direction::Backward, Direction::Forward}) {
+    const Uniformizer uniformizer(
+        serial.run, generator,
+        direction == Direction::Forward ? generator.matrix.transposed() : generator.matrix);
+    const Numbers expected = uniformizer.integrate(0.7, costs, Boundary::Absorbing);
+    const Numbers found =
+        integrate_implicitly(generator, 0.7, costs, Boundary::Absorbing, direction, kInfinity)
+            .value();
+    for (std::size_t i = 0; i < expected.size(); ++i)
+      EXPECT_NEAR(found[i], expected[i], 1e-8 * expected[i]);
   }
 }
 

@@ -15,7 +15,7 @@ Solution solve_feedback(Problem problem, std::size_t trajectories,
 }
 
 void expect_within_two_percent(const Solution& solution, double optimum) {
-  EXPECT_TRUE(has_mean(solution.evaluation->cost, 1.01 * optimum, 0.01 * optimum));
+  EXPECT_TRUE(has_mean(solution.assessment->plain.cost, 1.01 * optimum, 0.01 * optimum));
 }
 
 // The best open loop costs 25% more than the optimum.
@@ -50,7 +50,7 @@ TEST(Feedback, RedrawsEndWhereNoPathStaysInTheBoxAndTheValueIsDoubted) {
                              {"horizon.stages=2", "feedback.box.X=[0, 5]", "cost.running=X"}),
                      1000);
   EXPECT_EQ(solution.figures.at("redrawn_share"), 1);
-  EXPECT_NE(solution.warnings.at(0).find("Trust the simulated cost"), std::string::npos);
+  EXPECT_NE(solution.warnings.at(0).find("is the less reliable"), std::string::npos);
   const Decision outside = solution.policy.decide(1, std::vector<double>{50});
   EXPECT_EQ(outside.source, Source::Near);
   EXPECT_EQ(outside.value, solution.policy.tables[1].value.back());

@@ -39,7 +39,7 @@ TEST(Hybrid, ComesWithinThreePercentOfTheOptimumOnFewerStatesThanTheBox) {
   const Problem problem =
       example("birth-death-a2", {"hybrid.samples=256", "open_loop.trajectories=2000"});
   const Solution solution = solve(SerialRun(problem).run, Method::Hybrid, 50'000, sink);
-  EXPECT_TRUE(has_mean(solution.evaluation->cost, 1.015 * kOptimum, 0.015 * kOptimum));
+  EXPECT_TRUE(has_mean(solution.assessment->plain.cost, 1.015 * kOptimum, 0.015 * kOptimum));
   EXPECT_EQ(sink.order, (std::vector<std::size_t>{2, 1, 0}));
   std::size_t states = 0;
   for (const StageTable& table : solution.policy.tables) states += table.states->size();
@@ -56,9 +56,10 @@ TEST(Hybrid, ItsValueIsItsPolicysCostEvenWhereTheSetsAreMissed) {
                 {"N=40", "hybrid.width=0.2", near, "hybrid.samples=20000",
                  "open_loop.trajectories=2000", "cost.terminal=[X]", "horizon.discount=0.3"});
     const Solution solution = solve(SerialRun(problem).run, Method::Hybrid, 100'000, sink);
-    EXPECT_GT(solution.evaluation->lookups[2], 0.2);
-    EXPECT_EQ(solution.evaluation->lookups[1] > 0, problem.settings.hybrid.near > 0);
-    EXPECT_TRUE(has_mean(solution.evaluation->cost, solution.value, kSigmas * solution.value_error))
+    EXPECT_GT(solution.assessment->plain.lookups[2], 0.2);
+    EXPECT_EQ(solution.assessment->plain.lookups[1] > 0, problem.settings.hybrid.near > 0);
+    EXPECT_TRUE(
+        has_mean(solution.assessment->plain.cost, solution.value, kSigmas * solution.value_error))
         << near;
   }
 }

@@ -1,5 +1,6 @@
 #include "solve/monte_carlo/tally.hpp"
 
+#include "solve/evaluation/rare_costs.hpp"
 #include "support.hpp"
 
 namespace jumpctl::core {
@@ -29,9 +30,9 @@ TEST(Tally, GivesEachGroupTheMomentsOfItsSamples) {
 TEST(HeavyTails, OnePathThatDominatesIsReported) {
   Moments cost;
   for (int i = 0; i < 5000; ++i) cost.add(i % 10);
-  EXPECT_FALSE(heavy_tail_warning(cost));
+  EXPECT_FALSE(is_dominated(cost, 0.25));
   cost.add(73179);
-  EXPECT_NE(heavy_tail_warning(cost).value().find("73179"), std::string::npos);
+  EXPECT_TRUE(is_dominated(cost, 0.25));
 }
 
 }  // namespace

@@ -103,7 +103,7 @@ SamplePaths sample_paths(const Run& run, const Policy& policy, std::size_t traje
   constexpr std::size_t kMaxPaths = 1000;
   constexpr std::size_t kMaxCounts = 100'000;
   const std::size_t counts = (run.stages() + 1) * run.species();
-  const std::size_t length = counts + run.stages() + 2;
+  const std::size_t length = counts + run.stages() + 1;
   SamplePaths paths{
       .count = std::min(trajectories, std::clamp<std::size_t>(kMaxCounts / counts, 1, kMaxPaths))};
   const auto record = [&](Range samples) {
@@ -120,24 +120,18 @@ SamplePaths sample_paths(const Run& run, const Policy& policy, std::size_t traje
            [&](std::size_t stage, PathIndex path, const Decision& decision) {
              rows[path * length + counts + stage] = static_cast<double>(decision.control);
            });
-    for (std::size_t path = 0; path < batch.size(); ++path) {
-      rows[(path + 1) * length - 2] = batch[path].cost;
-      rows[(path + 1) * length - 1] = batch[path].events + batch[path].leapt_events;
-    }
+    for (std::size_t path = 0; path < batch.size(); ++path)
+      rows[(path + 1) * length - 1] = batch[path].cost;
     return rows;
   };
   const Numbers rows =
       run.comm.run({.units = paths.count, .min_chunk = kMinBatch, .compute = record});
   for (std::size_t i = 0; i < rows.size(); ++i) {
     const std::size_t column = i % length;
-    if (column + 1 == length) {
-      paths.jumps += rows[i] / static_cast<double>(paths.count);
-    } else {
-      (column < counts       ? paths.counts
-       : column + 2 < length ? paths.controls
-                             : paths.costs)
-          .push_back(rows[i]);
-    }
+    (column < counts       ? paths.counts
+     : column + 1 < length ? paths.controls
+                           : paths.costs)
+        .push_back(rows[i]);
   }
   return paths;
 }

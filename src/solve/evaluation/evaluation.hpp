@@ -39,7 +39,6 @@ struct SamplePaths {
   std::vector<double> counts;    ///< By path, time t_0 to t_K, then species.
   std::vector<double> controls;  ///< By path, then stage.
   std::vector<double> costs;
-  double jumps = 0;  ///< The mean number in a path.
 };
 
 SamplePaths sample_paths(const Run& run, const Policy& policy, std::size_t trajectories);

@@ -115,7 +115,8 @@ LeapAccuracy measure_at(const Run& run, const Policy& policy, BiasGoal goal, dou
         static_cast<double>(pairs) * 4 * 4 <= goal.trajectories)
       continue;
     // A difference that is mostly noise is shrunk, or it would widen every interval.
-    const double signal = size == 0 ? 0 : size * size / (size * size + noise * noise);
+    constexpr double kHalvedAt = 2.5;
+    const double signal = size == 0 ? 0 : 1 / (1 + std::pow(kHalvedAt * noise / size, 4));
     return {tolerance, kBiasPerDifference * signal * size, !is_large};
   }
 }

@@ -10,11 +10,20 @@ constexpr std::size_t kProbePaths = 192;
 /// The replicas' estimates are skewed, so their standard error needs several to be usable.
 constexpr double kMinReplicas = 8;
 constexpr double kMaxReplicas = 256;
-constexpr double kPlainPathsPerReplica = 500;
+constexpr double kPlainPathsPerReplica = 800;
 constexpr std::size_t kReplicaPaths = 512;
 /// Replicas of different kinds are numbered this far apart.
 constexpr std::uint64_t kReplicaKind = 1U << 16U;
-constexpr std::size_t kMeasures = 3;
+/// A noisy estimate gets up to this many times the replicas.
+constexpr std::size_t kMaxEffort = 4;
+
+enum Measure : std::uint8_t {
+  kExcess,      ///< The mean excess beyond the usual range.
+  kExcessSize,  ///< Its mean size.
+  kUnseen,      ///< The same beyond the range of the plain paths.
+  kAlarm,       ///< The same, with the paths that are far beyond it weighted up.
+  kMeasures,
+};
 
 }  // namespace
 
@@ -40,7 +49,7 @@ RareCosts::RareCosts(const Run& run, const Policy& policy, const SamplePaths& pi
   // With fewer than about 50 such paths, a normal interval covers too seldom.
   constexpr double kDominantShare = 0.02;
   // A coordinate is kept if its probe found this share of what the best one did.
-  constexpr double kUsefulShare = 0.1;
+  constexpr double kUsefulShare = 0.03;
   const std::vector<Coordinate> all = splitting_coordinates(run.problem);
   // The last probe spreads paths along all coordinates at once.
   const std::size_t probes = all.size() > 1 ? all.size() + 1 : all.size();
@@ -59,8 +68,8 @@ RareCosts::RareCosts(const Run& run, const Policy& policy, const SamplePaths& pi
     for (std::size_t i = column; i < rows.size(); i += kMeasures) size = std::max(size, rows[i]);
     return size;
   };
-  if (!matters(largest(2)) && !is_dominated(plain, kDominantShare)) return;
-  const std::size_t column = matters(largest(2)) ? 2 : 1;
+  if (!matters(largest(kAlarm)) && !is_dominated(plain, kDominantShare)) return;
+  const std::size_t column = matters(largest(kAlarm)) ? kAlarm : kExcessSize;
   for (std::size_t i = 0; i < all.size(); ++i) {
     if (rows[i * kMeasures + column] >= kUsefulShare * largest(column))
       coordinates_.push_back(all[i]);
@@ -69,7 +78,6 @@ RareCosts::RareCosts(const Run& run, const Policy& policy, const SamplePaths& pi
 }
 
 bool RareCosts::matters(double excess) const {
-  // A probe's estimate can be several times too low.
   constexpr double kShareOfError = 0.25;
   return excess >
          std::max(kShareOfError * plain_.standard_error(), kResolution * std::fabs(plain_.mean));
@@ -77,6 +85,10 @@ bool RareCosts::matters(double excess) const {
 
 Numbers RareCosts::measure(std::span<const Coordinate> coordinates, std::size_t size,
                            std::uint64_t replica) const {
+  // One probe can put the probability of a deep excursion far too low. So a cost of this many
+  // widths of the usual range is looked into even if it seems too rare to matter.
+  constexpr double kFar = 30;
+  constexpr double kAlarmFactor = 1000;
   Numbers sums(kMeasures);
   try {
     const auto [batch, weights] = splitting_.run(coordinates, size, replica);
@@ -84,9 +96,12 @@ Numbers RareCosts::measure(std::span<const Coordinate> coordinates, std::size_t 
       if (has_exploded(batch[path])) continue;
       const double cost = batch[path].cost;
       const double excess = cost - std::clamp(cost, usual_.low, usual_.high);
-      sums[0] += weights[path] * excess;
-      sums[1] += weights[path] * std::fabs(excess);
-      sums[2] += weights[path] * std::fabs(cost - std::clamp(cost, plain_.min, plain_.max));
+      const double unseen = std::fabs(cost - std::clamp(cost, plain_.min, plain_.max));
+      sums[kExcess] += weights[path] * excess;
+      sums[kExcessSize] += weights[path] * std::fabs(excess);
+      sums[kUnseen] += weights[path] * unseen;
+      sums[kAlarm] +=
+          weights[path] * unseen * (unseen > kFar * (usual_.high - usual_.low) ? kAlarmFactor : 1);
     }
   } catch (const InputError&) {
     // Splitting reaches states so rare that the model need not make sense there.
@@ -96,23 +111,29 @@ Numbers RareCosts::measure(std::span<const Coordinate> coordinates, std::size_t 
 }
 
 std::optional<RareCosts::Excess> RareCosts::estimate() const {
-  const auto compute = [&](Range replicas) {
-    Numbers rows;
-    for (std::size_t i = replicas.first; i < replicas.last; ++i)
-      append(rows, replicas, measure(coordinates_, kReplicaPaths, kReplicaKind + i));
-    return rows;
-  };
-  const auto count = static_cast<std::size_t>(
+  constexpr double kPreciseShare = 0.1;
+  const auto first = static_cast<std::size_t>(
       std::clamp(plain_.count / kPlainPathsPerReplica, kMinReplicas, kMaxReplicas));
-  const Numbers rows = run_.comm.run({.units = count, .compute = compute});
-  if (rows.size() < count * kMeasures) return std::nullopt;
   Excess excess;
   Moments unseen;
-  for (std::size_t i = 0; i < rows.size(); i += kMeasures) {
-    excess.over_usual.add(rows[i]);
-    unseen.add(rows[i + 2]);
+  for (std::size_t done = 0, count = first; done < kMaxEffort * first;
+       done += count, count = done) {
+    const auto compute = [&](Range replicas) {
+      Numbers rows;
+      for (std::size_t i = replicas.first; i < replicas.last; ++i)
+        append(rows, replicas, measure(coordinates_, kReplicaPaths, kReplicaKind + done + i));
+      return rows;
+    };
+    const Numbers rows = run_.comm.run({.units = count, .compute = compute});
+    if (rows.size() < count * kMeasures) return std::nullopt;
+    for (std::size_t i = 0; i < rows.size(); i += kMeasures) {
+      excess.over_usual.add(rows[i + kExcess]);
+      unseen.add(rows[i + kUnseen]);
+    }
+    const double error = excess.over_usual.standard_error();
+    if (!matters(error) || error < kPreciseShare * std::fabs(excess.over_usual.mean)) break;
   }
-  excess.was_missed = matters(unseen.mean / 2);
+  excess.was_missed = matters(unseen.mean);
   return excess;
 }
 

@@ -26,7 +26,8 @@ class RareCosts {
     /// Whether enough of it lies beyond every plain path's cost to matter.
     bool was_missed = false;
   };
-  /// Estimates the excess with work in proportion to that of the plain paths. Returns nothing if
+  /// Estimates the excess with work in proportion to that of the plain paths, and more if it is
+  /// noisy. Returns nothing if
   /// they meet a fault.
   [[nodiscard]] std::optional<Excess> estimate() const;
 
@@ -35,7 +36,7 @@ class RareCosts {
   [[nodiscard]] Numbers visited_states(std::size_t paths) const;
 
  private:
-  /// The mean excess beyond the usual range, then its mean size there and beyond the plain range.
+  /// Returns the `Measure`s of one replica, or nothing if it meets a fault.
   [[nodiscard]] Numbers measure(std::span<const Coordinate> coordinates, std::size_t size,
                                 std::uint64_t replica) const;
   [[nodiscard]] bool matters(double excess) const;

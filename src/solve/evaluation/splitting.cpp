@@ -88,21 +88,6 @@ Problem without_reactions(Problem problem, const std::vector<Reaction>& reaction
   return problem;
 }
 
-/// A path should be split after every jump or two, but each resampling takes as long as many jumps.
-std::size_t slices_per_stage(const Problem& problem, const SamplePaths& pilots) {
-  constexpr double kMinSlices = 96;
-  constexpr double kMaxSlices = 128;
-  // Among many jumps, a coordinate diffuses, and takes a good part of the horizon to cross its
-  // range.
-  constexpr double kManyJumps = 1e3;
-  constexpr double kSlicesAmongMany = 48;
-  const double slices = pilots.jumps > kManyJumps
-                            ? kSlicesAmongMany
-                            : std::clamp(pilots.jumps, kMinSlices, kMaxSlices);
-  return static_cast<std::size_t>(
-      std::ceil(slices / static_cast<double>(problem.horizon.stages())));
-}
-
 }  // namespace
 
 std::vector<Coordinate> splitting_coordinates(const Problem& problem) {
@@ -145,8 +130,31 @@ Splitting::Splitting(const Run& run, const Policy& policy, const SamplePaths& pi
       policy_(policy),
       rare_(rare_reactions(run.problem, pilots)),
       common_(without_reactions(run.problem, rare_)),
-      simulator_(common_, run.simulator.stepping()),
-      slices_(slices_per_stage(run.problem, pilots)) {}
+      simulator_(common_, run.simulator.stepping()) {}
+
+// A path should be split about as often as it jumps, but each resampling takes as long as many
+// jumps.
+std::size_t Splitting::slices_of(std::size_t stage, const PathBatch& batch) const {
+  constexpr double kSlicesPerJump = 1.5;
+  constexpr double kMinSlices = 48;
+  constexpr double kMaxSlices = 400;
+  // Among more jumps a coordinate diffuses, and takes a good part of the horizon to cross its
+  // range.
+  constexpr double kManyJumps = 500;
+  constexpr std::size_t kSampledPaths = 16;
+  const Horizon& horizon = run_.problem.horizon;
+  const double time = horizon.times[stage] + horizon.length(stage) / 2;
+  double jumps = 0;
+  for (std::size_t i = 0; i < kSampledPaths; ++i) {
+    const std::size_t path = i * batch.size() / kSampledPaths;
+    if (has_exploded(batch[path])) continue;
+    jumps += total_propensity(common_, batch[path].control, batch.state(path), time) *
+             duration_of(horizon) / kSampledPaths;
+  }
+  const double slices =
+      std::clamp(jumps < kManyJumps ? kSlicesPerJump * jumps : 0, kMinSlices, kMaxSlices);
+  return static_cast<std::size_t>(std::ceil(slices * horizon.length(stage) / duration_of(horizon)));
+}
 
 void Splitting::advance(WeightedPaths& paths, std::size_t stage, double from, double to) const {
   PathBatch& batch = paths.batch;
@@ -239,9 +247,10 @@ WeightedPaths Splitting::run(
       simulator_.pay_stage_cost(batch, {&path, 1}, batch[path].control, stage);
     }
     // Rare reactions fire in the middle of each slice, which is accurate to second order.
-    const double length = horizon.length(stage) / static_cast<double>(slices_);
+    const std::size_t slices = slices_of(stage, batch);
+    const double length = horizon.length(stage) / static_cast<double>(slices);
     double now = horizon.times[stage];
-    for (std::size_t slice = 0; slice < slices_; ++slice) {
+    for (std::size_t slice = 0; slice < slices; ++slice) {
       const double middle = horizon.times[stage] + (static_cast<double>(slice) + 0.5) * length;
       advance(paths, stage, std::exchange(now, middle), middle);
       ++key.origin;

@@ -27,8 +27,7 @@ struct WeightedPaths {
 
 class Splitting {
  public:
-  /// The `pilots` must follow `policy`. They show which reactions are rare, and how often paths
-  /// jump.
+  /// The `pilots` must follow `policy`. They show which reactions are rare.
   Splitting(const Run& run, const Policy& policy, const SamplePaths& pilots);
 
   /// Takes about `size` paths to the end of the horizon, and calls `see` at the start of each
@@ -38,6 +37,8 @@ class Splitting {
       const std::function<void(std::size_t stage, const WeightedPaths&)>& see = {}) const;
 
  private:
+  /// How often in the stage the paths are resampled.
+  [[nodiscard]] std::size_t slices_of(std::size_t stage, const PathBatch& batch) const;
   void advance(WeightedPaths& paths, std::size_t stage, double from, double to) const;
   void fire_rare_reactions(WeightedPaths& paths, double time, double duration,
                            const StreamKey& key) const;
@@ -50,7 +51,6 @@ class Splitting {
   std::vector<Reaction> rare_;
   Problem common_;  ///< The problem without the rare reactions.
   Simulator simulator_;
-  std::size_t slices_;  ///< How often in each stage the paths are resampled.
 };
 
 }  // namespace jumpctl::core

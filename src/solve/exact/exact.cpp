@@ -210,7 +210,7 @@ class Bracketing {
     constexpr double kMinFactor = 1.15;
     // While the gap is over half of the cost, twice the states will not do either.
     constexpr double kFarFactor = 4;
-    constexpr double kAim = 0.4 * kGapTolerance;
+    constexpr double kAim = 0.2 * kGapTolerance;
     const double gap = gap_to(solution_.value);
     const double root = std::sqrt(static_cast<double>(truncation().states().size()));
     const auto [earlier_gap, earlier_root] = std::exchange(last_round_, {gap, root});

@@ -79,7 +79,7 @@ CheckedRanking check_ranking(const Run& run, const Solution& solution) {
   CheckedRanking checked{solution.open_loop};
   try {
     const Assessment best = assess(run, {.open_loop = solution.open_loop.best().controls},
-                                   kCandidatePaths, Leaps::Keep);
+                                   kCandidatePaths / 2, Leaps::Keep);
     checked.check.bias = best.cost.bias;
     checked.check.has_rare_costs = best.has_rare_costs;
     checked.check.has_late_costs = best.has_late_costs;

@@ -67,6 +67,9 @@ std::vector<Sequence> search(const Run& run, const RankingEffort& effort, const 
       run.comm, local_flow, kLocalSamples,
       found[static_cast<std::size_t>(cheapest - costs.begin())], 2 * effort.beam * run.controls());
   found.insert(found.end(), improved.begin(), improved.end());
+  // The search's few paths can all miss a rare cost, which holding one control may avoid.
+  for (const std::size_t control : representative_controls(run.problem))
+    found.emplace_back(run.stages(), control);
   std::sort(found.begin(), found.end());
   found.erase(std::unique(found.begin(), found.end()), found.end());
   return found;
