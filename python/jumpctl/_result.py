@@ -23,25 +23,45 @@ FORMAT_VERSION = 1
 Array = NDArray[Any]
 
 
+def _unmarked(rows: int = 0) -> Array:
+    return np.zeros(rows, dtype=bool)
+
+
 @dataclass(frozen=True, eq=False)
 class Stage:
-    """A row for each tabulated state. `q` and `q_stderr` have a column for each control."""
+    """A row for each tabulated state. `q` and `q_stderr` have a column for each control.
+
+    `swayed` is true where the boundary of the solved states may have swayed the decision.
+    """
 
     states: Array
     value: Array
     policy: Array
     q: Array
     q_stderr: Array
+    swayed: Array = field(default_factory=_unmarked)
+
+    def __post_init__(self) -> None:
+        if not len(self.swayed):
+            object.__setattr__(self, "swayed", _unmarked(len(self.policy)))
 
 
 @dataclass(frozen=True, eq=False)
 class Actions:
-    """The columns that `jumpctl act` adds. `value` is NaN where the open loop decides."""
+    """The answers of `jumpctl act`. `value` is NaN where the open loop decides.
+
+    `swayed` is true where the boundary of the solved states may have swayed the decision.
+    """
 
     control: Array
     name: Array
     source: Array
     value: Array
+    swayed: Array = field(default_factory=_unmarked)
+
+    def __post_init__(self) -> None:
+        if not len(self.swayed):
+            object.__setattr__(self, "swayed", _unmarked(len(self.control)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +82,7 @@ class Result:
     ode: dict[str, Array] = field(repr=False)
     problem: str = field(repr=False)
     options: str = field(repr=False)
+    _ignored: tuple[int, ...] = field(default=(), repr=False)
 
     def act(self, stage: ArrayLike, states: ArrayLike | Mapping[str, ArrayLike]) -> Actions:
         """Asks the program for the controls at one stage, or at a stage for each state.
@@ -73,15 +94,15 @@ class Result:
             ",".join(["stage", *self.species]),
             *(",".join(map(str, row)) for row in table.tolist()),
         ]
-        answer = run("act", self.path, "--states", "/dev/stdin", feed="\n".join(lines))
-        # Only a control's name can hold a comma, so the other cells are counted from the ends.
-        rows = [line.split(",") for line in answer.split("\n")[1:-1]]
-        control = np.array([int(row[table.shape[1]]) for row in rows], dtype=int)
+        answer = run("act", self.path, "--states", "/dev/stdin", "--json", feed="\n".join(lines))
+        rows = json.loads(answer)["rows"]
+        control = np.array([row["control"] for row in rows], dtype=int)
         return Actions(
             control,
             np.array(self.controls)[control],
-            np.array([row[-2] for row in rows], dtype=str),
-            np.array([float(row[-1] or "nan") for row in rows]),
+            np.array([row["source"] for row in rows], dtype=str),
+            np.array([row["value"] for row in rows], dtype=float),
+            np.array([row.get("swayed", False) for row in rows], dtype=bool),
         )
 
     def figure(self, name: str, species: Sequence[str] = (), stages: Sequence[int] = ()) -> Figure:
@@ -149,13 +170,16 @@ def _read(path: Path, file: h5py.File) -> Result:
         controls=texts("problem/controls"),
         summary=json.loads(texts("summary")[0]),
         times=file["problem/times"][()],
-        stages=[
-            Stage(*(file[f"stages/{k}/{name}"][()] for name in Stage.__dataclass_fields__))
-            for k in range(file["policy"].attrs["tables"])
-        ],
+        stages=[_read_stage(file[f"stages/{k}"]) for k in range(file["policy"].attrs["tables"])],
         evaluation=arrays("evaluation"),
         open_loop=arrays("open_loop"),
         ode=arrays("ode"),
         problem=texts("problem/toml")[0],
         options=texts("options")[0],
+        _ignored=tuple(map(int, file["policy"].get("ignored", ()))),
     )
+
+
+def _read_stage(group: h5py.Group) -> Stage:
+    columns = {name: group[name][()] for name in ("states", "value", "policy", "q", "q_stderr")}
+    return Stage(**columns, swayed=group["swayed"][()] != 0 if "swayed" in group else _unmarked())
