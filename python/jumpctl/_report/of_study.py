@@ -6,9 +6,10 @@ from collections.abc import Sequence
 from operator import itemgetter
 from pathlib import Path
 
+from .._costs import Estimate
 from .._figures.studies import Rows, scaling_figures, sweep_figures
 from .._program import Error
-from .of_result import interval, rounded
+from .digits import cost_text, interval, rounded
 from .page import Page
 
 SWEEP = (
@@ -55,7 +56,8 @@ def _sweep_answer(rows: Rows) -> str:
     best = min((row for row in rows if row["N"] == largest), key=itemgetter("cost"))
     if math.isnan(best["cost"]):
         return "The policies of this sweep have not been evaluated."
-    cost, theirs = (rounded(best[key], best["stderr"]) for key in ("cost", "ode_policy_cost"))
+    half_width = Estimate.of(best).half_width
+    cost, theirs = (rounded(best[key], half_width) for key in ("cost", "ode_policy_cost"))
     text = (
         f"At N = {largest:g} the best policy, {best['method']}, costs {cost}; "
         f"the ODE's controls cost {theirs}, and the limit ODE itself {best['ode_cost']:.6g}."
@@ -92,12 +94,12 @@ def sweep_page(folder: Path) -> Page:
                 *(
                     ["", ""]
                     if math.isnan(row["cost"])
-                    else [rounded(row["cost"], row["stderr"]), interval(row["cost"], row["stderr"])]
+                    else [cost_text(Estimate.of(row)), interval(Estimate.of(row))]
                 ),
                 f"{row['states']:.0f}",
                 f"{row['seconds']:.3g}",
                 *(
-                    [rounded(row["cost"] - optima[row["N"]], row["stderr"])]
+                    [rounded(row["cost"] - optima[row["N"]], Estimate.of(row).half_width)]
                     if row["N"] in optima
                     else []
                 ),
