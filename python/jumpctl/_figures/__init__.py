@@ -21,6 +21,8 @@ def figures_of(result: Result, species: Sequence[str], stages: Sequence[int]) ->
 
     hidden = len(result.species) - len(view.species)
     some_species = f"{hidden} more species are left out; --species chooses." if hidden else ""
+    has_swayed = any(stage.swayed.any() for stage in result.stages)
+    ignored = ", ".join(result.species[s] for s in result._ignored)
     if result.stages:
         add(
             "policy",
@@ -34,11 +36,17 @@ def figures_of(result: Result, species: Sequence[str], stages: Sequence[int]) ->
             "or is within 1.96 standard errors.",
             "So is one that lies far from every sampled state." if view.is_filled_in else "",
             "Near the boundary of the box, the truncation can affect the decision."
-            if "box" in result.summary
+            # A result from before the bounds has no marks, so any decision may be swayed.
+            if "box" in result.summary and "upper_bound" not in result.summary
             else "",
+            "A hatched decision may be swayed by the boundary of the solved states, "
+            "so do not rely on it; a larger exact.box settles it."
+            if has_swayed
+            else "",
+            f"The policy ignores {ignored}." if ignored else "",
             "A cell shows its most common control over the other species; "
             "--species chooses the pair."
-            if len(result.species) > 2
+            if len(view.mapped) > 2
             else "",
         )
         add(
@@ -47,6 +55,9 @@ def figures_of(result: Result, species: Sequence[str], stages: Sequence[int]) ->
             maps.value,
             "The solver's cost-to-go: the expected cost from each state on.",
             "" if view.stationary else "Any discount is to time 0.",
+            "It is unreliable where the boundary may have swayed the decision."
+            if has_swayed
+            else "",
         )
         if len(view.axes) == 2 and not stages and len(view.stages) < len(result.stages):
             add(
@@ -56,14 +67,17 @@ def figures_of(result: Result, species: Sequence[str], stages: Sequence[int]) ->
                 "A tile for each stage, row by row. --stages draws any of them large.",
             )
             add("every-value", "The value at every stage", maps.every_value, "The same tiles.")
-    add(
-        "time-course",
-        "Mean and deviation over time",
-        paths.time_course,
-        f"From {paths.affordable_paths(view)} fresh trajectories each.",
-        "The infinite horizon is cut where 1% of the weight is left." if view.stationary else "",
-        some_species,
-    )
+    if paths.can_simulate(view):
+        add(
+            "time-course",
+            "Mean and deviation over time",
+            paths.time_course,
+            f"From {paths.affordable_paths(view)} fresh trajectories each.",
+            "The infinite horizon is cut where 1% of the weight is left."
+            if view.stationary
+            else "",
+            some_species,
+        )
     if result.evaluation:
         add(
             "paths",
@@ -89,14 +103,14 @@ def figures_of(result: Result, species: Sequence[str], stages: Sequence[int]) ->
             "and what decides for the paths.",
             "Many decisions from the open loop mean that the sets are too small.",
         )
-    exhaustive = (result.summary["open_loop"] or result.summary["ode"])["exhaustive"]
-    add(
-        "ranking",
-        "The best open loops",
-        ranking,
-        "Fixed sequences of controls, which ignore the state, with 95% intervals."
-        if result.open_loop
-        else "Fixed sequences of controls, by their cost on the limit ODE.",
-        "" if exhaustive else "They come from a search, and are not proved best.",
-    )
+    if best := result.summary["open_loop"] or result.summary["ode"]:
+        add(
+            "ranking",
+            "The best open loops",
+            ranking,
+            "Fixed sequences of controls, which ignore the state, with 95% intervals."
+            if result.open_loop
+            else "Fixed sequences of controls, by their cost on the limit ODE.",
+            "" if best["exhaustive"] else "They come from a search, and are not proved best.",
+        )
     return plots

@@ -4,11 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._costs import NORMAL_QUANTILE
 from .._result import Array, Stage
-from .style import NORMAL_QUANTILE, colours, pale, spread
+from .style import colours, pale, spread
 
 # Cells stop growing at about this many a side, where a map would no longer show a shape.
 FEWEST_CELLS = 15
+# The program charges 1e135 for an explosion, and a value above this comes from such a charge.
+INFINITE_COST = 1e100
 
 
 def bulk_of(counts: Array) -> Array:
@@ -16,6 +19,11 @@ def bulk_of(counts: Array) -> Array:
     least, low, high, most = np.quantile(counts, [0, 0.01, 0.99, 1], axis=0)
     margin = 0.1 * (high - low) + 1
     return np.array([np.maximum(least, low - margin), np.minimum(most, high + margin)], dtype=int)
+
+
+def finite_values(stage: Stage) -> Array:
+    """The values, with NaN for an explosion's, which would leave one colour for all the rest."""
+    return np.where(stage.value < INFINITE_COST, stage.value, np.nan)
 
 
 def is_unclear(stage: Stage) -> Array:
@@ -69,31 +77,45 @@ class Grid:
         ends = np.column_stack([self.low, self.low + self.width * self.shape]) - 0.5
         return tuple(ends.ravel())
 
-    def total(self, stage: Stage, weights: Array | None = None) -> Array:
+    def _places(self, stage: Stage) -> Array:
+        """The flat index of each state's cell, or -1 outside the grid."""
         cells = (stage.states[:, self.axes] - self.low) // self.width
         inside = ((cells >= 0) & (cells < self.shape)).all(axis=1)
-        flat = np.ravel_multi_index(tuple(cells[inside].T), tuple(self.shape))
-        kept = None if weights is None else weights[inside]
-        return np.bincount(flat, kept, int(self.shape.prod())).reshape(self.shape).T
+        flat = np.ravel_multi_index(tuple(cells.T), tuple(self.shape), mode="clip")
+        return np.where(inside, flat, -1)
 
-    def mean(self, stage: Stage, values: Array) -> Array:
-        """The mean of `values` in each cell, or NaN in a cell without states."""
+    def total(self, stage: Stage, weights: Array | None = None) -> Array:
+        sums = np.bincount(self._places(stage) + 1, weights, int(self.shape.prod()) + 1)
+        return sums[1:].reshape(self.shape).T
+
+    def swayed(self, stage: Stage) -> Array:
+        """The cells in which the boundary may have swayed every decision."""
+        return np.asarray((self.total(stage) > 0) & (self.total(stage, ~stage.swayed) == 0))
+
+    def _shown(self, stage: Stage) -> Array:
+        """The states that colour their cell. A swayed one does so only if the cell has no other."""
+        if not stage.swayed.any():
+            return ~stage.swayed
+        return np.asarray(~stage.swayed | self.swayed(stage).T.ravel()[self._places(stage)])
+
+    def values(self, stage: Stage) -> Array:
+        """The mean value in each cell, or NaN in a cell without a finite one."""
+        shown = self._shown(stage) & ~np.isnan(finite_values(stage))
         with np.errstate(invalid="ignore"):
-            return np.asarray(self.total(stage, values) / self.total(stage))
-
-    def unclear(self, stage: Stage) -> Array:
-        return np.asarray(2 * self.total(stage, is_unclear(stage)) > self.total(stage))
+            sums = self.total(stage, np.where(shown, stage.value, 0))
+            return np.asarray(sums / self.total(stage, shown))
 
     def decisions(self, stage: Stage) -> Array:
         """The colour of each cell's most common control; pale where most of it is unclear."""
-        states = self.total(stage)
+        shown = self._shown(stage)
+        states = self.total(stage, shown)
         votes, winner = np.zeros(states.shape), np.zeros(states.shape, dtype=int)
         for control in np.unique(stage.policy):
-            own = self.total(stage, stage.policy == control)
+            own = self.total(stage, shown & (stage.policy == control))
             winner[own > votes] = control
             votes = np.maximum(votes, own)
         picture = colours(stage.q.shape[1])[winner]
-        unclear = self.unclear(stage)
+        unclear = 2 * self.total(stage, shown & is_unclear(stage)) > states
         picture[unclear] = pale(picture[unclear])
         picture[states == 0] = 1
         return np.asarray(picture)

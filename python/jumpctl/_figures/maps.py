@@ -14,8 +14,10 @@ from matplotlib.ticker import MaxNLocator
 
 from .._result import Array, Stage
 from .fitted import filled_in
-from .grid import Grid, is_unclear
+from .grid import Grid, finite_values, is_unclear
+from .hatching import SWAYED, hatch, hatching_keys
 from .style import (
+    IMAGE,
     colours,
     columns_for,
     control_keys,
@@ -33,7 +35,6 @@ MOST_CELLS = 240
 MOST_CURVES = 6
 # This is a sheet of 20 by 20 tiles; smaller tiles would be unreadable.
 MOST_TILES = 400
-IMAGE: dict[str, Any] = {"origin": "lower", "aspect": "auto", "interpolation": "nearest"}
 RING: dict[str, Any] = {"marker": "o", "markersize": 9, "markeredgecolor": "black", "linestyle": ""}
 
 
@@ -46,13 +47,15 @@ def _label(view: View, panel: Axes) -> None:
 
 
 def _by_stage(view: View, picture: Callable[[Grid, Stage], Array]) -> tuple[Figure, Any]:
-    """With one species, all stages fit one picture."""
+    """With one species to map, all stages fit one picture."""
     stages = view.result.stages
     grid = Grid.around(stages, view.axes, 2 * MOST_CELLS)
     figure, (panel,) = panels(1, 1, 1.1 if view.stationary else 3.6)
     rows = np.array([picture(grid, stage) for stage in stages])
-    image = panel.imshow(rows, extent=(*grid.extent, -0.5, len(stages) - 0.5), **IMAGE)
-    panel.set(xlabel=f"{view.name(0)} (count)", ylabel="stage")
+    extent: Any = (*grid.extent, -0.5, len(stages) - 0.5)
+    image = panel.imshow(rows, extent=extent, **IMAGE)
+    hatch(panel, np.array([grid.swayed(stage) for stage in stages]), extent)
+    panel.set(xlabel=f"{view.name(view.axes[0])} (count)", ylabel="stage")
     whole_ticks(panel.xaxis, 10)
     whole_ticks(panel.yaxis, 10)
     if view.stationary:
@@ -74,30 +77,31 @@ def _maps(view: View) -> tuple[Figure, Grid, list[tuple[Axes, Stage]]]:
         4 if count > 9 else columns_for(count),
         5.5 if count == 1 else 3.6 if count in (2, 4) else 2.6,
     )
-    for panel, k in zip(axes, view.stages, strict=True):
+    for panel, k, stage in zip(axes, view.stages, stages, strict=True):
+        hatch(panel, grid.swayed(stage), grid.extent)
         panel.set_title(view.stage_title(k), fontsize="medium")
         _label(view, panel)
     return figure, grid, list(zip(axes, stages, strict=True))
 
 
-def _keys(view: View, stages: list[Stage]) -> list[Any]:
+def _keys(view: View, figure: Figure, stages: list[Stage]) -> list[Any]:
     used = np.unique(np.concatenate([stage.policy for stage in stages]))
     keys = control_keys(view.result.controls, used.tolist())
     if any(is_unclear(stage).any() for stage in stages):
         keys.append(
             Patch(color=pale(colours(len(view.result.controls))[used[0]]), label="pale: unclear")
         )
-    return keys
+    return keys + hatching_keys(figure)
 
 
 def policy(view: View) -> Figure:
     stages = view.result.stages
     if len(view.axes) == 1:
         figure, _ = _by_stage(view, Grid.decisions)
-        legend_above(figure, _keys(view, stages))
+        legend_above(figure, _keys(view, figure, stages))
         return figure
     figure, grid, maps = _maps(view)
-    keys = _keys(view, [stage for _, stage in maps])
+    keys = _keys(view, figure, [stage for _, stage in maps])
     for panel, stage in maps:
         panel.imshow(grid.decisions(stage), extent=grid.extent, **IMAGE)
         if len(stage.states) == 1:
@@ -110,39 +114,55 @@ def policy(view: View) -> Figure:
 
 
 def _value_curves(view: View) -> Figure:
-    stages = view.result.stages
+    stages, (axis,) = view.result.stages, view.axes
     figure, (panel,) = panels(1, 1, 3)
+    keys: list[Any] = []
     for k, stage in enumerate(stages):
-        panel.plot(
-            stage.states[:, 0],
-            stage.value,
-            "o" if len(stage.states) == 1 else "-",
-            color=colours(len(stages))[k],
+        order = np.argsort(stage.states[:, axis])
+        counts, values = stage.states[order, axis], finite_values(stage)[order]
+        swayed, colour = stage.swayed[order], colours(len(stages))[k]
+        keys += panel.plot(
+            counts,
+            np.where(swayed, np.nan, values),
+            "o" if (~swayed).sum() == 1 else "-",
+            color=colour,
             label=view.stage_title(k),
         )
-    panel.set(xlabel=f"{view.name(0)} (count)", ylabel="cost to go")
-    legend_above(figure, panel.get_lines())
+        if swayed.any():
+            panel.plot(counts, values, ":", color=colour, alpha=0.6)
+    if any(stage.swayed.any() for stage in stages):
+        keys.append(Line2D([], [], linestyle=":", color="0.4", label=SWAYED))
+    panel.set(xlabel=f"{view.name(axis)} (count)", ylabel="cost to go")
+    legend_above(figure, keys)
     return figure
 
 
 def _value_range(stage: Stage) -> tuple[float, float]:
     """Omits the costliest 3% of states, which would otherwise leave one colour for the rest."""
-    if not len(stage.value):
+    values = finite_values(stage)
+    values = values[~np.isnan(values) & (~stage.swayed | stage.swayed.all())]
+    if not len(values):
         return 0, 0
-    low, high, most = map(float, np.quantile(stage.value, [0, 0.97, 1]))
+    low, high, most = map(float, np.quantile(values, [0, 0.97, 1]))
     return low, high if high > low else most
+
+
+def _explain_hatching(figure: Figure) -> Figure:
+    if keys := hatching_keys(figure):
+        legend_above(figure, keys)
+    return figure
 
 
 def value(view: View) -> Figure:
     if len(view.axes) == 1 and len(view.result.stages) <= MOST_CURVES:
         return _value_curves(view)
     if len(view.axes) == 1:
-        figure, image = _by_stage(view, lambda grid, stage: grid.mean(stage, stage.value))
+        figure, image = _by_stage(view, Grid.values)
         figure.colorbar(image, label="cost to go")
-        return figure
+        return _explain_hatching(figure)
     figure, grid, maps = _maps(view)
     for panel, stage in maps:
-        image = panel.imshow(grid.mean(stage, stage.value), extent=grid.extent, **IMAGE)
+        image = panel.imshow(grid.values(stage), extent=grid.extent, **IMAGE)
         if len(stage.states) > 1:
             image.set_clim(*_value_range(stage))
             figure.colorbar(image, ax=panel, ticks=MaxNLocator(4), pad=0.02, extend="max")
@@ -150,7 +170,7 @@ def value(view: View) -> Figure:
             panel.plot(*stage.states[0, view.axes], color="white", clip_on=False, **RING)
             label = f"value\n{stage.value[0]:.4g}"
             panel.text(0.95, 0.5, label, transform=panel.transAxes, ha="right")
-    return figure
+    return _explain_hatching(figure)
 
 
 def _sheet(view: View, picture: Callable[[Grid, Stage], Array]) -> Figure:
@@ -163,16 +183,16 @@ def _sheet(view: View, picture: Callable[[Grid, Stage], Array]) -> Figure:
     grid = Grid.around(stages, view.axes, side)
     across, up = (np.arange(side) * cells // side for cells in grid.shape)
     sheet = np.full((rows * (side + gap) + gap, columns * (side + gap) + gap, 3), 0.85)
+    swayed = np.zeros(sheet.shape[:2], dtype=bool)
+    pixels = np.ix_(up[::-1], across)
     for i, stage in enumerate(stages):
         top, left = (gap + place * (side + gap) for place in divmod(i, columns))
-        sheet[top : top + side, left : left + side] = picture(grid, stage)[np.ix_(up[::-1], across)]
+        tile = np.s_[top : top + side, left : left + side]
+        sheet[tile], swayed[tile] = picture(grid, stage)[pixels], grid.swayed(stage)[pixels]
     figure, (panel,) = panels(1, 1, 9 * rows / columns + 0.4)
-    panel.imshow(
-        sheet,
-        extent=(-0.5, columns - 0.5, rows - 0.5, -0.5),
-        aspect="auto",
-        interpolation="nearest",
-    )
+    extent = (-0.5, columns - 0.5, rows - 0.5, -0.5)
+    panel.imshow(sheet, extent=extent, aspect="auto", interpolation="nearest")
+    hatch(panel, swayed[::-1], extent)
     panel.set_xticks(range(columns))
     panel.set_yticks(range(rows), map(str, numbers[::columns]))
     x, y = (view.name(s) for s in view.axes)
@@ -185,7 +205,7 @@ def _sheet(view: View, picture: Callable[[Grid, Stage], Array]) -> Figure:
 
 def every_policy(view: View) -> Figure:
     figure = _sheet(view, Grid.decisions)
-    legend_above(figure, _keys(view, view.result.stages))
+    legend_above(figure, _keys(view, figure, view.result.stages))
     return figure
 
 
@@ -193,7 +213,7 @@ def every_value(view: View) -> Figure:
     scale = ScalarMappable(cmap="viridis")
 
     def picture(grid: Grid, stage: Stage) -> Array:
-        means = grid.mean(stage, stage.value)
+        means = grid.values(stage)
         low, high = _value_range(stage)
         shades = scale.cmap((means - low) / ((high - low) or 1))[..., :3]
         return np.where(np.isnan(means)[..., None], 1, shades)
@@ -201,7 +221,7 @@ def every_value(view: View) -> Figure:
     figure = _sheet(view, picture)
     bar = figure.colorbar(scale, ax=figure.axes[0], label="cost to go, within each stage", pad=0.02)
     bar.set_ticks([0, 1], labels=["min", "max"])
-    return figure
+    return _explain_hatching(figure)
 
 
 def draw_sets(view: View, panel: Axes) -> None:
@@ -212,7 +232,7 @@ def draw_sets(view: View, panel: Axes) -> None:
     if len(view.axes) == 1:
         edges = np.linspace(grid.extent[0], grid.extent[1], len(sets) + 1)
         panel.stairs(sets, edges, fill=True, color=colours(1)[0])
-        panel.set(xlabel=f"{view.name(0)} (count)", ylabel="sets that reach it")
+        panel.set(xlabel=f"{view.name(view.axes[0])} (count)", ylabel="sets that reach it")
         whole_ticks(panel.yaxis)
         return
     image = panel.imshow(

@@ -26,8 +26,23 @@ from .view import View
 
 # The paths of a panel have about this many stages in all, so that each can be followed by eye.
 DRAWN_SEGMENTS = 64
+# Seconds. The fewest paths that a time course needs then take a few seconds.
+SLOWEST_PATH = 0.05
 MEAN_MARK: dict[str, Any] = {"marker": "^", "linestyle": "", "color": PALETTE[1], "mec": "black"}
 SOURCES = {"table": "from the table", "near": "from neighbours", "open_loop": "from the open loop"}
+
+
+def _seconds_per_path(summary: dict[str, Any]) -> float:
+    seconds = summary["timings"].get("evaluation", 0) * summary["ranks"]
+    return float(seconds / summary["trajectories"])
+
+
+def can_simulate(view: View) -> bool:
+    """The solver ranks no open loop where simulation is out of reach. Paths may take hours then."""
+    summary = view.result.summary
+    if summary["open_loop"] or not view.result.stages:
+        return True
+    return bool(summary["trajectories"]) and _seconds_per_path(summary) <= SLOWEST_PATH
 
 
 def affordable_paths(view: View) -> int:
@@ -35,7 +50,7 @@ def affordable_paths(view: View) -> int:
     summary = view.result.summary
     if not summary["trajectories"]:
         return 200
-    each = summary["timings"].get("evaluation", 0) * summary["ranks"] / summary["trajectories"]
+    each = _seconds_per_path(summary)
     return int(np.clip(round(1.5 / max(each, 1e-9), -2), 100, 2000))
 
 
@@ -61,7 +76,7 @@ def time_course(view: View) -> Figure:
     result = view.result
     sequence = ",".join(map(str, result.summary["policy"]))
     courses = [(f"{result.summary['method']} policy", _simulate(view), PALETTE[0], "-")]
-    if result.stages:
+    if result.stages and result.open_loop:
         courses.append(("best open loop", _simulate(view, "--policy", sequence), PALETTE[1], "--"))
     figure, axes = panels(2 * len(view.species), 2, 2.4 if len(view.species) <= 3 else 1.7)
     for s, means, deviations in zip(view.species, axes[::2], axes[1::2], strict=True):

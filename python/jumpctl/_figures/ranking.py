@@ -3,15 +3,8 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from .style import (
-    NORMAL_QUANTILE,
-    PALETTE,
-    colours,
-    control_keys,
-    legend_above,
-    panels,
-    whole_ticks,
-)
+from .._costs import NORMAL_QUANTILE, exact_cost
+from .style import PALETTE, colours, control_keys, legend_above, panels, whole_ticks
 from .view import View
 
 MOST_SEQUENCES = 8
@@ -37,6 +30,8 @@ def ranking(view: View) -> Figure:
     whole_ticks(strips.xaxis, 8)
 
     errors = NORMAL_QUANTILE * np.nan_to_num(ranked["stderr"][: len(places)])
+    # Only the best sequence's bias is estimated, so it stands for the others' too.
+    errors[errors > 0] += (result.summary["open_loop"] or {}).get("bias") or 0
     costs.errorbar(
         ranked["cost"][: len(places)], places, xerr=errors, fmt="o", color="black", capsize=3
     )
@@ -49,11 +44,11 @@ def ranking(view: View) -> Figure:
     costs.locator_params(axis="x", nbins=5)
     costs.ticklabel_format(axis="x", useOffset=False)
     keys: list[object] = [*control_keys(result.controls, np.unique(sequences).tolist())]
-    if result.stages and result.evaluation:
+    exact = exact_cost(result.summary)
+    cost = result.summary["cost"] if exact is None else exact
+    if result.stages and result.open_loop and cost is not None:
         keys.append(
-            costs.axvline(
-                result.summary["cost"], color=PALETTE[5], linestyle="--", label="the policy's cost"
-            )
+            costs.axvline(cost, color=PALETTE[5], linestyle="--", label="the policy's cost")
         )
     legend_above(figure, keys)
     return figure

@@ -9,9 +9,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from .._costs import NORMAL_QUANTILE
 from .style import (
     MARKERS,
-    NORMAL_QUANTILE,
     PALETTE,
     Plot,
     legend_above,

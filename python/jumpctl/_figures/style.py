@@ -19,7 +19,7 @@ from .._result import Array
 PALETTE = ["#0072B2", "#E69F00", "#009E73", "#CC79A7", "#333333", "#D55E00", "#56B4E9", "#F0E442"]
 MARKERS = "os^Dv<>P"
 WIDTH = 10  # Inches.
-NORMAL_QUANTILE = 1.96  # The half-width of a 95% interval, in standard errors.
+IMAGE: dict[str, Any] = {"origin": "lower", "aspect": "auto", "interpolation": "nearest"}
 
 
 @dataclass(frozen=True)

@@ -32,7 +32,9 @@ class View:
         chosen = [result.species.index(name) for name in species]
         order = chosen + [s for s in self._by_influence() if s not in chosen]
         self.species = order[: max(MOST_SPECIES, len(chosen))]
-        self.axes = order[:2] if chosen else sorted(order[:2])
+        # The tables hold an ignored species at one count, so it would make a map of one line.
+        self.mapped = [s for s in order if s not in result._ignored] or order[:1]
+        self.axes = self.mapped[:2] if chosen else sorted(self.mapped[:2])
         if len(order) <= MOST_SPECIES and not chosen:
             self.species.sort()
 
@@ -41,7 +43,9 @@ class View:
                 f"--stages: the result has tables for {len(result.stages)} stages, counted from 0"
             )
         self.stages = list(stages) or spread(len(result.stages), MOST_MAPS)
-        self.is_filled_in = result.summary["method"] == "fitted" and len(result.species) == 2
+        self.is_filled_in = (
+            result.summary["method"] == "fitted" and len(result.species) == len(self.axes) == 2
+        )
 
     def name(self, species: int) -> str:
         return plain(self.result.species[species])
