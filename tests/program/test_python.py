@@ -1,7 +1,9 @@
 """The Python package, installed with pip and imported from outside the checkout."""
 
+import dataclasses
 import importlib
 import io
+import re
 import shutil
 import subprocess
 import sys
@@ -18,6 +20,19 @@ QUICK = [
     *["--trajectories", 200],
 ]
 OF_A_POLICY = ["policy", "value", "time-course", "paths", "distributions", "coverage", "ranking"]
+SWAYED = "may be swayed by the boundary"
+QUEUE = """
+species = { U = 20, Q = { count = 3, max = 20 } }
+parameters = { mu = 0.9, price = 0.0 }
+reactions = [
+  { equation = "0 -> Q", rate = 1.0 },
+  { equation = "Q -> 0", propensity = "mu" },
+  { equation = "U -> 0", rate = 0.2 },
+]
+controls = [{ name = "slow" }, { name = "fast", set = { mu = 2.5, price = 3.0 } }]
+horizon = { end = 8.0, stages = 8 }
+cost = { running = "Q + price" }
+"""
 
 
 @pytest.fixture(scope="module")
@@ -42,6 +57,17 @@ def page_of(result):
     """The HTML of a result's report without its images, and the names of its figures."""
     page = importlib.import_module("jumpctl._report.of_result").result_page(result, [], [])
     return page.html(dict.fromkeys(page.figures, b"")), list(page.figures)
+
+
+def answer_of(result, **summary):
+    """The page's opening, and its table's rows, with some keys of the summary replaced."""
+    text, _ = page_of(dataclasses.replace(result, summary=result.summary | summary))
+    rows = re.findall(r"<tr><td>(.*?)</td><td>(.*?)</td><td>(.*?)</td>", text)
+    return re.search(r'"answer">(.*)</p>', text)[1], {label: cells for label, *cells in rows}
+
+
+def legend_of(figure):
+    return [text.get_text() for legend in figure.legends for text in legend.get_texts()]
 
 
 def render(figure):
@@ -103,10 +129,10 @@ def test_a_large_result_makes_small_maps_and_a_small_page(jumpctl):
     result = jumpctl.load("r.h5")
     assert len(result.stages[0].states) > 200_000
     text, figures = page_of(result)
-    assert figures == OF_A_POLICY and "optimal on its box" in text and len(text) < 100_000
+    assert figures == OF_A_POLICY and "The optimum is" in text and len(text) < 100_000
     for name in ("policy", "value", "coverage"):
-        (image,) = result.figure(name).axes[0].get_images()
-        assert max(image.get_array().shape) <= 240
+        images = result.figure(name).axes[0].get_images()
+        assert max(max(image.get_array().shape) for image in images) <= 240
 
 
 def test_many_stages_get_twelve_maps_and_a_sheet_of_tiles(jumpctl):
@@ -116,7 +142,7 @@ def test_many_stages_get_twelve_maps_and_a_sheet_of_tiles(jumpctl):
     assert len(result.figure("policy").axes) == 12
     for name in ("every-policy", "every-value"):
         sheet = result.figure(name)
-        assert len(sheet.axes[0].get_images()) == 1
+        assert len(sheet.axes) <= 2 and SWAYED in legend_of(sheet)
         render(sheet)
 
 
@@ -154,6 +180,106 @@ def test_a_map_has_each_decision_in_its_place(jumpctl, solved):
         np.testing.assert_allclose(
             image.get_array()[int(prey - bottom), int(predator - left)], colour
         )
+
+
+@pytest.fixture(scope="module")
+def confined(jumpctl, tmp_path_factory):
+    """An exact result whose box is narrow enough to sway the decisions near its ends."""
+    path = tmp_path_factory.mktemp("confined") / "r.h5"
+    box = settings("exact.box={X=[0.5, 1.6]}")
+    run("solve", example("birth-death-a2"), "-o", path, "--method", "exact", *box, *QUICK)
+    return jumpctl.load(path)
+
+
+def test_an_exact_cost_is_the_headline(confined):
+    bounds = {"value": 2.0, "lower_bound": 1.9999, "upper_bound": 2.0001, "open_loop": None}
+    answer, rows = answer_of(confined, **bounds, certified=True, cost=1.5, stderr=0.01)
+    assert re.fullmatch(
+        r"The exact policy costs 2\. The optimum is 1\.999\d+ to 2\.0001\d* \(proved\)\.", answer
+    )
+    assert rows["exact policy"] == ["2", ""]
+    assert rows["the same, simulated"] == ["1.500", "1.480 to 1.520"]
+    loose = bounds | {"upper_bound": 2.5, "certified": False, "cost": 2.4, "stderr": 0.01}
+    answer, rows = answer_of(confined, **loose)
+    assert answer.startswith("The exact policy costs 2.400 (95% interval 2.380 to 2.420)")
+    assert answer.endswith("to 2.5 (not proved).") and "the same, simulated" not in rows
+
+
+def test_a_lower_bound_is_shown_only_if_it_is_close(jumpctl, solved):
+    result = jumpctl.load(solved[0])
+    answer, _ = answer_of(result, cost=11.0, lower_bound=10.0)
+    assert answer.endswith("No policy costs less than 10; the simulated cost is 10% above that.")
+    for far in (5.0, 0.0, None):
+        assert "No policy" not in answer_of(result, cost=11.0, lower_bound=far)[0]
+
+
+def test_an_interval_includes_the_bias_and_always_has_a_width(jumpctl, solved):
+    result = jumpctl.load(solved[0])
+
+    def interval(stderr, bias):
+        return answer_of(result, cost=10.0, stderr=stderr, bias=bias)[1]["hybrid policy"][1]
+
+    assert interval(0.1, 0.304) == "9.50 to 10.50"
+    assert interval(0, 0.3) == interval(1e-16, 0) == interval(None, 0) == ""
+    low, high = map(float, interval(1e-11, 0).split(" to "))
+    assert low < 10 < high
+
+
+def test_swayed_decisions_are_marked_in_tables_and_answers(jumpctl, confined):
+    stage = confined.stages[0]
+    marks = dict(zip(stage.states[:, 0], stage.swayed, strict=True))
+    assert marks[50] and marks[160] and not marks[85]
+    np.testing.assert_array_equal(confined.act(0, stage.states).swayed, stage.swayed)
+    old = jumpctl.load(ROOT / "tests/released/format-1/exact.h5").stages[0]
+    assert old.swayed.tolist() == [False] * len(old.value)
+    assert jumpctl.Actions([0], ["grow"], ["table"], [1.0]).swayed.tolist() == [False]
+
+
+def test_a_map_veils_the_swayed_states_and_no_others(confined):
+    figure = confined.figure("policy")
+    _, veil = figure.axes[0].get_images()
+    for stage, row in zip(confined.stages, veil.get_array(), strict=True):
+        np.testing.assert_array_equal(row[stage.states[:, 0].astype(int) - 50, 3] > 0, stage.swayed)
+    assert SWAYED in legend_of(figure) and SWAYED in legend_of(confined.figure("value"))
+
+
+def test_a_cell_shows_its_settled_states_or_is_veiled_or_blank(jumpctl, confined):
+    """Of three species, the third is hidden. Swayed states outnumber the first cell's other one."""
+    states = np.array([[0, 0, 0], [0, 0, 1], [0, 0, 2], [1, 0, 0], [0, 1, 0]])
+    policy, swayed = np.array([0, 1, 1, 1, 0]), np.array([0, 1, 1, 1, 0], dtype=bool)
+    q = 1e135 * (np.arange(2) != policy[:, None])
+    stage = jumpctl.Stage(states, np.array([1, 7, 7, 7, 1e135]), policy, q, 0 * q, swayed)
+    result = dataclasses.replace(confined, species=list("ABC"), stages=[stage], evaluation={})
+
+    def layers(name):
+        images = result.figure(name, species=["A", "B"]).axes[0].get_images()
+        return [image.get_array() for image in sorted(images, key=lambda image: image.zorder)]
+
+    colours, veil = layers("policy")
+    assert (veil[..., 3] > 0).tolist() == [[False, True], [False, False]]
+    assert colours[0, 0].tolist() == colours[1, 0].tolist() != colours[0, 1].tolist()
+    assert colours[1, 1].tolist() == [1, 1, 1]
+    assert layers("value")[0].tolist() == [[1, 7], [None, None]]
+
+
+def test_a_bystander_is_no_axis(jumpctl):
+    Path("p.toml").write_text(QUEUE)
+    run("solve", "p.toml", "-o", "r.h5", "--method", "exact", *QUICK)
+    result = jumpctl.load("r.h5")
+    for name in ("policy", "value", "coverage"):
+        figure = result.figure(name, species=["U"])
+        assert figure.axes[0].get_xlabel() == "Q (count)" and SWAYED not in legend_of(figure)
+    assert "The policy ignores U." in page_of(result)[0]
+
+
+def test_a_result_beyond_simulation_has_a_page(jumpctl):
+    Path("p.toml").write_text(QUEUE)
+    run("solve", "p.toml", "-o", "r.h5", *settings("horizon={step=1.0, discount=1e-4}"))
+    result = jumpctl.load("r.h5")
+    text, figures = page_of(result)
+    assert figures == list(result.figures()) == ["policy", "value", "coverage"]
+    assert f"The exact policy costs {result.summary['value']:.7g}. The optimum is" in text
+    assert "Note: simulation is out of reach" in text
 
 
 def test_a_name_with_commas_or_dollars_is_kept(jumpctl):
