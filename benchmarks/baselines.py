@@ -162,14 +162,14 @@ def two_ranks(result: Path) -> None:
 
 
 def exact(result: Path) -> None:
-    print_header("exact, 2 ranks", "box", "value", "seconds", "in yardstick events")
+    print_header("exact, 2 ranks", "states", "bounds", "seconds", "in yardstick events")
     for size in (20, 50):
         rate = yardstick_rate()
         options = ("--force", "--method", "exact", "--set", f"N={size}")
         summary, seconds = jumpctl("solve", PREDATOR_PREY, "-o", result, *options, ranks=2)
-        box = " x ".join(str(high - low + 1) for low, high in summary["box"].values())
-        value = f"{summary['value']:.5f}"
-        print_row(f"N={size}", box, value, f"{seconds:.0f}", f"{seconds * rate:.2g}")
+        bounds = f"{summary['lower_bound']:.4f} to {summary['upper_bound']:.4f}"
+        states = summary["states"][0]
+        print_row(f"N={size}", states, bounds, f"{seconds:.0f}", f"{seconds * rate:.2g}")
 
 
 def scaling(result: Path) -> None:

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Measures the ratios in docs/performance.md, in about an hour. The peers come from PyPI, into
+# Measures the ratios in docs/performance.md, in about two hours. The peers come from PyPI, into
 # a virtual environment under build/.
 set -euo pipefail
 # shellcheck source=jobs/setup.sh
@@ -19,6 +19,7 @@ grep -m 1 'model name' /proc/cpuinfo
 python -B benchmarks/baselines.py
 python -B benchmarks/peers.py
 python -B benchmarks/accuracy.py
+JUMPCTL_PROPERTY_CASES=2000 build/tests/unit-tests --gtest_filter='RandomProblems.*:LargeCounts.*'
 published=${JUMPCTL_SHARED:-../shared}/sbml
 if [[ -d $published ]]; then python -B benchmarks/published.py "$published"; fi
 python -B benchmarks/stiff.py "${JUMPCTL_BIOMODELS:-$published}"

@@ -88,7 +88,15 @@ void print_bounds(const Json& summary, const Bounds& bounds) {
 bool print_exact_cost(const Json& summary, const Bounds& bounds) {
   const double value = summary.at("value");
   if (!(std::fabs(bounds.upper - value) <= kGapTolerance * std::fabs(value))) return false;
-  print_row("exact policy", fmt::format("{:.7g}", std::min(value, bounds.upper)), "", "");
+  // The digits end at the first one that paths outside the solved states may change.
+  constexpr double kMaxDigits = 7;
+  const double doubt = std::fabs(bounds.upper - value);
+  const double digits = doubt > 0
+                            ? std::min(std::ceil(std::log10(std::fabs(value) / doubt)), kMaxDigits)
+                            : kMaxDigits;
+  print_row("exact policy",
+            fmt::format("{:.{}g}", std::min(value, bounds.upper), static_cast<int>(digits)), "",
+            "");
   return true;
 }
 

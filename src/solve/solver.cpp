@@ -8,6 +8,7 @@
 #include "jumpctl/jumpctl.hpp"
 #include "model/bystanders.hpp"
 #include "model/cost_range.hpp"
+#include "model/laws.hpp"
 #include "solve/evaluation/leap_bias.hpp"
 #include "solve/exact/exact.hpp"
 #include "solve/fitted/fitted.hpp"
@@ -112,7 +113,7 @@ class Solver {
                     "default the policy is not simulated",
                     reason));
     Policy& policy = solution_.policy;
-    policy.open_loop.assign(run().stages(), 0);
+
     policy.open_loop.assign(run().stages(), policy.decide(0, run().problem.start()).control);
     return true;
   }
@@ -172,6 +173,13 @@ class Solver {
     try {
       solution_.assessment = assess(original_, solution_.policy, trajectories);
     } catch (const InputError& error) {
+      // The ODE's sequence is what was asked for, whatever the jump process makes of it.
+      if (solution_.method == Method::Ode && run().controls() > 1 &&
+          dynamic_cast<const Explosion*>(&error) != nullptr) {
+        solution_.warnings.push_back(fmt::format(
+            "on the jump process this sequence has an infinite cost: {}", error.what()));
+        return;
+      }
       // An open loop that is known to be sound is better than no result.
       if (solution_.method != Method::Fitted || solution_.policy.tables.empty()) throw;
       return fall_back(fmt::format("fails ({})", error.what()), trajectories);

@@ -79,12 +79,18 @@ def test_the_ode_counts_the_growing_tail_too():
     assert summary["value"] == pytest.approx(COSTS["growing-tail"], rel=1e-6)
 
 
-@pytest.mark.parametrize("method", ["auto", "open-loop", "fitted", "hybrid", "feedback", "ode"])
+@pytest.mark.parametrize("method", ["auto", "open-loop", "fitted", "hybrid", "feedback"])
 def test_a_control_that_explodes_is_avoided(method):
     """Stopping throughout leaves a pure death process, and costs 3 (1 - exp(-2)) + 2."""
     summary = solve("one-control-explodes", "--method", method, "--trajectories", 2000)
     assert summary["cost"] < 5 - 3 * math.exp(-2) + 4 * summary["stderr"]
     assert report("act", "r.h5", "--stage", 0, "--state", "X=3")["name"] == "stop"
+
+
+def test_the_odes_sequence_is_called_infinitely_costly_if_paths_explode():
+    summary = solve("one-control-explodes", "--method", "ode")
+    assert summary["policy"] == [1, 0] and summary["cost"] is None
+    assert "infinite cost" in summary["warnings"][0]
 
 
 def test_the_step_limit_does_not_depend_on_the_output_grid():

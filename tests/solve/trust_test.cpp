@@ -14,7 +14,7 @@ Solution bracket(const Run& run) {
   Solution solution;
   RecordingSink sink;
   solve_exact(run, sink, solution);
-  solution.policy.open_loop = {0};
+
   return solution;
 }
 

@@ -7,7 +7,7 @@ import h5py
 
 from .._costs import Estimate, exact_cost
 from .._result import Result
-from .digits import cost_text, enclosure, interval
+from .digits import cost_text, enclosure, exact_text, interval
 
 # The search for an exact result opens at most this many files, so that a large folder stays quick.
 MOST_NEIGHBOURS = 200
@@ -82,7 +82,8 @@ def _cost(result: Result) -> str:
     summary = result.summary
     policy = f"The {summary['method']} policy"
     if (exact := exact_cost(summary)) is not None:
-        return f"{policy} costs {exact:.7g}{_against_open_loop(result, Estimate(exact))}."
+        saving = _against_open_loop(result, Estimate(exact))
+        return f"{policy} costs {exact_text(exact, summary)}{saving}."
     if summary["cost"] is None:
         return (
             f"{policy} has not been evaluated; "
@@ -102,7 +103,7 @@ def _bounds(summary: dict[str, Any]) -> str:
         span = f"at most {upper:.7g}" if lower is None else enclosure(lower, upper)
         return f"The optimum is {span} ({basis})."
     # A bound that is far below says nothing about the policy.
-    if not lower or cost is None or (gap := (cost - lower) / abs(lower)) >= 1:
+    if not lower or not cost or (gap := (cost - lower) / min(abs(cost), abs(lower))) >= 1:
         return ""
     above = f"; the simulated cost is {float(f'{100 * gap:.2g}'):g}% above that" if gap > 0 else ""
     return f"No policy costs less than {lower:.6g}{above}."

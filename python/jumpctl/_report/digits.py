@@ -1,6 +1,7 @@
 """Costs as text, with no more digits than their errors allow."""
 
 import math
+from typing import Any
 
 from .._costs import Estimate
 
@@ -17,6 +18,13 @@ def rounded(value: float, half_width: float) -> str:
 
 def cost_text(estimate: Estimate) -> str:
     return rounded(estimate.cost, estimate.half_width)
+
+
+def exact_text(cost: float, summary: dict[str, Any]) -> str:
+    """The digits end at the first one that paths outside the solved states may change."""
+    doubt = abs(summary["upper_bound"] - summary["value"])
+    digits = min(math.ceil(math.log10(abs(cost) / doubt)), 7) if doubt and cost else 7
+    return f"{cost:.{digits}g}"
 
 
 def enclosure(low: float, high: float) -> str:

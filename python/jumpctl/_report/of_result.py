@@ -8,7 +8,7 @@ from .._costs import Estimate, exact_cost
 from .._figures import figures_of
 from .._result import Result
 from .answer import answer
-from .digits import cost_text, interval
+from .digits import cost_text, exact_text, interval
 from .page import Page
 
 # A problem of more characters than this would make the page slow to open.
@@ -27,7 +27,7 @@ def _add_costs(page: Page, summary: dict[str, Any]) -> None:
         for label, entry in entries.items()
         if entry and entry["cost"] is not None
     }
-    rows = [] if exact is None else [[policy, f"{exact:.7g}", ""]]
+    rows = [] if exact is None else [[policy, exact_text(exact, summary), ""]]
     rows += [[label, cost_text(each), interval(each)] for label, each in estimates.items()]
     page.table(["", "cost", "95% interval"], rows)
     if exact is not None and summary["cost"] is not None:

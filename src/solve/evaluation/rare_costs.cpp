@@ -14,8 +14,8 @@ constexpr double kPlainPathsPerReplica = 800;
 constexpr std::size_t kReplicaPaths = 512;
 /// Replicas of different kinds are numbered this far apart.
 constexpr std::uint64_t kReplicaKind = 1U << 16U;
-/// A noisy estimate gets up to this many times the replicas.
-constexpr std::size_t kMaxEffort = 4;
+/// A noisy estimate gets up to this many times the replicas that its plain paths pay for.
+constexpr double kMaxEffort = 4;
 
 enum Measure : std::uint8_t {
   kExcess,      ///< The mean excess beyond the usual range.
@@ -112,11 +112,12 @@ Numbers RareCosts::measure(std::span<const Coordinate> coordinates, std::size_t 
 
 std::optional<RareCosts::Excess> RareCosts::estimate() const {
   constexpr double kPreciseShare = 0.1;
-  const auto first = static_cast<std::size_t>(
-      std::clamp(plain_.count / kPlainPathsPerReplica, kMinReplicas, kMaxReplicas));
+  const double paid_for = std::min(plain_.count / kPlainPathsPerReplica, kMaxReplicas);
+  const auto first = static_cast<std::size_t>(std::max(paid_for, kMinReplicas));
   Excess excess;
   Moments unseen;
-  for (std::size_t done = 0, count = first; done < kMaxEffort * first;
+  for (std::size_t done = 0, count = first;
+       done == 0 || static_cast<double>(2 * done) <= kMaxEffort * paid_for;
        done += count, count = done) {
     const auto compute = [&](Range replicas) {
       Numbers rows;

@@ -37,12 +37,10 @@ void for_each_pilot_state(const Problem& problem, const SamplePaths& pilots, con
 
 /// Adds the reciprocal of the weight at and beyond each path's position, in the thinner direction.
 void add_rarity(const Numbers& positions, const Numbers& weights, Numbers& importance) {
-  std::vector<std::pair<double, std::uint32_t>> sorted;
-  sorted.reserve(positions.size());
-  for (std::uint32_t path = 0; path < positions.size(); ++path)
-    sorted.emplace_back(positions[path], path);
-  std::ranges::sort(sorted);
   Numbers tails(positions.size(), kInfinity);
+  std::vector<std::pair<double, std::size_t>> sorted(positions.size());
+  for (std::size_t path = 0; path < sorted.size(); ++path) sorted[path] = {positions[path], path};
+  std::ranges::sort(sorted);
   const auto accumulate_from = [&](auto first, auto end) {
     for (double weight = 0; first != end;) {
       auto last = first;
@@ -135,9 +133,9 @@ Splitting::Splitting(const Run& run, const Policy& policy, const SamplePaths& pi
 // A path should be split about as often as it jumps, but each resampling takes as long as many
 // jumps.
 std::size_t Splitting::slices_of(std::size_t stage, const PathBatch& batch) const {
-  constexpr double kSlicesPerJump = 1.5;
+  constexpr double kSlicesPerJump = 1;
   constexpr double kMinSlices = 48;
-  constexpr double kMaxSlices = 400;
+  constexpr double kMaxSlices = 256;
   // Among more jumps a coordinate diffuses, and takes a good part of the horizon to cross its
   // range.
   constexpr double kManyJumps = 500;
@@ -206,6 +204,15 @@ WeightedPaths Splitting::resample(const WeightedPaths& paths,
     }
     add_rarity(positions, paths.weights, importance);
   }
+  // A path that has met a rare cost must stay split after its state is back to normal.
+  const Horizon& horizon = run_.problem.horizon;
+  for (std::size_t path = 0; path < batch.size(); ++path) {
+    const double terminal = run_.problem.costs.terminal.evaluate(
+        run_.problem.scope(std::nullopt, batch.state(path), horizon.times.back()));
+    const double cost = batch[path].cost + horizon.weight(horizon.stages()) * terminal;
+    positions[path] = std::isfinite(cost) && !has_exploded(batch[path]) ? cost : 0;
+  }
+  add_rarity(positions, paths.weights, importance);
   std::vector<std::pair<double, PathIndex>> order;
   order.reserve(batch.size());
   for (PathIndex path = 0; path < batch.size(); ++path) order.emplace_back(importance[path], path);

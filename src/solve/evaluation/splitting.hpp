@@ -1,8 +1,9 @@
 // Follows paths into states that plain simulation does not reach, by weighted-ensemble splitting
 // (Huber and Kim, Biophys. J. 70, 97, 1996). At short intervals, paths in the tails of
-// some coordinates are split and those in the bulk are thinned out, with weights that keep
-// every mean unbiased. Splitting cannot help a reaction that is rare in every state, so each path
-// is also made to fire such a reaction, in a copy that takes its probability as its weight.
+// some coordinates, or of the cost so far, are split and those in the bulk are thinned out, with
+// weights that keep every mean unbiased. Splitting cannot help a reaction that is rare in every
+// state, so each path is also made to fire such a reaction, in a copy that takes its probability as
+// its weight.
 #pragma once
 
 #include <functional>

@@ -82,6 +82,8 @@ class Bracketing {
   /// Returns what stopped it before the bounds met, if anything did.
   std::optional<std::string> solve(const Veto& veto) {
     run_.progress().begin("sweep");
+    // The tables decide in every state, so without a ranking any sequence will do.
+    solution_.policy.open_loop.resize(run_.stages());
     std::optional<std::string> obstacle;
     for (double price = price_of(truncation()); !obstacle;) {
       spent_ += price;
@@ -296,7 +298,7 @@ void solve_exact(const Run& run, StageSink& sink, Solution& solution) {
   // States that follow the dynamics can be far fewer than the box of the pilots, but not by this
   // factor.
   const ExactSettings& settings = run.problem.settings.exact;
-  const double hopeless = settings.box.empty() ? 100 : 1;
+  const double hopeless = settings.box.empty() ? 10 : 1;
   const auto too_slow = [&](double states, double seconds) -> std::optional<std::string> {
     if (seconds <= settings.max_seconds) return std::nullopt;
     return fmt::format("{:.3g} states would take about {:.2g} s, and exact.max_seconds is {:g}",
