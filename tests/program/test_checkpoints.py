@@ -146,7 +146,9 @@ def test_a_run_that_stops_after_every_chunk_still_ends(method):
 def test_a_refusal_keeps_the_work_of_earlier_runs():
     """The box is affordable on two ranks, and by the estimate too slow on one."""
     solve = ["solve", *METHODS["exact"], "--trajectories", 300, "-o"]
-    core_seconds = float(re.search(r"about (\S+) core", run(*solve, "straight.h5").stderr)[1])
+    run(*solve, "straight.h5")
+    estimate = refusal(*solve, "r.h5", *settings("exact.max_seconds=1e-9"))
+    core_seconds = float(re.search(r"about (\S+) s", estimate)[1])
     solve = [*solve, "r.h5", *settings(f"exact.max_seconds={0.75 * core_seconds}")]
     run(*solve, "--time-limit", 0, ranks=2, status=75)
     assert "--simulator" in refusal(*solve, "--force", "--simulator", "sssa")
@@ -202,9 +204,10 @@ def another_build():
 @pytest.mark.parametrize("method", ["feedback", "fitted", "auto"])
 def test_another_build_keeps_the_finished_steps_and_none_of_the_work_in_hand(method):
     solve = ["solve", *METHODS[method], "--trajectories", 10**6]
-    straight = report(*solve, "-o", "straight.h5")["parallel"]
+    run(*solve, "-o", "straight.h5")
+    evaluation = report("evaluate", "straight.h5", "--trajectories", 10**6)["parallel"]
     line = command(*solve, "-o", "r.h5")
-    last_phase = "comparison: done" if method == "fitted" else "sweep: done"
+    last_phase = "sweep: done" if method == "auto" else "lower bound: done"
     with subprocess.Popen(line, stderr=subprocess.PIPE, text=True) as process:
         assert any(last_phase in progress for progress in process.stderr)
         process.send_signal(signal.SIGUSR1)
@@ -212,7 +215,7 @@ def test_another_build_keeps_the_finished_steps_and_none_of_the_work_in_hand(met
     done = subprocess.run([another_build(), *line[1:], "--json"], capture_output=True, text=True)
     assert "saved by another build" in done.stderr
     resumed = json.loads(done.stdout)["parallel"]
-    assert resumed["grains"] > 10**6 / 128 and resumed["jobs"] < straight["jobs"] / 2
+    assert resumed["grains"] > 10**6 / 128 and resumed["jobs"] == evaluation["jobs"]
     assert numbers_in("r.h5") == numbers_in("straight.h5")
 
 

@@ -199,7 +199,7 @@ def test_help_has_examples(name):
         (["simulate", BIRTH_DEATH, "--policy", "0,1,2"], "no control 2"),
         (["simulate", BIRTH_DEATH, "--points", "1"], "--points"),
         (["simulate", BIRTH_DEATH, "--end", "0"], "--end"),
-        (["solve", BIRTH_DEATH, *settings("parameters.birth=50")], "explodes"),
+        (["solve", BIRTH_DEATH, *settings("reactions.0.rate=50")], "explodes"),
     ],
 )
 def test_bad_input_exits_2_with_its_cause(arguments, cause):

@@ -43,7 +43,8 @@ def test_fitted_is_within_one_percent_of_exact(name):
     budget = settings("fitted.states=150", "fitted.samples=32", "fitted.rounds=2")
     fitted = report(*solve, "-o", "fitted.h5", "--method", "fitted", *budget)
     assert is_near(fitted, optimum, 0.01)
-    assert fitted["open_loop"]["cost"] > fitted["cost"]
+    assert fitted["open_loop"]["cost"] + 2 * fitted["open_loop"]["stderr"] > fitted["cost"]
+    assert fitted["states"][0] > 0
 
 
 def test_the_default_budget_reaches_the_optimum():

@@ -197,9 +197,9 @@ TEST(ImplicitMethod, AgreesWithUniformizationBothWays) {
         serial.run, generator,
         direction == Direction::Forward ? generator.matrix.transposed() : generator.matrix);
     const Numbers expected = uniformizer.integrate(0.7, costs, Boundary::Absorbing);
-    const Numbers found =
-        integrate_implicitly(generator, 0.7, costs, Boundary::Absorbing, direction, kInfinity)
-            .value();
+    const Numbers found = integrate_implicitly(*serial.comm, generator, 0.7, costs,
+                                               Boundary::Absorbing, direction, kInfinity)
+                              .value();
     for (std::size_t i = 0; i < expected.size(); ++i)
       EXPECT_NEAR(found[i], expected[i], 1e-8 * expected[i]);
   }

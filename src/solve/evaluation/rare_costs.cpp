@@ -68,6 +68,8 @@ RareCosts::RareCosts(const Run& run, const Policy& policy, const SamplePaths& pi
     for (std::size_t i = column; i < rows.size(); i += kMeasures) size = std::max(size, rows[i]);
     return size;
   };
+  // Plain paths that all cost the same say nothing, so the probes are not the last word either.
+  if (plain.count > 1 && plain.min == plain.max && largest(kAlarm) == 0) coordinates_ = all;
   if (!matters(largest(kAlarm)) && !is_dominated(plain, kDominantShare)) return;
   const std::size_t column = matters(largest(kAlarm)) ? kAlarm : kExcessSize;
   for (std::size_t i = 0; i < all.size(); ++i) {

@@ -192,8 +192,11 @@ Moments continue_exits(const Run& run, const Exits& exits, const Policy& policy)
 }
 
 std::set<std::pair<std::size_t, std::size_t>> find_explosions(const Run& run, const Exits& exits) {
+  // An exit can happen at any time, so each gets its whole stage.
+  Exits earliest{.sample = exits.sample};
+  for (Exits::Point& point : earliest.sample) point.time = run.problem.horizon.times[point.stage];
   const auto compute = [&](Range samples) {
-    const PathBatch batch = finish_stages(run, exits, samples);
+    const PathBatch batch = finish_stages(run, earliest, samples);
     Numbers pairs;
     for (const PathIndex path : batch.all()) {
       if (!has_exploded(batch[path])) continue;

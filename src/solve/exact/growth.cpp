@@ -1,6 +1,7 @@
 #include "solve/exact/growth.hpp"
 
 #include <algorithm>
+#include <array>
 #include <boost/container_hash/hash.hpp>
 #include <deque>
 #include <numeric>
@@ -23,7 +24,7 @@ constexpr double kLevelStep = 0.5;
 /// a route is. So it goes on to this many times the states that are wanted, and the most visited
 /// are kept. Their edge then runs along the flow, and does not cut across it.
 constexpr double kOvergrowth = 2;
-/// The controls that no exit used keep this share of the mixture, since a later policy may use
+/// The controls that no exit used get this share of the probability, since a later policy may use
 /// them.
 constexpr double kEvenShare = 0.25;
 /// A state that receives less probability than this could not matter to any cost that is likely.
@@ -31,17 +32,33 @@ constexpr double kMinInflow = 1e-60;
 /// A fault in a state that is reached more often than this is the user's to mend.
 constexpr double kMaxFaultyInflow = 1e-12;
 
+/// Probability keeps its control as it spreads, since a mixture of controls would drift where none
+/// of them does. The controls with the most exits have a group each, and the others share the last.
+constexpr std::size_t kGroups = 4;
+using ByGroup = std::array<double, kGroups>;
+
+double total_of(const ByGroup& parts) { return std::accumulate(parts.begin(), parts.end(), 0.0); }
+
 class Spreader {
  public:
   Spreader(const Problem& problem, const StateSet& states, const Inflow& inflow, const Box& allowed)
       : problem_(problem), states_(states), allowed_(allowed), moves_(problem) {
     const double total = std::accumulate(inflow.by_control.begin(), inflow.by_control.end(), 0.0);
-    for (const double weight : inflow.by_control) {
-      mixture_.push_back((1 - kEvenShare) * weight / total +
-                         kEvenShare / static_cast<double>(inflow.by_control.size()));
+    const std::size_t controls = inflow.by_control.size();
+    std::vector<std::size_t> order(controls);
+    std::iota(order.begin(), order.end(), 0);
+    std::ranges::stable_sort(order, std::greater(),
+                             [&](std::size_t control) { return inflow.by_control[control]; });
+    group_of_.resize(controls);
+    ByGroup shares{};
+    for (std::size_t place = 0; place < controls; ++place) {
+      const std::size_t group = group_of_[order[place]] = std::min(place, kGroups - 1);
+      shares.at(group) += (1 - kEvenShare) * inflow.by_control[order[place]] / total +
+                          kEvenShare / static_cast<double>(controls);
     }
     for (const auto& [state, probability] : inflow.by_state) {
-      if (const auto node = node_of(state)) receive(*node, probability);
+      if (const auto node = node_of(state))
+        receive(*node, shares, {probability, probability, probability, probability});
     }
   }
 
@@ -59,8 +76,8 @@ class Spreader {
       for (std::size_t i = 0, size = frontier_.size(); i < size; ++i) add_if_due(frontier_[i]);
       for (; !passing_.empty(); passing_.pop_front()) {
         Node& node = nodes_[passing_.front()];
-        const double held = std::exchange(node.held, 0);
-        for (const auto& [successor, share] : node.successors) receive(successor, share * held);
+        const ByGroup held = std::exchange(node.held, {});
+        for (const auto& [successor, shares] : node.successors) receive(successor, shares, held);
       }
     }
     // The start must stay, however few visits it has.
@@ -81,8 +98,8 @@ class Spreader {
     Status status = Status::Outside;
     double received = 0;
 
-    double held = 0;  ///< What it has received and not passed on.
-    std::vector<std::pair<std::size_t, double>> successors;
+    ByGroup held{};  ///< What it has received and not passed on.
+    std::vector<std::pair<std::size_t, ByGroup>> successors;
   };
 
   /// Returns nothing for a state that is in the set already, or may not join it.
@@ -96,13 +113,16 @@ class Spreader {
     return frontier_.emplace_back(nodes_.size() - 1);
   }
 
-  void receive(std::size_t index, double probability) {
+  void receive(std::size_t index, const ByGroup& shares, const ByGroup& passed) {
     Node& node = nodes_[index];
-    const bool was_due = node.held > kMinPassedShare * node.received;
-    node.received += probability;
-    node.held += probability;
+    const bool was_due = total_of(node.held) > kMinPassedShare * node.received;
+    for (std::size_t group = 0; group < kGroups; ++group) {
+      node.received += shares[group] * passed[group];
+      node.held[group] += shares[group] * passed[group];
+    }
     if (node.status == Status::Outside) return add_if_due(index);
-    if (!was_due && node.held > kMinPassedShare * node.received) passing_.push_back(index);
+    if (!was_due && total_of(node.held) > kMinPassedShare * node.received)
+      passing_.push_back(index);
   }
 
   void add_if_due(std::size_t index) {
@@ -115,23 +135,27 @@ class Spreader {
   bool admit(std::size_t index) {
     // The chain is killed at this rate, in firings over the horizon, because time runs out.
     const Horizon& horizon = problem_.horizon;
-    double total = horizon.infinite ? horizon.discount * horizon.times.back() : 1;
+    ByGroup totals{};
+    totals.fill(horizon.infinite ? horizon.discount * horizon.times.back() : 1);
     Node& node = nodes_[index];
-    std::map<std::size_t, double> firings_to;
+    std::map<std::size_t, ByGroup> firings_to;
     try {
       moves_.for_each(*node.state, [&](std::size_t control, double firings, State target) {
         if (std::ranges::equal(target, *node.state)) return;
-        total += mixture_[control] * firings;
-        if (const auto successor = node_of(target))
-          firings_to[*successor] += mixture_[control] * firings;
+        const std::size_t group = group_of_[control];
+        if (group + 1 == kGroups) firings /= static_cast<double>(group_of_.size() - group);
+        totals.at(group) += firings;
+        if (const auto successor = node_of(target)) firings_to[*successor].at(group) += firings;
       });
     } catch (const InputError&) {
       if (node.received > kMaxFaultyInflow) throw;
       node.status = Status::Faulty;
       return false;
     }
-    for (const auto& [successor, firings] : firings_to)
-      node.successors.emplace_back(successor, firings / total);
+    for (auto [successor, shares] : firings_to) {
+      for (std::size_t group = 0; group < kGroups; ++group) shares.at(group) /= totals.at(group);
+      node.successors.emplace_back(successor, shares);
+    }
     node.status = Status::Added;
     return true;
   }
@@ -140,7 +164,7 @@ class Spreader {
   const StateSet& states_;
   const Box& allowed_;
   Moves moves_;
-  Numbers mixture_;
+  std::vector<std::size_t> group_of_;  ///< By control.
   std::vector<double> key_;
   std::unordered_map<std::vector<double>, std::size_t, boost::hash<std::vector<double>>> places_;
   std::deque<Node> nodes_;

@@ -13,7 +13,7 @@ namespace jumpctl::core {
 
 struct Inflow {
   std::map<std::vector<double>, double> by_state;  ///< The states must lie outside the set.
-  Numbers by_control;  ///< The jump chain mixes the controls by these weights.
+  Numbers by_control;  ///< How the probability is shared among the controls.
 };
 
 /// Adds up to `count` states, all within `allowed`. A state with an invalid rate or cost is left

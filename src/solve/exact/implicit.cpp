@@ -80,14 +80,18 @@ Numbers take_steps(const Generator& generator, double length, const IntervalCost
   return std::move(y.values);
 }
 
-/// The finer result's error is about a hundredth of the difference.
-bool have_settled(const Numbers& coarse, const Numbers& fine) {
-  constexpr double kRelative = 1e-7;
-  constexpr double kOfLargest = 1e-12;
+double largest_size(const Numbers& values) {
   double largest = 0;
-  for (const double value : fine) largest = std::max(largest, std::fabs(value));
+  for (const double value : values) largest = std::max(largest, std::fabs(value));
+  return largest;
+}
+
+/// The finer result's error is about a hundredth of the difference.
+bool have_settled(const Numbers& coarse, const Numbers& fine, double scale) {
+  constexpr double kRelative = 1e-7;
+  constexpr double kOfScale = 1e-12;
   return std::equal(coarse.begin(), coarse.end(), fine.begin(), [&](double a, double b) {
-    return std::fabs(a - b) <= kRelative * std::fabs(b) + kOfLargest * largest;
+    return std::fabs(a - b) <= kRelative * std::fabs(b) + kOfScale * scale;
   });
 }
 
@@ -102,16 +106,22 @@ double price_of_implicit(const Generator& generator) {
   return price;
 }
 
-std::optional<Numbers> integrate_implicitly(const Generator& generator, double length,
-                                            const IntervalCosts& costs, Boundary boundary,
-                                            Direction direction, double core_seconds) {
+std::optional<Numbers> integrate_implicitly(Communicator& comm, const Generator& generator,
+                                            double length, const IntervalCosts& costs,
+                                            Boundary boundary, Direction direction,
+                                            double core_seconds) {
   // With more steps, rounding would outweigh the tolerance.
   constexpr std::size_t kMaxSteps = 1U << 14U;
   Numbers coarse;
   for (std::size_t steps = 2; steps <= kMaxSteps; steps *= 2) {
     if ((core_seconds -= price_of_steps(generator, static_cast<double>(steps))) < 0) break;
-    Numbers fine = take_steps(generator, length, costs, boundary, direction, steps);
-    if (!coarse.empty() && have_settled(coarse, fine)) return fine;
+    const auto compute = [&](Range /*units*/) {
+      return take_steps(generator, length, costs, boundary, direction, steps);
+    };
+    Numbers fine = comm.run({.units = 1, .compute = compute, .quiet = true});
+    // Where all paths are absorbed, the result is nothing but the rounding error of the input.
+    const double scale = std::max(largest_size(fine), largest_size(costs.at_end));
+    if (!coarse.empty() && have_settled(coarse, fine, scale)) return fine;
     coarse = std::move(fine);
   }
   return std::nullopt;

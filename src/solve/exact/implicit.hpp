@@ -17,8 +17,9 @@ double price_of_implicit(const Generator& generator);
 /// The expected cost from each state over an interval of this `length`; forward, the same with the
 /// generator transposed. The steps are halved until the result settles. Returns nothing if that
 /// would take more than an estimated `core_seconds`.
-std::optional<Numbers> integrate_implicitly(const Generator& generator, double length,
-                                            const IntervalCosts& costs, Boundary boundary,
-                                            Direction direction, double core_seconds);
+std::optional<Numbers> integrate_implicitly(Communicator& comm, const Generator& generator,
+                                            double length, const IntervalCosts& costs,
+                                            Boundary boundary, Direction direction,
+                                            double core_seconds);
 
 }  // namespace jumpctl::core

@@ -22,12 +22,9 @@ Numbers Kolmogorov::integrate(double length, const IntervalCosts& costs, Boundar
                               Direction direction) {
   if (is_stiff(length)) {
     const double alternative = price_of_uniformization(length);
-    const auto compute = [&](Range /*units*/) {
-      return integrate_implicitly(generator_, length, costs, boundary, direction, alternative / 2)
-          .value_or(Numbers());
-    };
-    Numbers values = run_.comm.run({.units = 1, .compute = compute, .quiet = true});
-    if (!values.empty()) return values;
+    if (auto values = integrate_implicitly(run_.comm, generator_, length, costs, boundary,
+                                           direction, alternative / 2))
+      return std::move(*values);
     if (alternative > run_.problem.settings.exact.max_seconds) {
       refuse(run_.problem.where,
              "the implicit method does not settle on these {} states, and with rates up to {:.3g} "
