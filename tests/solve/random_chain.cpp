@@ -126,10 +126,10 @@ std::vector<double> RandomChain::stage_back(const Setting& setting,
 }
 
 // Values are as seen from each stage's start. On an infinite horizon, the stages go on until the
-// discount factor is under 1e-11.
+// discount factor is under 1e-16.
 double RandomChain::cost(const Rule& rule) const {
   const std::size_t stages =
-      stages_ > 0 ? stages_ : static_cast<std::size_t>(26 / (discount_ * step_));
+      stages_ > 0 ? stages_ : static_cast<std::size_t>(40 / (discount_ * step_));
   const auto reward_at = [&](int x) { return x >= rewarded_from_ ? reward_ : 0; };
   std::vector<double> value(place(max_x_, max_y_) + 1);
   for (std::size_t i = 0; i < value.size() && stages_ > 0; ++i)

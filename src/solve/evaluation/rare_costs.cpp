@@ -45,7 +45,10 @@ bool is_dominated(const Moments& cost, double min_share) {
 
 RareCosts::RareCosts(const Run& run, const Policy& policy, const SamplePaths& pilots,
                      const Moments& plain)
-    : run_(run), splitting_(run, policy, pilots), usual_(usual_costs(pilots)), plain_(plain) {
+    : run_(run),
+      splitting_(run, policy, pilots.counts),
+      usual_(usual_costs(pilots)),
+      plain_(plain) {
   // With fewer than about 50 such paths, a normal interval covers too seldom.
   constexpr double kDominantShare = 0.02;
   // A coordinate is kept if its probe found this share of what the best one did.

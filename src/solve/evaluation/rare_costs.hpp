@@ -5,6 +5,7 @@
 // few times.
 #pragma once
 
+#include "solve/evaluation/evaluation.hpp"
 #include "solve/evaluation/splitting.hpp"
 
 namespace jumpctl::core {

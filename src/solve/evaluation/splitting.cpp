@@ -13,24 +13,24 @@ namespace {
 /// Paths in a tail with less probability are not split further, or they would chase ever rarer
 /// states.
 constexpr double kMinTailWeight = 1e-14;
-/// A reaction is rare if a path would fire it less often than this, even in the pilots' state and
+/// A reaction is rare if a path would fire it less often than this, even in the usual state and
 /// under the control that favour it most.
 constexpr double kRareFirings = 1e-2;
-/// The pilots' states that are looked at.
-constexpr std::size_t kMaxPilotStates = 256;
+/// The usual states that are looked at.
+constexpr std::size_t kMaxUsualStates = 256;
 
 template <typename Visit>
-void for_each_pilot_state(const Problem& problem, const SamplePaths& pilots, const Visit& visit) {
+void for_each_usual_state(const Problem& problem, const Numbers& usual_states, const Visit& visit) {
   const std::size_t species = problem.species.size();
-  const std::size_t states = pilots.counts.size() / species;
-  const std::size_t count = std::min(states, kMaxPilotStates);
+  const std::size_t states = usual_states.size() / species;
+  const std::size_t count = std::min(states, kMaxUsualStates);
   for (std::size_t i = 0; i < count; ++i) {
     // An odd stride passes through all stages.
     const std::size_t row = i * ((states / count - 1) | 1U) % states;
     const std::size_t stage =
         std::min(row % (problem.horizon.stages() + 1), problem.horizon.stages() - 1);
     const std::vector<double>& times = problem.horizon.times;
-    visit(State(pilots.counts).subspan(row * species, species),
+    visit(State(usual_states).subspan(row * species, species),
           (times[stage] + times[stage + 1]) / 2);
   }
 }
@@ -56,11 +56,11 @@ void add_rarity(const Numbers& positions, const Numbers& weights, Numbers& impor
 
 double duration_of(const Horizon& horizon) { return horizon.times.back() - horizon.times.front(); }
 
-std::vector<Reaction> rare_reactions(const Problem& problem, const SamplePaths& pilots) {
+std::vector<Reaction> rare_reactions(const Problem& problem, const Numbers& usual_states) {
   std::vector<Reaction> rare;
   for (const Reaction& reaction : problem.reactions) {
     double firings = 0;
-    for_each_pilot_state(problem, pilots, [&](State state, double time) {
+    for_each_usual_state(problem, usual_states, [&](State state, double time) {
       for (const std::size_t control : representative_controls(problem)) {
         if (firings >= kRareFirings) return;
         try {
@@ -123,10 +123,12 @@ std::vector<Coordinate> splitting_coordinates(const Problem& problem) {
   return coordinates;
 }
 
-Splitting::Splitting(const Run& run, const Policy& policy, const SamplePaths& pilots)
+Splitting::Splitting(const Run& run, const Policy& policy, const Numbers& usual_states,
+                     std::span<const Entry> entries)
     : run_(run),
       policy_(policy),
-      rare_(rare_reactions(run.problem, pilots)),
+      entries_(entries),
+      rare_(rare_reactions(run.problem, usual_states)),
       common_(without_reactions(run.problem, rare_)),
       simulator_(common_, run.simulator.stepping()) {}
 
@@ -143,7 +145,7 @@ std::size_t Splitting::slices_of(std::size_t stage, const PathBatch& batch) cons
   const Horizon& horizon = run_.problem.horizon;
   const double time = horizon.times[stage] + horizon.length(stage) / 2;
   double jumps = 0;
-  for (std::size_t i = 0; i < kSampledPaths; ++i) {
+  for (std::size_t i = 0; i < kSampledPaths && batch.size() > 0; ++i) {
     const std::size_t path = i * batch.size() / kSampledPaths;
     if (has_exploded(batch[path])) continue;
     jumps += total_propensity(common_, batch[path].control, batch.state(path), time) *
@@ -154,12 +156,27 @@ std::size_t Splitting::slices_of(std::size_t stage, const PathBatch& batch) cons
   return static_cast<std::size_t>(std::ceil(slices * horizon.length(stage) / duration_of(horizon)));
 }
 
-void Splitting::advance(WeightedPaths& paths, std::size_t stage, double from, double to) const {
+void Splitting::advance(WeightedPaths& paths, std::size_t stage, double from, double to,
+                        std::size_t& entered, StreamKey key) const {
+  // Entries are numbered apart from the copies.
+  constexpr std::uint64_t kEntriesApart = std::uint64_t{1} << 33U;
   PathBatch& batch = paths.batch;
   const auto groups =
       group_by_control(run_, batch.all(), [&](PathIndex path) { return batch[path].control; });
   for (std::size_t control = 0; control < groups.size(); ++control)
     simulator_.advance(batch, groups[control], control, stage, from, to);
+  for (; entered < entries_.size() && entries_[entered].stage == stage &&
+         entries_[entered].time <= to;
+       ++entered) {
+    const Entry& entry = entries_[entered];
+    const auto path = static_cast<PathIndex>(batch.size());
+    key.sample = kEntriesApart + entered;
+    batch.add(key, entry.state);
+    batch[path].control = entry.control;
+    paths.weights.push_back(1 / static_cast<double>(entries_.size()));
+    Simulator::begin_stage(batch, {&path, 1}, stage);
+    simulator_.advance(batch, {&path, 1}, entry.control, stage, entry.time, to);
+  }
 }
 
 void Splitting::fire_rare_reactions(WeightedPaths& paths, double time, double duration,
@@ -243,8 +260,11 @@ WeightedPaths Splitting::run(
     const std::function<void(std::size_t, const WeightedPaths&)>& see) const {
   const Horizon& horizon = run_.problem.horizon;
   StreamKey key{run_.seed, Purpose::Splitting, 0, replica};
-  WeightedPaths paths{PathBatch(run_.species()), Numbers(size, 1 / static_cast<double>(size))};
-  for (; key.sample < size; ++key.sample) paths.batch.add(key, run_.problem.start());
+  WeightedPaths paths{PathBatch(run_.species()),
+                      Numbers(entries_.empty() ? size : 0, 1 / static_cast<double>(size))};
+  std::size_t entered = 0;
+  for (; key.sample < paths.weights.size(); ++key.sample)
+    paths.batch.add(key, run_.problem.start());
   for (std::size_t stage = 0; stage < run_.stages(); ++stage) {
     if (see) see(stage, paths);
     PathBatch& batch = paths.batch;
@@ -259,12 +279,13 @@ WeightedPaths Splitting::run(
     double now = horizon.times[stage];
     for (std::size_t slice = 0; slice < slices; ++slice) {
       const double middle = horizon.times[stage] + (static_cast<double>(slice) + 0.5) * length;
-      advance(paths, stage, std::exchange(now, middle), middle);
+      advance(paths, stage, std::exchange(now, middle), middle, entered, key);
+      if (batch.size() == 0) continue;
       ++key.origin;
       fire_rare_reactions(paths, now, length, key);
       paths = resample(paths, coordinates, size, now, key);
     }
-    advance(paths, stage, now, horizon.times[stage + 1]);
+    advance(paths, stage, now, horizon.times[stage + 1], entered, key);
   }
   simulator_.finish(paths.batch, paths.batch.all());
   return paths;

@@ -9,7 +9,7 @@
 #include <functional>
 
 #include "policy/policy.hpp"
-#include "solve/evaluation/evaluation.hpp"
+
 #include "solve/run.hpp"
 
 namespace jumpctl::core {
@@ -26,10 +26,20 @@ struct WeightedPaths {
   Numbers weights;
 };
 
+/// Where a path starts within a stage, with that stage's control already chosen and paid for.
+struct Entry {
+  std::size_t stage = 0;
+  std::size_t control = 0;
+  double time = 0;
+  std::vector<double> state;
+};
+
 class Splitting {
  public:
-  /// The `pilots` must follow `policy`. They show which reactions are rare.
-  Splitting(const Run& run, const Policy& policy, const SamplePaths& pilots);
+  /// The `usual_states` show which reactions are rare. Paths start at the problem's start, or else
+  /// at the `entries`, which must be in the order of their times and outlive this.
+  Splitting(const Run& run, const Policy& policy, const Numbers& usual_states,
+            std::span<const Entry> entries = {});
 
   /// Takes about `size` paths to the end of the horizon, and calls `see` at the start of each
   /// stage. Each `replica` is independent of the others.
@@ -40,7 +50,9 @@ class Splitting {
  private:
   /// How often in the stage the paths are resampled.
   [[nodiscard]] std::size_t slices_of(std::size_t stage, const PathBatch& batch) const;
-  void advance(WeightedPaths& paths, std::size_t stage, double from, double to) const;
+  /// Also starts the entries that are due, of which `entered` have been.
+  void advance(WeightedPaths& paths, std::size_t stage, double from, double to,
+               std::size_t& entered, StreamKey key) const;
   void fire_rare_reactions(WeightedPaths& paths, double time, double duration,
                            const StreamKey& key) const;
   [[nodiscard]] WeightedPaths resample(const WeightedPaths& paths,
@@ -49,6 +61,7 @@ class Splitting {
 
   const Run& run_;
   const Policy& policy_;
+  std::span<const Entry> entries_;
   std::vector<Reaction> rare_;
   Problem common_;  ///< The problem without the rare reactions.
   Simulator simulator_;

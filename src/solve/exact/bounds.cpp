@@ -46,21 +46,31 @@ QValues follow_controls(Truncation& truncation, std::size_t stage,
   return values;
 }
 
-/// What an exit costs on average, with a margin for the sampling error.
+/// What an exit costs on average, with a margin for the sampling error. Rare paths are looked for
+/// if they could add more than `negligible` to the bound.
 double estimate_exit_cost(const Truncation& truncation, const Exits& exits, const Policy& policy,
-                          bool can_simulate) {
-  constexpr double kMargin = 3;
+                          double negligible, bool can_simulate) {
+  constexpr double kMargin = 4;
+  // A few replicas of splitting are far more often too low than too high.
+  constexpr double kRareFactor = 3;
   const Run& run = truncation.run();
+  const CostRange nearby = nearby_cost_range(run.problem, truncation.states());
+  const double ceiling =
+      std::max(nearby.from_within(0).high, nearby.from_within(exits.by_stage.size() - 1).high);
+  if (!can_simulate || exits.sample.empty()) return ceiling;
   try {
-    if (can_simulate && !exits.sample.empty()) {
-      const Moments cost = continue_exits(run, exits, policy);
-      return std::isinf(cost.mean) ? kInfinity : cost.mean + kMargin * cost.standard_error();
-    }
+    const Moments cost = continue_exits(run, exits, policy);
+    if (std::isinf(cost.mean)) return kInfinity;
+    const double usual = cost.mean + kMargin * cost.standard_error();
+    if (exits.probability * (ceiling - usual) <= negligible ||
+        run.problem.horizon.outlasts_trajectories())
+      return usual;
+    const Moments rare = rare_exit_costs(run, exits, policy, cost.max);
+    return usual + kRareFactor * (rare.mean + kMargin * rare.standard_error());
   } catch (const InputError&) {
     // The fault may lie where no path ever goes. If paths do, the set grows to it and reports it.
+    return ceiling;
   }
-  const CostRange nearby = nearby_cost_range(run.problem, truncation.states());
-  return std::max(nearby.from_within(0).high, nearby.from_within(exits.by_stage.size() - 1).high);
 }
 
 }  // namespace
@@ -116,8 +126,9 @@ UpperBound bound_from_above(Truncation& truncation, const Policy& policy, const 
   const Horizon& horizon = truncation.run().problem.horizon;
   const Decisions decisions = decisions_of(policy);
   const Exits exits = find_exits(truncation, {{{&decisions, 1}}}, kSlices);
-  const double estimate = estimate_exit_cost(truncation, exits, policy, can_simulate);
   const double own_value = policy.tables.front().value[truncation.start()];
+  const double estimate = estimate_exit_cost(truncation, exits, policy,
+                                             kRoundingMargin * std::fabs(own_value), can_simulate);
   // Where the exits' cost is unknown, any that is far above the value marks the decisions near
   // them.
   const double exit_cost =

@@ -11,6 +11,9 @@ namespace jumpctl::core {
 /// Policy iteration goes on until its error is past the seven digits that are printed.
 inline constexpr double kIterationTolerance = 1e-8;
 
+/// The bounds are widened by this share, for rounding and the implicit method.
+inline constexpr double kRoundingMargin = 1e-8;
+
 /// The range of the cost for paths that stay within several times the counts of `states`. It stands
 /// in for a floor or a ceiling that does not exist, and proves nothing.
 CostRange nearby_cost_range(const Problem& problem, const StateSet& states);

@@ -26,9 +26,8 @@ constexpr double kFineTolerance = 1e-6;
 constexpr double kNoticedSeconds = 5;
 /// To turn an estimated upper bound into a proved one, the work may grow by this factor.
 constexpr double kWorkForProof = 4;
-/// The bounds are widened by these shares: for rounding and the implicit method, and for a cost
-/// that varies continuously in time, whose quadrature error is not bounded.
-constexpr double kRoundingMargin = 1e-8;
+/// The quadrature error of a cost that varies continuously in time is not bounded, so the bounds
+/// are widened by this share for it.
 constexpr double kQuadratureMargin = 1e-4;
 
 /// So few states are quick even if they are stiff, which the price of a box does not allow for.
@@ -239,11 +238,10 @@ class Bracketing {
   void adopt_bounds() {
     const UpperBound& above = upper();
     const double lower = refinement_.lower().value;
-    // A proved bound is worth quoting unless the estimate is much closer.
+    // The estimate is quoted in place of a proof only if it alone closes the gap.
     const bool quotes_proof =
-        std::isfinite(above.proved) && (meets(above.proved, kGapTolerance) ||
-                                        (!meets(above.estimated, kGapTolerance) &&
-                                         above.proved - lower <= 2 * (above.estimated - lower)));
+        std::isfinite(above.proved) &&
+        (meets(above.proved, kGapTolerance) || !meets(above.estimated, kGapTolerance));
     const auto& explosions = truncation().definition().explosions;
     solution_.bounds = {refinement_.has_floor() ? lower : -kInfinity,
                         std::max(lower, quotes_proof ? above.proved : above.estimated),

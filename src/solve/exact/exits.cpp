@@ -32,7 +32,7 @@ class ExitTally {
     exits_.by_control[control] += total;
     exits_.probability += total;
     exits_.sample.resize(kExitSamples);
-    for (Exits::Point& point : exits_.sample) {
+    for (Entry& point : exits_.sample) {
       const double draw = unit_interval(random_()) * exits_.probability;
       if (draw >= total) continue;
       const auto chosen = std::ranges::upper_bound(cumulative, draw) - cumulative.begin();
@@ -42,7 +42,7 @@ class ExitTally {
   }
 
   Exits finish() && {
-    std::ranges::stable_sort(exits_.sample, {}, [](const Exits::Point& point) {
+    std::ranges::stable_sort(exits_.sample, {}, [](const Entry& point) {
       return std::tuple(point.stage, point.time, point.control);
     });
     return std::move(exits_);
@@ -93,7 +93,7 @@ Numbers discounted_visits(Truncation& truncation, const Mixture& policy) {
 
 /// Takes the sampled exits in `samples` to the ends of their stages.
 PathBatch finish_stages(const Run& run, const Exits& exits, Range samples) {
-  const std::span<const Exits::Point> points =
+  const std::span<const Entry> points =
       std::span(exits.sample).subspan(samples.first, samples.size());
   PathBatch batch(run.species());
   for (std::size_t i = 0; i < points.size(); ++i)
@@ -101,7 +101,7 @@ PathBatch finish_stages(const Run& run, const Exits& exits, Range samples) {
               points[i].state);
   std::vector<PathIndex> alike;
   for (PathIndex i = 0; i < points.size(); ++i) {
-    const Exits::Point& point = points[i];
+    const Entry& point = points[i];
     alike.push_back(i);
     if (i + 1 < points.size() && points[i + 1].stage == point.stage &&
         points[i + 1].time == point.time && points[i + 1].control == point.control)
@@ -191,10 +191,40 @@ Moments continue_exits(const Run& run, const Exits& exits, const Policy& policy)
   return cost;
 }
 
+Moments rare_exit_costs(const Run& run, const Exits& exits, const Policy& policy, double ceiling) {
+  // This only has to find the size of what the plain paths missed, since a wide margin is added.
+  constexpr std::size_t kExitReplicas = 8;
+  constexpr std::size_t kExitsPerReplica = kExitSamples / kExitReplicas;
+  constexpr std::size_t kSplitPaths = 256;
+  const std::vector<Coordinate> coordinates = splitting_coordinates(run.problem);
+  const auto compute = [&](Range replicas) {
+    Numbers excesses;
+    for (std::size_t replica = replicas.first; replica < replicas.last; ++replica) {
+      std::vector<Entry> entries;
+      Numbers states;
+      for (std::size_t i = 0; i < kExitsPerReplica; ++i)
+        append(states, {}, entries.emplace_back(exits.sample[i * kExitReplicas + replica]).state);
+      const auto [batch, weights] =
+          Splitting(run, policy, states, entries).run(coordinates, kSplitPaths, replica);
+      double& excess = excesses.emplace_back();
+      for (std::size_t path = 0; path < batch.size(); ++path)
+        excess += has_exploded(batch[path])
+                      ? 0
+                      : weights[path] * std::max(batch[path].cost - ceiling, 0.0);
+    }
+    return excesses;
+  };
+  Moments moments;
+  for (const double excess :
+       run.comm.run({.units = kExitReplicas, .compute = compute, .quiet = true}))
+    moments.add(excess);
+  return moments;
+}
+
 std::set<std::pair<std::size_t, std::size_t>> find_explosions(const Run& run, const Exits& exits) {
   // An exit can happen at any time, so each gets its whole stage.
   Exits earliest{.sample = exits.sample};
-  for (Exits::Point& point : earliest.sample) point.time = run.problem.horizon.times[point.stage];
+  for (Entry& point : earliest.sample) point.time = run.problem.horizon.times[point.stage];
   const auto compute = [&](Range samples) {
     const PathBatch batch = finish_stages(run, earliest, samples);
     Numbers pairs;

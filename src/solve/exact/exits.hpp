@@ -4,6 +4,7 @@
 #include <map>
 
 #include "policy/policy.hpp"
+#include "solve/evaluation/splitting.hpp"
 #include "solve/exact/truncation.hpp"
 #include "solve/monte_carlo/moments.hpp"
 
@@ -20,18 +21,11 @@ struct Mixture {
 /// On an infinite horizon all exits belong to stage 0, and their probabilities are discounted like
 /// costs.
 struct Exits {
-  struct Point {
-    std::size_t stage = 0;
-    std::size_t control = 0;
-    double time = 0;
-    std::vector<double> state;
-  };
-
   double probability = 0;
   Numbers by_stage;
   Numbers by_control;
   std::map<std::vector<double>, double> by_state;
-  std::vector<Point> sample;  ///< Independent draws from the exits, if there are any.
+  std::vector<Entry> sample;  ///< Independent draws from the exits, if there are any.
 };
 
 /// Solves the forward equation from the start. The exits' times are resolved to about the share
@@ -41,6 +35,9 @@ Exits find_exits(Truncation& truncation, const Mixture& policy, std::size_t slic
 /// The mean cost of the sampled exits from there on, simulated under `policy`. It is infinite if a
 /// path explodes, or if an infinite horizon's cost does not fade outside the set.
 Moments continue_exits(const Run& run, const Exits& exits, const Policy& policy);
+
+/// The mean amount by which those costs pass `ceiling`, over replicas of splitting.
+Moments rare_exit_costs(const Run& run, const Exits& exits, const Policy& policy, double ceiling);
 
 /// The controls, each with a species, under which a sampled exit explodes within its stage.
 std::set<std::pair<std::size_t, std::size_t>> find_explosions(const Run& run, const Exits& exits);
