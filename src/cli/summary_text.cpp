@@ -8,7 +8,6 @@
 #include "cli/progress_display.hpp"
 #include "io/summary.hpp"
 #include "solve/evaluation/assessment.hpp"
-#include "solve/exact/exact.hpp"
 
 namespace jumpctl::core {
 namespace {
@@ -87,7 +86,7 @@ void print_bounds(const Json& summary, const Bounds& bounds) {
 /// The policy's cost comes from the exact method if that has bounded it closely.
 bool print_exact_cost(const Json& summary, const Bounds& bounds) {
   const double value = summary.at("value");
-  if (!(std::fabs(bounds.upper - value) <= kGapTolerance * std::fabs(value))) return false;
+  if (!bounds.pins_down(value)) return false;
   // The digits end at the first one that paths outside the solved states may change.
   constexpr double kMaxDigits = 7;
   const double doubt = std::fabs(bounds.upper - value);

@@ -111,4 +111,17 @@ bool is_cost_steady(const Problem& problem, std::size_t control, const SubInterv
   return steady.back();
 }
 
+bool is_cost_steady(const Problem& problem) {
+  const std::vector<double>& times = problem.horizon.times;
+  for (std::size_t stage = 0; stage + 1 < times.size() && problem.costs.running.uses(Op::Time);
+       ++stage) {
+    for (const SubInterval& interval : sub_intervals(problem, times[stage], times[stage + 1])) {
+      for (std::size_t control = 0; control < problem.controls.size(); ++control) {
+        if (!is_cost_steady(problem, control, interval)) return false;
+      }
+    }
+  }
+  return true;
+}
+
 }  // namespace jumpctl::core

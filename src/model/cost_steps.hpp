@@ -11,5 +11,7 @@ std::vector<double> find_cost_steps(const Problem& problem);
 
 /// Whether the running cost of each state stays the same throughout the sub-interval.
 bool is_cost_steady(const Problem& problem, std::size_t control, const SubInterval& interval);
+/// The same for every control, in every sub-interval of every stage.
+bool is_cost_steady(const Problem& problem);
 
 }  // namespace jumpctl::core

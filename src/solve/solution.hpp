@@ -1,6 +1,7 @@
 // What solving yields.
 #pragma once
 
+#include <cmath>
 #include <map>
 #include <optional>
 #include <string>
@@ -27,11 +28,19 @@ class StageSink {
   virtual void restart() = 0;
 };
 
+/// The exact method grows its states until the bounds are within this share of the cost.
+inline constexpr double kGapTolerance = 2e-3;
+
 /// What is known of the whole, untruncated process. A bound that is not known is infinite.
 struct Bounds {
   double lower = -kInfinity;  ///< No policy costs less.
   double upper = kInfinity;   ///< The delivered policy costs no more.
   bool certified = false;     ///< Both are proved, and rest on no simulation.
+
+  /// Whether the solver's `value` is the policy's cost, however far below it the lower bound is.
+  [[nodiscard]] bool pins_down(double value) const {
+    return std::fabs(upper - value) <= kGapTolerance * std::fabs(value);
+  }
 };
 
 struct Solution {

@@ -31,30 +31,6 @@ std::optional<std::string> why_out_of_reach(const Run& run) {
   return fmt::format("one trajectory takes the work of about {:.1g} events", work);
 }
 
-/// Returns a leap tolerance at which the error of leaping is too small to decide between controls.
-double calibrate_leaps(const Run& run) {
-  // Solvers compare controls on about this many paths, and a decision that loses this share is
-  // harmless.
-  constexpr BiasGoal kGoal{2000, 2e-3};
-  // A control is held only over the part of an infinite horizon that has this much weight.
-  constexpr double kMinHeldWeight = 1e-2;
-  Stepping stepping = run.simulator.stepping();
-  const Horizon& horizon = run.problem.horizon;
-  Problem problem = run.problem;
-  if (horizon.infinite && run.controls() > 1)
-    problem.horizon.times.resize(horizon.stages_above(kMinHeldWeight) + 1);
-  for (const std::size_t control : representative_controls(problem)) {
-    try {
-      stepping.leap_tolerance =
-          refine_leaps(RunVariant(run, problem, stepping).run(), {.open_loop = {control}}, kGoal)
-              .tolerance;
-    } catch (const InputError&) {
-      // The solver may never hold this control for so long, and reports the fault if it does.
-    }
-  }
-  return stepping.leap_tolerance;
-}
-
 /// The steps from a problem to its evaluated policy.
 class Solver {
  public:

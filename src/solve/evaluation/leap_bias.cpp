@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "solve/monte_carlo/rollout.hpp"
+#include "solve/run_variant.hpp"
 
 namespace jumpctl::core {
 namespace {
@@ -134,6 +135,29 @@ LeapAccuracy refine_leaps(const Run& run, const Policy& policy, BiasGoal goal) {
   while (!accuracy.is_small && accuracy.tolerance > kFinestShare * usual)
     accuracy = measure_at(run, policy, goal, accuracy.tolerance / 2);
   return accuracy;
+}
+
+double calibrate_leaps(const Run& run) {
+  // Solvers compare controls on about this many paths, and a decision that loses this share is
+  // harmless.
+  constexpr BiasGoal kGoal{2000, 2e-3};
+  // A control is held only over the part of an infinite horizon that has this much weight.
+  constexpr double kMinHeldWeight = 1e-2;
+  Stepping stepping = run.simulator.stepping();
+  const Horizon& horizon = run.problem.horizon;
+  Problem problem = run.problem;
+  if (horizon.infinite && run.controls() > 1)
+    problem.horizon.times.resize(horizon.stages_above(kMinHeldWeight) + 1);
+  for (const std::size_t control : representative_controls(problem)) {
+    try {
+      stepping.leap_tolerance =
+          refine_leaps(RunVariant(run, problem, stepping).run(), {.open_loop = {control}}, kGoal)
+              .tolerance;
+    } catch (const InputError&) {
+      // The solver may never hold this control for so long, and reports the fault if it does.
+    }
+  }
+  return stepping.leap_tolerance;
 }
 
 }  // namespace jumpctl::core

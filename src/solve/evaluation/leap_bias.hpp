@@ -2,8 +2,6 @@
 // half the length. The two share their random numbers, so few pairs resolve a small difference.
 #pragma once
 
-#include <span>
-
 #include "policy/policy.hpp"
 #include "solve/run.hpp"
 
@@ -27,5 +25,8 @@ LeapAccuracy measure_leap_bias(const Run& run, const Policy& policy, BiasGoal go
 
 /// Tightens the tolerance until the bias is small, within a limit, unless the user has set it.
 LeapAccuracy refine_leaps(const Run& run, const Policy& policy, BiasGoal goal);
+
+/// Returns a leap tolerance at which the error of leaping is too small to decide between controls.
+double calibrate_leaps(const Run& run);
 
 }  // namespace jumpctl::core

@@ -7,9 +7,6 @@
 
 namespace jumpctl::core {
 
-/// The states grow until the bounds are within this share of the cost.
-inline constexpr double kGapTolerance = 2e-3;
-
 /// The open-loop ranking of `solution` may be empty. Refuses a problem that is far too large, and
 /// warns if time or memory run out before the bounds have met.
 void solve_exact(const Run& run, StageSink& sink, Solution& solution);
