@@ -27,26 +27,29 @@ constexpr double kMinHeldWeight = 1e-2;
 struct Work {
   double events = 0;
   double leaping = 0;
+  bool has_explosion = false;
 
   void add(const Path& path, double share) {
     // A path that explodes has leapt over more events than any simulator would ever take.
     events += share * std::min(path.events + path.leapt_events, limits::kCount);
+    has_explosion = has_explosion || has_exploded(path);
     leaping += share * (path.events + kLeapPrice * path.leaps);
   }
   [[nodiscard]] bool favours_leaping() const { return events > kMinSpeedUp * leaping; }
 };
 
 /// Simulates the first `stages`, and scales their work to the whole horizon.
-Work measure_work(const Simulator& simulator, std::uint64_t seed, std::size_t stages,
-                  const std::function<std::size_t(std::size_t stage)>& control_at,
-                  std::optional<std::string>& fault) {
+Work measure_paths(const Simulator& simulator, std::uint64_t seed, std::size_t paths,
+                   std::size_t stages,
+                   const std::function<std::size_t(std::size_t stage)>& control_at,
+                   std::optional<std::string>& fault) {
   const Problem& problem = simulator.problem();
   const std::vector<double>& times = problem.horizon.times;
   const auto scale_from = [&](double time) {
     return (times.back() - times.front()) / (time - times.front());
   };
   PathBatch batch(problem.species.size());
-  for (std::size_t sample = 0; sample < kTrialPaths; ++sample)
+  for (std::size_t sample = 0; sample < paths; ++sample)
     batch.add({.seed = seed, .purpose = Purpose::SimulatorChoice, .sample = sample},
               problem.start());
   Work work;
@@ -66,8 +69,19 @@ Work measure_work(const Simulator& simulator, std::uint64_t seed, std::size_t st
     fault = error.what();
   }
   for (std::size_t i = 0; i < batch.size(); ++i)
-    work.add(batch[i], scale_from(times[stages]) / kTrialPaths);
+    work.add(batch[i], scale_from(times[stages]) / static_cast<double>(paths));
   return work;
+}
+
+Work measure_work(const Simulator& simulator, std::uint64_t seed, std::size_t stages,
+                  const std::function<std::size_t(std::size_t stage)>& control_at,
+                  std::optional<std::string>& fault) {
+  // Paths with less work than this may all have died out early, and more of them cost little.
+  constexpr double kLittleWork = 500;
+  constexpr std::size_t kMorePaths = 128;
+  const Work work = measure_paths(simulator, seed, kTrialPaths, stages, control_at, fault);
+  if (fault || work.leaping + static_cast<double>(stages) > kLittleWork) return work;
+  return measure_paths(simulator, seed, kMorePaths, stages, control_at, fault);
 }
 
 Work work_of_held_controls(const Simulator& simulator, std::uint64_t seed) {
@@ -80,6 +94,7 @@ Work work_of_held_controls(const Simulator& simulator, std::uint64_t seed) {
   for (const std::size_t control : controls) {
     const Work work = measure_work(
         simulator, seed, stages, [&](std::size_t /*stage*/) { return control; }, fault);
+    mean.has_explosion = mean.has_explosion || work.has_explosion;
     mean.events += work.events / static_cast<double>(controls.size());
     mean.leaping += work.leaping / static_cast<double>(controls.size());
   }
@@ -103,6 +118,7 @@ Trial run_trial(const Problem& problem, std::uint64_t seed) {
   // Solvers mostly simulate good controls, so the others count only where they are far slower.
   trial.events = std::max(cycling.events, held.events / 2);
   trial.leaping_work = std::max(cycling.leaping, held.leaping / 2);
+  trial.has_explosion = cycling.has_explosion || held.has_explosion;
   if (has_discontinuous_rates(problem)) return trial;
   const bool leaps =
       cycling.favours_leaping() || (held.favours_leaping() && held.events > kQuickEvents);

@@ -16,6 +16,7 @@ struct Trial {
   /// Otherwise a path leaps only once it has taken far more events than the trial foresaw.
   Stepping choice;
   std::optional<std::string> fault;  ///< What cut the trial short.
+  bool has_explosion = false;
 
   [[nodiscard]] double work(SimulatorKind kind) const {
     return kind == SimulatorKind::Ssa ? events : leaping_work;

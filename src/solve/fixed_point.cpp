@@ -70,7 +70,7 @@ Numbers approach_fixed_point(const std::function<Numbers(const Numbers&)>& map, 
   // The basis takes up to 400 MB, but a cycle of very few vectors would stall.
   constexpr std::size_t kMaxNumbers = 50'000'000;
   constexpr std::size_t kMinVectors = 10;
-  constexpr std::size_t kMaxVectors = 300;
+  constexpr std::size_t kMaxVectors = 1100;
   // A residual of this share of the solution is rounding error.
   constexpr double kRoundingShare = 1e-15;
   const std::size_t vectors =

@@ -63,6 +63,9 @@ class Solver {
   void drop_bystanders() {
     const Problem& problem = original_.problem;
     if (problem.settings.solver.drop_bystanders) bystanders_ = find_bystanders(problem);
+    // An explosion is an infinite cost, so a species that may explode is no bystander.
+    if (!bystanders_.empty() && run_trial(problem, original_.seed).has_explosion)
+      bystanders_.clear();
     if (bystanders_.empty()) return;
     Problem reduced = hold_still(problem, bystanders_);
     const Stepping stepping = stepping_for(original_, reduced);

@@ -176,3 +176,24 @@ def test_a_sampled_method_gets_a_cheap_lower_bound():
 def test_a_slow_discount_is_refused_by_the_methods_that_simulate():
     message = refusal("solve", fault("slow-discount"), "-o", "r.h5", "--method", "fitted")
     assert "slow-discount.toml:27" in message and "--method exact" in message
+
+
+def test_a_rare_reward_under_another_control_is_found():
+    """One ticket in a million pays 5e7, and a ticket costs 1."""
+    with open("p.toml", "w") as problem:
+        problem.write(
+            "species.X = 0\nparameters = { odds = 0, price = 0 }\n"
+            "reactions = [{ equation = '0 -> X', rate = 'odds' }]\n"
+            "controls = [{ name = 'pass' }, { name = 'play', set = { odds = 1e-6, price = 1 } }]\n"
+            "horizon = { end = 1, stages = 1 }\n"
+            "cost = { running = 'price', terminal = '-5e7 * X' }\n"
+        )
+    summary = report("solve", "p.toml", "-o", "r.h5", "--method", "fitted")
+    assert summary["policy"] == [1]
+    assert_simulated_cost(summary, -49)
+
+
+def test_a_species_that_explodes_is_no_bystander():
+    summary = solve("one-control-explodes", *settings("cost.running=price"), "--trajectories", 200)
+    assert report("act", "r.h5", "--stage", 0, "--state", "X=3")["name"] == "stop"
+    assert 1 < summary["value"] <= 2

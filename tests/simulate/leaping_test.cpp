@@ -1,5 +1,6 @@
 // Tau-leaping on every instruction set, against closed forms.
 #include <cmath>
+#include <numbers>
 
 #include "simulate/every_target.hpp"
 #include "simulate/trial.hpp"
@@ -84,6 +85,25 @@ TEST_P(TauLeaping, AnEquilibriumKeepsItsVariance) {
       moments_of(simulate_paths(problem, SimulatorKind::Tau, sample_size(40'000)).counts[0]);
   EXPECT_TRUE(has_mean(counts, 20000));
   EXPECT_NEAR(counts.variance(), 20000, kSigmas * 20000 * std::sqrt(2 / counts.count));
+}
+
+// A count that decays from 1e6 spends the time dx / x in a range dx, so a narrow feature at x adds
+// its area over x.
+TEST(TauLeapingCosts, NoNarrowFeatureIsSteppedOver) {
+  const std::map<std::string, double> areas{
+      {"(X > 499000) * (X < 501000)", 2000},
+      {"exp(-((X - 500000) / 100)^2)", 100 * std::sqrt(std::numbers::pi)},
+      {"max(0, 300 - abs(X - 500000))", 300 * 300},
+      {"abs(X - 499000) + abs(X - 501000) - 2 * abs(X - 500000)", 2e6},
+      {"1 / (1 + ((X - 500000) / 100)^2)", 100 * std::numbers::pi},
+      {"floor(X / 700000)", 5e5 * std::log(1 / 0.7)}};
+  for (const auto& [cost, area] : areas) {
+    const Problem problem =
+        network("X = 1000000", {{"X -> 0", "rate = 1"}}, {"horizon.end=2", "cost.running=" + cost});
+    EXPECT_TRUE(has_mean(moments_of(simulate_paths(problem, SimulatorKind::Tau, 500).costs),
+                         area / 5e5, 3e-3 * area / 5e5))
+        << cost;
+  }
 }
 
 TEST(TauLeapingChoice, TakesLeapsOnlyWhereTheyPayAndAreSafe) {

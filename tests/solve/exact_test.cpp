@@ -170,8 +170,8 @@ TEST(ExactCosts, IncludeEveryPulse) {
   };
   EXPECT_NEAR(value("1e6 * (t > 1.234) * (t < 1.234001)"), 1, 1e-8);
   EXPECT_NEAR(value("sin(t) > 0.9999"), 2 * std::acos(0.9999), 1e-9);
-  EXPECT_NEAR(value("1 + 1e3 * exp(-((t - 1.234) / 1e-3)^2)"), 3 + std::sqrt(std::numbers::pi),
-              1e-5);
+  EXPECT_NEAR(value("1 + 1e6 * exp(-((t - 1.234) / 1e-6)^2)"), 3 + std::sqrt(std::numbers::pi),
+              1e-4);
 }
 
 // A queue with a fast server has mean 1/9 once it has settled, which takes no time at this

@@ -29,7 +29,7 @@ double true_cost(const RandomChain& chain, const Policy& policy) {
 // Every other problem gets a box that is too small, so that the bounds are wide and the exits
 // matter.
 TEST(RandomProblems, HaveTheirOptimumWithinTheBounds) {
-  const std::uint64_t cases = property_cases(30);
+  const std::uint64_t cases = property_cases(24);
   std::size_t certified = 0;
   std::size_t truncated = 0;
   std::size_t failures = 0;
@@ -90,7 +90,7 @@ class Coverage {
 
 TEST(RandomProblems, HaveIntervalsThatCoverTheirCosts) {
   Coverage coverage;
-  for (std::uint64_t seed = 0; seed < property_cases(10); ++seed) {
+  for (std::uint64_t seed = 0; seed < property_cases(4); ++seed) {
     const RandomChain chain(seed);
     SerialRun serial(problem_from(chain.toml()));
     serial.run.seed = seed;

@@ -182,7 +182,8 @@ class LeapPlanner {
     plan_.critical_jump = network_.select_channel(cumulative, plan_.critical_total, outputs);
     outputs.push_back({total_, kTotalRow});
     outputs.push_back(
-        {pace_near_switches(network_, cost_, leap_rates, pace(leap_rates)), plan_.pace});
+        {pace_near_switches(network_, cost_, leap_rates, pace(leap_rates), tolerance_),
+         plan_.pace});
     return outputs;
   }
 

@@ -2,15 +2,18 @@
 
 #include <algorithm>
 #include <map>
+#include <set>
 
 #include "simulate/vm/derivative.hpp"
 
 namespace jumpctl::core {
 namespace {
 
-/// A leap covers at most this share of the distance to a comparison, so that neither curvature nor
-/// noise carries it far across.
-constexpr double kShareOfDistance = 0.5;
+/// A leap covers at most this many tolerances of the distance to a sharp switch, which is half of
+/// it by default. That resolves a feature of any width there.
+constexpr double kTolerancesOfDistance = 10;
+/// Where a usual leap passes more steps of a floor than this, the staircase is as good as a line.
+constexpr double kMaxStepsPerLeap = 8;
 /// The error at a kink falls with the square of the leap that crosses it. So leaps aim at the kink,
 /// and cross it with one that is this many times shorter than usual.
 constexpr double kKinkShortening = 4;
@@ -19,21 +22,35 @@ constexpr double kMinEventsAtSwitch = 32;
 
 class SwitchPace {
  public:
-  SwitchPace(NetworkGraph& network, const std::vector<NodeId>& rates)
-      : network_(network), graph_(network.graph), rates_(rates) {}
+  SwitchPace(NetworkGraph& network, const std::vector<NodeId>& rates, double tolerance)
+      : network_(network),
+        graph_(network.graph),
+        rates_(rates),
+        share_(std::min(kTolerancesOfDistance * tolerance, 0.5)) {}
 
   NodeId raise(NodeId cost, NodeId usual) {
     NodeId wanted = graph_.constant(0);
+    const auto want = [&](NodeId pace) { wanted = graph_.apply(Op::Max, wanted, pace); };
+    std::vector<NodeId> kinks;
+    std::set<NodeId> sharp;
     for (const NodeId id : graph_.reachable({cost})) {
       const Graph::Node node = graph_[id];
-      const bool is_kink = node.op == Op::Abs || node.op == Op::Min || node.op == Op::Max;
-      if ((!is_kink && !compares(node.op)) || reads_time(id)) continue;
-      const NodeId distance = node.op == Op::Abs
-                                  ? node.args[0]
-                                  : graph_.sum(node.args[0], graph_.scaled(-1, node.args[1]));
-      wanted = graph_.apply(Op::Max, wanted,
-                            is_kink ? near_kink(distance, usual) : near_comparison(distance));
+      if (reads_time(id) || species_read_by(graph_, id).empty()) continue;
+      if (is_kink(node.op)) kinks.push_back(id);
+      if (compares(node.op)) sharp.insert(distance_of(id));
+      if (node.op == Op::Exp) sharp.insert(node.args[0]);
+      if (node.op == Op::Exp || node.op == Op::Divide)
+        add_centres(node.args.at(node.op == Op::Exp ? 0 : 1), sharp);
+      if (node.op == Op::Floor || node.op == Op::Ceil) want(near_step(node.args[0], usual));
     }
+    for (const NodeId kink : kinks) {
+      if (is_lone(kink, kinks)) {
+        want(near_kink(distance_of(kink), usual));
+      } else {
+        sharp.insert(distance_of(kink));
+      }
+    }
+    for (const NodeId distance : sharp) want(near_sharp(distance, motion_of(distance)));
     if (graph_.constant_value(wanted)) return usual;
     NodeId total = graph_.constant(0);
     for (const NodeId rate : rates_) total = graph_.sum(total, rate);
@@ -53,6 +70,40 @@ class SwitchPace {
     return std::ranges::any_of(graph_.reachable({node}), [&](NodeId id) {
       return graph_[id].op == Op::Variable && graph_[id].row < kFirstSpeciesRow;
     });
+  }
+
+  static bool is_kink(Op op) { return op == Op::Abs || op == Op::Min || op == Op::Max; }
+
+  NodeId distance_of(NodeId id) {
+    const Graph::Node node = graph_[id];
+    return node.op == Op::Abs ? node.args[0]
+                              : graph_.sum(node.args[0], graph_.scaled(-1, node.args[1]));
+  }
+
+  /// A square or an absolute value within an exponent or a denominator makes a bump where it is 0.
+  void add_centres(NodeId root, std::set<NodeId>& centres) const {
+    for (const NodeId id : graph_.reachable({root})) {
+      const Graph::Node& node = graph_[id];
+      if (node.op == Op::Abs || node.op == Op::Power ||
+          (node.op == Op::Multiply && node.args[0] == node.args[1]))
+        centres.insert(node.args[0]);
+    }
+  }
+
+  /// Kinks that are nested or parallel can make a narrow peak between them.
+  bool is_lone(NodeId kink, const std::vector<NodeId>& kinks) {
+    // Comparing every pair would take long, and among so many some are close anyway.
+    constexpr std::size_t kMaxCompared = 16;
+    const auto holds = [&](NodeId outer, NodeId inner) {
+      return std::ranges::count(graph_.reachable({outer}), inner) > 0;
+    };
+    const auto drift_of = [&](NodeId id) {
+      return graph_.split_factor(motion_of(distance_of(id)).drift).second;
+    };
+    return kinks.size() <= kMaxCompared && std::ranges::none_of(kinks, [&](NodeId other) {
+             return other != kink &&
+                    (holds(kink, other) || holds(other, kink) || drift_of(other) == drift_of(kink));
+           });
   }
 
   Motion motion_of(NodeId quantity) {
@@ -88,24 +139,34 @@ class SwitchPace {
 
   /// Over a leap in which the noise is larger than the drift, the expected cost changes smoothly.
   /// So a path that hovers about a threshold is not slowed.
-  NodeId near_comparison(NodeId distance) {
-    const auto [drift, variance] = motion_of(distance);
-    const NodeId arrival =
-        positive_ratio(graph_.apply(Op::Abs, drift),
-                       graph_.scaled(kShareOfDistance, graph_.apply(Op::Abs, distance)));
+  NodeId near_sharp(NodeId distance, Motion motion) {
+    const auto [drift, variance] = motion;
+    const NodeId arrival = positive_ratio(graph_.apply(Op::Abs, drift),
+                                          graph_.scaled(share_, graph_.apply(Op::Abs, distance)));
     return graph_.apply(Op::Min, arrival, positive_ratio(graph_.product(drift, drift), variance));
+  }
+
+  NodeId near_step(NodeId argument, NodeId usual) {
+    const Motion motion = motion_of(argument);
+    const NodeId nearest = graph_.apply(Op::Floor, graph_.sum(argument, graph_.constant(0.5)));
+    const NodeId is_coarse = graph_.apply(Op::Less, graph_.apply(Op::Abs, motion.drift),
+                                          graph_.scaled(kMaxStepsPerLeap, usual));
+    return graph_.apply(Op::If, is_coarse,
+                        near_sharp(graph_.sum(argument, graph_.scaled(-1, nearest)), motion),
+                        graph_.constant(0));
   }
 
   NetworkGraph& network_;
   Graph& graph_;
   const std::vector<NodeId>& rates_;
+  double share_;
 };
 
 }  // namespace
 
 NodeId pace_near_switches(NetworkGraph& network, NodeId cost, const std::vector<NodeId>& rates,
-                          NodeId pace) {
-  return SwitchPace(network, rates).raise(cost, pace);
+                          NodeId pace, double tolerance) {
+  return SwitchPace(network, rates, tolerance).raise(cost, pace);
 }
 
 }  // namespace jumpctl::core

@@ -62,6 +62,11 @@ class Bracketing {
           fmt::format("{} states: about {:.2g} core seconds", truncation().states().size(), price));
       sweep();
       is_closed_ = truncation().is_closed();
+      if (figure("error_bound") > kGapTolerance * std::fabs(solution_.value) &&
+          solution_.value != 0) {
+        obstacle = "policy iteration does not converge on so many states at this discount";
+        break;
+      }
       const double allowance = is_closed_ ? 0 : this->allowance();
       if (allowance <= spent_ + price) break;
       const double factor = growth_factor();
@@ -88,7 +93,7 @@ class Bracketing {
     }
     conclude();
     add_notes();
-    return is_closed_ || meets(upper().estimated, kGapTolerance) ? std::nullopt : obstacle;
+    return !is_closed_ && meets(upper().estimated, kGapTolerance) ? std::nullopt : obstacle;
   }
 
  private:
@@ -97,8 +102,20 @@ class Bracketing {
     refinement_.lower();
     return refinement_.upper(solution_.policy, kGapTolerance);
   }
-  static double price_of(Truncation& truncation) {
-    return kPassesPerRound * truncation.price_of_pass();
+  [[nodiscard]] double price_of(Truncation& truncation) const {
+    // Choosing a state and listing its jumps takes this many seconds for each reaction and control.
+    constexpr double kSecondsPerJump = 3e-6;
+    const auto jumps = static_cast<double>(truncation.states().size() *
+                                           run_.problem.reactions.size() * run_.controls());
+    // A stationary policy takes at least as many backups as it did on the states before.
+    const double backups = std::max(1.0, figure("iterations") / Truncation::kUsualBackups);
+    return kPassesPerRound * backups * truncation.price_of_pass() + kSecondsPerJump * jumps;
+  }
+
+  /// Returns 0 for a figure that the last sweep does not have.
+  [[nodiscard]] double figure(const std::string& key) const {
+    const auto found = solution_.figures.find(key);
+    return found == solution_.figures.end() || std::isnan(found->second) ? 0 : found->second;
   }
 
   [[nodiscard]] std::shared_ptr<const StateSet> first_states(
@@ -195,9 +212,7 @@ class Bracketing {
   }
 
   void conclude() {
-    const auto error = solution_.figures.find("error_bound");
-    const double iteration_error =
-        error == solution_.figures.end() || std::isnan(error->second) ? 0 : error->second;
+    const double iteration_error = figure("error_bound");
     Bounds& bounds = solution_.bounds;
     bounds = {solution_.value - iteration_error, solution_.value + iteration_error, true};
     solution_.figures["edge_probability"] = 0;

@@ -10,19 +10,20 @@ namespace {
 
 /// `length` is that of the whole sub-interval.
 bool is_linear(const Problem& problem, const StateSet& states, std::size_t control, Enclosure piece,
-               double length) {
+               double length, bool seeks_pulses) {
   // Testing every state would be slow. An odd number, evenly spaced, includes both ends of the set
   // and the middle of its list.
   constexpr std::size_t kSampleStates = 17;
   // A piece's quadrature error may be this share of the largest cost times the sub-interval's
   // length.
   constexpr double kTolerance = 1e-8;
+  // The largest cost may be the peak of a narrow pulse, so no piece may miss by more than this
+  // share.
+  constexpr double kMaxLocalError = 1e-5;
   // An enclosure is wider than the true range by a factor, and by a part that shrinks with the
   // piece.
   constexpr double kOverestimate = 8;
   constexpr double kHiddenShare = 1e-2;
-  // A cost such as t - t has an enclosure that never closes, so the search for a pulse ends here.
-  constexpr double kMinSearchedShare = 1e-4;
   // The cost may step at the ends, so it is sampled this share of the piece within them.
   constexpr double kInset = 1e-9;
   double largest = 0;
@@ -51,8 +52,8 @@ bool is_linear(const Problem& problem, const StateSet& states, std::size_t contr
       hidden = std::max(hidden, high - low - kOverestimate * (seen.high - seen.low));
   }
   const double share = (piece.high - piece.low) / length;
-  return !(error * share > kTolerance * largest) &&
-         !(hidden > kHiddenShare * largest && share > kMinSearchedShare);
+  return !(error > std::min(kTolerance / share, kMaxLocalError) * largest) &&
+         !(seeks_pulses && hidden > kHiddenShare * largest);
 }
 
 }  // namespace
@@ -63,7 +64,9 @@ std::vector<double> linear_pieces(const Problem& problem, const StateSet& states
   constexpr double kMinPieces = 8;
   // At a step whose time depends on the state the rules never agree, so halving ends at this share
   // of the length.
-  constexpr double kShortest = 1e-7;
+  constexpr double kShortest = 1e-10;
+  // A cost such as t - t has an enclosure that never closes, so the search for pulses ends here.
+  constexpr std::size_t kMaxSearchedPieces = 4000;
   const double length = interval.to - interval.from;
   std::vector<double> cuts{interval.from};
   std::vector<double> ends{interval.to};
@@ -74,7 +77,8 @@ std::vector<double> linear_pieces(const Problem& problem, const StateSet& states
         piece < kShortest * length || middle == cuts.back() || middle == ends.back();
     // Pieces come from halving, so the factor 1.5 only keeps rounding from forcing one more split.
     if (is_short || (piece < 1.5 * length / kMinPieces &&
-                     is_linear(problem, states, control, {cuts.back(), ends.back()}, length))) {
+                     is_linear(problem, states, control, {cuts.back(), ends.back()}, length,
+                               cuts.size() < kMaxSearchedPieces))) {
       cuts.push_back(ends.back());
       ends.pop_back();
     } else {

@@ -77,7 +77,9 @@ std::optional<std::string> try_exact(const Run& run, StageSink& sink, Solution& 
   // In estimated core seconds. The states end up well beyond the pilots' box, and take several
   // passes, so a pass over that box may take only a small part of what the whole may.
   constexpr double kQuickPass = 1;
-  constexpr double kQuick = 30;
+  constexpr double kQuick = 25;
+  // A cost that fades slowly comes from ever larger counts, unless the states soon close.
+  const double budget = solution.open_loop_check.has_late_costs ? kQuickPass : kQuick;
   run.progress().begin("pilots");
   const std::optional<Lattice> pilots = pilot_lattice(run, solution.open_loop);
   if (pilots && pilots->cells() > kFewStates) {
@@ -91,7 +93,7 @@ std::optional<std::string> try_exact(const Run& run, StageSink& sink, Solution& 
   }
   const auto veto = [&](Truncation& next, double price,
                         double spent) -> std::optional<std::string> {
-    if (spent + price <= kQuick) return std::nullopt;
+    if (spent + price <= budget) return std::nullopt;
     return fmt::format(
         "{} states would take about {:.2g} core seconds, which --method exact allows",
         next.states().size(), price);

@@ -55,13 +55,11 @@ class ExitTally {
 
 Numbers carry_under(Truncation& truncation, std::size_t stage, const Mixture& policy,
                     const Numbers& distribution, std::size_t slices, ExitTally* tally) {
-  double random_share = 1;
-  for (const auto& [decisions, share] : policy.parts) random_share -= share;
   Numbers after(distribution.size());
   for (std::uint32_t control = 0; control < truncation.run().controls(); ++control) {
     Numbers part(distribution.size());
     for (std::size_t i = 0; i < part.size(); ++i) {
-      double taken = random_share / static_cast<double>(truncation.run().controls());
+      double taken = policy.random.empty() ? 0 : policy.random[control];
       for (const auto& [decisions, share] : policy.parts)
         taken += (*decisions)[stage][i] == control ? share : 0;
       part[i] = taken * distribution[i];

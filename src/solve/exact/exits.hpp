@@ -13,9 +13,10 @@ namespace jumpctl::core {
 /// The control of each state, for each stage or for all alike.
 using Decisions = std::vector<std::vector<std::uint32_t>>;
 
-/// A policy that draws each decision from one of several, or at random with the share that is left.
+/// A policy that draws each decision from one of several, or else at random.
 struct Mixture {
   std::vector<std::pair<const Decisions*, double>> parts;
+  Numbers random;  ///< The probability of each control beside those of the parts. It may be empty.
 };
 
 /// On an infinite horizon all exits belong to stage 0, and their probabilities are discounted like

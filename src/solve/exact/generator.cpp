@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "solve/box/moves.hpp"
+#include "solve/exact/stencil_kernel.hpp"
 
 namespace jumpctl::core {
 namespace {
@@ -80,6 +81,15 @@ Generator::Generator(const Run& run, const StateSet& states, std::size_t control
     }
     matrix.first.push_back(matrix.jumps.size());
     top_rate = std::max(top_rate, total);
+  }
+  std::vector<std::size_t> offsets;
+  for (std::size_t top = 0; top < size; top += kSliceRows, offsets.clear()) {
+    for (std::size_t i = top; i < std::min(top + kSliceRows, size); ++i) {
+      for (const RateMatrix::Jump& jump : matrix.row(i)) offsets.push_back(jump.target - i);
+    }
+    std::ranges::sort(offsets);
+    stencil_entries +=
+        static_cast<double>(kSliceRows * (offsets.size() - std::ranges::unique(offsets).size()));
   }
 }
 

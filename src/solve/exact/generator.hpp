@@ -45,6 +45,9 @@ struct Generator {
   std::vector<Exit> exits;
   double top_rate = 0;        ///< The largest total rate.
   std::size_t bandwidth = 0;  ///< The longest jump, in places of the set's order.
+  /// The entries that the stencil's slices hold, which are more than the jumps where runs are
+  /// short.
+  double stencil_entries = 0;
 };
 
 /// What a path pays over an interval. Each list is by state, and may be empty.

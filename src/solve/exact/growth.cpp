@@ -24,9 +24,6 @@ constexpr double kLevelStep = 0.5;
 /// a route is. So it goes on to this many times the states that are wanted, and the most visited
 /// are kept. Their edge then runs along the flow, and does not cut across it.
 constexpr double kOvergrowth = 2;
-/// The controls that no exit used get this share of the probability, since a later policy may use
-/// them.
-constexpr double kEvenShare = 0.25;
 /// A state that receives less probability than this could not matter to any cost that is likely.
 constexpr double kMinInflow = 1e-60;
 /// A fault in a state that is reached more often than this is the user's to mend.
@@ -43,7 +40,6 @@ class Spreader {
  public:
   Spreader(const Problem& problem, const StateSet& states, const Inflow& inflow, const Box& allowed)
       : problem_(problem), states_(states), allowed_(allowed), moves_(problem) {
-    const double total = std::accumulate(inflow.by_control.begin(), inflow.by_control.end(), 0.0);
     const std::size_t controls = inflow.by_control.size();
     std::vector<std::size_t> order(controls);
     std::iota(order.begin(), order.end(), 0);
@@ -53,8 +49,7 @@ class Spreader {
     ByGroup shares{};
     for (std::size_t place = 0; place < controls; ++place) {
       const std::size_t group = group_of_[order[place]] = std::min(place, kGroups - 1);
-      shares.at(group) += (1 - kEvenShare) * inflow.by_control[order[place]] / total +
-                          kEvenShare / static_cast<double>(controls);
+      shares.at(group) += inflow.by_control[order[place]];
     }
     for (const auto& [state, probability] : inflow.by_state) {
       if (const auto node = node_of(state))

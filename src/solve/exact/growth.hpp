@@ -13,7 +13,7 @@ namespace jumpctl::core {
 
 struct Inflow {
   std::map<std::vector<double>, double> by_state;  ///< The states must lie outside the set.
-  Numbers by_control;  ///< How the probability is shared among the controls.
+  Numbers by_control;                              ///< Each control's share of the probability.
 };
 
 /// Adds up to `count` states, all within `allowed`. A state with an invalid rate or cost is left

@@ -4,8 +4,7 @@ namespace jumpctl::core {
 
 double Kolmogorov::price_of_uniformization(double length) const {
   return Uniformizer::price(static_cast<double>(generator_.matrix.size()),
-                            static_cast<double>(generator_.matrix.jumps.size()),
-                            generator_.top_rate * length);
+                            generator_.stencil_entries, generator_.top_rate * length);
 }
 
 bool Kolmogorov::is_stiff(double length) const {

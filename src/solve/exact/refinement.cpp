@@ -13,9 +13,20 @@ constexpr std::size_t kFirstStates = 256;
 /// Growth is of no use once all but this share of the exits lead past the user's box.
 constexpr double kMinAllowedShare = 1e-3;
 
+/// The controls that explode get nothing, unless all do.
+Numbers even_shares(std::size_t controls,
+                    const std::set<std::pair<std::size_t, std::size_t>>& explosions) {
+  Numbers shares(controls, 1);
+  for (const auto& [control, species] : explosions) shares[control] = 0;
+  const auto sound = static_cast<double>(std::ranges::count(shares, 1.0));
+  for (double& share : shares)
+    share = sound > 0 ? share / sound : 1 / static_cast<double>(controls);
+  return shares;
+}
+
 std::shared_ptr<const StateSet> around_the_start(const Run& run, const Box& allowed) {
   return grow_states(run.problem, StateSet(run.species(), {}),
-                     {{{run.problem.start(), 1.0}}, Numbers(run.controls(), 1)}, kFirstStates,
+                     {{{run.problem.start(), 1.0}}, even_shares(run.controls(), {})}, kFirstStates,
                      allowed);
 }
 
@@ -62,9 +73,11 @@ TruncatedStates Refinement::grow(double factor, const Policy* policy) {
   constexpr double kShareOfEach = 0.4;
   const Decisions& seeking = lower_.value().decisions;
   const Decisions delivered = policy != nullptr ? decisions_of(*policy) : seeking;
-  const Exits exits =
-      find_exits(*current_, {{{&seeking, kShareOfEach}, {&delivered, kShareOfEach}}}, 1);
   TruncatedStates next = current_->definition();
+  Numbers even = even_shares(run_.controls(), next.explosions);
+  Mixture mixture{{{&seeking, kShareOfEach}, {&delivered, kShareOfEach}}, even};
+  for (double& share : mixture.random) share *= 1 - 2 * kShareOfEach;
+  const Exits exits = find_exits(*current_, mixture, 1);
   try {
     if (can_simulate_ && run_.controls() > 1) next.explosions.merge(find_explosions(run_, exits));
   } catch (const InputError&) {
@@ -78,8 +91,14 @@ TruncatedStates Refinement::grow(double factor, const Policy* policy) {
     return next;
   const auto added = static_cast<std::size_t>(
       std::max((factor - 1) * static_cast<double>(next.states->size()), double{kFirstStates}));
-  next.states =
-      grow_states(run_.problem, *next.states, {exits.by_state, exits.by_control}, added, allowed_);
+  // The controls that no exit used get this share of the probability, since a later policy may use
+  // them.
+  constexpr double kEvenShare = 0.25;
+  Inflow inflow{exits.by_state, std::move(even)};
+  for (std::size_t control = 0; control < run_.controls(); ++control)
+    inflow.by_control[control] = std::lerp(exits.by_control[control] / exits.probability,
+                                           inflow.by_control[control], kEvenShare);
+  next.states = grow_states(run_.problem, *next.states, inflow, added, allowed_);
   return next;
 }
 

@@ -48,8 +48,6 @@ double Truncation::price_of_pass() {
   constexpr double kPieces = 8;
   // Copying the vectors of a state, and evaluating its costs, beside the integration.
   constexpr double kSecondsPerState = 5e-8;
-  // A stationary policy takes about this many backups, however slow the discount is.
-  constexpr std::size_t kBackups = 40;
   const Horizon& horizon = run_.problem.horizon;
   const std::size_t priced = horizon.infinite ? 1 : std::min(run_.stages(), kPricedStages);
   double price = 0;
@@ -65,7 +63,8 @@ double Truncation::price_of_pass() {
       }
     }
   }
-  const std::size_t stages = horizon.infinite ? std::min(run_.stages(), kBackups) : run_.stages();
+  const std::size_t stages =
+      horizon.infinite ? std::min(run_.stages(), kUsualBackups) : run_.stages();
   return price * static_cast<double>(stages) / static_cast<double>(priced);
 }
 

@@ -33,6 +33,9 @@ using OutflowSink = std::function<void(double time, std::span<const Outflow>)>;
 /// Every rank must make the same calls.
 class Truncation {
  public:
+  /// A stationary policy takes about this many backups where the chain mixes quickly.
+  static constexpr std::size_t kUsualBackups = 40;
+
   Truncation(const Run& run, TruncatedStates definition);
 
   [[nodiscard]] const Run& run() const { return run_; }

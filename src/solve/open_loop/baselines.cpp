@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "model/cost_range.hpp"
 #include "model/laws.hpp"
 #include "solve/evaluation/tail.hpp"
 #include "solve/snapshots.hpp"
@@ -73,6 +74,21 @@ std::set<Sequence> candidates(const Run& run, const Solution& solution) {
   return sequences;
 }
 
+/// Whether holding some control meets a rare reward, which the best sequence's paths could not
+/// show.
+bool finds_rare_reward(const Run& run, double best_cost, std::size_t trajectories) {
+  if (run.controls() == 1 || CostRange(run.problem).total().low >= std::min(0.0, best_cost))
+    return false;
+  return std::ranges::any_of(representative_controls(run.problem), [&](std::size_t control) {
+    try {
+      const Assessment held = assess(run, {.open_loop = {control}}, trajectories, Leaps::Keep);
+      return held.has_rare_costs && held.cost.mean < held.plain.cost.mean;
+    } catch (const InputError&) {
+      return false;  // A control need not make sense when it is held throughout.
+    }
+  });
+}
+
 CheckedRanking check_ranking(const Run& run, const Solution& solution) {
   // A ranking's finalist has at least this many paths by default.
   constexpr std::size_t kCandidatePaths = 2048;
@@ -81,9 +97,10 @@ CheckedRanking check_ranking(const Run& run, const Solution& solution) {
     const Assessment best = assess(run, {.open_loop = solution.open_loop.best().controls},
                                    kCandidatePaths / 2, Leaps::Keep);
     checked.check.bias = best.cost.bias;
-    checked.check.has_rare_costs = best.has_rare_costs;
+    checked.check.has_rare_costs =
+        best.has_rare_costs || finds_rare_reward(run, best.cost.mean, kCandidatePaths / 8);
     checked.check.has_late_costs = best.has_late_costs;
-    if (!best.has_rare_costs && !best.has_late_costs) return checked;
+    if (!checked.check.has_rare_costs && !best.has_late_costs) return checked;
   } catch (const InfiniteCost&) {
     checked.check.has_late_costs = true;
   } catch (const Explosion&) {
