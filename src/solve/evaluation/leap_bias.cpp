@@ -9,8 +9,11 @@ namespace jumpctl::core {
 namespace {
 
 /// Where the pairs stay close, the first few settle the matter. Otherwise there are more.
-constexpr std::size_t kFirstPairs = 128;
-constexpr std::size_t kMaxPairs = 2048;
+constexpr std::size_t kFirstPairs = 64;
+constexpr std::size_t kMaxPairs = 4096;
+/// A pair takes as long as four paths, and the pairs may take a tenth of the time of the
+/// trajectories.
+constexpr double kTrajectoriesPerPair = 40;
 /// Halving the step removes three quarters of a second-order error, so the bias is 4/3 of the
 /// difference. This leaves some room for a lower order.
 constexpr double kBiasPerDifference = 1.5;
@@ -73,7 +76,7 @@ std::vector<Paired> run_pairs(const Run& run, const Policy& policy, Stepping ste
                                             {.samples = pairs,
                                              .quantities = 2 * (thresholds.size() + 1),
                                              .species = run.species(),
-                                             .block = kMinBatch / 2},
+                                             .block = kFirstPairs},
                                             measure);
   std::vector<Paired> paired;
   for (std::size_t i = 0; i < totals.size(); i += 2) paired.push_back({totals[i], totals[i + 1]});
@@ -113,7 +116,7 @@ LeapAccuracy measure_at(const Run& run, const Policy& policy, BiasGoal goal, dou
     const double size = std::fabs(difference.mean);
     const double noise = difference.standard_error();
     if (!is_large && noise > allowed && pairs < kMaxPairs &&
-        static_cast<double>(pairs) * 4 * 4 <= goal.trajectories)
+        static_cast<double>(4 * pairs) * kTrajectoriesPerPair <= goal.trajectories)
       continue;
     // A difference that is mostly noise is shrunk, or it would widen every interval.
     constexpr double kHalvedAt = 2.5;

@@ -156,9 +156,10 @@ class Bracketing {
   /// The lower bound usually needs more states than the policy, since it seeks out the boundary.
   bool policy_may_suffice() {
     constexpr double kNearlyMet = 10 * kGapTolerance;
+    constexpr double kPolicysShare = 0.7 * kGapTolerance;
     return refinement_.has_floor() && !meets(solution_.value, kGapTolerance) &&
            meets(solution_.value, kNearlyMet) && std::isinf(upper().proved) &&
-           upper().estimated - solution_.value <= kGapTolerance / 2 * std::fabs(solution_.value);
+           upper().estimated - solution_.value <= kPolicysShare * std::fabs(solution_.value);
   }
 
   /// Raises the concluded lower bound to the current truncation's, if that closes the gap.
@@ -192,7 +193,7 @@ class Bracketing {
   }
 
   /// The gap falls about exponentially with the square root of the number of states, so the last
-  /// two rounds tell how many are enough.
+  /// two rounds tell how many are enough. That holds only once most paths stay in the set.
   double growth_factor() {
     // The work grows with about the square of the states, so doubling them wastes a third at most.
     constexpr double kMaxFactor = 2;
@@ -205,7 +206,7 @@ class Bracketing {
     const auto [earlier_gap, earlier_root] = std::exchange(last_round_, {gap, root});
     if (gap > 1 && solution_.value > 0 && refinement_.lower().value > 0) return kFarFactor;
     if (spent_ < kUnnoticedSeconds || gap <= kGapTolerance || !(gap < earlier_gap) ||
-        std::isinf(earlier_gap) || root == earlier_root)
+        earlier_gap > 1 || root == earlier_root)
       return kMaxFactor;
     const double more = (root - earlier_root) * std::log(gap / kAim) / std::log(earlier_gap / gap);
     return std::clamp(std::pow(1 + more / root, 2), kMinFactor, kMaxFactor);
