@@ -163,13 +163,11 @@ def two_ranks(result: Path) -> None:
 
 def exact(result: Path) -> None:
     print_header("exact, 2 ranks", "states", "bounds", "seconds", "in yardstick events")
-    for size in (20, 50):
-        rate = yardstick_rate()
-        options = ("--force", "--method", "exact", "--set", f"N={size}")
-        summary, seconds = jumpctl("solve", PREDATOR_PREY, "-o", result, *options, ranks=2)
-        bounds = f"{summary['lower_bound']:.4f} to {summary['upper_bound']:.4f}"
-        states = summary["states"][0]
-        print_row(f"N={size}", states, bounds, f"{seconds:.0f}", f"{seconds * rate:.2g}")
+    rate = yardstick_rate()
+    options = ("--force", "--method", "exact")
+    summary, seconds = jumpctl("solve", PREDATOR_PREY, "-o", result, *options, ranks=2)
+    bounds = f"{summary['lower_bound']:.4f} to {summary['upper_bound']:.4f}"
+    print_row("N=50", summary["states"][0], bounds, f"{seconds:.0f}", f"{seconds * rate:.2g}")
 
 
 def scaling(result: Path) -> None:

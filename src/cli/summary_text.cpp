@@ -90,9 +90,9 @@ bool print_exact_cost(const Json& summary, const Bounds& bounds) {
   // The digits end at the first one that paths outside the solved states may change.
   constexpr double kMaxDigits = 7;
   const double doubt = std::fabs(bounds.upper - value);
-  const double digits = doubt > 0
-                            ? std::min(std::ceil(std::log10(std::fabs(value) / doubt)), kMaxDigits)
-                            : kMaxDigits;
+  const double digits =
+      doubt > 0 ? std::min(std::ceil(std::log10(std::fabs(value) / doubt)) + 1, kMaxDigits)
+                : kMaxDigits;
   print_row("exact policy",
             fmt::format("{:.{}g}", std::min(value, bounds.upper), static_cast<int>(digits)), "",
             "");

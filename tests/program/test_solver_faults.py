@@ -1,6 +1,7 @@
-"""Problems on which a solver is easily wrong without knowing it. Each file states its right value."""
+"""Problems on which a solver is easily wrong without knowing it. Each file states its answer."""
 
 import math
+from pathlib import Path
 
 import h5py
 import pytest
@@ -127,7 +128,9 @@ def test_the_fitted_method_copes_with_bystanders(name):
 
 def test_the_fitted_method_warns_of_rare_events():
     small = settings("solver.drop_bystanders=false", "fitted={states=100,samples=20,rounds=1}")
-    summary = solve("rare-overflow-bystanders", "--method", "fitted", *small, "--trajectories", 2000)
+    summary = solve(
+        "rare-overflow-bystanders", "--method", "fitted", *small, "--trajectories", 2000
+    )
     assert any("rare events carry" in warning for warning in summary["warnings"])
     assert summary["interval"][1] > OPTIMA["rare-overflow-bystanders"]
 
@@ -149,18 +152,16 @@ def test_a_decision_near_the_boundary_is_marked():
     act = ["act", "r.h5", "--stage", 0, "--state"]
     assert report(*act, "X=20")["swayed"] and "may have swayed" in run(*act, "X=20").stdout
     assert not report(*act, "X=0")["swayed"]
-    with open("s.csv", "w") as states:
-        states.write("stage,X\n0,0\n0,20\n")
+    Path("s.csv").write_text("stage,X\n0,0\n0,20\n")
     assert "1 of these decisions, at s.csv:3" in run("act", "r.h5", "--states", "s.csv").stderr
 
 
 def test_a_cost_without_a_floor_is_named():
     """X(1) is Poisson with mean 10, and nothing limits it."""
-    with open("p.toml", "w") as problem:
-        problem.write(
-            "species.X = 0\nreactions = [{ equation = '0 -> X', rate = 10 }]\n"
-            "horizon = { end = 1, stages = 1 }\ncost.terminal = '-X'\n"
-        )
+    Path("p.toml").write_text(
+        "species.X = 0\nreactions = [{ equation = '0 -> X', rate = 10 }]\n"
+        "horizon = { end = 1, stages = 1 }\ncost.terminal = '-X'\n"
+    )
     summary = report("solve", "p.toml", "-o", "r.h5")
     assert summary["lower_bound"] is None and not summary["certified"]
     assert summary["upper_bound"] == pytest.approx(-10)
@@ -180,14 +181,13 @@ def test_a_slow_discount_is_refused_by_the_methods_that_simulate():
 
 def test_a_rare_reward_under_another_control_is_found():
     """One ticket in a million pays 5e7, and a ticket costs 1."""
-    with open("p.toml", "w") as problem:
-        problem.write(
-            "species.X = 0\nparameters = { odds = 0, price = 0 }\n"
-            "reactions = [{ equation = '0 -> X', rate = 'odds' }]\n"
-            "controls = [{ name = 'pass' }, { name = 'play', set = { odds = 1e-6, price = 1 } }]\n"
-            "horizon = { end = 1, stages = 1 }\n"
-            "cost = { running = 'price', terminal = '-5e7 * X' }\n"
-        )
+    Path("p.toml").write_text(
+        "species.X = 0\nparameters = { odds = 0, price = 0 }\n"
+        "reactions = [{ equation = '0 -> X', rate = 'odds' }]\n"
+        "controls = [{ name = 'pass' }, { name = 'play', set = { odds = 1e-6, price = 1 } }]\n"
+        "horizon = { end = 1, stages = 1 }\n"
+        "cost = { running = 'price', terminal = '-5e7 * X' }\n"
+    )
     summary = report("solve", "p.toml", "-o", "r.h5", "--method", "fitted")
     assert summary["policy"] == [1]
     assert_simulated_cost(summary, -49)

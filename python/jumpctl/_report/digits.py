@@ -23,7 +23,7 @@ def cost_text(estimate: Estimate) -> str:
 def exact_text(cost: float, summary: dict[str, Any]) -> str:
     """The digits end at the first one that paths outside the solved states may change."""
     doubt = abs(summary["upper_bound"] - summary["value"])
-    digits = min(math.ceil(math.log10(abs(cost) / doubt)), 7) if doubt and cost else 7
+    digits = min(math.ceil(math.log10(abs(cost) / doubt)) + 1, 7) if doubt and cost else 7
     return f"{cost:.{digits}g}"
 
 
