@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from jumpctl._costs import NORMAL_QUANTILE
 from jumpctl._figures.style import (
     MARKERS,
-    NORMAL_QUANTILE,
     PALETTE,
     legend_above,
     log_axis,

@@ -1,6 +1,7 @@
 #include "solve/evaluation/leap_bias.hpp"
 
 #include <algorithm>
+#include <numbers>
 
 #include "solve/monte_carlo/rollout.hpp"
 #include "solve/run_variant.hpp"
@@ -22,13 +23,14 @@ constexpr double kSmallShareOfError = 0.25;
 /// The finest tolerance, as a share of the default. The work grows in inverse proportion.
 constexpr double kFinestShare = 1.0 / 64;
 
-/// The comparisons of the terminal cost that read the state.
-std::vector<Expression::Node> terminal_thresholds(const Problem& problem) {
+/// The comparisons of the terminal cost that read the state, and the species that it reads.
+std::vector<Expression::Node> terminal_watches(const Problem& problem) {
   const Expression& cost = problem.costs.terminal;
   const std::vector<bool> reads_state = cost.nodes_that_read(Op::Variable);
   std::vector<Expression::Node> nodes;
   for (std::size_t i = 0; i < reads_state.size(); ++i) {
-    if (reads_state[i] && compares(cost.nodes()[i].op)) nodes.push_back(cost.nodes()[i]);
+    const Expression::Node& node = cost.nodes()[i];
+    if (reads_state[i] && (compares(node.op) || node.op == Op::Variable)) nodes.push_back(node);
   }
   return nodes;
 }
@@ -39,11 +41,11 @@ struct Paired {
   Moments difference;
 };
 
-/// Returns the cost, and then the distance to each terminal threshold.
+/// Returns the cost, and then each watched count or distance to a threshold.
 std::vector<Paired> run_pairs(const Run& run, const Policy& policy, Stepping stepping,
                               std::size_t pairs) {
   const Problem& problem = run.problem;
-  const std::vector<Expression::Node> thresholds = terminal_thresholds(problem);
+  const std::vector<Expression::Node> watches = terminal_watches(problem);
   stepping.scheme = LeapScheme::Coarse;
   const Simulator coarse(problem, stepping);
   stepping.scheme = LeapScheme::Fine;
@@ -52,7 +54,8 @@ std::vector<Paired> run_pairs(const Run& run, const Policy& policy, Stepping ste
     if (which == 0) return batch[path].cost;
     const Scope scope =
         problem.scope(std::nullopt, batch.state(path), problem.horizon.times.back());
-    const std::array<std::size_t, 3>& sides = thresholds[which - 1].args;
+    if (watches[which - 1].op == Op::Variable) return scope.counts[watches[which - 1].index];
+    const std::array<std::size_t, 3>& sides = watches[which - 1].args;
     return problem.costs.terminal.evaluate(sides[0], scope) -
            problem.costs.terminal.evaluate(sides[1], scope);
   };
@@ -66,7 +69,7 @@ std::vector<Paired> run_pairs(const Run& run, const Policy& policy, Stepping ste
     const PathBatch b = paths_of(fine);
     for_each_sample(blocks, [&](SampleBlock& block, std::size_t /*sample*/, std::size_t path) {
       if (has_exploded(a[path]) || has_exploded(b[path])) return;
-      for (std::size_t which = 0; which <= thresholds.size(); ++which) {
+      for (std::size_t which = 0; which <= watches.size(); ++which) {
         block.quantities[2 * which].add(quantity(b, path, which));
         block.quantities[2 * which + 1].add(quantity(a, path, which) - quantity(b, path, which));
       }
@@ -74,7 +77,7 @@ std::vector<Paired> run_pairs(const Run& run, const Policy& policy, Stepping ste
   };
   const std::vector<Moments> totals = tally(run.comm,
                                             {.samples = pairs,
-                                             .quantities = 2 * (thresholds.size() + 1),
+                                             .quantities = 2 * (watches.size() + 1),
                                              .species = run.species(),
                                              .block = kFirstPairs},
                                             measure);
@@ -101,18 +104,64 @@ bool moves_across(const Paired& distance) {
          surely_at_least(distance.difference) > kHarmlessShift * deviation;
 }
 
+/// How much leaping changes the probability of crossing a threshold, in standard deviations of that
+/// event, if the distance is normal.
+double crossing_effect(const Paired& distance) {
+  const double deviation = distance.fine.deviation();
+  if (surely_at_least(distance.difference) <= 0 || deviation == 0) return 0;
+  const double side = distance.fine.mean < 0 ? -1 : 1;
+  const auto beyond = [&](double mean) {
+    return std::erfc(side * mean / deviation / std::numbers::sqrt2) / 2;
+  };
+  const double fine = beyond(distance.fine.mean);
+  const double coarse = beyond(distance.fine.mean + distance.difference.mean);
+  const double between = (fine + coarse) / 2;
+  return fine == coarse ? 0 : std::fabs(coarse - fine) / std::sqrt(between * (1 - between));
+}
+
+/// What the terminal state's shift implies for the cost. The pairs show it far more precisely than
+/// the cost's own difference, which is noisy where the cost is steep.
+struct Implied {
+  double difference = 0;
+  bool is_large = false;  ///< Even if no pair has met the cost that it affects.
+};
+
+Implied implied_by_state(const Problem& problem, std::span<const Paired> paired,
+                         double allowed_deviations) {
+  const std::vector<Expression::Node> watches = terminal_watches(problem);
+  const auto& [cost, difference] = paired.front();
+  Implied implied;
+  for (std::size_t i = 0; i < watches.size(); ++i) {
+    const Paired& watched = paired[i + 1];
+    if (compares(watches[i].op)) {
+      const double effect = crossing_effect(watched);
+      implied.difference = std::max(implied.difference, effect * cost.deviation());
+      implied.is_large = implied.is_large || effect > allowed_deviations || moves_across(watched);
+    } else if (surely_at_least(watched.difference) > 0 && watched.fine.deviation() > 0) {
+      // A shift of a normal variable moves the mean of any function by at most as many deviations.
+      const double bound =
+          std::fabs(watched.difference.mean) / watched.fine.deviation() * cost.deviation();
+      implied.difference =
+          std::max(implied.difference,
+                   std::min(bound, std::fabs(difference.mean) + 2 * difference.standard_error()));
+    }
+  }
+  return implied;
+}
+
 LeapAccuracy measure_at(const Run& run, const Policy& policy, BiasGoal goal, double tolerance) {
   Stepping stepping = run.simulator.stepping();
   stepping.leap_tolerance = tolerance;
   for (std::size_t pairs = kFirstPairs;; pairs *= 4) {
     const std::vector<Paired> paired = run_pairs(run, policy, stepping, pairs);
     const auto& [cost, difference] = paired.front();
-    const double allowed =
-        std::max(kSmallShareOfError * cost.deviation() / std::sqrt(goal.trajectories),
-                 goal.share * std::fabs(cost.mean)) /
-        kBiasPerDifference;
-    const bool is_large = surely_at_least(difference) > allowed ||
-                          std::any_of(paired.begin() + 1, paired.end(), moves_across);
+    const double allowed_deviations =
+        kSmallShareOfError / std::sqrt(goal.trajectories) / kBiasPerDifference;
+    const double allowed = std::max(allowed_deviations * cost.deviation(),
+                                    goal.share * std::fabs(cost.mean) / kBiasPerDifference);
+    const Implied implied = implied_by_state(run.problem, paired, allowed_deviations);
+    const bool is_large =
+        implied.is_large || std::max(surely_at_least(difference), implied.difference) > allowed;
     const double size = std::fabs(difference.mean);
     const double noise = difference.standard_error();
     if (!is_large && noise > allowed && pairs < kMaxPairs &&
@@ -121,7 +170,7 @@ LeapAccuracy measure_at(const Run& run, const Policy& policy, BiasGoal goal, dou
     // A difference that is mostly noise is shrunk, or it would widen every interval.
     constexpr double kHalvedAt = 2.5;
     const double signal = size == 0 ? 0 : 1 / (1 + std::pow(kHalvedAt * noise / size, 4));
-    return {tolerance, kBiasPerDifference * signal * size, !is_large};
+    return {tolerance, kBiasPerDifference * std::max(signal * size, implied.difference), !is_large};
   }
 }
 
