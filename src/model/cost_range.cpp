@@ -67,8 +67,10 @@ std::vector<Enclosure> count_ranges(const Problem& problem) {
     const std::optional<Weights> weights = total_that_never_rises(problem, s);
     if (!weights) continue;
     double total = 0;
-    for (const auto& [species, weight] : *weights)
-      total += assigned[species] ? kInfinity : weight * start[species];
+    for (const auto& [species, weight] : *weights) {
+      total += weight * start[species];
+      if (assigned[species]) total = kInfinity;
+    }
     ranges[s].high = std::min(ranges[s].high, std::ceil(total / weights->at(s)));
   }
   return ranges;

@@ -56,7 +56,7 @@ void replay_log(Problem problem, FuzzedDataProvider& input) {
 
 void fuzz(FuzzedDataProvider input) {
   const Problem problem{.species = {{"X"}}, .controls = {{"a"}, {"b"}}, .horizon = {{0, 1, 2}}};
-  switch (input.ConsumeIntegralInRange(0, 4)) {
+  switch (input.ConsumeIntegralInRange(0, 7)) {
     case 0: return read_records(input);
     case 1:
       return restore_as<Ranking>(
@@ -66,10 +66,22 @@ void fuzz(FuzzedDataProvider input) {
       return restore_as<std::vector<VisitedStates>>(
           "state sets", {"states/0", "visits/0", "states/1", "visits/1"}, problem, input);
     case 3:
-      return restore_as<SolvedStage>("stage",
-                                     {"states", "q", "q_stderr", "fit/scales", "fit/gaps",
-                                      "fit/terms", "fit/coefficients", "fit/bandwidths"},
-                                     problem, input);
+      return restore_as<SolvedStage>(
+          "stage",
+          {"states", "q", "q_stderr", "fit/scales", "fit/gaps", "fit/terms", "fit/coefficients",
+           "fit/bandwidths", "fit/omitted_stage"},
+          problem, input);
+    case 4:
+      return restore_as<TruncatedStates>("truncation", {"states", "explosions"}, problem, input);
+    case 5:
+      return restore_as<LowerBound>(
+          "lower bound",
+          {"value", "policy/0", "best/0", "second/0", "policy/1", "best/1", "second/1"}, problem,
+          input);
+    case 6:
+      return restore_as<UpperBound>(
+          "upper bound", {"proved", "estimated", "exit_probability", "swayed/0", "swayed/1"},
+          problem, input);
     default: return replay_log(problem, input);
   }
 }

@@ -40,7 +40,8 @@ class RandomChain {
   [[nodiscard]] std::vector<double> stage_back(const Setting& setting,
                                                std::vector<double> value) const;
   [[nodiscard]] std::size_t place(int x, int y) const {
-    return static_cast<std::size_t>(y * (max_x_ + 1) + x);
+    const int cell = y * (max_x_ + 1) + x;
+    return static_cast<std::size_t>(cell);
   }
 
   int max_x_;

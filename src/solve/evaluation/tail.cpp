@@ -49,7 +49,8 @@ Tail estimate_tail(std::span<const double> stage_costs) {
   if (std::fabs(last) <= kFadedShare * size) return {0, std::fabs(last)};
   const auto series = [&](double ratio) {
     const double sum = last * ratio / (1 - ratio);
-    return std::fabs(ratio) < 1 && std::fabs(sum) < kMaxTail * size ? sum : kInfinity;
+    if (std::fabs(ratio) < 1 && std::fabs(sum) < kMaxTail * size) return sum;
+    return kInfinity;
   };
   const double cost = series(last / window(1));
   const double other = series(window(1) / window(2));

@@ -100,7 +100,7 @@ std::optional<std::string> try_exact(const Run& run, StageSink& sink, Solution& 
   };
   Solution attempt = solution;
 
-  const std::optional<std::string> obstacle = bracket_optimum(run, pilots, veto, sink, attempt);
+  std::optional<std::string> obstacle = bracket_optimum(run, pilots, veto, sink, attempt);
   // A sampling method could not do better where the user has fixed the box, and is no safer where
   // only the lower bound is loose.
   const bool is_kept =

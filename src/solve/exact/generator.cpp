@@ -88,8 +88,8 @@ Generator::Generator(const Run& run, const StateSet& states, std::size_t control
       for (const RateMatrix::Jump& jump : matrix.row(i)) offsets.push_back(jump.target - i);
     }
     std::ranges::sort(offsets);
-    stencil_entries +=
-        static_cast<double>(kSliceRows * (offsets.size() - std::ranges::unique(offsets).size()));
+    offsets.erase(std::unique(offsets.begin(), offsets.end()), offsets.end());
+    stencil_entries += static_cast<double>(kSliceRows * offsets.size());
   }
 }
 

@@ -68,7 +68,8 @@ class Spreader {
       if (highest < kMinInflow) break;
       level_ = kLevelStep * highest;
       // Adding a state lengthens the frontier, by states that have received nothing yet.
-      for (std::size_t i = 0, size = frontier_.size(); i < size; ++i) add_if_due(frontier_[i]);
+      const std::vector<std::size_t> waiting = frontier_;
+      for (const std::size_t index : waiting) add_if_due(index);
       for (; !passing_.empty(); passing_.pop_front()) {
         Node& node = nodes_[passing_.front()];
         const ByGroup held = std::exchange(node.held, {});
