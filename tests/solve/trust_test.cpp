@@ -58,6 +58,17 @@ TEST(RandomProblems, HaveTheirOptimumWithinTheBounds) {
              cases - failures, cases, certified, truncated);
 }
 
+// In these two the simulated exits miss a rare jump into the penalty, just beyond the box.
+TEST(RandomProblems, KeepTheProvedBoundInAGivenBox) {
+  for (const std::uint64_t seed : {1179U, 1231U}) {
+    const RandomChain chain(seed);
+    const Bounds bounds =
+        bracket(SerialRun(problem_from(chain.toml(), {chain.tight_box()})).run).bounds;
+    EXPECT_TRUE(bounds.certified) << seed;
+    EXPECT_LT(chain.cost(), bounds.upper) << seed;
+  }
+}
+
 /// Counts the intervals that cover their true costs.
 class Coverage {
  public:

@@ -93,7 +93,9 @@ class Bracketing {
     }
     conclude();
     add_notes();
-    return !is_closed_ && meets(upper().estimated, kGapTolerance) ? std::nullopt : obstacle;
+    return !is_closed_ && meets(quotes_proof() ? upper().proved : upper().estimated, kGapTolerance)
+               ? std::nullopt
+               : obstacle;
   }
 
  private:
@@ -222,17 +224,22 @@ class Bracketing {
     solution_.box = {truncation().states().low(), truncation().states().high()};
   }
 
+  /// The estimate is quoted in place of a proof only if it alone closes the gap. A user's box may
+  /// hide a rare cost just beyond it, which growth would have found, so there the proof always
+  /// stands.
+  bool quotes_proof() {
+    return std::isfinite(upper().proved) &&
+           (meets(upper().proved, kGapTolerance) || !meets(upper().estimated, kGapTolerance) ||
+            !run_.problem.settings.exact.box.empty());
+  }
+
   void adopt_bounds() {
     const UpperBound& above = upper();
     const double lower = refinement_.lower().value;
-    // The estimate is quoted in place of a proof only if it alone closes the gap.
-    const bool quotes_proof =
-        std::isfinite(above.proved) &&
-        (meets(above.proved, kGapTolerance) || !meets(above.estimated, kGapTolerance));
     const auto& explosions = truncation().definition().explosions;
     solution_.bounds = {refinement_.has_floor() ? lower : -kInfinity,
-                        std::max(lower, quotes_proof ? above.proved : above.estimated),
-                        quotes_proof && refinement_.has_floor() && explosions.empty()};
+                        std::max(lower, quotes_proof() ? above.proved : above.estimated),
+                        quotes_proof() && refinement_.has_floor() && explosions.empty()};
     solution_.figures["edge_probability"] = above.exit_probability;
     for (std::size_t stage = 0; stage < above.swayed.size(); ++stage)
       solution_.policy.tables[stage].swayed = above.swayed[stage];
