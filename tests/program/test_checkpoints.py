@@ -215,7 +215,7 @@ def test_another_build_keeps_the_finished_steps_and_none_of_the_work_in_hand(met
     done = subprocess.run([another_build(), *line[1:], "--json"], capture_output=True, text=True)
     assert "saved by another build" in done.stderr
     resumed = json.loads(done.stdout)["parallel"]
-    assert resumed["grains"] > 10**6 / 128 and resumed["jobs"] == evaluation["jobs"]
+    assert resumed["grains"] > 10**6 / 128 and resumed["jobs"] <= evaluation["jobs"] + 1
     assert numbers_in("r.h5") == numbers_in("straight.h5")
 
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "model/laws.hpp"
 #include "solve/monte_carlo/rollout.hpp"
 
 namespace jumpctl::core {
@@ -35,7 +36,6 @@ void measure(const Run& run, const Policy& policy, const Columns& columns, Enclo
   });
   Numbers paid(batch.size());
   const auto see = [&](std::size_t time) {
-    run.simulator.refuse_explosions(batch);
     add_counts(blocks, batch, Columns::kFirstCount + time * run.species());
     for (std::size_t path = 0; time > 0 && path < batch.size(); ++path)
       row_of[path][columns.first_stage_cost + time - 1].add(
@@ -62,6 +62,12 @@ Evaluation evaluate(const Run& run, const Policy& policy, std::size_t trajectori
   const std::vector<Moments> totals = tally(
       run.comm, {.samples = trajectories, .quantities = columns.end, .species = run.species()},
       [&](std::span<SampleBlock> blocks) { measure(run, policy, columns, usual_range, blocks); });
+  // This is thrown outside the job, since an exception from a job keeps only its message and
+  // status.
+  std::vector<double> largest;
+  for (std::size_t i = columns.first_control - run.species(); i < columns.first_control; ++i)
+    largest.push_back(totals[i].max);
+  check_population_limit(run.problem, largest);
   const std::vector<double>& times = run.problem.horizon.times;
   Evaluation evaluation{.cost = totals[Columns::kCost],
                         .usual_cost = totals[Columns::kUsualCost],
