@@ -42,7 +42,7 @@ void warn_if_swayed(const Policy& policy, const std::vector<Query>& queries) {
 }
 
 Json as_json(const StoredResult& result, const Query& query) {
-  const Decision decision = result.policy.decide(query.stage, query.state);
+  const Lookup decision = result.policy.decide(query.stage, query.state);
   Json answer{{"stage", query.stage}};
   for (std::size_t s = 0; s < query.state.size(); ++s)
     answer["state"][result.problem.species[s].name] = json_number(query.state[s]);
@@ -58,7 +58,7 @@ void act_once(const Arguments& arguments, const StoredResult& result, const std:
   const Query query = parse_query(result.problem, arguments.stage, state);
   warn_if_out_of_bounds(result.problem, {query});
   if (arguments.json) return fmt::print("{}\n", to_text(as_json(result, query)));
-  const Decision decision = result.policy.decide(query.stage, query.state);
+  const Lookup decision = result.policy.decide(query.stage, query.state);
   fmt::print("control {}: {} (source: {}{}){}\n", decision.control,
              result.problem.controls[decision.control].name, name_of(decision.source),
              decision.value ? fmt::format(", value: {:.6g}", *decision.value) : "",
@@ -84,7 +84,7 @@ void act_on_table(const Arguments& arguments, const StoredResult& result, const 
   };
   print_row(0, {"control", "name", "source", "value"});
   for (std::size_t i = 0; i < queries.size(); ++i) {
-    const Decision decision = result.policy.decide(queries[i].stage, queries[i].state);
+    const Lookup decision = result.policy.decide(queries[i].stage, queries[i].state);
     print_row(i + 1,
               {std::to_string(decision.control), result.problem.controls[decision.control].name,
                std::string(name_of(decision.source)),

@@ -36,7 +36,7 @@ Action Policy::act(std::size_t stage, const std::vector<std::int64_t>& counts) c
   const core::Problem& problem = contents_->problem;
   const std::vector<double> state(counts.begin(), counts.end());
   core::check_counts(problem, state, "act");
-  const core::Decision decision = contents_->policy.decide(
+  const core::Lookup decision = contents_->policy.decide(
       core::checked_stage(problem, static_cast<double>(stage), "act"), state);
   return {decision.control, problem.controls[decision.control].name,
           std::string(name_of(decision.source)), decision.value};

@@ -46,7 +46,7 @@ double Expression::evaluate(std::size_t position, const Scope& scope) const {
   switch (node.op) {
     case Op::Constant: return node.value;
     case Op::Variable: return scope.counts[node.index];
-    case Op::Parameter: return scope.parameters[node.index];
+    case Op::Parameter: return scope.parameter(node.index);
     case Op::Size: return scope.size;
     case Op::Time: return scope.time;
     case Op::If: return argument(argument(0) != 0 ? 1 : 2);

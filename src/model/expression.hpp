@@ -18,6 +18,16 @@ struct Scope {
   std::span<const double> parameters;
   double size = 1;
   double time = 0;
+  std::span<const double> inputs;  ///< These stand in for as many of the last parameters.
+
+  [[nodiscard]] double parameter(std::size_t index) const {
+    const std::size_t first_input = parameters.size() - inputs.size();
+    return index < first_input ? parameters[index] : inputs[index - first_input];
+  }
+  /// Returns the same parameters with another state and time.
+  [[nodiscard]] Scope at(std::span<const double> state, double when) const {
+    return {state, parameters, size, when, inputs};
+  }
 };
 
 class Expression {

@@ -26,7 +26,12 @@ inline constexpr std::size_t kCostSteps = 20'000;
 inline constexpr std::size_t kSpecies = 2'000;
 inline constexpr std::size_t kParameters = 20'000;
 inline constexpr std::size_t kReactions = 10'000;
+/// The controls of a file, and also the joint decisions that a method can list.
 inline constexpr std::size_t kControls = 1'000;
+inline constexpr std::size_t kInputs = 500;
+inline constexpr std::size_t kLevels = 1'000;  ///< Of one input.
+inline constexpr std::size_t kConstraints = 2'000;
+inline constexpr std::size_t kLabels = 10'000;  ///< Of one index.
 inline constexpr std::size_t kStages = 10'000;
 inline constexpr std::int64_t kCoefficient = 1'000'000;
 /// The molecules that a mass-action reaction may consume. Each is one factor of the propensity.

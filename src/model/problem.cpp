@@ -24,6 +24,8 @@ std::vector<double> Problem::start() const {
 std::vector<std::string> Problem::species_names() const { return each(species, &Species::name); }
 std::vector<std::string> Problem::control_names() const { return each(controls, &Control::name); }
 
+std::vector<std::string> Problem::input_names() const { return each(inputs, &Input::name); }
+
 std::size_t Problem::epoch_at(double time) const {
   const auto is_over = [&](const Epoch& epoch) {
     return epoch.from == epoch.to ? epoch.to < time : epoch.to <= time;
@@ -32,10 +34,12 @@ std::size_t Problem::epoch_at(double time) const {
                                   epochs.begin());
 }
 
-Scope Problem::scope(std::optional<std::size_t> control, State state, double time) const {
-  if (epochs.front().parameters.empty())
-    return {state, control ? controls[*control].parameters : parameters, size, time};
-  return {state, epochs[epoch_at(time)].parameters[control.value_or(controls.size())], size, time};
+Scope Problem::scope(std::optional<DecisionRef> decision, State state, double time) const {
+  const DecisionRef parts = decision ? resolve(*decision) : controls.size();
+  if (!epochs.front().parameters.empty())
+    return {state, epochs[epoch_at(time)].parameters[parts.index], size, time, parts.inputs};
+  return {state, decision ? controls[parts.index].parameters : parameters, size, time,
+          parts.inputs};
 }
 
 bool Problem::has_state_triggers() const {
@@ -49,6 +53,16 @@ std::string Problem::describe(State state) const {
     parts.push_back(fmt::format("{}={}", species[s].name, state[s]));
   }
   return fmt::to_string(fmt::join(parts, ", "));
+}
+
+std::string Problem::describe_decision(DecisionRef decision) const {
+  const DecisionRef parts = resolve(decision);
+  std::vector<std::string> words;
+  if (inputs.empty() || controls.size() > 1)
+    words.push_back("the control " + quote(controls[parts.index].name));
+  for (std::size_t i = 0; i < inputs.size(); ++i)
+    words.push_back(fmt::format("{}={}", inputs[i].name, parts.inputs[i]));
+  return fmt::to_string(fmt::join(words, ", "));
 }
 
 }  // namespace jumpctl::core

@@ -19,8 +19,14 @@ inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
 /// A count for each species. Doubles hold them exactly, and are what the kernels compute with.
 using State = std::span<const double>;
 
-/// A control for each stage.
+/// For each stage, a place in `Problem::decisions`.
 using Sequence = std::vector<std::size_t>;
+
+/// The labels that families of species, parameters and inputs range over.
+struct IndexSet {
+  std::string name;
+  std::vector<std::string> labels;
+};
 
 struct Species {
   std::string name;
@@ -75,6 +81,33 @@ struct Control {
   std::vector<std::size_t> sets;  ///< The parameters that it sets, which events cannot override.
 };
 
+/// A parameter that the policy sets independently of the control and of the other inputs.
+struct Input {
+  std::string name;
+  std::vector<double> levels;  ///< They are distinct, and in the user's order.
+  Location where;
+};
+
+/// What the policy chooses at the start of a stage.
+struct Decision {
+  std::size_t control = 0;
+  std::vector<double> inputs;  ///< The value of each.
+
+  friend auto operator<=>(const Decision&, const Decision&) = default;
+};
+
+/// Names a decision by its place in `Problem::decisions`, or else by its control and inputs. For a
+/// problem without inputs the two are the same.
+struct DecisionRef {
+  DecisionRef(std::size_t listed) : index(listed) {}
+  DecisionRef(std::size_t control, std::span<const double> values)
+      : index(control), inputs(values) {}
+  DecisionRef(const Decision& decision) : DecisionRef(decision.control, decision.inputs) {}
+
+  std::size_t index;  ///< Into the controls if there are `inputs`, and otherwise into the list.
+  std::span<const double> inputs;
+};
+
 struct Costs {
   Expression running;   ///< Per unit time (phi in the paper).
   Expression stage;     ///< At the start of each stage (r).
@@ -86,7 +119,9 @@ struct Problem {
   Location where;
   std::string model_file;  ///< The SBML file that it imports, if any.
   double size = 1;         ///< The system size N; a density is a count over N.
+  std::vector<IndexSet> indices;
   std::vector<Species> species;
+  /// The last of the parameters are the inputs, in their order and at their base values.
   std::vector<std::string> parameter_names;
   std::vector<double> parameters;
   std::vector<Formula> formulas;
@@ -94,10 +129,16 @@ struct Problem {
   std::vector<Event> events;
   std::vector<Formula> observed;  ///< What a simulation reports beside the species.
   std::vector<Control> controls;
+  std::vector<Input> inputs;
+  std::vector<Formula> constraints;  ///< A decision is allowed where none of them is 0.
   Horizon horizon;
   Costs costs;
   Settings settings;
   std::vector<std::string> notes;  ///< How its files were read, where there was a choice.
+
+  // `list_decisions` derives these two.
+  std::vector<Decision> decisions;
+  bool lists_every_decision = true;  ///< Otherwise there are too many, and the list is a sample.
 
   // `lay_out_time` derives these three.
   std::vector<Epoch> epochs{Epoch{}};
@@ -107,10 +148,15 @@ struct Problem {
   [[nodiscard]] std::vector<double> start() const;
   [[nodiscard]] std::vector<std::string> species_names() const;
   [[nodiscard]] std::vector<std::string> control_names() const;
+  [[nodiscard]] std::vector<std::string> input_names() const;
   [[nodiscard]] std::size_t epoch_at(double time) const;
-  /// The values for evaluating an expression. Without a control, the parameters have their base
+  /// Returns the same decision by its control and inputs.
+  [[nodiscard]] DecisionRef resolve(DecisionRef decision) const {
+    return decision.inputs.empty() && !inputs.empty() ? decisions[decision.index] : decision;
+  }
+  /// The values for evaluating an expression. Without a decision, the parameters have their base
   /// values.
-  [[nodiscard]] Scope scope(std::optional<std::size_t> control, State state, double time) const;
+  [[nodiscard]] Scope scope(std::optional<DecisionRef> decision, State state, double time) const;
   [[nodiscard]] bool has_state_triggers() const;
   [[nodiscard]] const std::string& target_of(const Event::Assignment& assignment) const {
     return assignment.to_species ? species[assignment.index].name
@@ -118,6 +164,8 @@ struct Problem {
   }
   /// For example, "prey=70, predator=30".
   [[nodiscard]] std::string describe(State state) const;
+  /// For example, "the control 'cull', valve=1".
+  [[nodiscard]] std::string describe_decision(DecisionRef decision) const;
 };
 
 }  // namespace jumpctl::core

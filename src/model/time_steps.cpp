@@ -42,7 +42,7 @@ class StepFinder {
   [[nodiscard]] Line steady(const Expression::Node& node, const std::array<Line, 3>& args) const {
     switch (node.op) {
       case Op::Time: return {0, 1, true};
-      case Op::Parameter: return {scope_.parameters[node.index]};
+      case Op::Parameter: return {scope_.parameter(node.index)};
       case Op::Size: return {scope_.size};
       case Op::Variable:
       case Op::Constant: return {node.value};

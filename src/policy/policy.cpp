@@ -5,7 +5,7 @@
 namespace jumpctl::core {
 namespace {
 
-std::optional<Decision> look_up(const StageTable& table, State state, double radius) {
+std::optional<Lookup> look_up(const StageTable& table, State state, double radius) {
   if (const auto i = table.states->find(state))
     return {{table.policy[*i], Source::Table, table.value[*i],
              !table.swayed.empty() && table.swayed[*i]}};
@@ -39,16 +39,16 @@ std::vector<std::size_t> Policy::ignored_species() const {
   return species;
 }
 
-Decision Policy::decide(std::size_t stage, State state) const {
+Lookup Policy::decide(std::size_t stage, State state) const {
   std::vector<double> held;
   if (!ignored.empty() && !tables.empty()) {
     held.assign(state.begin(), state.end());
     for (const auto& [s, count] : ignored) held[s] = count;
     state = held;
   }
-  const std::optional<Decision> found =
+  const std::optional<Lookup> found =
       tables.empty() ? std::nullopt : look_up(table(stage), state, radius);
-  return found.value_or(Decision{.control = open_loop[std::min(stage, open_loop.size() - 1)]});
+  return found.value_or(Lookup{.control = open_loop[std::min(stage, open_loop.size() - 1)]});
 }
 
 }  // namespace jumpctl::core

@@ -22,7 +22,7 @@ inline std::string_view name_of(Source source) {
   return kSourceNames.at(static_cast<std::size_t>(source));
 }
 
-struct Decision {
+struct Lookup {
   std::size_t control = 0;
   Source source = Source::OpenLoop;
   std::optional<double> value;  ///< The solver's cost-to-go; the open loop has none.
@@ -47,7 +47,7 @@ struct Policy {
   [[nodiscard]] const StageTable& table(std::size_t stage) const {
     return tables[std::min(stage, tables.size() - 1)];
   }
-  [[nodiscard]] Decision decide(std::size_t stage, State state) const;
+  [[nodiscard]] Lookup decide(std::size_t stage, State state) const;
 };
 
 }  // namespace jumpctl::core

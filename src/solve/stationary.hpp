@@ -1,4 +1,4 @@
-// Policy iteration for a discounted infinite horizon (Howard, 1960; Puterman, Markov Decision
+// Policy iteration for a discounted infinite horizon (Howard, 1960; Puterman, Markov Lookup
 // Processes, chapter 6). Its work hardly depends on how slow the discount is.
 #pragma once
 

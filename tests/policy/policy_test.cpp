@@ -56,7 +56,7 @@ TEST(Policy, TakesTheTableThenANeighbourThenTheOpenLoop) {
       {{std::make_shared<StateSet>(1, std::vector<double>{10, 20}), {1.5, 2.5}, {1, 2}}},
       2};
   const auto decide = [&](double count) {
-    const Decision decision = policy.decide(1, {&count, 1});
+    const Lookup decision = policy.decide(1, {&count, 1});
     return std::tuple(decision.control, decision.source, decision.value);
   };
   EXPECT_EQ(decide(20), std::tuple(2, Source::Table, std::optional(2.5)));

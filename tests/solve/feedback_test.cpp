@@ -51,7 +51,7 @@ TEST(Feedback, RedrawsEndWhereNoPathStaysInTheBoxAndTheValueIsDoubted) {
                      1000);
   EXPECT_EQ(solution.figures.at("redrawn_share"), 1);
   EXPECT_NE(solution.warnings.at(0).find("is the less reliable"), std::string::npos);
-  const Decision outside = solution.policy.decide(1, std::vector<double>{50});
+  const Lookup outside = solution.policy.decide(1, std::vector<double>{50});
   EXPECT_EQ(outside.source, Source::Near);
   EXPECT_EQ(outside.value, solution.policy.tables[1].value.back());
 }

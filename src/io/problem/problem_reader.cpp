@@ -8,6 +8,7 @@
 #include "io/problem/overrides.hpp"
 #include "io/problem/settings_reader.hpp"
 #include "io/sbml/import.hpp"
+#include "model/decisions.hpp"
 #include "model/laws.hpp"
 #include "model/limits.hpp"
 #include "model/text.hpp"
@@ -154,6 +155,7 @@ Problem parse_problem(std::string_view text, const std::string& source,
     problem.costs = read_costs(*table, compiler, problem.horizon);
   problem.settings = read_settings(root, problem.species_names());
   if (!draft.imported.empty()) check_additions(root, draft, problem, compiler);
+  list_decisions(problem);
   lay_out_time(problem);
   check_laws(problem);
   return problem;

@@ -31,7 +31,7 @@ class SmoothEvaluation {
     const Expression::Node& node = nodes_[position];
     switch (node.op) {
       case Op::Constant: return {node.value};
-      case Op::Parameter: return {scope_.parameters[node.index]};
+      case Op::Parameter: return {scope_.parameter(node.index)};
       case Op::Size: return {scope_.size};
       case Op::Time: return {scope_.time};
       case Op::Variable: {

@@ -41,7 +41,7 @@ void measure(const Run& run, const Policy& policy, const Columns& columns, Enclo
       row_of[path][columns.first_stage_cost + time - 1].add(
           batch[path].cost - std::exchange(paid[path], batch[path].cost));
   };
-  follow(run, policy, batch, see, [&](std::size_t stage, PathIndex path, const Decision& decision) {
+  follow(run, policy, batch, see, [&](std::size_t stage, PathIndex path, const Lookup& decision) {
     row_of[path][Columns::kFirstSource + static_cast<std::size_t>(decision.source)].add(1);
     row_of[path][columns.first_control + stage * run.controls() + decision.control].add(1);
   });
@@ -122,10 +122,9 @@ SamplePaths sample_paths(const Run& run, const Policy& policy, std::size_t traje
                     &rows[path * length + time * run.species()]);
       }
     };
-    follow(run, policy, batch, see,
-           [&](std::size_t stage, PathIndex path, const Decision& decision) {
-             rows[path * length + counts + stage] = static_cast<double>(decision.control);
-           });
+    follow(run, policy, batch, see, [&](std::size_t stage, PathIndex path, const Lookup& decision) {
+      rows[path * length + counts + stage] = static_cast<double>(decision.control);
+    });
     for (std::size_t path = 0; path < batch.size(); ++path)
       rows[(path + 1) * length - 1] = batch[path].cost;
     return rows;

@@ -135,7 +135,7 @@ Numbers continue_paths(const Run& run, const Exits& exits, const Policy& policy,
     double known = batch[path].cost;
     double extrapolated = 0;
     if (horizon.infinite) {
-      const Decision last = policy.decide(stages, batch.state(path));
+      const Lookup last = policy.decide(stages, batch.state(path));
       if (last.source == Source::Table) {
         known += horizon.weight(stages) * last.value.value_or(0);
       } else {

@@ -69,7 +69,7 @@ void follow(const Run& run, const Policy& policy, PathBatch& batch, const See& s
   for (std::size_t stage = 0; stage < run.stages(); ++stage) {
     see(stage);
     rollout_stage(run, batch, all, stage, [&](PathIndex path) {
-      const Decision decision = policy.decide(stage, batch.state(path));
+      const Lookup decision = policy.decide(stage, batch.state(path));
       decided(stage, path, decision);
       return decision.control;
     });

@@ -17,7 +17,7 @@ void run_to_stopping_index(const Run& run, const Policy& policy, const Successor
   for (std::size_t stage = successors.stage + 1; stage < run.stages() && !pending.empty();
        ++stage) {
     std::erase_if(pending, [&](PathIndex path) {
-      const Decision decision = policy.decide(stage, batch.state(path));
+      const Lookup decision = policy.decide(stage, batch.state(path));
       control_of[path] = decision.control;
       if (decision.source != Source::Table) return false;
       batch[path].cost += decision.value.value_or(0);
