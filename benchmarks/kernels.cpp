@@ -25,7 +25,7 @@ void run_case(benchmark::State& state, const Case& subject, std::int64_t target)
   std::uint64_t sample = 0;
   double steps = 0;
   while (state.KeepRunning()) {
-    PathBatch batch(problem.species.size());
+    PathBatch batch(problem);
     while (batch.size() < subject.paths) batch.add({.sample = sample++}, problem.start());
     for (std::size_t stage = 0; stage < problem.horizon.stages(); ++stage) {
       simulator.run_stage(batch, batch.all(), subject.controls[stage % subject.controls.size()],

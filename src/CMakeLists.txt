@@ -6,7 +6,7 @@ function(jumpctl_layer name)
   target_link_libraries(jumpctl-${name} ${ARGN})
   set_target_properties(jumpctl-${name} PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
   # Highway includes a vector kernel's file again for each instruction set.
-  list(FILTER sources INCLUDE REGEX "(ssa|leap|stencil)_kernel\\.cpp$")
+  list(FILTER sources INCLUDE REGEX "(ssa|leap|stencil|dense)_kernel\\.cpp$")
   set_property(SOURCE ${sources} PROPERTY SKIP_UNITY_BUILD_INCLUSION ON)
 endfunction()
 
@@ -14,22 +14,28 @@ jumpctl_layer(model PUBLIC fmt::fmt PRIVATE Boost::headers)
 
 jumpctl_layer(simulate PUBLIC jumpctl-model hwy::hwy PRIVATE Boost::headers cvode)
 target_include_directories(jumpctl-simulate SYSTEM PRIVATE ${RANDOM123_INCLUDE_DIR})
-# The kernels keep arrays of vectors, which the sizeless types of SVE and RVV do not allow.
-target_compile_definitions(jumpctl-simulate PUBLIC
-  "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
 
-jumpctl_layer(policy PUBLIC jumpctl-model PRIVATE nanoflann::nanoflann)
+jumpctl_layer(policy PUBLIC jumpctl-model Boost::headers PRIVATE nanoflann::nanoflann hwy::hwy)
+# The kernels keep arrays of vectors, which the sizeless types of SVE and RVV do not allow.
+foreach(target jumpctl-simulate jumpctl-policy)
+  target_compile_definitions(${target} PUBLIC
+    "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
+endforeach()
 # GCC takes a file that is included like this for a header, and warns of its private types.
 set_property(SOURCE policy/neighbours.cpp PROPERTY SKIP_UNITY_BUILD_INCLUSION ON)
 jumpctl_layer(parallel PUBLIC fmt::fmt PRIVATE Boost::mpi Boost::serialization MPI::MPI_CXX Threads::Threads)
 jumpctl_layer(solve PUBLIC jumpctl-simulate jumpctl-policy jumpctl-parallel PRIVATE Boost::headers Eigen3::Eigen)
 
-# This layer is the largest, so it is compiled in two halves that can run side by side.
+# This layer is the largest, so it is compiled in parts that can run side by side.
 set_target_properties(jumpctl-solve PROPERTIES UNITY_BUILD_MODE GROUP)
 get_target_property(solve_sources jumpctl-solve SOURCES)
 set_property(SOURCE ${solve_sources} PROPERTY UNITY_GROUP sampling)
-list(FILTER solve_sources INCLUDE REGEX "/solve/(exact|box|evaluation)/")
-set_property(SOURCE ${solve_sources} PROPERTY UNITY_GROUP exact)
+foreach(folders "exact|box|evaluation" "neural")
+  set(group ${solve_sources})
+  list(FILTER group INCLUDE REGEX "/solve/(${folders})/")
+  string(REGEX MATCH "^[a-z]+" name ${folders})
+  set_property(SOURCE ${group} PROPERTY UNITY_GROUP ${name})
+endforeach()
 
 jumpctl_layer(io PUBLIC jumpctl-solve nlohmann_json::nlohmann_json PRIVATE tomlplusplus::tomlplusplus HDF5::HDF5
   PkgConfig::SBML PkgConfig::UTF8PROC)

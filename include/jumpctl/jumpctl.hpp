@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <filesystem>
+#include <map>
 #include <memory>
 #include <optional>
 #include <string>
@@ -61,6 +62,10 @@ class Policy {
 
   /// `counts` are in the order of `species()`.
   [[nodiscard]] Action act(std::size_t stage, const std::vector<std::int64_t>& counts) const;
+
+  /// The value that the same decision gives each input, by name.
+  [[nodiscard]] std::map<std::string, double> inputs(std::size_t stage,
+                                                     const std::vector<std::int64_t>& counts) const;
 
   /// At `points` evenly spaced times over the horizon.
   [[nodiscard]] TimeCourse simulate(std::size_t points, const Options& options = {}) const;

@@ -1,5 +1,6 @@
 #include <fmt/ranges.h>
 
+#include <map>
 #include <nlohmann/json.hpp>
 
 #include "cli/commands.hpp"
@@ -25,11 +26,11 @@ void warn_if_out_of_bounds(const Problem& problem, const std::vector<Query>& que
 }
 
 /// A CSV file keeps the columns that scripts know, so its swayed rows are named in a warning.
-void warn_if_swayed(const Policy& policy, const std::vector<Query>& queries) {
+void warn_if_swayed(const std::vector<Query>& queries, const std::vector<Lookup>& lookups) {
   constexpr std::size_t kMaxNamed = 10;
   std::vector<std::string> places;
-  for (const Query& query : queries) {
-    if (policy.decide(query.stage, query.state).swayed) places.push_back(query.where);
+  for (std::size_t i = 0; i < queries.size(); ++i) {
+    if (lookups[i].swayed) places.push_back(queries[i].where);
   }
   if (places.empty()) return;
   const std::size_t count = places.size();
@@ -41,28 +42,49 @@ void warn_if_swayed(const Policy& policy, const std::vector<Query>& queries) {
                   count, fmt::join(places, ", "), count > kMaxNamed ? " and more" : ""));
 }
 
-Json as_json(const StoredResult& result, const Query& query) {
-  const Lookup decision = result.policy.decide(query.stage, query.state);
+/// Asks about all the states of a stage at once, which networks answer far faster.
+std::vector<Lookup> look_up(const StoredResult& result, const std::vector<Query>& queries) {
+  std::map<std::size_t, std::vector<std::size_t>> rows_by_stage;
+  for (std::size_t row = 0; row < queries.size(); ++row)
+    rows_by_stage[queries[row].stage].push_back(row);
+  std::vector<Lookup> lookups(queries.size());
+  for (const auto& [stage, rows] : rows_by_stage) {
+    std::vector<State> states;
+    for (const std::size_t row : rows) states.emplace_back(queries[row].state);
+    std::vector<Lookup> found = result.policy.decide(result.problem, stage, states);
+    for (std::size_t i = 0; i < rows.size(); ++i) lookups[rows[i]] = std::move(found[i]);
+  }
+  return lookups;
+}
+
+Json as_json(const Problem& problem, const Query& query, const Lookup& lookup) {
+  const auto& [control, inputs] = lookup.decision;
   Json answer{{"stage", query.stage}};
   for (std::size_t s = 0; s < query.state.size(); ++s)
-    answer["state"][result.problem.species[s].name] = json_number(query.state[s]);
-  answer["control"] = decision.control;
-  answer["name"] = result.problem.controls[decision.control].name;
-  answer["source"] = name_of(decision.source);
-  answer["value"] = decision.value ? Json(*decision.value) : Json();
-  answer["swayed"] = decision.swayed;
+    answer["state"][problem.species[s].name] = json_number(query.state[s]);
+  answer["control"] = control;
+  answer["name"] = problem.controls[control].name;
+  for (std::size_t i = 0; i < inputs.size(); ++i)
+    answer["inputs"][problem.inputs[i].name] = json_number(inputs[i]);
+  answer["source"] = name_of(lookup.source);
+  answer["value"] = lookup.value ? Json(*lookup.value) : Json();
+  answer["swayed"] = lookup.swayed;
   return answer;
 }
 
 void act_once(const Arguments& arguments, const StoredResult& result, const std::string& state) {
-  const Query query = parse_query(result.problem, arguments.stage, state);
-  warn_if_out_of_bounds(result.problem, {query});
-  if (arguments.json) return fmt::print("{}\n", to_text(as_json(result, query)));
-  const Lookup decision = result.policy.decide(query.stage, query.state);
-  fmt::print("control {}: {} (source: {}{}){}\n", decision.control,
-             result.problem.controls[decision.control].name, name_of(decision.source),
-             decision.value ? fmt::format(", value: {:.6g}", *decision.value) : "",
-             decision.swayed ? "; the boundary of the solved states may have swayed this" : "");
+  const Problem& problem = result.problem;
+  const Query query = parse_query(problem, arguments.stage, state);
+  warn_if_out_of_bounds(problem, {query});
+  const Lookup lookup = look_up(result, {query}).front();
+  if (arguments.json) return fmt::print("{}\n", to_text(as_json(problem, query, lookup)));
+  const auto& [control, inputs] = lookup.decision;
+  fmt::print("control {}: {} (source: {}{}){}\n", control, problem.controls[control].name,
+             name_of(lookup.source),
+             lookup.value ? fmt::format(", value: {:.6g}", *lookup.value) : "",
+             lookup.swayed ? "; the boundary of the solved states may have swayed this" : "");
+  for (std::size_t i = 0; i < inputs.size(); ++i)
+    fmt::print("{} = {}\n", problem.inputs[i].name, inputs[i]);
 }
 
 void act_on_table(const Arguments& arguments, const StoredResult& result, const std::string& file) {
@@ -72,23 +94,27 @@ void act_on_table(const Arguments& arguments, const StoredResult& result, const 
   std::vector<CsvRow>& rows = table.rows;
   const std::vector<Query>& queries = table.queries;
   warn_if_out_of_bounds(result.problem, queries);
+  const std::vector<Lookup> lookups = look_up(result, queries);
   if (arguments.json) {
     Json answers = Json::array();
-    for (const Query& query : queries) answers.push_back(as_json(result, query));
+    for (std::size_t i = 0; i < queries.size(); ++i)
+      answers.push_back(as_json(result.problem, queries[i], lookups[i]));
     return fmt::print("{}\n", to_text({{"rows", std::move(answers)}}));
   }
-  warn_if_swayed(result.policy, queries);
-  const auto print_row = [&](std::size_t row, std::initializer_list<std::string> added) {
-    rows[row].cells.insert(rows[row].cells.end(), added);
-    fmt::print("{}", csv_line(rows[row].cells));
-  };
-  print_row(0, {"control", "name", "source", "value"});
+
+  warn_if_swayed(queries, lookups);
+  std::vector<std::string>& header = rows.front().cells;
+  header.insert(header.end(), {"control", "name", "source", "value"});
+  for (const Input& input : result.problem.inputs) header.push_back(input.name);
+  fmt::print("{}", csv_line(header));
   for (std::size_t i = 0; i < queries.size(); ++i) {
-    const Lookup decision = result.policy.decide(queries[i].stage, queries[i].state);
-    print_row(i + 1,
-              {std::to_string(decision.control), result.problem.controls[decision.control].name,
-               std::string(name_of(decision.source)),
-               decision.value ? fmt::format("{}", *decision.value) : ""});
+    const auto& [decision, source, value, swayed] = lookups[i];
+    std::vector<std::string>& cells = rows[i + 1].cells;
+    cells.insert(cells.end(),
+                 {std::to_string(decision.control), result.problem.controls[decision.control].name,
+                  std::string(name_of(source)), value ? fmt::format("{}", *value) : ""});
+    for (const double input : decision.inputs) cells.push_back(fmt::format("{}", input));
+    fmt::print("{}", csv_line(cells));
   }
 }
 

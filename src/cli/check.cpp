@@ -15,12 +15,12 @@ namespace {
 constexpr double kMegabyte = 1e6;
 
 Json describe_work(const Problem& problem, const Trial& trial, Communicator& comm) {
-  Json work{{"events_per_trajectory", trial.events},
+  Json work{{"events_per_trajectory", trial.work().events},
             {"simulator", name_of(trial.choice.kind())},
             {"methods", Json::object()}};
   const Simulator simulator(problem, trial.choice);
   for (const Estimate& estimate : estimate_methods({problem, simulator, comm, Options().seed},
-                                                   trial.work(trial.choice.kind()))) {
+                                                   trial.work().under(trial.choice.kind()))) {
     work["methods"][std::string(name_of(estimate.method))] = {
         {"states", estimate.states},
         {"work", estimate.work},
@@ -70,7 +70,7 @@ void check_command(const Arguments& arguments, Communicator& comm) {
     const Trial trial = run_trial(problem, Options().seed);
     if (trial.fault) throw InputError(*trial.fault);
     if (problem.horizon.stages() > 0 && !problem.horizon.outlasts_trajectories() &&
-        trial.work(trial.choice.kind()) < kMaxPathWork)
+        trial.work().under(trial.choice.kind()) < kMaxPathWork)
       report["work"] = describe_work(problem, trial, comm);
   } catch (const InputError& fault) {
     report["warnings"].push_back(fmt::format("a trial run met a fault: {}", fault.what()));

@@ -17,10 +17,10 @@ StoredResult load_subject(const Arguments& arguments, Communicator& comm) {
     refuse("--set", "cannot change a result, whose policy belongs to its own problem");
   StoredResult subject =
       is_result ? load_result(comm, arguments.input)
-                : StoredResult{load_problem(comm, arguments.input, arguments.overrides),
-                               {.open_loop = {0}}};
-  if (arguments.policy)
-    subject.policy = {.open_loop = parse_sequence(subject.problem, *arguments.policy)};
+                : StoredResult{load_problem(comm, arguments.input, arguments.overrides)};
+  if (arguments.policy || !is_result)
+    subject.policy = with_base_inputs(
+        subject.problem, parse_sequence(subject.problem, arguments.policy.value_or("0")));
   return subject;
 }
 

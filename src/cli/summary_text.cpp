@@ -21,11 +21,22 @@ constexpr std::array<std::pair<const char*, const char*>, 4> kFigureLabels{
      {"tail_bound", "cost past the cut"}}};
 
 std::string list_of(const Json& array) {
-  std::vector<std::size_t> items = array;
-  const std::size_t length = items.size();
-  items.resize(std::min(length, kLongestList));
+  const std::size_t length = array.size();
+  std::vector<std::string> items;
+  for (std::size_t i = 0; i < std::min(length, kLongestList); ++i)
+    items.push_back(array.at(i).dump());
   return fmt::format("{}{}", fmt::join(items, ","),
                      length > kLongestList ? fmt::format(",... ({} in all)", length) : "");
+}
+
+/// The values of several inputs would not fit the line.
+std::string controls_of(const Json& entry) {
+  if (!entry.contains("inputs")) return list_of(entry.at("policy"));
+  const Json& inputs = entry.at("inputs");
+  const bool has_control =
+      std::ranges::any_of(entry.at("policy"), [](const Json& control) { return control != 0; });
+  if (has_control || inputs.size() > 1) return "--json lists them, with the inputs";
+  return fmt::format("{} = {}", inputs.begin().key(), list_of(inputs.front()));
 }
 
 void print_row(std::string_view label, std::string_view cost, std::string_view interval,
@@ -56,7 +67,7 @@ void print_cost(std::string_view label, const Json& entry, bool with_controls) {
   const CostEstimate cost{number("cost"), number("stderr"), number("bias")};
   const std::optional<Enclosure> interval = cost.interval();
   print_row(label, fmt::format("{:.6g}", cost.mean), interval ? format_range(*interval) : "",
-            with_controls ? list_of(entry.at("policy")) : "");
+            with_controls ? controls_of(entry) : "");
 }
 
 void print_fact(std::string_view label, std::string_view text) {
@@ -102,6 +113,8 @@ bool print_exact_cost(const Json& summary, const Bounds& bounds) {
 void print_facts(const Json& summary, bool has_tables, bool is_exact) {
   if (has_tables && !is_exact)
     print_fact("solver's own value", fmt::format("{:.7g}", summary.at("value").get<double>()));
+  // Networks decide in every state, whatever the tables hold.
+  has_tables = has_tables && summary.at("method") != "neural";
   if (has_tables) print_fact("states by stage", list_of(summary.at("states")));
   if (const Json bias = summary.value("bias", Json());
       bias.is_number() && bias > 0 && summary.at("simulator") == "tau")

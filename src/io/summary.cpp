@@ -11,10 +11,24 @@ namespace {
 /// The summary lists only the first few sequences; the result file has more.
 constexpr std::size_t kRankingLength = 8;
 
-Json describe(const RankedSequence& entry) {
-  return {{"policy", entry.controls},
-          {"cost", entry.cost.mean},
-          {"stderr", entry.cost.standard_error()}};
+/// Adds an open loop's controls as "policy", and each input's values if the problem has any.
+void add_sequence(Json& json, const Problem& problem, const Policy& policy) {
+  json["policy"] = Json::array();
+  for (std::size_t stage = 0; stage < policy.open_loop.size(); ++stage) {
+    const DecisionRef decision =
+        problem.resolve(decision_at(policy.open_loop, policy.open_loop_inputs, stage));
+    json["policy"].push_back(decision.index);
+    for (std::size_t i = 0; i < decision.inputs.size(); ++i)
+      json["inputs"][problem.inputs[i].name].push_back(json_number(decision.inputs[i]));
+  }
+}
+
+Json describe(const Problem& problem, const Ranking& ranking, const RankedSequence& entry) {
+  Json json;
+  add_sequence(json, problem, ranking.policy_of(problem, entry));
+  json["cost"] = entry.cost.mean;
+  json["stderr"] = entry.cost.standard_error();
+  return json;
 }
 
 Json describe(const Profile& profile) {
@@ -38,9 +52,9 @@ Json describe_interval(const CostEstimate& cost) {
   return interval ? Json{interval->low, interval->high} : Json();
 }
 
-Json describe_best(const Ranking& ranking) {
+Json describe_best(const Problem& problem, const Ranking& ranking) {
   if (ranking.entries.empty()) return nullptr;
-  Json best = describe(ranking.best());
+  Json best = describe(problem, ranking, ranking.best());
   best["exhaustive"] = ranking.exhaustive;
   return best;
 }
@@ -54,20 +68,21 @@ Json summarise(const Run& run, const Solution& solution, double seconds) {
   summarise_evaluation(summary, run, solution.assessment, seconds);
   summarise_bounds(summary, solution.bounds);
   summary["value"] = solution.value;
-  summary["policy"] = solution.policy.open_loop;
-  for (const RankedSequence& entry :
-       (solution.method == Method::Ode ? solution.ode : solution.open_loop).entries) {
-    if (summary["ranking"].size() < kRankingLength) summary["ranking"].push_back(describe(entry));
+  add_sequence(summary, run.problem, solution.policy);
+  const Ranking& ranking = solution.method == Method::Ode ? solution.ode : solution.open_loop;
+  for (const RankedSequence& entry : ranking.entries) {
+    if (summary["ranking"].size() < kRankingLength)
+      summary["ranking"].push_back(describe(run.problem, ranking, entry));
   }
   if (!summary.contains("ranking")) summary["ranking"] = Json::array();
-  summary["open_loop"] = describe_best(solution.open_loop);
+  summary["open_loop"] = describe_best(run.problem, solution.open_loop);
   if (!solution.open_loop.entries.empty()) {
     const Moments& cost = solution.open_loop.best().cost;
     summary["open_loop"]["bias"] = solution.open_loop_check.bias;
     summary["open_loop"]["interval"] =
         describe_interval({cost.mean, cost.standard_error(), solution.open_loop_check.bias});
   }
-  summary["ode"] = describe_best(solution.ode);
+  summary["ode"] = describe_best(run.problem, solution.ode);
   for (const StageTable& table : solution.policy.tables)
     summary["states"].push_back(table.states->size());
   if (solution.policy.tables.empty()) summary["states"] = std::vector<int>(run.stages(), 0);

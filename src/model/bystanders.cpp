@@ -15,6 +15,7 @@ class Relevance {
   std::vector<bool> find() && {
     const Costs& costs = problem_.costs;
     for (const Expression* cost : {&costs.running, &costs.stage, &costs.terminal}) mark(*cost);
+    for (const Formula& constraint : problem_.constraints) mark(constraint.value);
     for (const DensityBox* box : {&problem_.settings.exact.box, &problem_.settings.feedback.box}) {
       for (const auto& [species, range] : *box) mark(species);
     }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 
+#include "model/decisions.hpp"
 #include "model/limits.hpp"
 #include "model/timeline.hpp"
 
@@ -84,10 +85,9 @@ CostRange::Parts CostRange::enclose_costs(const Problem& problem, std::vector<En
   const std::vector<double>& times = problem.horizon.times;
   const auto enclose = [&](const Expression& cost) {
     Enclosure range{kInfinity, -kInfinity};
-    for (const std::span<const double> parameters : parameter_sets(problem, cost)) {
-      range = hull_of(
-          range,
-          enclose_tightly(cost, {counts, parameters, problem.size, {times.front(), times.back()}}));
+    for (Region& region : parameter_regions(problem, cost, counts)) {
+      if (!problem.lists_every_decision) region.inputs = input_ranges(problem);
+      range = hull_of(range, enclose_tightly(cost, region));
     }
     return range;
   };
@@ -121,7 +121,7 @@ CostRange::CostRange(const Problem& problem, const std::vector<Enclosure>& count
 }
 
 void CostRange::accumulate(const Horizon& horizon, const Parts& costs) {
-  const std::size_t stages = horizon.infinite ? 1 : horizon.stages();
+  const std::size_t stages = horizon.tables();
   const auto whole_stage = [&](std::size_t stage) {
     return add_scaled(costs.stage, horizon.length(stage), costs.running);
   };

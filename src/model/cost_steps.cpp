@@ -61,16 +61,17 @@ std::vector<double> find_cost_steps(const Problem& problem) {
   const std::vector<std::size_t> nodes = stepping_nodes(cost);
   if (nodes.empty() || times.empty()) return {};
   std::vector<double> steps;
+  const std::set<std::size_t> read = cost.parameters_under(nodes);
   std::set<std::vector<double>> seen;
-  for (const std::span<const double> parameters : parameter_sets(problem, cost)) {
-    const Region region{std::vector<Enclosure>(problem.species.size()),
-                        parameters,
-                        problem.size,
-                        {times.front(), times.back()}};
-    // Most controls differ only in parameters that do not move the steps.
+  for (const Region& region :
+       parameter_regions(problem, cost, std::vector<Enclosure>(problem.species.size()))) {
+    // Most decisions differ only in parameters that do not move the steps.
     std::vector<double> moving;
-    for (const std::size_t parameter : cost.parameters_under(nodes))
-      moving.push_back(parameters[parameter]);
+    const std::vector<Enclosure> values = enclose_nodes(cost, region);
+    for (std::size_t i = 0; i < values.size(); ++i) {
+      if (cost.nodes()[i].op == Op::Parameter && read.contains(cost.nodes()[i].index))
+        moving.push_back(values[i].low);
+    }
     if (!seen.insert(moving).second) continue;
     // Without its steps the cost is still integrated, though by sampling it in time.
     std::vector<double> found;
@@ -93,11 +94,10 @@ bool is_cost_steady(const Problem& problem, std::size_t control, const SubInterv
   const Expression& cost = problem.costs.running;
   const double margin = 2 * kStepSeparation * problem.horizon.times.back();
   if (!cost.uses(Op::Time) || interval.to - interval.from <= 2 * margin) return true;
-  const std::vector<Enclosure> values =
-      enclose_nodes(cost, {std::vector<Enclosure>(problem.species.size()),
-                           problem.scope(control, {}, interval.time).parameters,
-                           problem.size,
-                           {interval.from + margin, interval.to - margin}});
+  Region region = region_of(problem.scope(control, {}, interval.time));
+  region.counts.resize(problem.species.size());
+  region.time = {interval.from + margin, interval.to - margin};
+  const std::vector<Enclosure> values = enclose_nodes(cost, region);
   const std::vector<bool> reads_state = cost.nodes_that_read(Op::Variable);
   std::vector<bool> steady;
   for (const Expression::Node& node : cost.nodes()) {
@@ -116,7 +116,7 @@ bool is_cost_steady(const Problem& problem) {
   for (std::size_t stage = 0; stage + 1 < times.size() && problem.costs.running.uses(Op::Time);
        ++stage) {
     for (const SubInterval& interval : sub_intervals(problem, times[stage], times[stage + 1])) {
-      for (std::size_t control = 0; control < problem.controls.size(); ++control) {
+      for (std::size_t control = 0; control < problem.decisions.size(); ++control) {
         if (!is_cost_steady(problem, control, interval)) return false;
       }
     }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "model/constraints.hpp"
 #include "model/limits.hpp"
 
 namespace jumpctl::core {
@@ -44,10 +45,8 @@ std::vector<Decision> sift_decisions(const Problem& problem) {
         decision.inputs[i] = problem.inputs[i].levels[levels[i]];
       const Scope scope{
           {}, problem.controls[decision.control].parameters, problem.size, 0, decision.inputs};
-      const auto holds = [&](const Formula* constraint) {
-        return constraint->value.evaluate(scope) != 0;
-      };
-      if (problem.inputs.empty() || std::ranges::all_of(fixed, holds)) allowed.push_back(decision);
+      const auto is_met = [&](const Formula* constraint) { return holds(*constraint, scope); };
+      if (problem.inputs.empty() || std::ranges::all_of(fixed, is_met)) allowed.push_back(decision);
       if (allowed.size() > limits::kControls) return allowed;
     } while (step_levels(problem, levels));
   }
@@ -98,10 +97,22 @@ void require_every_decision(const Problem& problem, std::string_view method) {
          count_joint_decisions(problem), method, limits::kControls);
 }
 
-std::size_t place_of(const Problem& problem, const Decision& decision) {
-  if (problem.inputs.empty()) return decision.control;
-  return static_cast<std::size_t>(std::ranges::find(problem.decisions, decision) -
-                                  problem.decisions.begin());
+std::size_t place_of(const Problem& problem, DecisionRef decision) {
+  if (decision.inputs.empty()) return decision.index;
+
+  const auto found = std::ranges::find_if(problem.decisions, [&](const Decision& listed) {
+    return listed.control == decision.index && std::ranges::equal(listed.inputs, decision.inputs);
+  });
+  return static_cast<std::size_t>(found - problem.decisions.begin());
+}
+
+std::vector<Enclosure> input_ranges(const Problem& problem) {
+  std::vector<Enclosure> ranges;
+  for (const Input& input : problem.inputs) {
+    const auto [low, high] = std::ranges::minmax(input.levels);
+    ranges.push_back({low, high});
+  }
+  return ranges;
 }
 
 }  // namespace jumpctl::core

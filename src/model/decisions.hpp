@@ -3,6 +3,7 @@
 
 #include <string_view>
 
+#include "model/enclosure.hpp"
 #include "model/problem.hpp"
 
 namespace jumpctl::core {
@@ -18,7 +19,16 @@ double count_joint_decisions(const Problem& problem);
 /// Refuses a `method` that needs the whole list, if the problem has only a sample.
 void require_every_decision(const Problem& problem, std::string_view method);
 
-/// Returns the place in the list of a decision that it must hold.
-std::size_t place_of(const Problem& problem, const Decision& decision);
+/// Returns a decision's place in the list, or the list's length if it is not there.
+std::size_t place_of(const Problem& problem, DecisionRef decision);
+
+/// Returns a copy that owns its inputs.
+inline Decision own(const Problem& problem, DecisionRef decision) {
+  const DecisionRef parts = problem.resolve(decision);
+  return {parts.index, {parts.inputs.begin(), parts.inputs.end()}};
+}
+
+/// The lowest and the highest level of each input.
+std::vector<Enclosure> input_ranges(const Problem& problem);
 
 }  // namespace jumpctl::core

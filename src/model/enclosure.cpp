@@ -118,6 +118,14 @@ double lowest_value(const Expression& expression, const Region& region, double s
 
 }  // namespace
 
+Region region_of(const Scope& scope) {
+  Region region{
+      .parameters = scope.parameters, .size = scope.size, .time = {scope.time, scope.time}};
+  for (const double count : scope.counts) region.counts.push_back({count, count});
+  for (const double input : scope.inputs) region.inputs.push_back({input, input});
+  return region;
+}
+
 std::vector<Enclosure> enclose_nodes(const Expression& expression, const Region& region) {
   constexpr double kUnbounded = std::numeric_limits<double>::infinity();
   std::vector<Enclosure> values;
@@ -125,8 +133,11 @@ std::vector<Enclosure> enclose_nodes(const Expression& expression, const Region&
   const auto enclose = [&](const Expression::Node& node) -> Enclosure {
     if (node.op == Op::Constant) return {node.value, node.value};
     if (node.op == Op::Variable) return region.counts[node.index];
-    if (node.op == Op::Parameter)
+    if (node.op == Op::Parameter) {
+      const std::size_t first_input = region.parameters.size() - region.inputs.size();
+      if (node.index >= first_input) return region.inputs[node.index - first_input];
       return {region.parameters[node.index], region.parameters[node.index]};
+    }
     if (node.op == Op::Size) return {region.size, region.size};
     if (node.op == Op::Time) return region.time;
     std::array<Arithmetic, 3> args{0.0, 0.0, 0.0};

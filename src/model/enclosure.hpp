@@ -21,7 +21,11 @@ struct Region {
   std::span<const double> parameters;
   double size = 1;
   Enclosure time;
+  std::vector<Enclosure> inputs;
 };
+
+/// The region of one point.
+Region region_of(const Scope& scope);
 
 /// Returns an enclosure for each node, the last being the whole expression's.
 std::vector<Enclosure> enclose_nodes(const Expression& expression, const Region& region);

@@ -6,6 +6,7 @@
 
 #include "model/limits.hpp"
 #include "model/text.hpp"
+#include "model/vocabulary.hpp"
 
 namespace jumpctl::core {
 namespace {

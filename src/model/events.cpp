@@ -18,7 +18,7 @@ class Cascade {
       : problem_(problem),
         counts_(counts),
         parameters_(parameters),
-        now_{counts, parameters, problem.size, time},
+        now_{counts, parameters, problem.size, time, before.inputs},
         kind_(kind) {
     for (const Event& event : problem.events) held_.push_back(holds(event, before));
   }
@@ -115,7 +115,7 @@ class Cascade {
 /// The epochs already hold what events do to parameters, so those changes go to a discarded copy.
 void fire_on_counts(const Problem& problem, const Scope& before, std::span<double> state,
                     double time, Counts kind) {
-  if (!any_trigger_differs(problem, before, {state, before.parameters, problem.size, time})) return;
+  if (!any_trigger_differs(problem, before, before.at(state, time))) return;
   std::vector<double> parameters(before.parameters.begin(), before.parameters.end());
   fire_events(problem, before, state, parameters, time, kind);
 }
@@ -133,14 +133,14 @@ void fire_events(const Problem& problem, const Scope& before, std::span<double> 
   Cascade(problem, before, counts, parameters, time, kind).run();
 }
 
-void fire_after_move(const Problem& problem, std::size_t control, double time, State before,
+void fire_after_move(const Problem& problem, DecisionRef decision, double time, State before,
                      std::span<double> state, Counts kind) {
-  fire_on_counts(problem, problem.scope(control, before, time), state, time, kind);
+  fire_on_counts(problem, problem.scope(decision, before, time), state, time, kind);
 }
 
-void fire_on_entering(const Problem& problem, std::optional<std::size_t> control, std::size_t epoch,
-                      std::span<double> state, Counts kind) {
-  fire_on_counts(problem, problem.scope(control, state, problem.epochs[epoch - 1].time), state,
+void fire_on_entering(const Problem& problem, std::optional<DecisionRef> decision,
+                      std::size_t epoch, std::span<double> state, Counts kind) {
+  fire_on_counts(problem, problem.scope(decision, state, problem.epochs[epoch - 1].time), state,
                  problem.epochs[epoch].time, kind);
 }
 

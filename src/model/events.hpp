@@ -20,11 +20,11 @@ void fire_events(const Problem& problem, const Scope& before, std::span<double> 
                  std::vector<double>& parameters, double time, Counts kind);
 
 /// Fires the events that a path triggers by moving from the state `before` to `state`.
-void fire_after_move(const Problem& problem, std::size_t control, double time, State before,
+void fire_after_move(const Problem& problem, DecisionRef decision, double time, State before,
                      std::span<double> state, Counts kind = Counts::Whole);
 
 /// Fires the events that a path triggers by passing into `epoch` from the one before.
-void fire_on_entering(const Problem& problem, std::optional<std::size_t> control, std::size_t epoch,
-                      std::span<double> state, Counts kind = Counts::Whole);
+void fire_on_entering(const Problem& problem, std::optional<DecisionRef> decision,
+                      std::size_t epoch, std::span<double> state, Counts kind = Counts::Whole);
 
 }  // namespace jumpctl::core

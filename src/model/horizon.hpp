@@ -24,6 +24,8 @@ struct Horizon {
   static constexpr double kNegligibleWeight = 1e-6;
 
   [[nodiscard]] std::size_t stages() const { return times.empty() ? 0 : times.size() - 1; }
+  /// A policy has a table for each stage, or one for all the stages of an infinite horizon.
+  [[nodiscard]] std::size_t tables() const { return infinite ? 1 : stages(); }
   [[nodiscard]] double length(std::size_t stage) const { return times[stage + 1] - times[stage]; }
   /// The weight of a stage's costs; `stages()` gives the terminal cost's.
   [[nodiscard]] double weight(std::size_t stage) const {

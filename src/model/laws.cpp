@@ -39,10 +39,10 @@ double size_scaling(const Problem& problem, const Reaction& reaction) {
   return std::pow(problem.size, static_cast<double>(1 - reaction.equation.order()));
 }
 
-double propensity(const Problem& problem, const Reaction& reaction, std::size_t control,
+double propensity(const Problem& problem, const Reaction& reaction, DecisionRef decision,
                   State state, double time) {
   if (crosses_a_bound(problem, reaction, state)) return 0;
-  double value = reaction.law.evaluate(problem.scope(control, state, time));
+  double value = reaction.law.evaluate(problem.scope(decision, state, time));
   if (reaction.mass_action) {
     value *= size_scaling(problem, reaction);
     for (const auto& [species, number] : reaction.equation.reactants) {
@@ -50,26 +50,26 @@ double propensity(const Problem& problem, const Reaction& reaction, std::size_t 
     }
   }
   if (value < 0 || !std::isfinite(value))
-    refuse_propensity(problem, reaction, control, state, value);
+    refuse_propensity(problem, reaction, decision, state, value);
   return value;
 }
 
-double total_propensity(const Problem& problem, std::size_t control, State state, double time) {
+double total_propensity(const Problem& problem, DecisionRef decision, State state, double time) {
   double total = 0;
   for (const Reaction& reaction : problem.reactions) {
-    total += propensity(problem, reaction, control, state, time);
-    if (std::isinf(total)) refuse_propensity(problem, reaction, control, state, total);
+    total += propensity(problem, reaction, decision, state, time);
+    if (std::isinf(total)) refuse_propensity(problem, reaction, decision, state, total);
   }
   return total;
 }
 
-double running_cost(const Problem& problem, std::size_t control, State state, double time) {
+double running_cost(const Problem& problem, DecisionRef decision, State state, double time) {
   return finite_cost(problem, "running", problem.costs.running,
-                     problem.scope(control, state, time));
+                     problem.scope(decision, state, time));
 }
 
-double stage_cost(const Problem& problem, std::size_t control, State state, double time) {
-  return finite_cost(problem, "stage", problem.costs.stage, problem.scope(control, state, time));
+double stage_cost(const Problem& problem, DecisionRef decision, State state, double time) {
+  return finite_cost(problem, "stage", problem.costs.stage, problem.scope(decision, state, time));
 }
 
 double terminal_cost(const Problem& problem, State state) {
@@ -77,13 +77,13 @@ double terminal_cost(const Problem& problem, State state) {
                      problem.scope(std::nullopt, state, problem.horizon.times.back()));
 }
 
-void refuse_propensity(const Problem& problem, const Reaction& reaction, std::size_t control,
+void refuse_propensity(const Problem& problem, const Reaction& reaction, DecisionRef decision,
                        State state, double value) {
   refuse(reaction.law.where(),
-         "the propensity of {} is {} in the state {} under the control {}; a propensity must be "
+         "the propensity of {} is {} in the state {} under {}; a propensity must be "
          "finite and not negative",
          quote(reaction.equation.text), describe_value(value), problem.describe(state),
-         quote(problem.controls[control].name));
+         problem.describe_decision(decision));
 }
 
 void check_population_limit(const Problem& problem, State state) {

@@ -17,19 +17,19 @@ class Explosion : public InputError {
 double size_scaling(const Problem& problem, const Reaction& reaction);
 
 /// The reaction's rate in events per unit time, or 0 if firing would take a count out of bounds.
-double propensity(const Problem& problem, const Reaction& reaction, std::size_t control,
+double propensity(const Problem& problem, const Reaction& reaction, DecisionRef decision,
                   State state, double time);
 
 /// The sum over all reactions.
-double total_propensity(const Problem& problem, std::size_t control, State state, double time);
+double total_propensity(const Problem& problem, DecisionRef decision, State state, double time);
 
 /// The costs, not discounted.
-double running_cost(const Problem& problem, std::size_t control, State state, double time);
-double stage_cost(const Problem& problem, std::size_t control, State state, double time);
+double running_cost(const Problem& problem, DecisionRef decision, State state, double time);
+double stage_cost(const Problem& problem, DecisionRef decision, State state, double time);
 double terminal_cost(const Problem& problem, State state);
 
 [[noreturn]] void refuse_propensity(const Problem& problem, const Reaction& reaction,
-                                    std::size_t control, State state, double value);
+                                    DecisionRef decision, State state, double value);
 
 /// Throws Explosion if a population has grown past `limits::kCount`.
 void check_population_limit(const Problem& problem, State state);

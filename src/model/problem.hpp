@@ -1,6 +1,7 @@
 // A control problem as plain values.
 #pragma once
 
+#include <algorithm>
 #include <limits>
 #include <optional>
 #include <span>
@@ -108,6 +109,15 @@ struct DecisionRef {
   std::span<const double> inputs;
 };
 
+/// Returns an open loop's decision at a stage, or its last. If it has `inputs`, a row for each
+/// stage, then `sequence` holds its controls, and so it can take decisions that are not listed.
+inline DecisionRef decision_at(const Sequence& sequence, std::span<const double> inputs,
+                               std::size_t stage) {
+  const std::size_t width = inputs.size() / sequence.size();
+  stage = std::min(stage, sequence.size() - 1);
+  return {sequence[stage], inputs.subspan(stage * width, width)};
+}
+
 struct Costs {
   Expression running;   ///< Per unit time (phi in the paper).
   Expression stage;     ///< At the start of each stage (r).
@@ -117,8 +127,9 @@ struct Costs {
 struct Problem {
   std::string name;
   Location where;
-  std::string model_file;  ///< The SBML file that it imports, if any.
-  double size = 1;         ///< The system size N; a density is a count over N.
+  std::string model_file;                ///< The SBML file that it imports, if any.
+  std::vector<std::string> table_files;  ///< The CSV files that its families' values come from.
+  double size = 1;                       ///< The system size N; a density is a count over N.
   std::vector<IndexSet> indices;
   std::vector<Species> species;
   /// The last of the parameters are the inputs, in their order and at their base values.
@@ -150,6 +161,9 @@ struct Problem {
   [[nodiscard]] std::vector<std::string> control_names() const;
   [[nodiscard]] std::vector<std::string> input_names() const;
   [[nodiscard]] std::size_t epoch_at(double time) const;
+  [[nodiscard]] std::span<const double> base_inputs() const {
+    return std::span(parameters).last(inputs.size());
+  }
   /// Returns the same decision by its control and inputs.
   [[nodiscard]] DecisionRef resolve(DecisionRef decision) const {
     return decision.inputs.empty() && !inputs.empty() ? decisions[decision.index] : decision;

@@ -39,8 +39,10 @@ void forbid_reading(const Problem& problem, const Expression& expression, const 
                     std::string_view reason) {
   for (const Expression::Node& node : expression.nodes()) {
     if (node.op != Op::Parameter || !controlled.contains(node.index)) continue;
-    refuse(expression.where(), "a control sets {}, so {}",
-           quote(problem.parameter_names[node.index]), reason);
+    refuse(
+        expression.where(), "{} sets {}, so {}",
+        node.index + problem.inputs.size() < problem.parameters.size() ? "a control" : "the policy",
+        quote(problem.parameter_names[node.index]), reason);
   }
 }
 
@@ -56,6 +58,8 @@ void check_events(const Problem& problem) {
       if (by_events.contains(p)) by_both.insert(p);
     }
   }
+  for (std::size_t i = 1; i <= problem.inputs.size(); ++i)
+    controlled.insert(problem.parameters.size() - i);
   std::size_t state_triggers = 0;
   for (const Event& event : problem.events) {
     const bool watches_state = event.trigger.uses(Op::Variable);
@@ -72,6 +76,24 @@ void check_events(const Problem& problem) {
              "the event {} depends on the state, so it cannot set the parameter {}; make that a "
              "species",
              quote(event.name), quote(problem.parameter_names[index]));
+    }
+  }
+}
+
+/// A sample of the decisions has every level of each input, but not every combination of two.
+void check_switching_times(const Problem& problem, const Expression& expression) {
+  const std::vector<bool> reads_time = expression.nodes_that_read(Op::Time);
+  for (std::size_t i = 0; i < reads_time.size(); ++i) {
+    const Op op = expression.nodes()[i].op;
+    const bool steps = compares(op) || op == Op::Floor || op == Op::Ceil;
+    if (!steps || !reads_time[i]) continue;
+    const Indices read = expression.parameters_under({i});
+    if (std::distance(read.lower_bound(problem.parameters.size() - problem.inputs.size()),
+                      read.end()) > 1) {
+      refuse(expression.where(),
+             "{} switches at a time that depends on several inputs, which takes at most {} joint "
+             "decisions",
+             quote(expression.text()), limits::kControls);
     }
   }
 }
@@ -94,10 +116,10 @@ class TimelineBuilder {
       add({step, kInfinity, step + nudge});
       Epoch& epoch = epochs_.back();
       for (const Expression* expression : timed) {
-        for (const Control& control : problem_.controls) {
-          const std::vector<double> values = under(control);
-          epoch.to =
-              std::min(epoch.to, next_step(*expression, {{}, values, problem_.size, epoch.time}));
+        for (const auto& [control, inputs] : problem_.decisions) {
+          const std::vector<double> values = under(problem_.controls[control]);
+          epoch.to = std::min(
+              epoch.to, next_step(*expression, {{}, values, problem_.size, epoch.time, inputs}));
         }
         if (epoch.to <= end && epochs_.size() > 2 * limits::kTimeSteps + 1) {
           refuse(expression->where(),
@@ -138,6 +160,9 @@ class TimelineBuilder {
 void lay_out_epochs(Problem& problem) {
   const std::vector<const Expression*> timed = timed_expressions(problem);
   if (timed.empty()) return;
+  for (const Expression* expression : timed) {
+    if (!problem.lists_every_decision) check_switching_times(problem, *expression);
+  }
   problem.start_after_events.clear();
   problem.epochs = TimelineBuilder(problem).build(timed);
   if (problem.horizon.infinite) {
@@ -164,6 +189,10 @@ std::vector<SubInterval> split_by_epoch(const Problem& problem, double from, dou
 }  // namespace
 
 void lay_out_time(Problem& problem) {
+  for (const Formula& constraint : problem.constraints) {
+    if (problem.horizon.infinite && constraint.value.uses(Op::Time))
+      refuse(constraint.value.where(), "a constraint cannot use 't' on an infinite horizon");
+  }
   check_events(problem);
   lay_out_epochs(problem);
   problem.cost_steps = find_cost_steps(problem);
@@ -190,22 +219,24 @@ std::vector<SubInterval> all_sub_intervals(const Problem& problem) {
                        : split_by_epoch(problem, times.front(), times.back());
 }
 
-std::vector<std::span<const double>> parameter_sets(const Problem& problem,
-                                                    const Expression& expression) {
+std::vector<Region> parameter_regions(const Problem& problem, const Expression& expression,
+                                      const std::vector<Enclosure>& counts) {
   const std::set<std::size_t> read = expression.parameters_under({expression.root()});
   std::set<std::vector<double>> seen;
-  std::vector<std::span<const double>> sets;
+  std::vector<Region> regions;
   for (const SubInterval& interval : all_sub_intervals(problem)) {
-    for (std::size_t control = 0; control < problem.controls.size(); ++control) {
-      const std::span<const double> parameters =
-          problem.scope(control, {}, interval.time).parameters;
+    for (const Decision& decision : problem.decisions) {
+      const Scope scope = problem.scope(decision, {}, interval.time);
       std::vector<double> values;
       values.reserve(read.size());
-      for (const std::size_t parameter : read) values.push_back(parameters[parameter]);
-      if (seen.insert(std::move(values)).second) sets.push_back(parameters);
+      for (const std::size_t parameter : read) values.push_back(scope.parameter(parameter));
+      if (!seen.insert(std::move(values)).second) continue;
+      Region& region = regions.emplace_back(region_of(scope));
+      region.counts = counts;
+      region.time = {problem.horizon.times.front(), problem.horizon.times.back()};
     }
   }
-  return sets;
+  return regions;
 }
 
 }  // namespace jumpctl::core

@@ -2,6 +2,7 @@
 // time-homogeneous.
 #pragma once
 
+#include "model/enclosure.hpp"
 #include "model/problem.hpp"
 
 namespace jumpctl::core {
@@ -28,9 +29,9 @@ std::vector<SubInterval> sub_intervals(const Problem& problem, double from, doub
 /// problem has no horizon.
 std::vector<SubInterval> all_sub_intervals(const Problem& problem);
 
-/// The parameters under each control and in each epoch, but only once for those that give
-/// `expression` the same values.
-std::vector<std::span<const double>> parameter_sets(const Problem& problem,
-                                                    const Expression& expression);
+/// The parameters under each listed decision and in each epoch, but only once for those that give
+/// `expression` the same values. Each region spans the horizon, and has the `counts`.
+std::vector<Region> parameter_regions(const Problem& problem, const Expression& expression,
+                                      const std::vector<Enclosure>& counts);
 
 }  // namespace jumpctl::core

@@ -66,7 +66,9 @@ Stepping choose_stepping(const Problem& problem, const Options& options) {
 }  // namespace
 
 Simulator make_simulator(const Problem& problem, const Options& options) {
-  return {problem, choose_stepping(problem, options)};
+  Stepping stepping = choose_stepping(problem, options);
+  if (!stepping.trial) stepping.trial = run_trial(problem, options.seed).work();
+  return {problem, stepping};
 }
 
 Simulator make_patient_simulator(const Problem& problem, const Options& options) {

@@ -5,6 +5,7 @@
 
 #include "io/csv.hpp"
 #include "io/files.hpp"
+#include "model/decisions.hpp"
 #include "operations/checkpointing.hpp"
 #include "operations/inputs.hpp"
 #include "operations/operations.hpp"
@@ -32,6 +33,18 @@ std::string as_csv(const Json& rows) {
     text += csv_line(cells);
   }
   return text;
+}
+
+/// The listed decisions of a summary's open loop.
+Sequence sequence_in(const Problem& problem, const Json& summary) {
+  Sequence sequence;
+  for (const Json& control : summary.at("policy")) {
+    Decision decision{control, {}};
+    for (const Input& input : problem.inputs)
+      decision.inputs.push_back(summary.at("inputs").at(input.name).at(sequence.size()));
+    sequence.push_back(place_of(problem, decision));
+  }
+  return sequence;
 }
 
 class Sweeper {
@@ -89,7 +102,7 @@ class Sweeper {
   Json compare_with_ode(const Problem& problem, const Json& ode) {
     const Problem network = network_until(problem, problem.horizon.times.back());
     const Simulator simulator = make_simulator(network, options_);
-    const Sequence controls = ode.at("policy");
+    const Sequence controls = sequence_in(problem, ode);
     options_.method = "ode";
     std::optional<Checkpointing> checkpointing;
     comm_.on_master([&] {

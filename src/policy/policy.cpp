@@ -1,23 +1,44 @@
 #include "policy/policy.hpp"
 
+#include "model/constraints.hpp"
+#include "model/decisions.hpp"
 #include "policy/local_fit.hpp"
+#include "policy/network/stage_networks.hpp"
 
 namespace jumpctl::core {
 namespace {
 
-std::optional<Lookup> look_up(const StageTable& table, State state, double radius) {
+std::optional<Lookup> look_up(const Problem& problem, const StageTable& table, State state,
+                              double radius) {
   if (const auto i = table.states->find(state))
-    return {{table.policy[*i], Source::Table, table.value[*i],
+    return {{own(problem, table.decision(*i)), Source::Table, table.value[*i],
              !table.swayed.empty() && table.swayed[*i]}};
   if (table.fit) {
     std::vector<double> q(table.fit->controls());
     if (table.fit->predict(state, q) > radius) return std::nullopt;
     const std::size_t best = best_control(q);
-    return {{best, Source::Near, q[best]}};
+    return {{problem.decisions[best], Source::Near, q[best]}};
   }
   if (const auto i = table.states->nearest(state, radius))
-    return {{table.policy[*i], Source::Near, table.value[*i], !table.swayed.empty()}};
+    return {
+        {own(problem, table.decision(*i)), Source::Near, table.value[*i], !table.swayed.empty()}};
   return std::nullopt;
+}
+
+std::vector<Lookup> ask_networks(const Problem& problem, const StageNetworks& networks,
+                                 std::size_t stage, std::span<const State> states, Values values) {
+  const Factors factors(problem, networks.factoring);
+  DecisionSearch search(factors);
+  std::vector<Lookup> lookups(states.size(), {.source = Source::Near});
+  networks.advantages(factors, states, [&](std::size_t i, const LevelCosts& costs) {
+    const Levels* levels = search.cheapest(costs, stage, states[i]);
+    if (levels == nullptr) refuse_dead_end(problem, stage, states[i]);
+    factors.assign(*levels, lookups[i].decision);
+  });
+  if (values == Values::Unwanted) return lookups;
+  const std::vector<double> costs = networks.values(states);
+  for (std::size_t i = 0; i < costs.size(); ++i) lookups[i].value = costs[i];
+  return lookups;
 }
 
 }  // namespace
@@ -39,16 +60,42 @@ std::vector<std::size_t> Policy::ignored_species() const {
   return species;
 }
 
-Lookup Policy::decide(std::size_t stage, State state) const {
-  std::vector<double> held;
+std::vector<Lookup> Policy::decide(const Problem& problem, std::size_t stage,
+                                   std::span<const State> states, Values values) const {
+  std::vector<double> counts;
+  std::vector<State> held;
   if (!ignored.empty() && !tables.empty()) {
-    held.assign(state.begin(), state.end());
-    for (const auto& [s, count] : ignored) held[s] = count;
-    state = held;
+    counts.reserve(states.size() * problem.species.size());
+    for (const State state : states) {
+      const auto first = counts.insert(counts.end(), state.begin(), state.end());
+      for (const auto& [s, count] : ignored) first[static_cast<std::ptrdiff_t>(s)] = count;
+      held.emplace_back(first, state.size());
+    }
+    states = held;
   }
-  const std::optional<Lookup> found =
-      tables.empty() ? std::nullopt : look_up(table(stage), state, radius);
-  return found.value_or(Lookup{.control = open_loop[std::min(stage, open_loop.size() - 1)]});
+  if (!tables.empty() && table(stage).networks)
+    return ask_networks(problem, *table(stage).networks, stage, states, values);
+
+  Substitution substitution(problem);
+  std::vector<Lookup> lookups;
+  lookups.reserve(states.size());
+  for (const State state : states) {
+    std::optional<Lookup> found =
+        tables.empty() ? std::nullopt : look_up(problem, table(stage), state, radius);
+    if (!found) found = {own(problem, decision_at(open_loop, open_loop_inputs, stage))};
+    if (!problem.constraints.empty())
+      found->decision = own(problem, substitution.require(found->decision, stage, state));
+    lookups.push_back(*std::move(found));
+  }
+  return lookups;
+}
+
+Policy with_base_inputs(const Problem& problem, Sequence controls) {
+  Policy policy{.open_loop = std::move(controls)};
+  const std::span<const double> base = problem.base_inputs();
+  for (std::size_t stage = 0; stage < policy.open_loop.size(); ++stage)
+    policy.open_loop_inputs.insert(policy.open_loop_inputs.end(), base.begin(), base.end());
+  return policy;
 }
 
 }  // namespace jumpctl::core

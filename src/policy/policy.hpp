@@ -1,4 +1,4 @@
-// A policy gives the control to apply at a stage and a state.
+// A policy gives the decision to take at a stage and a state.
 #pragma once
 
 #include <algorithm>
@@ -23,31 +23,45 @@ inline std::string_view name_of(Source source) {
 }
 
 struct Lookup {
-  std::size_t control = 0;
+  Decision decision;
   Source source = Source::OpenLoop;
   std::optional<double> value;  ///< The solver's cost-to-go; the open loop has none.
   bool swayed = false;          ///< The boundary of the solved states may have swayed it.
 };
 
-/// A state in its stage's table takes the table's control. Any other takes that of the nearest
-/// state within `radius`, or the best by the table's fit if it has one. With no state that near, it
-/// takes the open-loop control.
+/// Whether a look-up needs the solver's cost-to-go, which takes a network as long as the decision.
+enum class Values : std::uint8_t { Wanted, Unwanted };
+
+/// Where a stage has networks, they decide. Otherwise a state in the stage's table takes the
+/// table's decision. Any other takes that of the nearest state within `radius`, or the best by the
+/// table's fit if it has one. With no state that near, it takes the open loop's. A decision that
+/// breaks a constraint is substituted.
 struct Policy {
   Sequence open_loop;
   std::vector<StageTable> tables;  ///< None, one for each stage, or one that serves all stages.
   double radius = 0;               ///< In counts, or in feature space if there is a fit.
   /// The species that no decision depends on, each with the count at which the tables hold it.
   std::map<std::size_t, double> ignored;
+  std::vector<double> open_loop_inputs;  ///< As `decision_at` takes them.
 
   /// Ignores those of the `species` that every table holds at the `start`.
   void ignore(const std::vector<std::size_t>& species, State start);
   [[nodiscard]] std::vector<std::size_t> ignored_species() const;
 
-  /// Both treat a stage past the last as the last.
+  /// These treat a stage past the last as the last.
   [[nodiscard]] const StageTable& table(std::size_t stage) const {
     return tables[std::min(stage, tables.size() - 1)];
   }
-  [[nodiscard]] Lookup decide(std::size_t stage, State state) const;
+  /// Throws InputError if a state allows no decision.
+  [[nodiscard]] std::vector<Lookup> decide(const Problem& problem, std::size_t stage,
+                                           std::span<const State> states,
+                                           Values values = Values::Wanted) const;
+  [[nodiscard]] Lookup decide(const Problem& problem, std::size_t stage, State state) const {
+    return decide(problem, stage, std::span(&state, 1)).front();
+  }
 };
+
+/// The open loop of these `controls`, with every input at its base value.
+Policy with_base_inputs(const Problem& problem, Sequence controls);
 
 }  // namespace jumpctl::core

@@ -18,9 +18,11 @@ class StageCosts {
         size_(problem.size),
         time_(problem.horizon.times[stage]),
         weight_(problem.horizon.weight(stage)) {
-    for (std::size_t control = 0; control < problem.controls.size(); ++control) {
-      const std::span<const double> values = problem.scope(control, {}, time_).parameters;
-      parameters_.emplace_back(values.begin(), values.end());
+    for (std::size_t control = 0; control < problem.decisions.size(); ++control) {
+      const Scope scope = problem.scope(control, {}, time_);
+      std::vector<double>& values = parameters_.emplace_back();
+      for (std::size_t p = 0; p < scope.parameters.size(); ++p)
+        values.push_back(scope.parameter(p));
     }
   }
 

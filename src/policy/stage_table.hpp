@@ -16,7 +16,7 @@ bool is_tie(double a, double b);
 /// The cheapest control; of several that tie, the first. Every method chooses by this rule.
 std::size_t best_control(std::span<const double> q);
 
-/// A row for each state and a column for each control.
+/// A row for each state and a column for each listed decision.
 struct QValues {
   std::size_t controls = 0;
   std::vector<double> q;
@@ -29,15 +29,26 @@ struct QValues {
 };
 
 class LocalFit;
+struct StageNetworks;
 
 struct StageTable {
   std::shared_ptr<const StateSet> states;
   std::vector<double> value;
-  std::vector<std::uint32_t> policy;
+  std::vector<std::uint32_t>
+      policy;  ///< A listed decision for each state, or a control if there are `inputs`.
   std::shared_ptr<const LocalFit> fit;  ///< Only the fitted method has one.
   /// Whether the boundary of the states may have swayed each decision. Only the exact method says,
   /// and only if paths can leave its states.
   std::vector<bool> swayed;
+  /// Only the neural method has networks. They decide in every state, and its rows only show what
+  /// they do.
+  std::shared_ptr<const StageNetworks> networks;
+  std::vector<double> inputs;  ///< By state, then input. A table of listed decisions needs none.
+
+  [[nodiscard]] DecisionRef decision(std::size_t row) const {
+    const std::size_t width = inputs.size() / policy.size();
+    return {policy[row], std::span(inputs).subspan(row * width, width)};
+  }
 };
 
 /// Takes the minimum over the controls. Values that tie with it are made equal to it, so that the

@@ -1,11 +1,13 @@
 // Trajectories in progress.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <numeric>
 #include <span>
 #include <vector>
 
+#include "model/problem.hpp"
 #include "simulate/streams.hpp"
 
 namespace jumpctl::core {
@@ -30,16 +32,36 @@ struct Path {
 
 class PathBatch {
  public:
-  explicit PathBatch(std::size_t species) : species_(species) {}
+  explicit PathBatch(const Problem& problem)
+      : species_(problem.species.size()), inputs_(problem.inputs.size()) {}
 
   void add(const StreamKey& key, std::span<const double> start) {
     paths_.push_back({.key = key});
     counts_.insert(counts_.end(), start.begin(), start.end());
+    values_.resize(values_.size() + inputs_);
+  }
+
+  /// Adds a path that goes on from where one of `other` is, under the same decision.
+  Path& add_copy(const PathBatch& other, std::size_t index, std::span<const double> state) {
+    const Path original = other[index];
+    add({}, state);
+    set_decision(size() - 1, other.decision(index));
+    return paths_.back() = original;
   }
 
   void reserve(std::size_t paths) {
     paths_.reserve(paths);
     counts_.reserve(paths * species_);
+    values_.reserve(paths * inputs_);
+  }
+
+  /// The decision must be given by its control and inputs.
+  void set_decision(std::size_t index, DecisionRef decision) {
+    paths_[index].control = decision.index;
+    std::ranges::copy(decision.inputs, values_.data() + index * inputs_);
+  }
+  [[nodiscard]] DecisionRef decision(std::size_t index) const {
+    return {paths_[index].control, {values_.data() + index * inputs_, inputs_}};
   }
 
   [[nodiscard]] std::size_t size() const { return paths_.size(); }
@@ -59,8 +81,10 @@ class PathBatch {
 
  private:
   std::size_t species_;
+  std::size_t inputs_;
   std::vector<Path> paths_;
   std::vector<double> counts_;
+  std::vector<double> values_;  ///< Of the inputs.
 };
 
 }  // namespace jumpctl::core

@@ -39,12 +39,17 @@ Simulator::Simulator(const Problem& problem, const Stepping& stepping)
   }
 }
 
-void Simulator::run_stage(PathBatch& batch, Members members, std::size_t control,
-                          std::size_t stage) const {
+void Simulator::run_stage(PathBatch& batch, Members members, std::size_t stage) const {
   const std::vector<double>& times = problem_.horizon.times;
   begin_stage(batch, members, stage);
-  pay_stage_cost(batch, members, control, stage);
-  advance(batch, members, control, stage, times[stage], times[stage + 1]);
+  pay_stage_cost(batch, members, stage);
+  advance(batch, members, stage, times[stage], times[stage + 1]);
+}
+
+void Simulator::run_stage(PathBatch& batch, Members members, DecisionRef wish,
+                          std::size_t stage) const {
+  decide(batch, members, stage, [&](PathIndex /*path*/) { return wish; });
+  run_stage(batch, members, stage);
 }
 
 void Simulator::finish(PathBatch& batch, Members members) const {
@@ -63,19 +68,18 @@ void Simulator::begin_stage(PathBatch& batch, Members members, std::size_t stage
   }
 }
 
-void Simulator::pay_stage_cost(PathBatch& batch, Members members, std::size_t control,
-                               std::size_t stage) const {
+void Simulator::pay_stage_cost(PathBatch& batch, Members members, std::size_t stage) const {
   if (problem_.costs.stage.is_zero()) return;
   const double time = problem_.horizon.times[stage];
   const double weight = problem_.horizon.weight(stage);
   for (const PathIndex i : members) {
     if (!has_exploded(batch[i]))
-      batch[i].cost += weight * stage_cost(problem_, control, batch.state(i), time);
+      batch[i].cost += weight * stage_cost(problem_, batch.decision(i), batch.state(i), time);
   }
 }
 
-void Simulator::advance(PathBatch& batch, Members members, std::size_t control, std::size_t stage,
-                        double from, double to) const {
+void Simulator::advance(PathBatch& batch, Members members, std::size_t stage, double from,
+                        double to) const {
   if (members.empty()) return;
   std::vector<PathIndex> live(members.begin(), members.end());
   const auto has_ended = [&](PathIndex i) { return has_exploded(batch[i]); };
@@ -84,10 +88,14 @@ void Simulator::advance(PathBatch& batch, Members members, std::size_t control, 
   for (const SubInterval& interval : sub_intervals(problem_, from, to)) {
     if (interval.enters) {
       for (const PathIndex i : live)
-        fire_on_entering(problem_, control, interval.epoch, batch.state(i));
+        fire_on_entering(problem_, batch.decision(i), interval.epoch, batch.state(i));
     }
     if (interval.to == interval.from) continue;
-    run_segment(batch, live, {control, stage, interval});
+    // The kernels are compiled for one control at a time.
+    std::vector<std::vector<PathIndex>> groups(problem_.controls.size());
+    for (const PathIndex i : live) groups[batch[i].control].push_back(i);
+    for (std::size_t control = 0; control < groups.size(); ++control)
+      run_segment(batch, std::move(groups[control]), {control, stage, interval});
     std::erase_if(live, has_ended);
   }
   const double weight = problem_.horizon.weight(stage);
@@ -134,7 +142,7 @@ void Simulator::run_segment(PathBatch& batch, std::vector<PathIndex> pending,
         continue;
       }
       if (plans.ssa.watches_triggers) {
-        fire_after_move(problem_, segment.control, interval.time,
+        fire_after_move(problem_, batch.decision(paths[i]), interval.time,
                         {&before[i * state.size()], state.size()}, state);
       }
       if (batch[paths[i]].left > 0) check_steps(batch, paths[i], segment);
@@ -162,7 +170,7 @@ void Simulator::check_steps(const PathBatch& batch, PathIndex index, const Segme
   const std::vector<double>& times = problem_.horizon.times;
   const double now = segment.interval.to - path.left;
   const double rate =
-      total_propensity(problem_, segment.control, batch.state(index), segment.interval.time);
+      total_propensity(problem_, batch.decision(index), batch.state(index), segment.interval.time);
   const bool is_slowing = 2 * rate * (now - times[segment.stage]) < path.steps;
   const double to_come = is_slowing ? 0 : rate * (times[segment.stage + 1] - now);
   if (path.steps + to_come >= stepping_.extended_steps) explain_fault(batch, index, segment);
@@ -170,13 +178,14 @@ void Simulator::check_steps(const PathBatch& batch, PathIndex index, const Segme
 
 void Simulator::explain_fault(const PathBatch& batch, PathIndex index,
                               const Segment& segment) const {
-  const auto& [control, stage, interval] = segment;
+  const SubInterval& interval = segment.interval;
+  const DecisionRef decision = batch.decision(index);
   const State state = batch.state(index);
   const Path& path = batch[index];
   const double now = interval.to - path.left;
-  total_propensity(problem_, control, state, interval.time);
+  total_propensity(problem_, decision, state, interval.time);
   if (!std::isfinite(path.running)) {
-    running_cost(problem_, control, state,
+    running_cost(problem_, decision, state,
                  problem_.costs.running.uses(Op::Time) ? now : interval.time);
     refuse(problem_.costs.running.where(),
            "the running cost {} is not finite between t={:g} and t={:g} in the state {}",

@@ -6,6 +6,7 @@
 #include <span>
 #include <vector>
 
+#include "model/decision_search.hpp"
 #include "model/limits.hpp"
 #include "model/timeline.hpp"
 #include "simulate/kernels/sparse_ssa.hpp"
@@ -29,7 +30,7 @@ class StepLimit : public InputError {
 /// Whether `Simulator::run_stage` has ended the path because a population passed its limit.
 inline bool has_exploded(const Path& path) { return path.cost >= limits::kExplosionCost / 2; }
 
-/// A path's result depends on its key, its state and the controls, and not on the rest of its
+/// A path's result depends on its key, its state and its decisions, and not on the rest of its
 /// batch. Throws InputError if a path meets a faulty rate or cost, or takes too many steps.
 class Simulator {
  public:
@@ -38,9 +39,23 @@ class Simulator {
   Simulator(const Problem& problem, const Stepping& stepping);
   Simulator(const Problem& problem, SimulatorKind kind) : Simulator(problem, {problem, kind}) {}
 
-  /// Takes paths through a whole stage, and adds its discounted cost to theirs. A path that
-  /// explodes stays where it is from then on, at the cost `limits::kExplosionCost`.
-  void run_stage(PathBatch& batch, Members members, std::size_t control, std::size_t stage) const;
+  /// Gives each path the decision `wish(path)`, or its substitute where a constraint forbids that.
+  template <typename Wish>
+  void decide(PathBatch& batch, Members members, std::size_t stage, const Wish& wish) const {
+    Substitution substitution(problem_);
+    for (const PathIndex i : members) {
+      if (!has_exploded(batch[i]))
+        batch.set_decision(i,
+                           problem_.resolve(substitution.require(wish(i), stage, batch.state(i))));
+    }
+  }
+
+  /// Takes paths through a whole stage under their decisions, and adds its discounted cost to
+  /// theirs. A path that explodes stays where it is from then on, at the cost
+  /// `limits::kExplosionCost`.
+  void run_stage(PathBatch& batch, Members members, std::size_t stage) const;
+  /// The same, with one `wish` for all.
+  void run_stage(PathBatch& batch, Members members, DecisionRef wish, std::size_t stage) const;
 
   /// Adds the discounted terminal cost.
   void finish(PathBatch& batch, Members members) const;
@@ -49,11 +64,9 @@ class Simulator {
 
   /// Opens the stage's random streams, and starts counting its steps.
   static void begin_stage(PathBatch& batch, Members members, std::size_t stage);
-  void pay_stage_cost(PathBatch& batch, Members members, std::size_t control,
-                      std::size_t stage) const;
+  void pay_stage_cost(PathBatch& batch, Members members, std::size_t stage) const;
   /// Simulates a part of `stage`, and adds its discounted running cost.
-  void advance(PathBatch& batch, Members members, std::size_t control, std::size_t stage,
-               double from, double to) const;
+  void advance(PathBatch& batch, Members members, std::size_t stage, double from, double to) const;
 
   /// Throws Explosion if any path has exploded.
   void refuse_explosions(const PathBatch& batch) const;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string_view>
 
 #include "model/problem.hpp"
@@ -22,6 +23,17 @@ enum class LeapScheme : std::uint8_t {
   Fine,    ///< Each leap is taken as two of half the length.
 };
 
+/// What a trial run has measured, as means over one trajectory.
+struct TrialWork {
+  double events = 0;
+  double leaping = 0;  ///< Its work under tau-leaping, in SSA events.
+  bool has_explosion = false;
+
+  [[nodiscard]] double under(SimulatorKind kind) const {
+    return kind == SimulatorKind::Ssa ? events : leaping;
+  }
+};
+
 struct Stepping {
   /// Takes the tolerance and the limit from the problem's settings.
   Stepping(const Problem& problem, SimulatorKind kind)
@@ -36,7 +48,8 @@ struct Stepping {
   double max_steps;  ///< For one path in one stage.
   /// A path goes on past `max_steps` while its pace would end the stage within this many.
   double extended_steps = 0;
-  bool is_automatic = false;  ///< A trial chose `ssa_steps`, and not the user.
+  bool is_automatic = false;       ///< A trial chose `ssa_steps`, and not the user.
+  std::optional<TrialWork> trial;  ///< Kept, so that a run makes its trial only once.
 
   [[nodiscard]] SimulatorKind kind() const {
     return ssa_steps == 0 ? SimulatorKind::Tau : SimulatorKind::Ssa;

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <array>
+#include <bit>
 #include <cmath>
 #include <cstdint>
 
@@ -24,6 +25,9 @@ enum class Purpose : std::uint64_t {
   Splitting = 12,
   Resampling = 13,
   LeapBias = 14,
+  Variation = 15,
+  Training = 16,
+  Descent = 17,
 };
 
 /// Identifies one trajectory. The control is left out, so that controls are compared on common
@@ -42,9 +46,27 @@ using Stream = std::array<std::uint64_t, 4>;
 /// The stream of one trajectory through one stage.
 Stream open_stream(const StreamKey& key, std::uint64_t stage);
 
+/// Advances a stream by xoshiro256+, whose top bits are its best.
+inline std::uint64_t next_word(Stream& s) {
+  const std::uint64_t word = s[0] + s[3];
+  const std::uint64_t shifted = s[1] << 17U;
+  s[2] ^= s[0];
+  s[3] ^= s[1];
+  s[1] ^= s[2];
+  s[0] ^= s[3];
+  s[2] ^= shifted;
+  s[3] = std::rotl(s[3], 45);
+  return word;
+}
+
+/// A uniform whole number below `count`, which must be far below 2^32.
+inline std::size_t draw_below(std::size_t count, Stream& stream) {
+  return (next_word(stream) >> 32U) * count >> 32U;
+}
+
 /// A uniform variate on [0, 1), from the 53 top bits that a double can hold.
 inline double unit_interval(std::uint64_t word) {
-  return std::ldexp(static_cast<double>(word >> 11U), -53);
+  return static_cast<double>(word >> 11U) * 0x1p-53;
 }
 
 }  // namespace jumpctl::core

@@ -48,7 +48,7 @@ Work measure_paths(const Simulator& simulator, std::uint64_t seed, std::size_t p
   const auto scale_from = [&](double time) {
     return (times.back() - times.front()) / (time - times.front());
   };
-  PathBatch batch(problem.species.size());
+  PathBatch batch(problem);
   for (std::size_t sample = 0; sample < paths; ++sample)
     batch.add({.seed = seed, .purpose = Purpose::SimulatorChoice, .sample = sample},
               problem.start());
@@ -56,7 +56,7 @@ Work measure_paths(const Simulator& simulator, std::uint64_t seed, std::size_t p
   try {
     for (std::size_t stage = 0; stage < stages; ++stage)
       simulator.run_stage(batch, batch.all(), control_at(stage), stage);
-    if (problem.controls.size() == 1) simulator.refuse_explosions(batch);
+    if (problem.decisions.size() == 1) simulator.refuse_explosions(batch);
   } catch (const StepLimit& limit) {
     work.add(batch[limit.path], std::min(scale_from(limit.time), limits::kCount));
     if (batch[limit.path].steps * scale_from(limit.time) >
@@ -106,8 +106,9 @@ Work work_of_held_controls(const Simulator& simulator, std::uint64_t seed) {
 Trial run_trial(const Problem& problem, std::uint64_t seed) {
   Trial trial{.choice = {problem, SimulatorKind::Ssa}};
   trial.choice.is_automatic = true;
+  TrialWork& work = trial.choice.trial.emplace();
   const std::size_t stages = problem.horizon.stages();
-  const std::size_t controls = problem.controls.size();
+  const std::size_t controls = problem.decisions.size();
   if (stages == 0) return trial;
   Stepping stepping(problem, SimulatorKind::Tau);
   stepping.max_steps = std::min(stepping.max_steps, kTrialSteps);
@@ -116,23 +117,23 @@ Trial run_trial(const Problem& problem, std::uint64_t seed) {
       simulator, seed, stages, [&](std::size_t stage) { return stage % controls; }, trial.fault);
   const Work held = controls > 1 ? work_of_held_controls(simulator, seed) : cycling;
   // Solvers mostly simulate good controls, so the others count only where they are far slower.
-  trial.events = std::max(cycling.events, held.events / 2);
-  trial.leaping_work = std::max(cycling.leaping, held.leaping / 2);
-  trial.has_explosion = cycling.has_explosion || held.has_explosion;
+  work.events = std::max(cycling.events, held.events / 2);
+  work.leaping = std::max(cycling.leaping, held.leaping / 2);
+  work.has_explosion = cycling.has_explosion || held.has_explosion;
   if (has_discontinuous_rates(problem)) return trial;
   const bool leaps =
       cycling.favours_leaping() || (held.favours_leaping() && held.events > kQuickEvents);
   trial.choice.ssa_steps =
-      leaps ? 0 : std::max(kQuickEvents, kSurprise * trial.events / static_cast<double>(stages));
+      leaps ? 0 : std::max(kQuickEvents, kSurprise * work.events / static_cast<double>(stages));
   return trial;
 }
 
 std::vector<std::size_t> representative_controls(const Problem& problem) {
   constexpr std::size_t kMaxControls = 16;
-  const std::size_t count = std::min(problem.controls.size(), kMaxControls);
+  const std::size_t count = std::min(problem.decisions.size(), kMaxControls);
   std::vector<std::size_t> controls{0};
   for (std::size_t i = 1; i < count; ++i)
-    controls.push_back(i * (problem.controls.size() - 1) / (count - 1));
+    controls.push_back(i * (problem.decisions.size() - 1) / (count - 1));
   return controls;
 }
 

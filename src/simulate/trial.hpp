@@ -10,17 +10,12 @@
 namespace jumpctl::core {
 
 struct Trial {
-  double events = 0;        ///< The mean number in one trajectory.
-  double leaping_work = 0;  ///< Its work under tau-leaping, in SSA events.
   /// Tau-leaping is chosen where it is clearly faster and nothing in the model makes it unsafe.
   /// Otherwise a path leaps only once it has taken far more events than the trial foresaw.
   Stepping choice;
   std::optional<std::string> fault;  ///< What cut the trial short.
-  bool has_explosion = false;
 
-  [[nodiscard]] double work(SimulatorKind kind) const {
-    return kind == SimulatorKind::Ssa ? events : leaping_work;
-  }
+  [[nodiscard]] const TrialWork& work() const { return choice.trial.value(); }
 };
 
 /// No policy is known yet, so some paths cycle through the controls, and others hold each one.

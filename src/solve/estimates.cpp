@@ -74,8 +74,9 @@ Estimate estimate_fitted(const Run& run, double max_states, double path_work) {
 std::vector<Estimate> estimate_methods(const Run& run, double path_work) {
   const Settings& settings = run.problem.settings;
   // A greedy sequence stands in for the ranking, which would take longer than a check should.
-  const Ranking pilots{
-      {{beam_search(run.comm, SampledFlow(run, Purpose::Search, 0), kBeamPaths, 1).front()}}};
+  const Ranking pilots{{{beam_search(run.comm, SampledFlow(run, Purpose::Search, 0),
+                                     representative_controls(run.problem), kBeamPaths, 1)
+                             .front()}}};
   const Lattice feedback_box(run.problem, choose_box(run, settings.feedback.box, pilots));
   const Lattice exact_box(run.problem, choose_box(run, settings.exact.box, pilots));
   const auto pilot_paths =

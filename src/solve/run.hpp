@@ -16,7 +16,8 @@ struct Run {
   std::uint64_t seed = 0;
 
   [[nodiscard]] std::size_t species() const { return problem.species.size(); }
-  [[nodiscard]] std::size_t controls() const { return problem.controls.size(); }
+  /// The listed decisions, which the methods that go through them all call controls.
+  [[nodiscard]] std::size_t controls() const { return problem.decisions.size(); }
   [[nodiscard]] std::size_t stages() const { return problem.horizon.stages(); }
   [[nodiscard]] Progress& progress() const { return comm.progress(); }
 };
@@ -24,9 +25,12 @@ struct Run {
 /// Past this work for one trajectory, in SSA events, even a few thousand take a minute.
 inline constexpr double kMaxPathWork = 2e6;
 
-/// Estimates the work of one whole trajectory, in SSA events, from a short trial.
-inline double path_work(const Run& run) {
-  return run_trial(run.problem, run.seed).work(run.simulator.kind());
+inline TrialWork trial_of(const Run& run) {
+  const std::optional<TrialWork>& kept = run.simulator.stepping().trial;
+  return kept ? *kept : run_trial(run.problem, run.seed).work();
 }
+
+/// The work of one whole trajectory, in SSA events.
+inline double path_work(const Run& run) { return trial_of(run).under(run.simulator.kind()); }
 
 }  // namespace jumpctl::core

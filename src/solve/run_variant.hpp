@@ -26,7 +26,9 @@ class RunVariant {
 /// The stepping for a `problem` whose work differs from that of the run's own.
 inline Stepping stepping_for(const Run& run, const Problem& problem) {
   Stepping stepping = run.simulator.stepping();
-  if (stepping.is_automatic) stepping.ssa_steps = run_trial(problem, run.seed).choice.ssa_steps;
+  const Stepping choice = run_trial(problem, run.seed).choice;
+  stepping.trial = choice.trial;
+  if (stepping.is_automatic) stepping.ssa_steps = choice.ssa_steps;
   return stepping;
 }
 

@@ -8,6 +8,7 @@
 #include <cmath>
 
 #include "policy/local_fit.hpp"
+#include "policy/network/network_arrays.hpp"
 
 namespace jumpctl::core {
 namespace {
@@ -29,6 +30,7 @@ constexpr SnapshotType kBoxType{"box", 1};
 constexpr SnapshotType kRankingType{"ranking", 1};
 constexpr SnapshotType kStateSetsType{"state sets", 1};
 constexpr SnapshotType kStageType{"stage", 1};
+constexpr SnapshotType kNetworksType{"networks", 1};
 constexpr SnapshotType kTruncationType{"truncation", 1};
 constexpr SnapshotType kLowerBoundType{"lower bound", 1};
 constexpr SnapshotType kUpperBoundType{"upper bound", 1};
@@ -112,7 +114,7 @@ void add_fit(Snapshot& snapshot, const LocalPolynomials& polynomials) {
 
 std::shared_ptr<const LocalFit> read_fit(const SnapshotReader& reader, const StateSet& states,
                                          const Problem& problem) {
-  const std::size_t controls = problem.controls.size();
+  const std::size_t controls = problem.decisions.size();
   LocalPolynomials polynomials{{reader.exactly("fit/scales", states.species()),
                                 reader.exactly("fit/gaps", states.species())}};
   const Numbers& axes = reader.rows("fit/terms", 2);
@@ -133,10 +135,6 @@ std::shared_ptr<const LocalFit> read_fit(const SnapshotReader& reader, const Sta
 
 std::string of_stage(std::string_view array, std::size_t stage) {
   return fmt::format("{}/{}", array, stage);
-}
-
-std::size_t tables_of(const Problem& problem) {
-  return problem.horizon.infinite ? 1 : problem.horizon.stages();
 }
 
 }  // namespace
@@ -201,7 +199,7 @@ void restore(const Snapshot& snapshot, const Problem& problem, Ranking& ranking)
   for (std::size_t i = 0; i < sequences; ++i) {
     Sequence sequence;
     for (const double control : std::span(controls).subspan(i * stages, stages))
-      sequence.push_back(reader.index(control, problem.controls.size(), "controls"));
+      sequence.push_back(reader.index(control, problem.decisions.size(), "controls"));
     ranking.entries.push_back({std::move(sequence), read_moments(reader, i, sequences)});
   }
 }
@@ -247,7 +245,7 @@ Snapshot to_snapshot(const std::vector<VisitedStates>& sets) {
 
 void restore(const Snapshot& snapshot, const Problem& problem, std::vector<VisitedStates>& sets) {
   const SnapshotReader reader(snapshot, kStateSetsType);
-  sets.resize(tables_of(problem));
+  sets.resize(problem.horizon.tables());
   for (std::size_t stage = 0; stage < sets.size(); ++stage) {
     sets[stage].states = reader.states(of_stage("states", stage), problem.species.size());
     sets[stage].visits = reader.exactly(of_stage("visits", stage), sets[stage].states->size());
@@ -267,7 +265,7 @@ Snapshot to_snapshot(const SolvedStage& stage) {
 
 void restore(const Snapshot& snapshot, const Problem& problem, SolvedStage& stage) {
   const SnapshotReader reader(snapshot, kStageType);
-  const std::size_t controls = problem.controls.size();
+  const std::size_t controls = problem.decisions.size();
   stage = {reader.states("states", problem.species.size())};
   const std::size_t pairs = stage.states->size() * controls;
   stage.values = {controls, reader.exactly("q", pairs), reader.exactly("q_stderr", pairs)};
@@ -276,6 +274,21 @@ void restore(const Snapshot& snapshot, const Problem& problem, SolvedStage& stag
     if (name.starts_with(kFigurePrefix))
       stage.figures[name.substr(kFigurePrefix.size())] = reader.exactly(name, 1).front();
   }
+}
+
+Snapshot to_snapshot(const StageNetworks& networks) {
+  Snapshot snapshot = kNetworksType.with({});
+  for (NetworkArray& array : to_arrays(networks))
+    snapshot.arrays[array.name] = std::move(array.values);
+  return snapshot;
+}
+
+void restore(const Snapshot& snapshot, const Problem& problem, StageNetworks& networks) {
+  const SnapshotReader reader(snapshot, kNetworksType);
+  std::optional<StageNetworks> read =
+      from_arrays(problem, [&](const std::string& name) { return reader.rows(name, 1); });
+  reader.require(read.has_value(), "weights");
+  networks = std::move(read).value_or(StageNetworks());
 }
 
 Snapshot to_snapshot(const TruncatedStates& truncation) {
@@ -293,7 +306,7 @@ void restore(const Snapshot& snapshot, const Problem& problem, TruncatedStates& 
   reader.require(truncation.states->find(problem.start()).has_value(), "states");
   const Numbers& pairs = reader.rows("explosions", 2);
   for (std::size_t i = 0; i < pairs.size(); i += 2) {
-    truncation.explosions.emplace(reader.index(pairs[i], problem.controls.size(), "explosions"),
+    truncation.explosions.emplace(reader.index(pairs[i], problem.decisions.size(), "explosions"),
                                   reader.index(pairs[i + 1], problem.species.size(), "explosions"));
   }
 }
@@ -313,11 +326,11 @@ void restore(const Snapshot& snapshot, const Problem& problem, LowerBound& bound
   const SnapshotReader reader(snapshot, kLowerBoundType);
   const std::size_t states = reader.rows(of_stage("best", 0), 1).size();
   bound = {reader.exactly("value", 1).front()};
-  for (std::size_t stage = 0; stage < tables_of(problem); ++stage) {
+  for (std::size_t stage = 0; stage < problem.horizon.tables(); ++stage) {
     std::vector<std::uint32_t>& controls = bound.decisions.emplace_back();
     for (const double control : reader.exactly(of_stage("policy", stage), states))
       controls.push_back(
-          static_cast<std::uint32_t>(reader.index(control, problem.controls.size(), "policy")));
+          static_cast<std::uint32_t>(reader.index(control, problem.decisions.size(), "policy")));
     bound.best.push_back(reader.exactly(of_stage("best", stage), states));
     bound.second.push_back(reader.exactly(of_stage("second", stage), states));
   }
@@ -338,7 +351,7 @@ void restore(const Snapshot& snapshot, const Problem& problem, UpperBound& bound
   const std::size_t states = reader.rows(of_stage("swayed", 0), 1).size();
   bound = {reader.exactly("proved", 1).front(), reader.exactly("estimated", 1).front(),
            reader.exactly("exit_probability", 1).front()};
-  for (std::size_t stage = 0; stage < tables_of(problem); ++stage) {
+  for (std::size_t stage = 0; stage < problem.horizon.tables(); ++stage) {
     const Numbers& marks = reader.exactly(of_stage("swayed", stage), states);
     bound.swayed.emplace_back(marks.begin(), marks.end());
   }

@@ -5,9 +5,10 @@
 #include <string>
 #include <type_traits>
 
+#include "policy/network/stage_networks.hpp"
 #include "solve/box/lattice.hpp"
 #include "solve/exact/bounds.hpp"
-#include "solve/fitted/exploration.hpp"
+#include "solve/fitted/visited_states.hpp"
 #include "solve/method.hpp"
 #include "solve/open_loop/ranking.hpp"
 #include "solve/solved_stage.hpp"
@@ -39,6 +40,7 @@ Snapshot to_snapshot(const CheckedRanking& checked);
 Snapshot to_snapshot(const StateSets& sets);
 Snapshot to_snapshot(const std::vector<VisitedStates>& sets);
 Snapshot to_snapshot(const SolvedStage& stage);
+Snapshot to_snapshot(const StageNetworks& networks);
 Snapshot to_snapshot(const TruncatedStates& truncation);
 Snapshot to_snapshot(const LowerBound& bound);
 Snapshot to_snapshot(const UpperBound& bound);
@@ -53,6 +55,7 @@ void restore(const Snapshot& snapshot, const Problem& problem, CheckedRanking& c
 void restore(const Snapshot& snapshot, const Problem& problem, StateSets& sets);
 void restore(const Snapshot& snapshot, const Problem& problem, std::vector<VisitedStates>& sets);
 void restore(const Snapshot& snapshot, const Problem& problem, SolvedStage& stage);
+void restore(const Snapshot& snapshot, const Problem& problem, StageNetworks& networks);
 void restore(const Snapshot& snapshot, const Problem& problem, TruncatedStates& truncation);
 void restore(const Snapshot& snapshot, const Problem& problem, LowerBound& bound);
 void restore(const Snapshot& snapshot, const Problem& problem, UpperBound& bound);

@@ -63,7 +63,7 @@ struct Solution {
   std::map<std::string, double> timings;
 
   /// Makes the best sequence the whole policy.
-  void adopt_sequence(const Ranking& ranking);
+  void adopt_sequence(const Problem& problem, const Ranking& ranking);
   /// Puts the stage's table in the policy, and hands it to the sink. Stage 0 sets `value`.
   void adopt_stage(const Run& run, std::size_t stage, SolvedStage solved, StageSink& sink);
 };

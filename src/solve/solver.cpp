@@ -8,10 +8,12 @@
 #include "jumpctl/jumpctl.hpp"
 #include "model/bystanders.hpp"
 #include "model/cost_range.hpp"
+#include "model/decisions.hpp"
 #include "model/laws.hpp"
 #include "solve/evaluation/leap_bias.hpp"
 #include "solve/exact/exact.hpp"
 #include "solve/fitted/fitted.hpp"
+#include "solve/neural/neural.hpp"
 #include "solve/open_loop/baselines.hpp"
 #include "solve/run_variant.hpp"
 #include "solve/sampled/feedback.hpp"
@@ -64,8 +66,7 @@ class Solver {
     const Problem& problem = original_.problem;
     if (problem.settings.solver.drop_bystanders) bystanders_ = find_bystanders(problem);
     // An explosion is an infinite cost, so a species that may explode is no bystander.
-    if (!bystanders_.empty() && run_trial(problem, original_.seed).has_explosion)
-      bystanders_.clear();
+    if (!bystanders_.empty() && trial_of(original_).has_explosion) bystanders_.clear();
     if (bystanders_.empty()) return;
     Problem reduced = hold_still(problem, bystanders_);
     const Stepping stepping = stepping_for(original_, reduced);
@@ -93,7 +94,10 @@ class Solver {
                     reason));
     Policy& policy = solution_.policy;
 
-    policy.open_loop.assign(run().stages(), policy.decide(0, run().problem.start()).control);
+    policy.open_loop_inputs.clear();
+    policy.open_loop.assign(
+        run().stages(),
+        place_of(run().problem, policy.decide(run().problem, 0, run().problem.start()).decision));
     return true;
   }
 
@@ -111,7 +115,7 @@ class Solver {
   void find_policy() {
     const Method method = solution_.method;
     const Ranking& ranking = method == Method::Ode ? solution_.ode : solution_.open_loop;
-    solution_.adopt_sequence(ranking);
+    solution_.adopt_sequence(run().problem, ranking);
     const RankingCheck& check = solution_.open_loop_check;
     if (!ranking.exhaustive && (check.has_rare_costs || check.has_late_costs)) {
       solution_.notes.emplace_back(
@@ -126,9 +130,11 @@ class Solver {
     if (method == Method::Feedback) solve_feedback(run(), sink_, solution_);
     if (method == Method::Hybrid) solve_hybrid(run(), sink_, solution_);
     if (method == Method::Fitted) solve_fitted(run(), sink_, solution_);
+    if (method == Method::Neural) solve_neural(run(), sink_, solution_);
     if (method == Method::Exact) solve_exact(run(), sink_, solution_);
     if (method == Method::Auto) return choose_method();
-    if (method != Method::Exact) bound_cheaply(run(), solution_);
+    if (method != Method::Exact && run().problem.lists_every_decision)
+      bound_cheaply(run(), solution_);
   }
 
   void choose_method() {
@@ -174,7 +180,7 @@ class Solver {
                     "is delivered. More "
                     "fitted.states or fitted.samples may help",
                     outcome, solution_.open_loop.best().cost.mean));
-    solution_.adopt_sequence(solution_.open_loop);
+    solution_.adopt_sequence(run().problem, solution_.open_loop);
     sink_.restart();
     assess_policy(trajectories);
   }
@@ -209,6 +215,8 @@ void require_horizon(const Problem& problem) {
 
 Solution solve(const Run& run, Method method, std::size_t trajectories, StageSink& sink) {
   require_horizon(run.problem);
+  if (method != Method::Auto && method != Method::Neural)
+    require_every_decision(run.problem, name_of(method));
   return Solver(run, method, sink).solve(trajectories);
 }
 

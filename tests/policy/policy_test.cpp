@@ -51,13 +51,14 @@ TEST(StageTable, TiesGoToTheFirstControl) {
 }
 
 TEST(Policy, TakesTheTableThenANeighbourThenTheOpenLoop) {
+  const Problem problem;
   const Policy policy{
       {7, 8},
       {{std::make_shared<StateSet>(1, std::vector<double>{10, 20}), {1.5, 2.5}, {1, 2}}},
       2};
   const auto decide = [&](double count) {
-    const Lookup decision = policy.decide(1, {&count, 1});
-    return std::tuple(decision.control, decision.source, decision.value);
+    const Lookup lookup = policy.decide(problem, 1, State(&count, 1));
+    return std::tuple(lookup.decision.control, lookup.source, lookup.value);
   };
   EXPECT_EQ(decide(20), std::tuple(2, Source::Table, std::optional(2.5)));
   EXPECT_EQ(decide(12), std::tuple(1, Source::Near, std::optional(1.5)));

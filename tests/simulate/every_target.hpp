@@ -43,7 +43,7 @@ inline Outcomes simulate_paths(const Problem& problem, SimulatorKind kind, std::
                                Sequence controls = {}) {
   controls.resize(problem.horizon.stages());
   const Simulator simulator(problem, kind);
-  PathBatch batch(problem.species.size());
+  PathBatch batch(problem);
   const std::vector<double> start = problem.start();
   while (batch.size() < paths) batch.add({.seed = 1, .sample = batch.size()}, start);
   for (std::size_t stage = 0; stage < controls.size(); ++stage)

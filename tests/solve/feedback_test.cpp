@@ -45,13 +45,12 @@ TEST(Feedback, IteratesToAStationaryPolicy) {
 }
 
 TEST(Feedback, RedrawsEndWhereNoPathStaysInTheBoxAndTheValueIsDoubted) {
-  const Solution solution =
-      solve_feedback(network("X = 0", {{"0 -> X", "rate = 100"}},
-                             {"horizon.stages=2", "feedback.box.X=[0, 5]", "cost.running=X"}),
-                     1000);
+  const Problem problem = network("X = 0", {{"0 -> X", "rate = 100"}},
+                                  {"horizon.stages=2", "feedback.box.X=[0, 5]", "cost.running=X"});
+  const Solution solution = solve_feedback(problem, 1000);
   EXPECT_EQ(solution.figures.at("redrawn_share"), 1);
   EXPECT_NE(solution.warnings.at(0).find("is the less reliable"), std::string::npos);
-  const Lookup outside = solution.policy.decide(1, std::vector<double>{50});
+  const Lookup outside = solution.policy.decide(problem, 1, std::vector<double>{50});
   EXPECT_EQ(outside.source, Source::Near);
   EXPECT_EQ(outside.value, solution.policy.tables[1].value.back());
 }

@@ -19,10 +19,12 @@ Solution bracket(const Run& run) {
 }
 
 double true_cost(const RandomChain& chain, const Policy& policy) {
+  const Problem problem = problem_from(chain.toml());
   return chain.cost([&](std::size_t stage, int x, int y) {
     return policy
-        .decide(stage, std::array<double, 2>{static_cast<double>(x), static_cast<double>(y)})
-        .control;
+        .decide(problem, stage,
+                std::array<double, 2>{static_cast<double>(x), static_cast<double>(y)})
+        .decision.control;
   });
 }
 

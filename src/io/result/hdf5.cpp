@@ -165,9 +165,10 @@ void Group::write(const std::string& name, std::span<const double> values, Store
                   const Shape& row) const {
   std::vector<hsize_t> extents{values.size() / elements(row)};
   extents.insert(extents.end(), row.begin(), row.end());
-  const hid_t type = stored == Stored::Real    ? H5T_IEEE_F64LE
-                     : stored == Stored::Count ? H5T_STD_I64LE
-                                               : H5T_STD_I32LE;
+  const hid_t type = stored == Stored::Real     ? H5T_IEEE_F64LE
+                     : stored == Stored::Single ? H5T_IEEE_F32LE
+                     : stored == Stored::Count  ? H5T_STD_I64LE
+                                                : H5T_STD_I32LE;
   write_dataset(id(), name, extents, type, H5T_NATIVE_DOUBLE, values.data());
 }
 

@@ -20,7 +20,7 @@ class Error : public std::runtime_error {
 using Shape = std::vector<std::size_t>;
 
 /// How numbers are stored. In memory they are all doubles.
-enum class Stored : std::uint8_t { Real, Count, Index };
+enum class Stored : std::uint8_t { Real, Single, Count, Index };
 
 struct Array {
   Shape shape;

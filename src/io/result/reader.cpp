@@ -10,6 +10,7 @@
 #include "io/result/format.hpp"
 #include "io/result/hdf5.hpp"
 #include "policy/local_fit.hpp"
+#include "policy/network/network_arrays.hpp"
 
 namespace jumpctl::core {
 namespace {
@@ -68,9 +69,27 @@ std::vector<double> read_finite(const Group& group, const std::string& name,
   return std::move(array.values);
 }
 
+/// Returns a row for each of `count` decisions, in which every input must be at one of its levels.
+Numbers read_inputs(const Group& group, const std::string& name, std::size_t count,
+                    const Problem& problem) {
+  if (problem.inputs.empty()) return {};
+  Numbers values = read_finite(group, name, {count, problem.inputs.size()});
+  for (std::size_t i = 0; i < values.size(); ++i)
+    require(std::ranges::count(problem.inputs[i % problem.inputs.size()].levels, values[i]) > 0,
+            name);
+  return values;
+}
+
+std::shared_ptr<const StageNetworks> read_networks(const Group& group, const Problem& problem) {
+  std::optional<StageNetworks> networks =
+      from_arrays(problem, [&](const std::string& name) { return group.read(name).values; });
+  if (!networks) throw hdf5::Error("networks");
+  return std::make_shared<StageNetworks>(*std::move(networks));
+}
+
 std::shared_ptr<const LocalFit> read_fit(const Group& group, const StateSet& states,
                                          const Problem& problem) {
-  const std::size_t controls = problem.controls.size();
+  const std::size_t controls = problem.decisions.size();
   LocalPolynomials polynomials{{read_finite(group, "scales", {states.species()}),
                                 read_finite(group, "gaps", {states.species()})}};
   const std::vector<double> axes = group.read("terms").values;
@@ -102,11 +121,13 @@ SolvedStage read_stage(const Group& group, const Problem& problem,
                       [](double count) { return count >= 0; }),
           "states");
   const bool repeats = previous && previous->counts() == states.values;
-  const std::size_t controls = problem.controls.size();
-  SolvedStage stage{repeats ? previous : std::make_shared<StateSet>(states.shape[1], states.values),
-                    {controls, read_finite(group, "q", {states.shape[0], controls}),
-                     read_finite(group, "q_stderr", {states.shape[0], controls})}};
+  const std::size_t controls = problem.decisions.size();
+  SolvedStage stage{repeats ? previous
+                            : std::make_shared<StateSet>(states.shape[1], states.values)};
   require(stage.states->counts() == states.values, "states");
+  if (group.has("networks")) return stage;
+  stage.values = {controls, read_finite(group, "q", {states.shape[0], controls}),
+                  read_finite(group, "q_stderr", {states.shape[0], controls})};
   if (group.has("fit")) stage.fit = read_fit(group.open("fit"), *stage.states, problem);
   return stage;
 }
@@ -120,14 +141,17 @@ StageTable read_table(const Group& group, const Problem& problem,
           read_finite(group, "value", {stage.states->size()}),
           read_controls<std::uint32_t>(group, "policy", stage.states->size(), problem),
           stage.fit,
-          {swayed.begin(), swayed.end()}};
+          {swayed.begin(), swayed.end()},
+          group.has("networks") ? read_networks(group.open("networks"), problem) : nullptr,
+          read_inputs(group, "inputs", stage.states->size(), problem)};
 }
 
 Policy read_policy(const Group& root, const Problem& problem) {
   const Group group = root.open("policy");
   const std::size_t stages = problem.horizon.stages();
   Policy policy{.open_loop = read_controls<std::size_t>(group, "open_loop", stages, problem),
-                .radius = group.number("radius")};
+                .radius = group.number("radius"),
+                .open_loop_inputs = read_inputs(group, "open_loop_inputs", stages, problem)};
   const double tables = group.number("tables");
   require(stages > 0 && policy.radius >= 0 &&
               (tables == 0 || tables == 1 || tables == static_cast<double>(stages)),
@@ -191,7 +215,8 @@ void visit_stages(const std::filesystem::path& path, const Problem& problem,
     const Group stages = root.open("stages");
     for (std::size_t stage = problem.horizon.stages(); stage-- > 0;) {
       const std::string name = std::to_string(stage);
-      if (stages.has(name)) visit(stage, read_stage(stages.open(name), problem, nullptr));
+      if (stages.has(name) && !stages.open(name).has("networks"))
+        visit(stage, read_stage(stages.open(name), problem, nullptr));
     }
   });
 }

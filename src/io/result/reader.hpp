@@ -34,7 +34,7 @@ struct StoredResult {
 /// The result must be complete.
 StoredResult read_result(const std::filesystem::path& path);
 
-/// Calls `visit` for each stage that the file has, whether it is complete or not.
+/// Calls `visit` for each stage of Q-values that the file has, whether it is complete or not.
 void visit_stages(const std::filesystem::path& path, const Problem& problem,
                   const std::function<void(std::size_t, SolvedStage)>& visit);
 

@@ -5,6 +5,7 @@
 #include "io/problem/problem_writer.hpp"
 #include "io/result/format.hpp"
 #include "policy/local_fit.hpp"
+#include "policy/network/network_arrays.hpp"
 
 namespace jumpctl::core {
 namespace {
@@ -25,6 +26,38 @@ Numbers as_numbers(const Values& values) {
   return {values.begin(), values.end()};
 }
 
+/// Writes `count` decisions as their `controls`, and as their `inputs` if the problem has any. Each
+/// row of the two datasets has the shape `row` of decisions.
+template <typename At>
+void write_decisions(const Group& group, const Problem& problem, const std::string& controls,
+                     const std::string& inputs, std::size_t count, const At& at,
+                     hdf5::Shape row = {}) {
+  Numbers indices;
+  Numbers values;
+  for (std::size_t i = 0; i < count; ++i) {
+    const DecisionRef decision = problem.resolve(at(i));
+    indices.push_back(static_cast<double>(decision.index));
+    values.insert(values.end(), decision.inputs.begin(), decision.inputs.end());
+  }
+  group.write(controls, indices, Stored::Index, row);
+  row.push_back(problem.inputs.size());
+  if (!problem.inputs.empty()) group.write(inputs, values, Stored::Real, row);
+}
+
+void write_inputs(const Group& group, const Problem& problem) {
+  group.write_texts("inputs", problem.input_names());
+  group.write("level_counts",
+              column(problem.inputs,
+                     [](const Input& input) { return static_cast<double>(input.levels.size()); }),
+              Stored::Index);
+  Numbers levels;
+  for (const Input& input : problem.inputs) append(levels, {}, input.levels);
+  group.write("levels", levels, Stored::Real);
+  if (problem.lists_every_decision)
+    write_decisions(group, problem, "listed_controls", "listed_inputs", problem.decisions.size(),
+                    std::identity());
+}
+
 void write_problem(const Group& group, const Problem& problem) {
   group.set_text("name", problem.name);
   group.set_real("N", problem.size);
@@ -33,15 +66,17 @@ void write_problem(const Group& group, const Problem& problem) {
   group.write_texts("species", problem.species_names());
   group.write_texts("controls", problem.control_names());
   group.write("times", problem.horizon.times, Stored::Real);
+  if (!problem.inputs.empty()) write_inputs(group, problem);
 }
 
-void write_ranking(const Group& group, const Ranking& ranking) {
-  Numbers controls;
-  for (const RankedSequence& entry : ranking.entries)
-    append(controls, {}, as_numbers(entry.controls));
+void write_ranking(const Group& group, const Problem& problem, const Ranking& ranking) {
   const std::vector<RankedSequence>& entries = ranking.entries;
+  const std::size_t stages = ranking.best().controls.size();
+  const auto at = [&](std::size_t i) -> DecisionRef {
+    return ranking.decision(problem, entries[i / stages].controls[i % stages]);
+  };
   group.set_whole("exhaustive", ranking.exhaustive ? 1 : 0);
-  group.write("policy", controls, Stored::Index, {ranking.best().controls.size()});
+  write_decisions(group, problem, "policy", "inputs", entries.size() * stages, at, {stages});
   group.write("cost", column(entries, [](const auto& entry) { return entry.cost.mean; }),
               Stored::Real);
   group.write("stderr",
@@ -68,6 +103,11 @@ void write_evaluation(const Group& group, const Problem& problem, const Assessme
   group.write("sample_states", samples.counts, Stored::Count, {stages + 1, species});
   group.write("sample_controls", samples.controls, Stored::Index, {stages});
   group.write("sample_costs", samples.costs, Stored::Real);
+  const std::size_t inputs = problem.inputs.size();
+  if (inputs == 0) return;
+  group.write("input_mean", column(evaluation.inputs, &Moments::mean), Stored::Real, {inputs});
+  group.write("input_sd", column(evaluation.inputs, &Moments::deviation), Stored::Real, {inputs});
+  group.write("sample_inputs", samples.inputs, Stored::Real, {stages, inputs});
 }
 
 void write_fit(const Group& group, const LocalFit& fit) {
@@ -84,10 +124,19 @@ void write_fit(const Group& group, const LocalFit& fit) {
   if (polynomials.omitted) group.set_whole("omitted_stage", polynomials.omitted->stage());
 }
 
-void write_policy(const Group& group, const Policy& policy) {
+void write_networks(const Group& group, const StageNetworks& networks) {
+  for (const auto& [name, values, columns, is_single] : to_arrays(networks))
+    group.write(name, values, is_single ? Stored::Single : Stored::Real,
+                columns > 0 ? hdf5::Shape{columns} : hdf5::Shape());
+}
+
+void write_policy(const Group& group, const Problem& problem, const Policy& policy) {
   group.set_whole("tables", policy.tables.size());
   group.set_real("radius", policy.radius);
-  group.write("open_loop", as_numbers(policy.open_loop), Stored::Index);
+  write_decisions(group, problem, "open_loop", "open_loop_inputs", policy.open_loop.size(),
+                  [&](std::size_t stage) {
+                    return decision_at(policy.open_loop, policy.open_loop_inputs, stage);
+                  });
   if (!policy.ignored.empty())
     group.write("ignored", as_numbers(policy.ignored_species()), Stored::Index);
 }
@@ -136,9 +185,12 @@ void ResultWriter::store(std::size_t stage, const StageTable& table, const QValu
     const Group group = root.open("stages").create(std::to_string(stage));
     group.write("states", table.states->counts(), Stored::Count, {table.states->species()});
     group.write("value", table.value, Stored::Real);
-    group.write("policy", as_numbers(table.policy), Stored::Index);
-    group.write("q", values.q, Stored::Real, {values.controls});
-    group.write("q_stderr", values.standard_error, Stored::Real, {values.controls});
+    write_decisions(group, request_.problem, "policy", "inputs", table.policy.size(),
+                    [&](std::size_t row) { return table.decision(row); });
+    if (!values.q.empty()) group.write("q", values.q, Stored::Real, {values.controls});
+    if (!values.standard_error.empty())
+      group.write("q_stderr", values.standard_error, Stored::Real, {values.controls});
+    if (table.networks) write_networks(group.create("networks"), *table.networks);
     if (table.fit) write_fit(group.create("fit"), *table.fit);
   });
   if (output_.can_afford_copy()) show();
@@ -154,7 +206,7 @@ void ResultWriter::show() {
 
 void ResultWriter::finish(const Solution& solution, const std::string& summary) {
   guarded([&](const Group& root) {
-    write_policy(root.create("policy"), solution.policy);
+    write_policy(root.create("policy"), request_.problem, solution.policy);
     for (std::size_t stage = 0; stage < solution.policy.tables.size(); ++stage) {
       const std::vector<bool>& swayed = solution.policy.tables[stage].swayed;
       if (!swayed.empty())
@@ -162,10 +214,10 @@ void ResultWriter::finish(const Solution& solution, const std::string& summary) 
             .write("swayed", as_numbers(swayed), Stored::Index);
     }
     if (!solution.open_loop.entries.empty())
-      write_ranking(root.create("open_loop"), solution.open_loop);
+      write_ranking(root.create("open_loop"), request_.problem, solution.open_loop);
     if (!solution.ode.entries.empty()) {
       const Group ode = root.create("ode");
-      write_ranking(ode, solution.ode);
+      write_ranking(ode, request_.problem, solution.ode);
       ode.write("times", solution.ode_path.times, Stored::Real);
       ode.write("counts", solution.ode_path.counts, Stored::Real,
                 {request_.problem.species.size()});

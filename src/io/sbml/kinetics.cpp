@@ -10,8 +10,8 @@ namespace jumpctl::core {
 namespace {
 
 /// A term as a product and a quotient, with what is both above and below cancelled.
-struct Factors {
-  explicit Factors(const Term& term) {
+struct Quotient {
+  explicit Quotient(const Term& term) {
     collect(term, true);
     std::erase_if(below, [&](const Term& divisor) {
       const auto same = std::find_if(above.begin(), above.end(), [&](const Term& factor) {
@@ -83,7 +83,7 @@ class LawSplitter {
       case Op::Floor:
       case Op::Ceil: return may_be_negative(term[0]);
       case Op::Multiply:
-      case Op::Divide: return may_be_negative(Factors(term));
+      case Op::Divide: return may_be_negative(Quotient(term));
       case Op::Add:
       case Op::Min: return may_be_negative(term[0]) || may_be_negative(term[1]);
       case Op::Max: return may_be_negative(term[0]) && may_be_negative(term[1]);
@@ -99,7 +99,7 @@ class LawSplitter {
                                         : directed(term, negated);
     }
     if (term.op() == Op::Multiply || term.op() == Op::Divide || term.op() == Op::Negate)
-      return of_product(Factors(term), negated);
+      return of_product(Quotient(term), negated);
     if (term.op() != Op::Add && term.op() != Op::Subtract) return directed(term, negated);
     const Directions first = by_sign(term[0], negated);
     const Directions second = by_sign(term[1], negated != (term.op() == Op::Subtract));
@@ -125,7 +125,7 @@ class LawSplitter {
   }
 
   /// In X (X - 1), the second factor is negative only where the first is 0.
-  bool is_signed(const Term& factor, const Factors& product) {
+  bool is_signed(const Term& factor, const Quotient& product) {
     std::optional<Falling> before = as_falling(quantities_, factor);
     if (!before) return may_be_negative(factor);
     while (before->step-- > 0) {
@@ -136,14 +136,14 @@ class LawSplitter {
     return false;
   }
 
-  bool may_be_negative(Factors factors) {
+  bool may_be_negative(Quotient factors) {
     const bool changed = make_positive(factors);
     return changed || std::any_of(factors.above.begin(), factors.above.end(),
                                   [&](const Term& factor) { return is_signed(factor, factors); });
   }
 
   /// Negates the factors that start negative, and says whether the product's sign has changed.
-  bool make_positive(Factors& factors) {
+  bool make_positive(Quotient& factors) {
     bool changed = false;
     for (std::vector<Term>* side : {&factors.above, &factors.below}) {
       for (Term& factor : *side) {
@@ -156,16 +156,16 @@ class LawSplitter {
   }
 
   /// Tries each signed factor as the one that holds the two directions.
-  Directions of_product(Factors factors, bool negated) {
+  Directions of_product(Quotient factors, bool negated) {
     for (std::size_t i = 0; i < factors.above.size(); ++i) {
       if (!quantities_.reads(factors.above[i]).state || !is_signed(factors.above[i], factors))
         continue;
-      Factors rest = factors;
+      Quotient rest = factors;
       const Term chosen = std::exchange(rest.above[i], Term(1.0));
       const Directions parts = by_sign(chosen, negated != make_positive(rest));
       const auto with = [&](const Term& part) {
         rest.above[i] = part;
-        return part.is(0) ? part : Factors(rest.product()).product();
+        return part.is(0) ? part : Quotient(rest.product()).product();
       };
       Directions whole{with(parts.forward), with(parts.backward)};
       if (is_reversible(whole)) return whole;
@@ -206,7 +206,7 @@ std::optional<Directions> split_law(Quantities& quantities, const Term& law, con
 
 std::optional<MassAction> as_mass_action(Quantities& quantities, const Term& law,
                                          const Side& jump) {
-  Factors factors(quantities.expand(law));
+  Quotient factors(quantities.expand(law));
   std::map<std::string, std::multiset<std::int64_t>> steps;
   std::erase_if(factors.above, [&](const Term& factor) {
     const std::optional<Falling> falling = as_falling(quantities, factor);

@@ -69,6 +69,9 @@ void LanePool::put(std::size_t lane, PathIndex index) {
   cell(kHeldRow, lane) = 0;
   const std::span<double> state = batch_.state(index);
   for (std::size_t s = 0; s < state.size(); ++s) cell(species_row(s), lane) = state[s];
+  const std::span<const double> inputs = batch_.decision(index).inputs;
+  for (std::size_t i = 0; i < inputs.size(); ++i)
+    cell(species_row(state.size() + i), lane) = inputs[i];
   occupant_[lane] = index;
   busy_ |= std::uint64_t{1} << lane;
 }

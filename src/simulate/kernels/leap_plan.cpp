@@ -31,7 +31,9 @@ bool is_discontinuous(const NetworkGraph& network) {
   const std::vector<NodeId> nodes = network.graph.reachable(propensities);
   return std::any_of(nodes.begin(), nodes.end(), [&](NodeId id) {
     const Op op = network.graph[id].op;
-    return yields_truth(op) || op == Op::Floor || op == Op::Ceil || op == Op::If;
+    const bool steps = yields_truth(op) || op == Op::Floor || op == Op::Ceil || op == Op::If;
+    // What only the inputs switch stays the same throughout a stage.
+    return steps && !network.species_read_by(op == Op::If ? network.graph[id].args[0] : id).empty();
   });
 }
 
@@ -107,10 +109,10 @@ class LeapPlanner {
       std::int64_t copies = 1;
     };
     std::map<std::size_t, Reads> reads;
-    for (const std::size_t species : species_read_by(graph_, cost_)) reads[species];
+    for (const std::size_t species : network_.species_read_by(cost_)) reads[species];
     for (const Channel& channel : network_.channels) {
       for (const Channel::Term& term : channel.terms) {
-        for (const std::size_t species : species_read_by(graph_, term.propensity)) reads[species];
+        for (const std::size_t species : network_.species_read_by(term.propensity)) reads[species];
         if (!term.plain) limit_by_slopes(term.propensity);
         if (!term.plain) continue;
         for (const auto& [species, copies] : term.reaction->equation.reactants) {
@@ -141,7 +143,7 @@ class LeapPlanner {
   /// A propensity that is not mass action has no reaction order, so its derivatives are used
   /// instead.
   void limit_by_slopes(NodeId propensity) {
-    const std::vector<std::size_t> read = species_read_by(graph_, propensity);
+    const std::vector<std::size_t> read = network_.species_read_by(propensity);
     for (const std::size_t species : read) {
       const NodeId slope =
           graph_.apply(Op::Abs, derivative(graph_, propensity, network_.count(species)));

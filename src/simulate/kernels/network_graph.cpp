@@ -7,20 +7,26 @@
 
 namespace jumpctl::core {
 
-std::vector<std::size_t> species_read_by(const Graph& graph, NodeId node) {
+std::vector<std::size_t> NetworkGraph::species_read_by(NodeId node) const {
   std::vector<std::size_t> species;
   for (const NodeId id : graph.reachable({node})) {
-    if (graph[id].op == Op::Variable && graph[id].row >= kFirstSpeciesRow)
-      species.push_back(graph[id].row - kFirstSpeciesRow);
+    const Row row = graph[id].row;
+    if (graph[id].op == Op::Variable && row >= species_row(0) &&
+        row < species_row(problem_.species.size()))
+      species.push_back(row - kFirstSpeciesRow);
   }
   return species;
 }
 
 NetworkGraph::NetworkGraph(const Problem& problem, std::size_t control, double time)
-    : memory{.rows = species_row(problem.species.size())},
-      problem_(problem),
-      bindings_{kFirstSpeciesRow, 0, problem.scope(control, {}, time).parameters, problem.size,
-                time} {
+    : memory{.rows = species_row(problem.species.size())}, problem_(problem) {
+  const std::span<const double> base = problem.base_inputs();
+  for (std::size_t i = 0; i < base.size(); ++i)
+    inputs_.push_back(graph.variable(
+        memory.allocate(), base[i] >= 0 && std::ranges::min(problem.inputs[i].levels) >= 0));
+  const DecisionRef decision(control, base);
+  bindings_ = {kFirstSpeciesRow, 0, problem.scope(decision, {}, time), time, inputs_};
+
   std::map<std::vector<Molecules>, std::size_t> channel_of;
   for (const Reaction& reaction : problem.reactions) {
     const Channel::Term term = lower_reaction(reaction);
@@ -81,7 +87,8 @@ NodeId NetworkGraph::add_rate(NodeId base, const Channel& channel) {
 
 NodeId NetworkGraph::running_cost(Row time) {
   return lower(graph, problem_.costs.running,
-               {kFirstSpeciesRow, time, bindings_.parameters, problem_.size}, Rounding::Absolute);
+               {kFirstSpeciesRow, time, bindings_.constants, std::nullopt, inputs_},
+               Rounding::Absolute);
 }
 
 NodeId NetworkGraph::trigger_signature() {

@@ -1,4 +1,5 @@
-// A network's propensities and running cost under one control and in one epoch, as graph nodes.
+// A network's propensities and running cost under one control and in one epoch, as graph nodes. The
+// inputs are rows, so that each lane has its own.
 #pragma once
 
 #include <vector>
@@ -23,8 +24,6 @@ struct Channel {
   std::vector<NodeId> conditions;  ///< It can fire only where all of these hold.
 };
 
-std::vector<std::size_t> species_read_by(const Graph& graph, NodeId node);
-
 class NetworkGraph {
  public:
   NetworkGraph(const Problem& problem, std::size_t control, double time);
@@ -35,6 +34,7 @@ class NetworkGraph {
 
   NodeId count(std::size_t species) { return graph.variable(species_row(species)); }
 
+  [[nodiscard]] std::vector<std::size_t> species_read_by(NodeId node) const;
   /// Returns `base` plus a channel's rate. A negative propensity makes it NaN, which stops the
   /// path.
   NodeId add_rate(NodeId base, const Channel& channel);
@@ -55,6 +55,7 @@ class NetworkGraph {
   void add_conditions(Channel& channel);
 
   const Problem& problem_;
+  std::vector<NodeId> inputs_;
   Bindings bindings_;
 };
 

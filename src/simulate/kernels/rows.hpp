@@ -1,4 +1,5 @@
-// The rows that mean the same in every kernel. The species follow them, then each plan's own rows.
+// The rows that mean the same in every kernel. The species follow them, then the inputs, and then
+// each plan's own rows.
 #pragma once
 
 #include "simulate/vm/program.hpp"

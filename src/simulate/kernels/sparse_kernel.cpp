@@ -17,16 +17,9 @@ constexpr int kEventsPerRefresh = 1024;
 /// made at the peak are then 1e5 times larger relative to the total.
 constexpr double kMinShareOfPeak = 1e-5;
 
-/// A uniform variate on (0, 1), from xoshiro256+.
+/// A uniform variate on (0, 1).
 double uniform(Stream& s) {
-  const std::uint64_t word = s[0] + s[3];
-  const std::uint64_t shifted = s[1] << 17U;
-  s[2] ^= s[0];
-  s[3] ^= s[1];
-  s[1] ^= s[2];
-  s[0] ^= s[3];
-  s[2] ^= shifted;
-  s[3] = std::rotl(s[3], 45);
+  const std::uint64_t word = next_word(s);
   return static_cast<double>(static_cast<std::int64_t>(word >> 11U) | 1) * 0x1p-53;
 }
 
@@ -38,6 +31,7 @@ class SparseStepper {
       : plan_(plan),
         rows_(rows),
         state_(rows + kFirstSpeciesRow, plan.problem->species.size()),
+        decision_(plan.control, {rows + species_row(state_.size()), plan.problem->inputs.size()}),
         shift_(static_cast<unsigned>(std::bit_width(plan.laws.size())) / 2),
         sums_((plan.laws.size() >> shift_) + 1),
         rates_(sums_.size() << shift_) {}
@@ -121,7 +115,7 @@ class SparseStepper {
   /// The simulator explains a fault from the state that it stops in.
   [[nodiscard]] double general_rate(const Reaction& reaction) const {
     try {
-      return propensity(*plan_.problem, reaction, plan_.control, state_, plan_.time);
+      return propensity(*plan_.problem, reaction, decision_, state_, plan_.time);
     } catch (const InputError&) {
       return NAN;
     }
@@ -129,12 +123,13 @@ class SparseStepper {
 
   [[nodiscard]] double running_cost() const {
     return plan_.problem->costs.running.evaluate(
-        plan_.problem->scope(plan_.control, state_, plan_.time));
+        plan_.problem->scope(decision_, state_, plan_.time));
   }
 
   const SparsePlan& plan_;
   double* rows_;
   State state_;
+  DecisionRef decision_;
   unsigned shift_;
   std::vector<double> sums_;
   std::vector<double> rates_;

@@ -40,9 +40,13 @@ SparsePlan::Law compile_law(const SparsePlan& plan, const Reaction& reaction, Ro
                             std::set<std::size_t>& reads) {
   const Problem& problem = *plan.problem;
   reads = species_in(reaction.law);
-  const double rate =
-      reaction.law.evaluate(problem.scope(plan.control, problem.start(), plan.time));
-  bool plain = reaction.mass_action && reads.empty() && reaction.equation.order() <= 2 && rate >= 0;
+  const std::set<std::size_t> parameters = reaction.law.parameters_under({reaction.law.root()});
+  const bool reads_inputs =
+      parameters.lower_bound(problem.parameters.size() - problem.inputs.size()) != parameters.end();
+  const DecisionRef decision(plan.control, problem.base_inputs());
+  const double rate = reaction.law.evaluate(problem.scope(decision, problem.start(), plan.time));
+  bool plain = reaction.mass_action && reads.empty() && !reads_inputs &&
+               reaction.equation.order() <= 2 && rate >= 0;
   for (const auto& [index, change] : reaction.equation.jump) {
     const bool bounded =
         change < 0 ? problem.species[index].min > 0 : problem.species[index].max < kInfinity;
@@ -68,7 +72,10 @@ std::optional<SparsePlan> plan_sparse_ssa(const Problem& problem, std::size_t co
   const double budget =
       (dense_price(dense) - kPerSparseEvent) * static_cast<double>(problem.reactions.size());
   if (budget <= 0 || dense.cost_uses_time || dense.watches_triggers) return std::nullopt;
-  SparsePlan plan{&problem, control, time, {.rows = species_row(problem.species.size())}};
+  SparsePlan plan{&problem,
+                  control,
+                  time,
+                  {.rows = species_row(problem.species.size() + problem.inputs.size())}};
   const Row one = plan.memory.allocate();
   plan.memory.constants.push_back({one, 1});
 

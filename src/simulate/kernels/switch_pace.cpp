@@ -35,7 +35,7 @@ class SwitchPace {
     std::set<NodeId> sharp;
     for (const NodeId id : graph_.reachable({cost})) {
       const Graph::Node node = graph_[id];
-      if (reads_time(id) || species_read_by(graph_, id).empty()) continue;
+      if (reads_time(id) || network_.species_read_by(id).empty()) continue;
       if (is_kink(node.op)) kinks.push_back(id);
       if (compares(node.op)) sharp.insert(distance_of(id));
       if (node.op == Op::Exp) sharp.insert(node.args[0]);
@@ -108,7 +108,7 @@ class SwitchPace {
 
   Motion motion_of(NodeId quantity) {
     std::map<std::size_t, NodeId> slopes;
-    for (const std::size_t species : species_read_by(graph_, quantity))
+    for (const std::size_t species : network_.species_read_by(quantity))
       slopes[species] = derivative(graph_, quantity, network_.count(species));
     Motion motion{graph_.constant(0), graph_.constant(0)};
     for (std::size_t j = 0; j < rates_.size(); ++j) {

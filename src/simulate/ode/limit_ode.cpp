@@ -5,6 +5,8 @@
 
 #include <utility>
 
+#include "model/decision_search.hpp"
+#include "model/decisions.hpp"
 #include "model/events.hpp"
 #include "model/laws.hpp"
 #include "simulate/ode/cvode.hpp"
@@ -42,24 +44,24 @@ void clamp_to_bounds(const Problem& problem, std::span<double> counts) {
 
 /// Returns the first time of the path that has no counts yet.
 double next_time(const OdePath& path) {
-  if (path.controls.size() == path.times.size()) return kInfinity;
-  return path.times[path.controls.size()];
+  if (path.decisions.size() == path.times.size()) return kInfinity;
+  return path.times[path.decisions.size()];
 }
 
-void add_point(OdePath& path, State counts, std::size_t control) {
+void add_point(OdePath& path, State counts, const Decision& decision) {
   path.counts.insert(path.counts.end(), counts.begin(), counts.end());
-  path.controls.push_back(control);
+  path.decisions.push_back(decision);
 }
 
-/// Takes the counts through one sub-interval under one control, and fires the events that they
+/// Takes the counts through one sub-interval under one decision, and fires the events that they
 /// trigger. The unknowns are the counts, and then the integral of the running cost.
 class IntervalFlow {
  public:
   IntervalFlow(const Problem& problem, const VectorField& field, double tolerance,
-               std::size_t control, const SubInterval& interval, OdePath& path)
+               const Decision& decision, const SubInterval& interval, OdePath& path)
       : problem_(problem),
         field_(field),
-        control_(control),
+        decision_(decision),
         interval_(interval),
         path_(path),
         counts_(problem.species.size()) {
@@ -89,7 +91,7 @@ class IntervalFlow {
       run_to_trigger_change(state, counts);
       const std::span<double> reached(state.y.data(), counts.size());
       clamp_to_bounds(problem_, reached);
-      fire_after_move(problem_, control_, interval_.time, counts, reached, Counts::Real);
+      fire_after_move(problem_, decision_, interval_.time, counts, reached, Counts::Real);
       counts.assign(reached.begin(), reached.end());
     }
     return state.y.back();
@@ -127,12 +129,12 @@ class IntervalFlow {
     const State counts = load_counts(state.y);
     check_population_limit(problem_, counts);
     field_.check_rates(counts, work_);
-    running_cost(problem_, control_, counts, state.t);
+    running_cost(problem_, decision_, counts, state.t);
   }
 
   /// Stops at the end, or just after the first moment at which a trigger differs from `before`.
   void run_to_trigger_change(OdeState& state, State before) {
-    TriggerWatch triggers(problem_, control_, interval_.time, before);
+    TriggerWatch triggers(problem_, decision_, interval_.time, before);
     work_.smooths_jumps = false;
     if (follow(*make_dormand_prince(system_, state, explicit_step_budget(state.y.size())), triggers,
                state))
@@ -163,7 +165,7 @@ class IntervalFlow {
       if (!stepper.step(state)) return false;
       const bool changed = triggers.find_change(stepper, from, state);
       while (next_time(path_) < state.t)
-        add_point(path_, load_counts(stepper.interpolate(next_time(path_))), control_);
+        add_point(path_, load_counts(stepper.interpolate(next_time(path_))), decision_);
       check(state);
       if (changed) break;
     }
@@ -172,7 +174,7 @@ class IntervalFlow {
 
   const Problem& problem_;
   const VectorField& field_;
-  std::size_t control_;
+  const Decision& decision_;
   SubInterval interval_;
   OdePath& path_;
   std::vector<double> counts_;
@@ -185,7 +187,7 @@ class IntervalFlow {
 LimitOde::LimitOde(const Problem& problem, double tolerance)
     : problem_(problem), tolerance_(tolerance) {
   for (const SubInterval& interval : all_sub_intervals(problem)) {
-    for (std::size_t control = 0; control < problem.controls.size(); ++control)
+    for (std::size_t control = 0; control < problem.decisions.size(); ++control)
       fields_[interval.epoch].emplace_back(problem, control, interval.time);
   }
 }
@@ -208,15 +210,23 @@ OdePoint LimitOde::start() const {
   return point;
 }
 
-void LimitOde::run_stage(OdePoint& point, std::size_t control, std::size_t stage) const {
+// The jump process need never be at the rounded counts, so it is no fault if they allow nothing.
+Decision LimitOde::allowed(DecisionRef wish, std::size_t stage, State counts) const {
+  if (problem_.constraints.empty()) return own(problem_, wish);
+  return own(problem_,
+             Substitution(problem_).find(wish, stage, nearest_counts(counts)).value_or(wish));
+}
+
+void LimitOde::run_stage(OdePoint& point, DecisionRef wish, std::size_t stage) const {
+  const Decision decision = allowed(wish, stage, point.counts);
   const Horizon& horizon = problem_.horizon;
-  const double entry = stage_cost(problem_, control, point.counts, horizon.times[stage]);
+  const double entry = stage_cost(problem_, decision, point.counts, horizon.times[stage]);
   OdePath no_points;
-  point.cost += horizon.weight(stage) * (entry + advance(point.counts, control, stage, no_points));
+  point.cost += horizon.weight(stage) * (entry + advance(point.counts, decision, stage, no_points));
   check_cost_limit(problem_, point.cost);
 }
 
-OdePath LimitOde::trace(const ControlChoice& choose, std::vector<double> times) const {
+OdePath LimitOde::trace(const DecisionChoice& choose, std::vector<double> times) const {
   std::vector<double> counts = start().counts;
   OdePath path{std::move(times)};
   for (std::size_t stage = 0; stage < problem_.horizon.stages(); ++stage)
@@ -233,15 +243,17 @@ OdePath LimitOde::trace(const Sequence& controls, std::size_t points_per_stage) 
                                 static_cast<double>(i) / static_cast<double>(points_per_stage)));
     }
   }
-  return trace([&](std::size_t stage, State /*counts*/) { return controls[stage]; }, times);
+  return trace(
+      [&](std::size_t stage, State counts) { return allowed(controls[stage], stage, counts); },
+      times);
 }
 
 // A point at the time T sees the events on t >= T, which fire in an instant of no length, and not
 // those on t > T, which fire as the next stretch of time begins.
-double LimitOde::advance(std::vector<double>& counts, std::size_t control, std::size_t stage,
+double LimitOde::advance(std::vector<double>& counts, const Decision& decision, std::size_t stage,
                          OdePath& path) const {
   const auto add_points_up_to = [&](double time) {
-    while (next_time(path) <= time) add_point(path, counts, control);
+    while (next_time(path) <= time) add_point(path, counts, decision);
   };
   const std::vector<double>& switches = problem_.horizon.times;
   double cost = 0;
@@ -249,11 +261,14 @@ double LimitOde::advance(std::vector<double>& counts, std::size_t control, std::
        sub_intervals(problem_, switches[stage], switches[stage + 1])) {
     const bool has_length = interval.to > interval.from;
     if (has_length) add_points_up_to(interval.from);
-    if (interval.enters) fire_on_entering(problem_, control, interval.epoch, counts, Counts::Real);
-    if (has_length)
-      cost += IntervalFlow(problem_, fields_.at(interval.epoch)[control], tolerance_, control,
-                           interval, path)
-                  .run(counts);
+    if (interval.enters) fire_on_entering(problem_, decision, interval.epoch, counts, Counts::Real);
+    if (!has_length) continue;
+    const std::vector<VectorField>& listed = fields_.at(interval.epoch);
+    const std::size_t place = place_of(problem_, decision);
+    std::optional<VectorField> unlisted;
+    const VectorField& field =
+        place < listed.size() ? listed[place] : unlisted.emplace(problem_, decision, interval.time);
+    cost += IntervalFlow(problem_, field, tolerance_, decision, interval, path).run(counts);
   }
   add_points_up_to(switches[stage + 1]);
   return cost;

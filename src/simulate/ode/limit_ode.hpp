@@ -18,8 +18,8 @@ struct OdePoint {
 
 struct OdePath {
   std::vector<double> times;
-  std::vector<double> counts;  ///< There is a row for each time.
-  Sequence controls;           ///< The control that led up to each time.
+  std::vector<double> counts;       ///< There is a row for each time.
+  std::vector<Decision> decisions;  ///< The one that led up to each time.
 };
 
 /// Throws InputError if a rate or cost is at fault along the solution, or if there is none.
@@ -31,16 +31,17 @@ class LimitOde {
   static constexpr double kMedium = 1e-8;
   static constexpr double kCoarse = 1e-6;
 
-  using ControlChoice = std::function<std::size_t(std::size_t stage, State counts)>;
+  using DecisionChoice = std::function<Decision(std::size_t stage, State counts)>;
 
   /// `problem` must outlive this.
   explicit LimitOde(const Problem& problem, double tolerance = kFine);
 
   [[nodiscard]] OdePoint start() const;
-  void run_stage(OdePoint& point, std::size_t control, std::size_t stage) const;
+  /// A constraint that forbids the `wish` at the nearest whole counts has it substituted.
+  void run_stage(OdePoint& point, DecisionRef wish, std::size_t stage) const;
 
   /// Returns the solution at `times`, which must rise and lie within the horizon.
-  [[nodiscard]] OdePath trace(const ControlChoice& choose, std::vector<double> times) const;
+  [[nodiscard]] OdePath trace(const DecisionChoice& choose, std::vector<double> times) const;
   /// The same for a fixed sequence, at evenly spaced times within each stage.
   [[nodiscard]] OdePath trace(const Sequence& controls, std::size_t points_per_stage) const;
 
@@ -48,13 +49,14 @@ class LimitOde {
   [[nodiscard]] std::vector<double> drift(std::size_t control, State state, double time) const;
 
  private:
+  [[nodiscard]] Decision allowed(DecisionRef wish, std::size_t stage, State counts) const;
   /// Returns the integral of the running cost. Fills in the times of `path` that the stage covers.
-  double advance(std::vector<double>& counts, std::size_t control, std::size_t stage,
+  double advance(std::vector<double>& counts, const Decision& decision, std::size_t stage,
                  OdePath& path) const;
 
   const Problem& problem_;
   double tolerance_;
-  std::map<std::size_t, std::vector<VectorField>> fields_;  ///< By epoch, then control.
+  std::map<std::size_t, std::vector<VectorField>> fields_;  ///< By epoch, then listed decision.
 };
 
 }  // namespace jumpctl::core

@@ -19,9 +19,9 @@ bool is_at(double count, double mark) {
 
 }  // namespace
 
-TriggerWatch::TriggerWatch(const Problem& problem, std::size_t control, double time, State counts)
+TriggerWatch::TriggerWatch(const Problem& problem, DecisionRef decision, double time, State counts)
     : problem_(problem),
-      control_(control),
+      decision_(decision),
       time_(time),
       start_(counts.begin(), counts.end()),
       sides_(sides_at(counts)) {}

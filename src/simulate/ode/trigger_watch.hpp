@@ -12,7 +12,7 @@ namespace jumpctl::core {
 class TriggerWatch {
  public:
   /// Watches for a change from the triggers' values at `counts`. `time` is any within the epoch.
-  TriggerWatch(const Problem& problem, std::size_t control, double time, State counts);
+  TriggerWatch(const Problem& problem, DecisionRef decision, double time, State counts);
 
   /// Looks along the step from the time `from` to `state`. If a trigger changes there, this returns
   /// true, and moves `state` back to just after that moment.
@@ -29,10 +29,10 @@ class TriggerWatch {
   [[nodiscard]] std::vector<Side> sides_at(State counts) const;
   [[nodiscard]] std::vector<double> as_triggers_see(std::vector<double> y) const;
   [[nodiscard]] OdeState next_crossing(const Stepper& stepper, double from, OdeState end) const;
-  [[nodiscard]] Scope scope(State counts) const { return problem_.scope(control_, counts, time_); }
+  [[nodiscard]] Scope scope(State counts) const { return problem_.scope(decision_, counts, time_); }
 
   const Problem& problem_;
-  std::size_t control_;
+  DecisionRef decision_;
   double time_;
   std::vector<double> start_;
   std::vector<Side> sides_;

@@ -8,13 +8,12 @@
 
 namespace jumpctl::core {
 
-VectorField::VectorField(const Problem& problem, std::size_t control, double time)
+VectorField::VectorField(const Problem& problem, DecisionRef decision, double time)
     : problem_(problem),
-      control_(control),
-      scope_(problem.scope(control, {}, time)),
+      decision_(decision),
+      scope_(problem.scope(decision, {}, time)),
       cost_may_jump_(may_jump_with_state(problem.costs.running)) {
-  const Bindings bindings{
-      .parameters = scope_.parameters, .size = problem.size, .frozen_time = time};
+  const Bindings bindings{.constants = scope_, .frozen_time = time};
   Graph graph;
   std::vector<NodeId> laws;
   for (const Reaction& reaction : problem.reactions) {
@@ -53,7 +52,7 @@ void VectorField::drift(State state, Workspace& work, std::span<double> slope) c
 }
 
 double VectorField::running_cost(State state, double time, const Workspace& work) const {
-  const Scope now{state, scope_.parameters, scope_.size, time};
+  const Scope now = scope_.at(state, time);
   const Expression& cost = problem_.costs.running;
   return work.smooths_jumps && cost_may_jump_ ? evaluate_smoothly(cost, now, work.layer)
                                               : cost.evaluate(now);
@@ -103,8 +102,8 @@ void VectorField::check_rates(State state, Workspace& work) const {
   for (std::size_t r = 0; r < problem_.reactions.size(); ++r) {
     const Reaction& reaction = problem_.reactions[r];
     const double value = flux(r, state, work);
-    if (!std::isfinite(value)) refuse_propensity(problem_, reaction, control_, state, value);
-    if (value < 0) propensity(problem_, reaction, control_, nearest_counts(state), scope_.time);
+    if (!std::isfinite(value)) refuse_propensity(problem_, reaction, decision_, state, value);
+    if (value < 0) propensity(problem_, reaction, decision_, nearest_counts(state), scope_.time);
   }
 }
 

@@ -21,7 +21,7 @@ class VectorField {
   };
 
   /// `time` is any within the epoch. `problem` must outlive this.
-  VectorField(const Problem& problem, std::size_t control, double time);
+  VectorField(const Problem& problem, DecisionRef decision, double time);
 
   /// Gives the layer the relative `width`, and scales that suit going on from `state` for
   /// `duration`.
@@ -35,9 +35,7 @@ class VectorField {
   void check_rates(State state, Workspace& work) const;
 
  private:
-  [[nodiscard]] Scope scope(State state) const {
-    return {state, scope_.parameters, scope_.size, scope_.time};
-  }
+  [[nodiscard]] Scope scope(State state) const { return scope_.at(state, scope_.time); }
   /// Returns a reaction's events per unit time. The laws must have been run on this state.
   [[nodiscard]] double flux(std::size_t index, State state, Workspace& work) const;
   /// Returns the share of the value `law` that is left when the species is at the bound.
@@ -45,7 +43,7 @@ class VectorField {
                                            double bound, double law, Workspace& work) const;
 
   const Problem& problem_;
-  std::size_t control_;
+  DecisionRef decision_;
   Scope scope_;  ///< It has all but the counts.
   ScalarProgram laws_;
   std::vector<double> size_scalings_;

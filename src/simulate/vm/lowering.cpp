@@ -27,8 +27,8 @@ class Lowering {
     };
     switch (node.op) {
       case Op::Constant: return graph_.constant(node.value);
-      case Op::Parameter: return graph_.constant(bindings_.parameters[node.index]);
-      case Op::Size: return graph_.constant(bindings_.size);
+      case Op::Parameter: return parameter(node.index);
+      case Op::Size: return graph_.constant(bindings_.constants.size);
       case Op::Time:
         return bindings_.frozen_time ? graph_.constant(*bindings_.frozen_time)
                                      : graph_.variable(bindings_.time);
@@ -51,6 +51,12 @@ class Lowering {
       default:
         return graph_.apply(node.op, argument(0, Rounding::Exact), argument(1, Rounding::Exact));
     }
+  }
+
+  NodeId parameter(std::size_t index) {
+    const std::size_t first_input = bindings_.constants.parameters.size() - bindings_.inputs.size();
+    return index < first_input ? graph_.constant(bindings_.constants.parameter(index))
+                               : bindings_.inputs[index - first_input];
   }
 
   NodeId addition(const Expression::Node& node, Rounding rounding) {

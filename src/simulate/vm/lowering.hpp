@@ -20,9 +20,11 @@ enum class Rounding : std::uint8_t {
 struct Bindings {
   Row first_species = 0;
   Row time = 0;
-  std::span<const double> parameters;
-  double size = 1;
+  Scope constants;                    ///< Its counts and time are not used.
   std::optional<double> frozen_time;  ///< Replaces the row, where time acts only in steps.
+  /// The nodes that stand in for as many of the last parameters, where lanes differ in their
+  /// inputs.
+  std::span<const NodeId> inputs;
 };
 
 NodeId lower(Graph& graph, const Expression& expression, const Bindings& bindings,

@@ -94,7 +94,7 @@ std::optional<std::string> why_too_large(const Run& run, double states, double b
 }
 
 double box_table_bytes(const Run& run, double cells) {
-  const std::size_t tables = run.problem.horizon.infinite ? 1 : run.stages();
+  const std::size_t tables = run.problem.horizon.tables();
   // Each cell has a value and a control in every table, and its state, Q-values and working arrays
   // for the stage in hand.
   return cells * sizeof(double) *

@@ -8,7 +8,7 @@ void sweep_box(const Run& run, Method method, const std::shared_ptr<const StateS
                const std::string& truncation,
                const std::function<SolvedStage(std::size_t stage)>& solve_stage, StageSink& sink,
                Solution& solution) {
-  const std::size_t stages = run.problem.horizon.infinite ? 1 : run.stages();
+  const std::size_t stages = run.problem.horizon.tables();
   solution.policy.tables.assign(stages, {});
   solution.policy.radius = kInfinity;
 

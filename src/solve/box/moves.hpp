@@ -3,6 +3,7 @@
 
 #include <vector>
 
+#include "model/constraints.hpp"
 #include "model/events.hpp"
 #include "model/laws.hpp"
 #include "model/timeline.hpp"
@@ -10,12 +11,12 @@
 namespace jumpctl::core {
 
 /// Writes where a reaction takes `state`, with the events that it triggers.
-inline void successor_state(const Problem& problem, const Reaction& reaction, std::size_t control,
+inline void successor_state(const Problem& problem, const Reaction& reaction, DecisionRef decision,
                             State state, double time, std::vector<double>& target) {
   target.assign(state.begin(), state.end());
   for (const auto& [species, change] : reaction.equation.jump)
     target[species] += static_cast<double>(change);
-  if (!problem.events.empty()) fire_after_move(problem, control, time, state, target);
+  if (!problem.events.empty()) fire_after_move(problem, decision, time, state, target);
 }
 
 class Moves {
@@ -29,8 +30,9 @@ class Moves {
   template <typename Visit>
   void for_each(State state, const Visit& visit) {
     terminal_cost(problem_, state);
-    for (std::size_t control = 0; control < problem_.controls.size(); ++control) {
-      stage_cost(problem_, control, state, problem_.horizon.times.front());
+    for (std::size_t control = 0; control < problem_.decisions.size(); ++control) {
+      if (allows(problem_, control, 0, state))
+        stage_cost(problem_, control, state, problem_.horizon.times.front());
       for (const SubInterval& interval : intervals_) {
         if (interval.enters) {
           target_.assign(state.begin(), state.end());

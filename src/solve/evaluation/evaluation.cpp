@@ -13,7 +13,8 @@ namespace {
 struct Columns {
   explicit Columns(const Run& run)
       : first_control(kFirstCount + (run.stages() + 1) * run.species()),
-        first_stage_cost(first_control + run.stages() * run.controls()),
+        first_input(first_control + run.stages() * run.problem.controls.size()),
+        first_stage_cost(first_input + run.stages() * run.problem.inputs.size()),
         end(first_stage_cost + run.stages()) {}
 
   static constexpr std::size_t kCost = 0;
@@ -23,6 +24,7 @@ struct Columns {
   static constexpr std::size_t kFirstSource = 4;
   static constexpr std::size_t kFirstCount = kFirstSource + kSourceNames.size();
   std::size_t first_control;
+  std::size_t first_input;
   std::size_t first_stage_cost;
   std::size_t end;
 };
@@ -41,9 +43,12 @@ void measure(const Run& run, const Policy& policy, const Columns& columns, Enclo
       row_of[path][columns.first_stage_cost + time - 1].add(
           batch[path].cost - std::exchange(paid[path], batch[path].cost));
   };
-  follow(run, policy, batch, see, [&](std::size_t stage, PathIndex path, const Lookup& decision) {
-    row_of[path][Columns::kFirstSource + static_cast<std::size_t>(decision.source)].add(1);
-    row_of[path][columns.first_control + stage * run.controls() + decision.control].add(1);
+  follow(run, policy, batch, see, [&](std::size_t stage, PathIndex path, const Lookup& lookup) {
+    const auto& [control, inputs] = lookup.decision;
+    row_of[path][Columns::kFirstSource + static_cast<std::size_t>(lookup.source)].add(1);
+    row_of[path][columns.first_control + stage * run.problem.controls.size() + control].add(1);
+    Moments* input = &row_of[path][columns.first_input + stage * inputs.size()];
+    for (const double value : inputs) input++->add(value);
   });
   for (std::size_t path = 0; path < batch.size(); ++path) {
     row_of[path][Columns::kCost].add(batch[path].cost);
@@ -52,6 +57,12 @@ void measure(const Run& run, const Policy& policy, const Columns& columns, Enclo
     row_of[path][Columns::kLeaps].add(batch[path].leaps);
     row_of[path][Columns::kSteps].add(batch[path].events + batch[path].leaps);
   }
+}
+
+PathBatch compared_paths(const Run& run, const Policy& policy, std::span<SampleBlock> blocks) {
+  PathBatch batch = start_paths(run, blocks, Purpose::Comparison);
+  follow(run, policy, batch);
+  return batch;
 }
 
 }  // namespace
@@ -80,23 +91,30 @@ Evaluation evaluate(const Run& run, const Policy& policy, std::size_t trajectori
   }
   for (std::size_t i = Columns::kFirstCount; i < columns.first_control; ++i)
     evaluation.counts.push_back(totals[i]);
-  for (std::size_t i = columns.first_control; i < columns.first_stage_cost; ++i)
+  for (std::size_t i = columns.first_control; i < columns.first_input; ++i)
     evaluation.control_shares.push_back(totals[i].count / paths);
+  for (std::size_t i = columns.first_input; i < columns.first_stage_cost; ++i)
+    evaluation.inputs.push_back(totals[i]);
   for (std::size_t i = columns.first_stage_cost; i < columns.end; ++i)
     evaluation.stage_costs.push_back(totals[i].mean);
   return evaluation;
 }
 
+Moments plain_cost(const Run& run, const Policy& policy, std::size_t trajectories) {
+  const auto measure_cost = [&](std::span<SampleBlock> blocks) {
+    const PathBatch batch = compared_paths(run, policy, blocks);
+    for_each_sample(blocks, [&](SampleBlock& block, std::size_t /*sample*/, std::size_t path) {
+      block.quantities[0].add(batch[path].cost);
+    });
+  };
+  return tally(run.comm, {.samples = trajectories, .species = run.species()}, measure_cost).front();
+}
+
 Moments compare_policies(const Run& run, const Policy& first, const Policy& second,
                          std::size_t trajectories) {
   const auto measure_gap = [&](std::span<SampleBlock> blocks) {
-    const auto paths_under = [&](const Policy& policy) {
-      PathBatch batch = start_paths(run, blocks, Purpose::Comparison);
-      follow(run, policy, batch);
-      return batch;
-    };
-    const PathBatch a = paths_under(first);
-    const PathBatch b = paths_under(second);
+    const PathBatch a = compared_paths(run, first, blocks);
+    const PathBatch b = compared_paths(run, second, blocks);
     for_each_sample(blocks, [&](SampleBlock& block, std::size_t /*sample*/, std::size_t path) {
       block.quantities[0].add(a[path].cost - b[path].cost);
     });
@@ -109,7 +127,8 @@ SamplePaths sample_paths(const Run& run, const Policy& policy, std::size_t traje
   constexpr std::size_t kMaxPaths = 1000;
   constexpr std::size_t kMaxCounts = 100'000;
   const std::size_t counts = (run.stages() + 1) * run.species();
-  const std::size_t length = counts + run.stages() + 1;
+  const std::size_t first_input = counts + run.stages();
+  const std::size_t length = first_input + run.stages() * run.problem.inputs.size() + 1;
   SamplePaths paths{
       .count = std::min(trajectories, std::clamp<std::size_t>(kMaxCounts / counts, 1, kMaxPaths))};
   const auto record = [&](Range samples) {
@@ -122,8 +141,10 @@ SamplePaths sample_paths(const Run& run, const Policy& policy, std::size_t traje
                     &rows[path * length + time * run.species()]);
       }
     };
-    follow(run, policy, batch, see, [&](std::size_t stage, PathIndex path, const Lookup& decision) {
-      rows[path * length + counts + stage] = static_cast<double>(decision.control);
+    follow(run, policy, batch, see, [&](std::size_t stage, PathIndex path, const Lookup& lookup) {
+      const auto& [control, inputs] = lookup.decision;
+      rows[path * length + counts + stage] = static_cast<double>(control);
+      std::ranges::copy(inputs, &rows[path * length + first_input + stage * inputs.size()]);
     });
     for (std::size_t path = 0; path < batch.size(); ++path)
       rows[(path + 1) * length - 1] = batch[path].cost;
@@ -131,12 +152,11 @@ SamplePaths sample_paths(const Run& run, const Policy& policy, std::size_t traje
   };
   const Numbers rows =
       run.comm.run({.units = paths.count, .min_chunk = kMinBatch, .compute = record});
-  for (std::size_t i = 0; i < rows.size(); ++i) {
-    const std::size_t column = i % length;
-    (column < counts       ? paths.counts
-     : column + 1 < length ? paths.controls
-                           : paths.costs)
-        .push_back(rows[i]);
+  for (const double* row = rows.data(); row != rows.data() + rows.size(); row += length) {
+    paths.counts.insert(paths.counts.end(), row, row + counts);
+    paths.controls.insert(paths.controls.end(), row + counts, row + first_input);
+    paths.inputs.insert(paths.inputs.end(), row + first_input, row + length - 1);
+    paths.costs.push_back(row[length - 1]);
   }
   return paths;
 }

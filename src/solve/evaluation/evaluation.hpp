@@ -22,22 +22,27 @@ struct Evaluation {
   double mean_step = 0;                               ///< Infinite if nothing ever fired.
   std::vector<Moments> counts;                        ///< By time t_0 to t_K, then species.
   std::vector<double> control_shares;                 ///< By stage, then control.
+  std::vector<Moments> inputs;                        ///< By stage, then input.
 };
 
 /// Throws Explosion if a path explodes.
 Evaluation evaluate(const Run& run, const Policy& policy, std::size_t trajectories,
                     Enclosure usual_range);
 
+/// The cost alone, on the random numbers of a comparison.
+Moments plain_cost(const Run& run, const Policy& policy, std::size_t trajectories);
+
 /// How much more `first` costs than `second`, path by path on common random numbers. They are not
 /// those of `evaluate`, so a choice made here leaves that unbiased.
 Moments compare_policies(const Run& run, const Policy& first, const Policy& second,
                          std::size_t trajectories);
 
-/// The first few trajectories of `evaluate`, with their state and control at every stage.
+/// The first few trajectories of `evaluate`, with their state and decision at every stage.
 struct SamplePaths {
   std::size_t count = 0;
   std::vector<double> counts;    ///< By path, time t_0 to t_K, then species.
   std::vector<double> controls;  ///< By path, then stage.
+  std::vector<double> inputs;    ///< By path, stage, then input.
   std::vector<double> costs;
 };
 

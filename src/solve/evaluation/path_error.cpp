@@ -104,7 +104,7 @@ PathErrorBound estimate_path_error_bound(const Problem& problem, const Sequence&
   const std::size_t species = problem.species.size();
   for (std::size_t point = 0; point < limit.times.size(); ++point) {
     const State state = State(limit.counts).subspan(point * species, species);
-    for (std::size_t control = 0; control < problem.controls.size(); ++control) {
+    for (std::size_t control = 0; control < problem.decisions.size(); ++control) {
       raise_constants(problem, ode, control, state, limit.times[point], estimate);
     }
   }

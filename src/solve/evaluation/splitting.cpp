@@ -148,7 +148,7 @@ std::size_t Splitting::slices_of(std::size_t stage, const PathBatch& batch) cons
   for (std::size_t i = 0; i < kSampledPaths && batch.size() > 0; ++i) {
     const std::size_t path = i * batch.size() / kSampledPaths;
     if (has_exploded(batch[path])) continue;
-    jumps += total_propensity(common_, batch[path].control, batch.state(path), time) *
+    jumps += total_propensity(common_, batch.decision(path), batch.state(path), time) *
              duration_of(horizon) / kSampledPaths;
   }
   const double slices =
@@ -161,10 +161,7 @@ void Splitting::advance(WeightedPaths& paths, std::size_t stage, double from, do
   // Entries are numbered apart from the copies.
   constexpr std::uint64_t kEntriesApart = std::uint64_t{1} << 33U;
   PathBatch& batch = paths.batch;
-  const auto groups =
-      group_by_control(run_, batch.all(), [&](PathIndex path) { return batch[path].control; });
-  for (std::size_t control = 0; control < groups.size(); ++control)
-    simulator_.advance(batch, groups[control], control, stage, from, to);
+  simulator_.advance(batch, batch.all(), stage, from, to);
   for (; entered < entries_.size() && entries_[entered].stage == stage &&
          entries_[entered].time <= to;
        ++entered) {
@@ -172,10 +169,10 @@ void Splitting::advance(WeightedPaths& paths, std::size_t stage, double from, do
     const auto path = static_cast<PathIndex>(batch.size());
     key.sample = kEntriesApart + entered;
     batch.add(key, entry.state);
-    batch[path].control = entry.control;
+    batch.set_decision(path, run_.problem.decisions[entry.control]);
     paths.weights.push_back(1 / static_cast<double>(entries_.size()));
     Simulator::begin_stage(batch, {&path, 1}, stage);
-    simulator_.advance(batch, {&path, 1}, entry.control, stage, entry.time, to);
+    simulator_.advance(batch, {&path, 1}, stage, entry.time, to);
   }
 }
 
@@ -188,15 +185,13 @@ void Splitting::fire_rare_reactions(WeightedPaths& paths, double time, double du
   for (std::size_t path = 0, size = batch.size(); path < size; ++path) {
     for (const Reaction& reaction : rare_) {
       if (has_exploded(batch[path])) break;
-      Path parent = batch[path];
-      const double rate =
-          propensity(run_.problem, reaction, parent.control, batch.state(path), time);
+      const DecisionRef decision = batch.decision(path);
+      const double rate = propensity(run_.problem, reaction, decision, batch.state(path), time);
       if (rate == 0) continue;
-      successor_state(run_.problem, reaction, parent.control, batch.state(path), time, target);
-      batch.add({}, target);
-      parent.key = {key.seed, key.purpose, key.origin, key.state, kCopiesApart + batch.size()};
-      parent.stream = open_stream(parent.key, 0);
-      batch[batch.size() - 1] = parent;
+      successor_state(run_.problem, reaction, decision, batch.state(path), time, target);
+      Path& child = batch.add_copy(batch, path, target);
+      child.key = {key.seed, key.purpose, key.origin, key.state, kCopiesApart + batch.size()};
+      child.stream = open_stream(child.key, 0);
       paths.weights.push_back(-std::expm1(-rate * duration) * paths.weights[path]);
       paths.weights[path] -= paths.weights.back();
     }
@@ -216,7 +211,7 @@ WeightedPaths Splitting::resample(const WeightedPaths& paths,
   for (const Coordinate& coordinate : coordinates) {
     for (std::size_t path = 0; path < batch.size(); ++path) {
       const double position =
-          coordinate(run_.problem.scope(batch[path].control, batch.state(path), time));
+          coordinate(run_.problem.scope(batch.decision(path), batch.state(path), time));
       positions[path] = std::isfinite(position) && !has_exploded(batch[path]) ? position : 0;
     }
     add_rarity(positions, paths.weights, importance);
@@ -238,7 +233,7 @@ WeightedPaths Splitting::resample(const WeightedPaths& paths,
       std::inner_product(importance.begin(), importance.end(), paths.weights.begin(), 0.0) /
       static_cast<double>(size);
 
-  WeightedPaths next{PathBatch(run_.species())};
+  WeightedPaths next{PathBatch(run_.problem)};
   next.batch.reserve(size + 1);
   double due =
       unit_interval(open_stream({key.seed, Purpose::Resampling, key.origin, key.state, 1}, 0)[0]);
@@ -246,8 +241,7 @@ WeightedPaths Splitting::resample(const WeightedPaths& paths,
     bool is_copy = false;
     for (due += paths.weights[path] * importance[path] / spacing; due >= 1; --due) {
       key.sample = next.batch.size();
-      next.batch.add(key, batch.state(path));
-      Path& child = next.batch[key.sample] = batch[path];
+      Path& child = next.batch.add_copy(batch, path, batch.state(path));
       if (std::exchange(is_copy, true)) child.stream = open_stream(child.key = key, 0);
       next.weights.push_back(spacing / importance[path]);
     }
@@ -260,7 +254,7 @@ WeightedPaths Splitting::run(
     const std::function<void(std::size_t, const WeightedPaths&)>& see) const {
   const Horizon& horizon = run_.problem.horizon;
   StreamKey key{run_.seed, Purpose::Splitting, 0, replica};
-  WeightedPaths paths{PathBatch(run_.species()),
+  WeightedPaths paths{PathBatch(run_.problem),
                       Numbers(entries_.empty() ? size : 0, 1 / static_cast<double>(size))};
   std::size_t entered = 0;
   for (; key.sample < paths.weights.size(); ++key.sample)
@@ -269,10 +263,8 @@ WeightedPaths Splitting::run(
     if (see) see(stage, paths);
     PathBatch& batch = paths.batch;
     Simulator::begin_stage(batch, batch.all(), stage);
-    for (const PathIndex path : batch.all()) {
-      batch[path].control = policy_.decide(stage, batch.state(path)).control;
-      simulator_.pay_stage_cost(batch, {&path, 1}, batch[path].control, stage);
-    }
+    decide_paths(run_.problem, policy_, batch, batch.all(), stage);
+    simulator_.pay_stage_cost(batch, batch.all(), stage);
     // Rare reactions fire in the middle of each slice, which is accurate to second order.
     const std::size_t slices = slices_of(stage, batch);
     const double length = horizon.length(stage) / static_cast<double>(slices);

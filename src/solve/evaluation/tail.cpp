@@ -72,9 +72,7 @@ Numbers follow_until_faded(const Run& run, const Policy& policy) {
     SampleBlock block{.samples = {0, kMinBatch}};
     PathBatch batch = start_paths(run, {&block, 1}, Purpose::PilotStatistics);
     return follow_stages(run.stages(), [&](std::size_t stage) -> std::optional<double> {
-      rollout_stage(
-          {longest, simulator, run.comm, run.seed}, batch, batch.all(), stage,
-          [&](PathIndex path) { return policy.decide(stage, batch.state(path)).control; });
+      rollout_stage(simulator, policy, batch, batch.all(), stage);
       double mean = 0;
       for (const PathIndex path : batch.all()) {
         if (std::ranges::max(batch.state(path)) > kMaxPilotCount) return std::nullopt;

@@ -47,15 +47,11 @@ void visit_times(const Run& run, const Policy& policy, const std::vector<double>
   const std::vector<PathIndex> all = batch.all();
   std::size_t point = 0;
   for (std::size_t stage = 0; stage < run.stages(); ++stage) {
-    const auto groups = group_by_control(run, all, [&](PathIndex path) {
-      return batch[path].control = policy.decide(stage, batch.state(path)).control;
-    });
+    decide_paths(run.problem, policy, batch, all, stage);
     Simulator::begin_stage(batch, all, stage);
     double now = switches[stage];
     const auto advance_to = [&](double time) {
-      for (std::size_t control = 0; control < groups.size() && time > now; ++control) {
-        run.simulator.advance(batch, groups[control], control, stage, now, time);
-      }
+      if (time > now) run.simulator.advance(batch, all, stage, now, time);
       run.simulator.refuse_explosions(batch);
       now = time;
     };
@@ -79,7 +75,8 @@ std::vector<Moments> time_course(const Run& run, const Policy& policy,
       add_counts(blocks, batch, point * width);
       if (observed.empty()) return;
       for_each_sample(blocks, [&](SampleBlock& block, std::size_t /*sample*/, std::size_t path) {
-        const Scope scope = run.problem.scope(batch[path].control, batch.state(path), times[point]);
+        const Scope scope =
+            run.problem.scope(batch.decision(path), batch.state(path), times[point]);
         Moments* quantity = &block.quantities[point * width + run.species()];
         for (const Formula& formula : observed) quantity++->add(formula.value.evaluate(scope));
       });
@@ -90,14 +87,14 @@ std::vector<Moments> time_course(const Run& run, const Policy& policy,
 std::vector<Moments> limit_time_course(const Problem& problem, const Policy& policy,
                                        const std::vector<double>& times) {
   const auto choose = [&](std::size_t stage, State counts) {
-    return policy.decide(stage, nearest_counts(counts)).control;
+    return policy.decide(problem, stage, nearest_counts(counts)).decision;
   };
   const OdePath path = LimitOde(problem, LimitOde::kMedium).trace(choose, times);
   const std::size_t species = problem.species.size();
   std::vector<Moments> course;
   for (std::size_t point = 0; point < times.size(); ++point) {
     const State counts = State(path.counts).subspan(point * species, species);
-    const Scope scope = problem.scope(path.controls[point], counts, times[point]);
+    const Scope scope = problem.scope(path.decisions[point], counts, times[point]);
     for (const double count : counts) course.emplace_back().add(count);
     for (const Formula& formula : problem.observed)
       course.emplace_back().add(formula.value.evaluate(scope));

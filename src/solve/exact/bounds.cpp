@@ -90,7 +90,7 @@ CostRange nearby_cost_range(const Problem& problem, const StateSet& states) {
 
 LowerBound bound_from_below(Truncation& truncation, const CostRange& floor) {
   const Run& run = truncation.run();
-  const std::size_t stages = run.problem.horizon.infinite ? 1 : run.stages();
+  const std::size_t stages = run.problem.horizon.tables();
   LowerBound bound{0, Decisions(stages), std::vector<Numbers>(stages),
                    std::vector<Numbers>(stages)};
   const double error = sweep_absorbing(

@@ -7,6 +7,7 @@
 #include "solve/box/box_choice.hpp"
 #include "solve/box/box_states.hpp"
 #include "solve/box/box_sweep.hpp"
+#include "solve/exact/dead_ends.hpp"
 #include "solve/exact/price.hpp"
 #include "solve/exact/refinement.hpp"
 #include "solve/snapshots.hpp"
@@ -132,6 +133,7 @@ class Bracketing {
 
   /// The policy is the optimal one for a reflecting boundary, which neither seeks nor shuns it.
   void sweep() {
+    refuse_dead_ends(truncation());
     const std::shared_ptr<const StateSet> states = truncation().definition().states;
     const auto solve_stage = [&](std::size_t stage) -> SolvedStage {
       const auto backup = [&](const Numbers& cost_to_go) {
@@ -253,8 +255,8 @@ class Bracketing {
     }
     for (const auto& [control, species] : truncation().definition().explosions) {
       solution_.notes.push_back(fmt::format(
-          "{} can explode under the control {}, which counts as infinitely costly wherever it can",
-          quote(run_.problem.species[species].name), quote(run_.problem.controls[control].name)));
+          "{} can explode under {}, which counts as infinitely costly wherever it can",
+          quote(run_.problem.species[species].name), run_.problem.describe_decision(control)));
     }
   }
 

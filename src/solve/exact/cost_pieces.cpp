@@ -41,10 +41,8 @@ bool is_linear(const Problem& problem, const StateSet& states, std::size_t contr
     };
     const double simpson = (cost(kInset) + 4 * cost(0.5) + cost(1 - kInset)) / 6;
     const double gauss = (cost(0.5 - kGaussOffset) + cost(0.5 + kGaussOffset)) / 2;
-    Region region{.parameters = problem.scope(control, state, time_at(0.5)).parameters,
-                  .size = problem.size,
-                  .time = {time_at(kInset), time_at(1 - kInset)}};
-    for (const double count : state) region.counts.push_back({count, count});
+    Region region = region_of(problem.scope(control, state, time_at(0.5)));
+    region.time = {time_at(kInset), time_at(1 - kInset)};
     const auto [low, high] = enclose_nodes(problem.costs.running, region).back();
     largest = std::max({largest, -seen.low, seen.high});
     error = std::max(error, std::fabs(simpson - gauss));

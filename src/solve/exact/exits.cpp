@@ -93,7 +93,7 @@ Numbers discounted_visits(Truncation& truncation, const Mixture& policy) {
 PathBatch finish_stages(const Run& run, const Exits& exits, Range samples) {
   const std::span<const Entry> points =
       std::span(exits.sample).subspan(samples.first, samples.size());
-  PathBatch batch(run.species());
+  PathBatch batch(run.problem);
   for (std::size_t i = 0; i < points.size(); ++i)
     batch.add({.seed = run.seed, .purpose = Purpose::Continuation, .sample = samples.first + i},
               points[i].state);
@@ -101,11 +101,12 @@ PathBatch finish_stages(const Run& run, const Exits& exits, Range samples) {
   for (PathIndex i = 0; i < points.size(); ++i) {
     const Entry& point = points[i];
     alike.push_back(i);
+    batch.set_decision(i, run.problem.decisions[point.control]);
     if (i + 1 < points.size() && points[i + 1].stage == point.stage &&
         points[i + 1].time == point.time && points[i + 1].control == point.control)
       continue;
     Simulator::begin_stage(batch, alike, point.stage);
-    run.simulator.advance(batch, alike, point.control, point.stage, point.time,
+    run.simulator.advance(batch, alike, point.stage, point.time,
                           run.problem.horizon.times[point.stage + 1]);
     alike.clear();
   }
@@ -126,16 +127,15 @@ Numbers continue_paths(const Run& run, const Exits& exits, const Policy& policy,
     while (begun.size() < batch.size() && exits.sample[samples.first + begun.size()].stage < stage)
       begun.push_back(static_cast<PathIndex>(begun.size()));
     for (const PathIndex path : begun) before[path] = batch[path].cost;
-    rollout_stage(run, batch, begun, stage,
-                  [&](PathIndex path) { return policy.decide(stage, batch.state(path)).control; });
+    rollout_stage(run.simulator, policy, batch, begun, stage);
   }
   run.simulator.finish(batch, batch.all());
   Numbers rows;
   for (const PathIndex path : batch.all()) {
     double known = batch[path].cost;
     double extrapolated = 0;
-    if (horizon.infinite) {
-      const Lookup last = policy.decide(stages, batch.state(path));
+    if (horizon.infinite && !has_exploded(batch[path])) {
+      const Lookup last = policy.decide(run.problem, stages, batch.state(path));
       if (last.source == Source::Table) {
         known += horizon.weight(stages) * last.value.value_or(0);
       } else {

@@ -22,7 +22,7 @@ double sampled_top_rate(const Problem& problem, const Lattice& lattice) {
     if (lattice.cells() > limits::kCount ||
         !lattice.state_of(static_cast<std::size_t>(i * (lattice.cells() - 1) / kSamples), state))
       state = problem.start();
-    for (std::size_t control = 0; control < problem.controls.size(); ++control) {
+    for (std::size_t control = 0; control < problem.decisions.size(); ++control) {
       try {
         for (const SubInterval& interval : intervals)
           top = std::max(top, total_propensity(problem, control, state, interval.time));
@@ -56,7 +56,7 @@ ExactPrice price_of_exact(const Run& run, const Lattice& lattice) {
 // Every rank holds the lower bound's tables and each control's generator, and its share of the
 // slices.
 double exact_bytes(const Run& run, double states) {
-  const auto tables = static_cast<double>(run.problem.horizon.infinite ? 1 : run.stages());
+  const auto tables = static_cast<double>(run.problem.horizon.tables());
   const auto reactions = static_cast<double>(run.problem.reactions.size());
   const double slices = (distinct_jumps(run.problem) + 1) / static_cast<double>(run.comm.size());
   return box_table_bytes(run, states) +

@@ -4,11 +4,28 @@
 #include <cmath>
 #include <deque>
 
+#include "model/constraints.hpp"
 #include "model/cost_steps.hpp"
 #include "solve/box/moves.hpp"
 #include "solve/exact/cost_pieces.hpp"
 
 namespace jumpctl::core {
+
+namespace {
+
+/// Marks the states in the `queue`, and all that the jumps of the `matrix` lead to from them.
+void mark_reachable(const RateMatrix& matrix, std::vector<std::size_t> queue,
+                    std::vector<bool>& marked) {
+  while (!queue.empty()) {
+    const std::size_t state = queue.back();
+    queue.pop_back();
+    if (marked[state]) continue;
+    marked[state] = true;
+    for (const RateMatrix::Jump& jump : matrix.row(state)) queue.push_back(jump.target);
+  }
+}
+
+}  // namespace
 
 Truncation::Truncation(const Run& run, TruncatedStates definition)
     : run_(run), definition_(std::move(definition)), chains_(run.controls()) {}
@@ -158,7 +175,9 @@ Numbers Truncation::q_of(std::size_t stage, std::size_t control, Numbers cost_to
   }
   if (problem.costs.stage.is_zero()) return cost_to_go;
   const Numbers entry = tabulate([&](State state) {
-    return stage_cost(problem, control, state, problem.horizon.times[stage]);
+    return allows(problem, control, stage, state)
+               ? stage_cost(problem, control, state, problem.horizon.times[stage])
+               : 0;
   });
   for (std::size_t i = 0; i < entry.size(); ++i) cost_to_go[i] += weight * entry[i];
   return cost_to_go;
@@ -171,21 +190,32 @@ std::vector<bool> Truncation::can_explode(std::size_t stage, std::size_t control
     for (const SubInterval& interval : intervals_of(stage)) {
       if (explosive != control || interval.to == interval.from) continue;
       const Generator& generator = chain(control, interval).equations.generator();
-      const RateMatrix sources = generator.matrix.transposed();
+
       std::vector<std::size_t> queue;
       for (const Generator::Exit& exit : generator.exits) {
         if (exit.target[species] > states()[exit.from][species]) queue.push_back(exit.from);
       }
-      while (!queue.empty()) {
-        const std::size_t state = queue.back();
-        queue.pop_back();
-        if (marked[state]) continue;
-        marked[state] = true;
-        for (const RateMatrix::Jump& jump : sources.row(state)) queue.push_back(jump.target);
-      }
+      mark_reachable(generator.matrix.transposed(), std::move(queue), marked);
     }
   }
   return marked;
+}
+
+const std::vector<bool>& Truncation::allowed(std::size_t stage, std::size_t control) {
+  const Problem& problem = run_.problem;
+  const bool is_timed = problem.epochs.size() > 1 ||
+                        std::ranges::any_of(problem.constraints, [](const Formula& constraint) {
+                          return constraint.value.uses(Op::Time);
+                        });
+  if (allowed_.empty() || (is_timed && stage != allowed_stage_)) {
+    allowed_stage_ = stage;
+    allowed_.assign(run_.controls(), std::vector<bool>(states().size(), true));
+    for (std::size_t u = 0; u < allowed_.size() && !problem.constraints.empty(); ++u) {
+      for (std::size_t i = 0; i < states().size(); ++i)
+        allowed_[u][i] = allows(problem, u, stage, states()[i]);
+    }
+  }
+  return allowed_[control];
 }
 
 QValues Truncation::backup(std::size_t stage, const Numbers& cost_to_go, ExitCost exit_cost) {
@@ -200,11 +230,17 @@ QValues Truncation::backup(std::size_t stage, const Numbers& cost_to_go, ExitCos
     if (!run_.problem.horizon.infinite)
       run_.progress().advance(static_cast<double>(control + 1) / static_cast<double>(controls));
   }
+  if (explodes.empty() && run_.problem.constraints.empty()) return values;
+  // A forbidden control is worse than one that explodes, and only the least bad keep their values.
+  allowed(stage, 0);
+  std::vector<int> faults(controls);
   for (std::size_t i = 0; i < cost_to_go.size(); ++i) {
-    if (std::ranges::all_of(explodes, [&](const std::vector<bool>& marks) { return marks[i]; }))
-      continue;
+    for (std::size_t control = 0; control < controls; ++control)
+      faults[control] =
+          allowed_[control][i] ? static_cast<int>(!explodes.empty() && explodes[control][i]) : 2;
+    const int least = std::ranges::min(faults);
     for (std::size_t control = 0; control < controls; ++control) {
-      if (explodes[control][i]) values.row(i)[control] = limits::kExplosionCost;
+      if (faults[control] > least) values.row(i)[control] = limits::kExplosionCost;
     }
   }
   return values;
@@ -229,6 +265,27 @@ Numbers Truncation::enter_forward(const SubInterval& interval, std::size_t contr
     sink(interval.to > interval.from ? std::nextafter(interval.from, kInfinity) : interval.from,
          outflows);
   return after;
+}
+
+std::vector<bool> Truncation::reach_forward(std::size_t stage, std::size_t control,
+                                            std::vector<bool> marked) {
+  for (const SubInterval& interval : intervals_of(stage)) {
+    std::vector<std::size_t> queue;
+    for (std::size_t i = 0; i < marked.size(); ++i) {
+      if (!marked[i]) continue;
+      marked[i] = false;
+      const std::optional<std::size_t> entered =
+          interval.enters ? states().find(after_entering(control, interval, states()[i])) : i;
+      if (entered) queue.push_back(*entered);
+    }
+    if (interval.to > interval.from) {
+      mark_reachable(chain(control, interval).equations.generator().matrix, std::move(queue),
+                     marked);
+    } else {
+      for (const std::size_t state : queue) marked[state] = true;
+    }
+  }
+  return marked;
 }
 
 Numbers Truncation::carry_forward(std::size_t stage, std::size_t control, Numbers distribution,

@@ -54,14 +54,20 @@ class Truncation {
 
   /// Each state's Q-value under `control`, given the `cost_to_go` at the stage's end.
   Numbers q_of(std::size_t stage, std::size_t control, Numbers cost_to_go, ExitCost exit_cost);
-  /// The same for every control. One that can lead to an explosion costs `limits::kExplosionCost`,
-  /// unless all can.
+  /// The same for every control. One that is forbidden costs `limits::kExplosionCost`, unless all
+  /// are. So does one that can lead to an explosion, unless all the others can.
   QValues backup(std::size_t stage, const Numbers& cost_to_go, ExitCost exit_cost);
+
+  /// Whether the constraints allow the control in each state.
+  const std::vector<bool>& allowed(std::size_t stage, std::size_t control);
 
   /// Carries a distribution through a stage with an absorbing boundary. If there is a `sink`, it
   /// gets the exits of each of at least `slices` spans of time.
   Numbers carry_forward(std::size_t stage, std::size_t control, Numbers distribution,
                         std::size_t slices, const OutflowSink& sink);
+
+  /// Returns the states of the set in which the stage can end, if it starts in a `marked` one.
+  std::vector<bool> reach_forward(std::size_t stage, std::size_t control, std::vector<bool> marked);
 
  private:
   /// What holds under one control in one epoch.
@@ -85,6 +91,8 @@ class Truncation {
   const Run& run_;
   TruncatedStates definition_;
   std::vector<std::optional<Chain>> chains_;  ///< By control, for the epoch that it last ran in.
+  std::vector<std::vector<bool>> allowed_;    ///< By control, at `allowed_stage_`.
+  std::size_t allowed_stage_ = 0;
 };
 
 }  // namespace jumpctl::core

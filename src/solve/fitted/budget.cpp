@@ -73,7 +73,7 @@ std::vector<RoundBudget> plan_rounds(const Problem& problem, double path_work,
   const std::size_t swept =
       problem.horizon.infinite ? (all_stages + 2 * rounds - 1) / (2 * rounds) : all_stages;
   const auto stages = static_cast<double>(swept);
-  const auto controls = static_cast<double>(problem.controls.size());
+  const auto controls = static_cast<double>(problem.decisions.size());
   // The work stops growing at 8 species, where it has doubled.
   const auto species = static_cast<double>(std::clamp<std::size_t>(problem.species.size(), 2, 8));
   const double work =

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "policy/policy.hpp"
-#include "solve/fitted/exploration.hpp"
+#include "solve/fitted/visited_states.hpp"
 
 namespace jumpctl::core {
 

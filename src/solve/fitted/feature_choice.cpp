@@ -42,7 +42,7 @@ bool can_die_out(const Problem& problem, const StateSet& states, std::size_t spe
     for (std::size_t i = 0, probes = 0; i < states.size() && probes < kProbes; ++i) {
       if (states[i][species] > 0) continue;
       ++probes;
-      for (std::size_t control = 0; control < problem.controls.size(); ++control) {
+      for (std::size_t control = 0; control < problem.decisions.size(); ++control) {
         if (propensity(problem, reaction, control, states[i], problem.horizon.times.back()) > 0)
           return false;
       }

@@ -60,7 +60,7 @@ class Rounds {
   /// The earlier rounds are not needed once the last has finished.
   bool resume_finished_policy() {
     if (!run_.comm.has_snapshot(stage_step(Method::Fitted, 0))) return false;
-    solution_.policy.tables.resize(run_.problem.horizon.infinite ? 1 : run_.stages());
+    solution_.policy.tables.resize(run_.problem.horizon.tables());
     for (std::size_t stage = solution_.policy.tables.size(); stage-- > 0;) {
       SolvedStage solved;
       restore(run_.comm.begin_step(stage_step(Method::Fitted, stage)).value(), run_.problem,
@@ -145,7 +145,7 @@ Moments measure_loss(const Run& run, const Policy& policy, const Policy& baselin
 void keep_the_better(const Run& run, StageSink& sink, Solution& solution) {
   // A fit that is as good as the open loop seems worse by this many standard errors once in 40.
   constexpr double kWorse = 2;
-  const Policy open_loop{.open_loop = solution.policy.open_loop};
+  const Policy open_loop = solution.open_loop.policy_of(run.problem, solution.open_loop.best());
   const Moments loss = resume_or_compute(run, "fitted loss to the open loop", [&] {
     return measure_loss(run, solution.policy, open_loop);
   });
@@ -154,7 +154,7 @@ void keep_the_better(const Run& run, StageSink& sink, Solution& solution) {
       fmt::format("the fitted policy cost {:.3g} more than the best open loop, so the open loop is "
                   "delivered. More fitted.states or fitted.samples may help",
                   loss.mean));
-  solution.adopt_sequence(solution.open_loop);
+  solution.adopt_sequence(run.problem, solution.open_loop);
   sink.restart();
 }
 

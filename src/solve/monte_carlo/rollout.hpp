@@ -1,4 +1,4 @@
-// Helpers for rollouts, in which each path of a batch follows its own controls.
+// Helpers for rollouts, in which each path of a batch follows its own decisions.
 #pragma once
 
 #include <vector>
@@ -12,7 +12,7 @@ namespace jumpctl::core {
 /// A path from the start state for every sample of the blocks, keyed by its group and sample.
 inline PathBatch start_paths(const Run& run, std::span<SampleBlock> blocks, Purpose purpose) {
   const std::vector<double> start = run.problem.start();
-  PathBatch batch(run.species());
+  PathBatch batch(run.problem);
   for_each_sample(
       blocks, [&](const SampleBlock& block, std::size_t sample, std::size_t /*position*/) {
         batch.add({.seed = run.seed, .purpose = purpose, .state = block.group, .sample = sample},
@@ -41,38 +41,51 @@ inline std::vector<Numbers> split_by_stage(std::span<const double> rows, std::si
   return counts;
 }
 
-/// Groups the paths by the control `choose(path)`, because a kernel runs one control at a time.
-template <typename Choose>
-std::vector<std::vector<PathIndex>> group_by_control(const Run& run, Members members,
-                                                     const Choose& choose) {
-  std::vector<std::vector<PathIndex>> groups(run.controls());
-  for (const PathIndex path : members) groups[choose(path)].push_back(path);
-  return groups;
+/// The states of the `members`, as a policy or a network takes them.
+inline std::vector<State> states_of(const PathBatch& batch, Members members) {
+  std::vector<State> states;
+  states.reserve(members.size());
+  for (const PathIndex path : members) states.push_back(batch.state(path));
+  return states;
 }
 
-/// Takes each path through a stage under the control `choose(path)`.
-template <typename Choose>
-void rollout_stage(const Run& run, PathBatch& batch, Members members, std::size_t stage,
-                   const Choose& choose) {
-  const auto groups = group_by_control(run, members, choose);
-  for (std::size_t control = 0; control < groups.size(); ++control) {
-    run.simulator.run_stage(batch, groups[control], control, stage);
+/// Gives each path that has not exploded the policy's decision, and calls `decided(path, lookup)`.
+template <typename Decided>
+void decide_paths(const Problem& problem, const Policy& policy, PathBatch& batch, Members members,
+                  std::size_t stage, Values values, const Decided& decided) {
+  std::vector<PathIndex> live(members.begin(), members.end());
+  std::erase_if(live, [&](PathIndex path) { return has_exploded(batch[path]); });
+  const std::vector<Lookup> lookups = policy.decide(problem, stage, states_of(batch, live), values);
+  for (std::size_t i = 0; i < live.size(); ++i) {
+    batch.set_decision(live[i], lookups[i].decision);
+    decided(live[i], lookups[i]);
   }
 }
 
+inline void decide_paths(const Problem& problem, const Policy& policy, PathBatch& batch,
+                         Members members, std::size_t stage) {
+  decide_paths(problem, policy, batch, members, stage, Values::Unwanted,
+               [](PathIndex, const Lookup&) {});
+}
+
+/// Takes each path through a stage under the policy.
+inline void rollout_stage(const Simulator& simulator, const Policy& policy, PathBatch& batch,
+                          Members members, std::size_t stage) {
+  decide_paths(simulator.problem(), policy, batch, members, stage);
+  simulator.run_stage(batch, members, stage);
+}
+
 /// Simulates a batch under `policy` over the whole horizon. It calls `see(time)` at each of t_0 to
-/// t_K, and `decided(stage, path, decision)` at each decision.
+/// t_K, and `decided(stage, path, lookup)` at each decision.
 template <typename See, typename Decided>
 void follow(const Run& run, const Policy& policy, PathBatch& batch, const See& see,
             const Decided& decided) {
   const std::vector<PathIndex> all = batch.all();
   for (std::size_t stage = 0; stage < run.stages(); ++stage) {
     see(stage);
-    rollout_stage(run, batch, all, stage, [&](PathIndex path) {
-      const Lookup decision = policy.decide(stage, batch.state(path));
-      decided(stage, path, decision);
-      return decision.control;
-    });
+    decide_paths(run.problem, policy, batch, all, stage, Values::Unwanted,
+                 [&](PathIndex path, const Lookup& lookup) { decided(stage, path, lookup); });
+    run.simulator.run_stage(batch, all, stage);
   }
   see(run.stages());
   run.simulator.finish(batch, all);

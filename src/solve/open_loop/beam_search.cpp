@@ -84,10 +84,10 @@ std::vector<std::size_t> select(std::vector<Prefix> prefixes, std::size_t width,
 
 }  // namespace
 
-std::vector<Sequence> beam_search(Communicator& comm, const Flow& flow, std::size_t samples,
-                                  std::size_t width) {
+std::vector<Sequence> beam_search(Communicator& comm, const Flow& flow, const Menu& menu,
+                                  std::size_t samples, std::size_t width) {
   const Problem& problem = flow.problem();
-  const std::size_t controls = problem.controls.size();
+  const std::size_t controls = menu.size();
   const std::size_t stages = problem.horizon.stages();
   std::vector<Ensemble> beam{flow.start({0, samples})};
   const std::size_t length = beam.front().size();
@@ -98,7 +98,7 @@ std::vector<Sequence> beam_search(Communicator& comm, const Flow& flow, std::siz
       Numbers extended;
       for (std::size_t unit = units.first; unit < units.last; ++unit) {
         Ensemble ensemble = beam[unit / controls];
-        flow.run_stage(ensemble, {0, samples}, unit % controls, stage);
+        flow.run_stage(ensemble, {0, samples}, menu[unit % controls], stage);
         append(extended, units, ensemble);
       }
       return extended;
@@ -122,7 +122,7 @@ std::vector<Sequence> beam_search(Communicator& comm, const Flow& flow, std::siz
   for (std::size_t i = 0; i < sequences.size(); ++i) {
     for (std::size_t stage = stages, place = i; stage-- > 0;
          place = survivors[stage][place] / controls) {
-      sequences[i][stage] = survivors[stage][place] % controls;
+      sequences[i][stage] = menu[survivors[stage][place] % controls];
     }
   }
   return sequences;

@@ -95,7 +95,7 @@ void OdeFlow::run_stage(Ensemble& ensemble, Range /*samples*/, std::size_t contr
   try {
     if (point.cost < limits::kExplosionCost) ode_.run_stage(point, control, stage);
   } catch (const Explosion&) {
-    if (problem().controls.size() == 1) throw;
+    if (problem().decisions.size() == 1) throw;
     point.cost = limits::kExplosionCost;
   }
   *std::copy(point.counts.begin(), point.counts.end(), ensemble.begin()) = point.cost;
@@ -113,7 +113,7 @@ Ensemble SampledFlow::start(Range samples) const {
 void SampledFlow::run_stage(Ensemble& ensemble, Range samples, std::size_t control,
                             std::size_t stage) const {
   const std::size_t species = row_length() - 1;
-  PathBatch batch(species);
+  PathBatch batch(problem());
   batch.reserve(samples.size());
   StreamKey key = key_;
   for (std::size_t i = 0; i < samples.size(); ++i) {

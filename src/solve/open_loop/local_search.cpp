@@ -1,5 +1,9 @@
 #include <algorithm>
+#include <bit>
+#include <cmath>
 #include <map>
+#include <numbers>
+#include <optional>
 #include <set>
 
 #include "solve/open_loop/search.hpp"
@@ -13,14 +17,43 @@ constexpr std::size_t kMovesPerPass = 128;
 /// The search ranks on few paths, so its runners-up go on to the race too.
 constexpr std::size_t kSequencesReturned = 16;
 
-/// Moves are numbered by stage: one for each control there, then a swap with the next stage.
-void apply_move(Sequence& sequence, std::size_t move, std::size_t controls) {
-  const std::size_t stage = move / (controls + 1);
-  if (const std::size_t control = move % (controls + 1); control < controls) {
-    sequence[stage] = control;
-  } else if (stage + 1 < sequence.size()) {
-    std::swap(sequence[stage], sequence[stage + 1]);
+/// Holds one decision over some stages, or else swaps the first of them with the next.
+struct Change {
+  Range stages;
+  std::optional<std::size_t> decision;
+
+  void apply_to(Sequence& sequence) const {
+    const std::size_t first = stages.first;
+    if (decision) {
+      std::ranges::fill(
+          std::span(sequence).subspan(first, std::min(stages.last, sequence.size()) - first),
+          *decision);
+    } else if (first + 1 < sequence.size()) {
+      std::swap(sequence[first], sequence[first + 1]);
+    }
   }
+};
+
+/// Where the `trials` cannot try every stage, they are spread over the whole horizon, and some hold
+/// their decision for as long as the gaps between them.
+std::vector<Change> list_changes(const Horizon& horizon, const Menu& menu, std::size_t trials) {
+  // Later stages of an infinite horizon matter too little to spend trials on.
+  constexpr double kMinWeight = 1e-2;
+  const std::size_t stages = horizon.infinite ? horizon.stages_above(kMinWeight) : horizon.stages();
+  const std::size_t places =
+      std::max<std::size_t>(std::max(trials, kMovesPerPass) / (menu.size() + 1), 1);
+  const std::size_t lengths = std::bit_width((stages - 1) / places + 1);
+  std::vector<Change> changes;
+  for (std::size_t place = 0; place < stages; ++place) {
+    // Multiples of the golden ratio cover an interval evenly, however few are taken.
+    const double share = std::fmod(static_cast<double>(place) * std::numbers::phi, 1);
+    const std::size_t first =
+        stages <= places ? place : static_cast<std::size_t>(share * static_cast<double>(stages));
+    const Range span{first, first + (std::size_t{1} << (place % lengths))};
+    for (const std::size_t decision : menu) changes.push_back({span, decision});
+    changes.push_back({span, std::nullopt});
+  }
+  return changes;
 }
 
 class CostCache {
@@ -62,10 +95,11 @@ class CostCache {
 
 }  // namespace
 
-std::vector<Sequence> improve_locally(Communicator& comm, const Flow& flow, std::size_t samples,
-                                      const Sequence& sequence, std::size_t trials) {
-  const std::size_t controls = flow.problem().controls.size();
-  const std::size_t moves = sequence.size() * (controls + 1);
+std::vector<Sequence> improve_locally(Communicator& comm, const Flow& flow, const Menu& menu,
+                                      std::size_t samples, const Sequence& sequence,
+                                      std::size_t trials) {
+  const std::vector<Change> changes = list_changes(flow.problem().horizon, menu, trials);
+  const std::size_t moves = changes.size();
   const std::size_t pass = std::min(moves, kMovesPerPass);
   CostCache cache(comm, flow, samples);
   Sequence best = sequence;
@@ -77,7 +111,7 @@ std::vector<Sequence> improve_locally(Communicator& comm, const Flow& flow, std:
     };
     comm.progress().part("local changes", share(cache.tried()), share(cache.tried() + pass));
     std::vector<Sequence> changed(pass, best);
-    for (std::size_t i = 0; i < pass; ++i) apply_move(changed[i], (first + i) % moves, controls);
+    for (std::size_t i = 0; i < pass; ++i) changes[(first + i) % moves].apply_to(changed[i]);
     cache.try_all(changed);
 
     // Moves that pay alone often pay together: try the best 2, 4, 8 and so on at once.
@@ -89,7 +123,7 @@ std::vector<Sequence> improve_locally(Communicator& comm, const Flow& flow, std:
     std::vector<Sequence> combined;
     std::size_t applied = 0;
     for (const auto& [cost, move] : paying) {
-      apply_move(best, move, controls);
+      changes[move].apply_to(best);
       if (++applied == std::size_t{2} << combined.size()) combined.push_back(best);
     }
     cache.try_all(combined);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <numeric>
 
 #include "policy/stage_table.hpp"
 #include "solve/open_loop/search.hpp"
@@ -38,7 +39,8 @@ RankingEffort with_settings(RankingEffort effort, const OpenLoopSettings& settin
 bool can_enumerate(const Run& run, const RankingEffort& effort) {
   const double count =
       std::pow(static_cast<double>(run.controls()), static_cast<double>(run.stages()));
-  return count == 1 || count <= static_cast<double>(effort.max_sequences);
+  return run.problem.lists_every_decision &&
+         (count == 1 || count <= static_cast<double>(effort.max_sequences));
 }
 
 std::vector<Sequence> all_sequences(const Run& run) {
@@ -54,7 +56,10 @@ std::vector<Sequence> all_sequences(const Run& run) {
 
 std::vector<Sequence> search(const Run& run, const RankingEffort& effort, const Flow& beam_flow,
                              const Flow& local_flow, const Ranking& hints) {
-  std::vector<Sequence> found = beam_search(run.comm, beam_flow, kBeamSamples, effort.beam);
+  Menu menu(run.controls());
+  std::iota(menu.begin(), menu.end(), 0);
+  if (effort.samples_decisions) menu = representative_controls(run.problem);
+  std::vector<Sequence> found = beam_search(run.comm, beam_flow, menu, kBeamSamples, effort.beam);
   found.resize(std::min(found.size(), kBeamFinalists));
   for (const RankedSequence& hint : hints.entries) found.push_back(hint.controls);
 
@@ -64,8 +69,8 @@ std::vector<Sequence> search(const Run& run, const RankingEffort& effort, const 
       std::min_element(costs.begin(), costs.end(),
                        [](const Moments& a, const Moments& b) { return a.mean < b.mean; });
   const std::vector<Sequence> improved = improve_locally(
-      run.comm, local_flow, kLocalSamples,
-      found[static_cast<std::size_t>(cheapest - costs.begin())], 2 * effort.beam * run.controls());
+      run.comm, local_flow, menu, kLocalSamples,
+      found[static_cast<std::size_t>(cheapest - costs.begin())], 2 * effort.beam * menu.size());
   found.insert(found.end(), improved.begin(), improved.end());
   // The search's few paths can all miss a rare cost, which holding one control may avoid.
   for (const std::size_t control : representative_controls(run.problem))
@@ -163,6 +168,15 @@ class Race {
 
 }  // namespace
 
+Policy Ranking::policy_of(const Problem& problem, const RankedSequence& entry) const {
+  Policy policy;
+  for (const std::size_t place : entry.controls) {
+    policy.open_loop.push_back(decision(problem, place).control);
+    append(policy.open_loop_inputs, {}, decision(problem, place).inputs);
+  }
+  return policy;
+}
+
 RankingEffort RankingEffort::light(double path_work) {
   // In SSA events, this is a tenth of the fitted method's last round, so the baseline stays cheap.
   constexpr double kWorkPerFinalist = 2e7;
@@ -175,6 +189,7 @@ RankingEffort RankingEffort::light(double path_work) {
           .block = 32,
           .max_sequences = 256,
           .beam = 16,
+          .samples_decisions = true,
           .affordable = paid_for(256)};
 }
 

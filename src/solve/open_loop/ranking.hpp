@@ -9,6 +9,7 @@
 #include <optional>
 #include <vector>
 
+#include "policy/policy.hpp"
 #include "solve/monte_carlo/moments.hpp"
 #include "solve/run.hpp"
 
@@ -23,7 +24,15 @@ struct Ranking {
   std::vector<RankedSequence> entries;  ///< Cheapest first; ties in lexicographic order.
   bool exhaustive = true;               ///< False if the entries come from a search.
 
+  /// Decisions that the problem does not list. Sequences number them on from the end of its list.
+  std::vector<Decision> unlisted;
+
   [[nodiscard]] const RankedSequence& best() const { return entries.front(); }
+  [[nodiscard]] const Decision& decision(const Problem& problem, std::size_t place) const {
+    return place < problem.decisions.size() ? problem.decisions[place]
+                                            : unlisted[place - problem.decisions.size()];
+  }
+  [[nodiscard]] Policy policy_of(const Problem& problem, const RankedSequence& entry) const;
 };
 
 /// What an assessment of a ranking's best sequence found.
@@ -51,6 +60,8 @@ struct RankingEffort {
   /// The width of the search. Its work grows in proportion, and a narrow beam loses prefixes that
   /// pay off late.
   std::size_t beam = 64;
+  /// Whether a search tries only `representative_controls`, so that its work stays bounded.
+  bool samples_decisions = false;
   /// From this many paths on, the race ends as soon as the best sequence's cost is precise.
   std::optional<std::size_t> affordable;
 

@@ -17,8 +17,9 @@ void rollout(const Run& run, const std::vector<Sequence>& policies, PathBatch& b
   for (std::size_t stage = 0;; ++stage) {
     see(stage);
     if (stage + 1 == run.stages()) return;
-    rollout_stage(run, batch, all, stage,
-                  [&](PathIndex path) { return policies[batch[path].key.state][stage]; });
+    run.simulator.decide(batch, all, stage,
+                         [&](PathIndex path) { return policies[batch[path].key.state][stage]; });
+    run.simulator.run_stage(batch, all, stage);
   }
 }
 

@@ -33,11 +33,11 @@ std::vector<double> redraw(const Run& run, const Successors& successors) {
     for (const PathIndex path : outside) {
       StreamKey key = batch[path].key;
       key.sample += kRedrawStride;
-      batch[path] = {.key = key};
+      batch[path] = {.key = key, .control = batch[path].control};
       std::copy_n(successors.origins[key.state].begin(), run.species(), batch.state(path).begin());
       redrawn[path] = 1;
     }
-    run.simulator.run_stage(batch, outside, successors.control, successors.stage);
+    run.simulator.run_stage(batch, outside, successors.stage);
   }
   return redrawn;
 }
@@ -53,8 +53,9 @@ SolvedStage sample_box_stage(const Run& run, const std::shared_ptr<const StateSe
     if (successors.stage + 1 == run.stages()) {
       run.simulator.finish(batch, batch.all());
     } else {
+      const StageTable& next = policy.table(successors.stage + 1);
       for (const PathIndex path : batch.all())
-        batch[path].cost += policy.decide(successors.stage + 1, batch.state(path)).value.value();
+        batch[path].cost += next.value[next.states->nearest(batch.state(path), kInfinity).value()];
     }
     return redrawn;
   };

@@ -13,17 +13,20 @@ namespace {
 void run_to_stopping_index(const Run& run, const Policy& policy, const Successors& successors) {
   PathBatch& batch = successors.batch;
   std::vector<PathIndex> pending = batch.all();
-  std::vector<std::size_t> control_of(batch.size());
+  std::vector<PathIndex> going_on;
   for (std::size_t stage = successors.stage + 1; stage < run.stages() && !pending.empty();
        ++stage) {
-    std::erase_if(pending, [&](PathIndex path) {
-      const Lookup decision = policy.decide(stage, batch.state(path));
-      control_of[path] = decision.control;
-      if (decision.source != Source::Table) return false;
-      batch[path].cost += decision.value.value_or(0);
-      return true;
-    });
-    rollout_stage(run, batch, pending, stage, [&](PathIndex path) { return control_of[path]; });
+    going_on.clear();
+    decide_paths(run.problem, policy, batch, pending, stage, Values::Wanted,
+                 [&](PathIndex path, const Lookup& lookup) {
+                   if (lookup.source == Source::Table) {
+                     batch[path].cost += lookup.value.value_or(0);
+                   } else {
+                     going_on.push_back(path);
+                   }
+                 });
+    pending.swap(going_on);
+    run.simulator.run_stage(batch, pending, stage);
   }
   run.simulator.finish(batch, pending);
 }

@@ -7,17 +7,28 @@
 namespace jumpctl::core {
 namespace {
 
-/// Runs the blocks' paths through a stage, under each control in turn.
+/// Runs the blocks' paths through a stage, under each decision in turn. One that a constraint
+/// forbids takes the Q-value of its substitute, which leaves the minimum as it is. A state that
+/// allows nothing may never be reached, so it is sampled as if it allowed everything.
 void launch(const Run& run, const StateSet& states, const StageSampling& sampling,
             std::span<SampleBlock> blocks,
             const std::function<void(const Successors&)>& on_successors) {
-  PathBatch starts(run.species());
+  PathBatch starts(run.problem);
   for_each_sample(blocks, [&](const SampleBlock& block, std::size_t sample, std::size_t /*path*/) {
     starts.add({run.seed, Purpose::Sweep, sampling.pass, block.group, sample}, states[block.group]);
   });
   for (std::size_t control = 0; control < run.controls(); ++control) {
     PathBatch batch = starts;
-    run.simulator.run_stage(batch, batch.all(), control, sampling.stage);
+    Substitution substitution(run.problem);
+    for_each_sample(blocks, [&](const SampleBlock& block, std::size_t sample, std::size_t path) {
+      batch.set_decision(
+          path,
+          sample > block.samples.first
+              ? batch.decision(path - 1)
+              : run.problem.resolve(substitution.find(control, sampling.stage, states[block.group])
+                                        .value_or(control)));
+    });
+    run.simulator.run_stage(batch, batch.all(), sampling.stage);
     on_successors({batch, states, sampling.stage, control});
   }
 }

@@ -1,9 +1,10 @@
-#include "solve/fitted/exploration.hpp"
+#include "solve/exploration.hpp"
 
 #include <algorithm>
 #include <array>
 #include <cmath>
 
+#include "model/decisions.hpp"
 #include "solve/evaluation/rare_costs.hpp"
 #include "solve/monte_carlo/rollout.hpp"
 
@@ -20,25 +21,26 @@ constexpr std::size_t kSequencesFollowed = 3;
 /// Scouts may go this many times further than the ceiling below.
 constexpr std::size_t kPathsPerScout = 12;
 constexpr double kScoutReach = 8;
-/// Where states repeat, as at small counts, the extra paths find the rarer ones.
-constexpr std::size_t kPathsPerState = 3;
 /// A path does not explore from a count this many times the usual largest one, because random
 /// controls could make the population explode. A lower ceiling would cut off ordinary fluctuations.
 constexpr double kCeiling = 4;
-/// On an infinite horizon a path contributes about this many states, drawn by their discount
-/// weight. More would save simulation, but the states of one path are correlated.
-constexpr double kPooledPerPath = 6;
-/// Such a path ends at this discount weight, past which it would rarely contribute a state.
+/// On an infinite horizon a path ends at this discount weight, past which it would rarely
+/// contribute a state.
 constexpr double kFinalPathWeight = 0.01;
+
+Decision draw_decision(const Problem& problem, Stream random) {
+  Decision decision{draw_below(problem.controls.size(), random), {}};
+  for (const Input& input : problem.inputs)
+    decision.inputs.push_back(input.levels[draw_below(input.levels.size(), random)]);
+  return decision;
+}
 
 class Explorer {
  public:
   Explorer(const Run& run, const Solution& solution, std::size_t round)
       : run_(run), solution_(solution), round_(round) {
     const Horizon& horizon = run.problem.horizon;
-    while (stages_ < run.stages() &&
-           (!horizon.infinite || horizon.weight(stages_) >= kFinalPathWeight))
-      ++stages_;
+    stages_ = horizon.infinite ? horizon.stages_above(kFinalPathWeight) : horizon.stages();
     // A model in plain counts has N = 1 and may start near 0, so the scale needs a floor.
     constexpr double kMinUsualCount = 25;
     double usual = std::max(run.problem.size, kMinUsualCount);
@@ -53,7 +55,7 @@ class Explorer {
   /// Returns a row for each recorded state, path by path: its table's number, then its counts.
   [[nodiscard]] Numbers rollout(Range samples) const {
     const std::vector<double> start = run_.problem.start();
-    PathBatch batch(run_.species());
+    PathBatch batch(run_.problem);
     for (std::size_t sample = samples.first; sample < samples.last; ++sample)
       batch.add({run_.seed, Purpose::PilotStates, round_, 0, sample}, start);
     const std::vector<PathIndex> all = batch.all();
@@ -63,10 +65,13 @@ class Explorer {
         if (!has_exploded(batch[path]))
           record(batch[path].key, stage, batch.state(path), by_path[path]);
       }
-      if (stage + 1 < stages_)
-        rollout_stage(run_, batch, all, stage, [&](PathIndex path) {
-          return choose(batch[path].key, stage, batch.state(path));
-        });
+      if (stage + 1 == stages_) break;
+      if (!solution_.policy.tables.empty())
+        decide_paths(run_.problem, solution_.policy, batch, all, stage);
+      Decision random;
+      run_.simulator.decide(batch, all, stage,
+                            [&](PathIndex path) { return choose(batch, path, stage, random); });
+      run_.simulator.run_stage(batch, all, stage);
     }
     Numbers rows;
     for (const Numbers& path : by_path) append(rows, samples, path);
@@ -96,7 +101,10 @@ class Explorer {
   /// Over many short stages, independent random controls would average out. So each path holds a
   /// random control for a span of stages, whose length it draws log-uniformly: up to a quarter of
   /// the horizon in the first round, and a quarter of that in each later one.
-  [[nodiscard]] std::size_t choose(const StreamKey& key, std::size_t stage, State state) const {
+  [[nodiscard]] DecisionRef choose(const PathBatch& batch, PathIndex path, std::size_t stage,
+                                   Decision& random) const {
+    const StreamKey& key = batch[path].key;
+    const State state = batch.state(path);
     if (key.sample % kPathsPerScout == kPathsPerScout - 1 &&
         std::ranges::max(state) < kScoutReach * ceiling_)
       return routes_[key.sample / kPathsPerScout % routes_.size()][stage];
@@ -108,9 +116,10 @@ class Explorer {
     if (unit_interval(span_draws[0]) <
             kExplorationRates.at(path_draws[2] % kExplorationRates.size()) &&
         *std::max_element(state.begin(), state.end()) < ceiling_) {
-      return span_draws[1] % run_.controls();
+      if (run_.problem.lists_every_decision) return span_draws[1] % run_.controls();
+      return random = draw_decision(run_.problem, span_draws);
     }
-    if (!solution_.policy.tables.empty()) return solution_.policy.decide(stage, state).control;
+    if (!solution_.policy.tables.empty()) return batch.decision(path);
     const std::vector<RankedSequence>& ranked = solution_.open_loop.entries;
     return ranked[path_draws[3] % std::min(ranked.size(), kSequencesFollowed)].controls[stage];
   }
@@ -138,45 +147,23 @@ Numbers rare_states(const Run& run, const Solution& solution, std::size_t states
   return rows;
 }
 
-/// The first `max_states` distinct states of `counts`, with their visits up to that point.
-VisitedStates first_distinct(const Numbers& counts, std::size_t species, std::size_t max_states) {
-  const StateSet all(species, counts);
-  std::vector<double> visits(all.size());
-  for (std::size_t first = 0, distinct = 0; first < counts.size() && distinct < max_states;
-       first += species) {
-    if (++visits[all.find(State(counts).subspan(first, species)).value()] == 1) ++distinct;
-  }
-  Numbers kept;
-  for (std::size_t i = 0; i < all.size(); ++i) {
-    if (visits[i] > 0) kept.insert(kept.end(), all[i].begin(), all[i].end());
-  }
-  std::erase(visits, 0);
-  return {std::make_shared<StateSet>(species, std::move(kept)), std::move(visits)};
-}
-
 }  // namespace
 
-std::vector<VisitedStates> explore(const Run& run, const Solution& solution, std::size_t round,
-                                   std::size_t states) {
-  const bool pooled = run.problem.horizon.infinite;
+PilotStates run_pilots(const Run& run, const Solution& solution, std::size_t round,
+                       std::size_t paths, std::size_t rare) {
+  const std::size_t tables = run.problem.horizon.tables();
   const Explorer explorer(run, solution, round);
   const Numbers usual =
-      run.comm.run({.units = pooled ? states : kPathsPerState * states,
+      run.comm.run({.units = paths,
                     .min_chunk = kMinBatch,
                     .max_chunk = batch_size(explorer.stages() * run.species()),
                     .compute = [&](Range samples) { return explorer.rollout(samples); },
                     .quiet = true});
-
   Numbers rows =
-      solution.open_loop_check.has_rare_costs ? rare_states(run, solution, states / 2) : Numbers();
-  const std::size_t rare =
-      std::min(rows.size() / (run.species() + 1) / (pooled ? 1 : run.stages()), states);
+      solution.open_loop_check.has_rare_costs ? rare_states(run, solution, rare) : Numbers();
+  const std::size_t found = rows.size() / (run.species() + 1) / tables;
   append(rows, {}, usual);
-  std::vector<VisitedStates> tables;
-  for (const Numbers& counts : split_by_stage(rows, run.species(), pooled ? 1 : run.stages())) {
-    tables.push_back(first_distinct(counts, run.species(), states + rare));
-  }
-  return tables;
+  return {split_by_stage(rows, run.species(), tables), found};
 }
 
 }  // namespace jumpctl::core

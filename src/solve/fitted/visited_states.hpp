@@ -1,7 +1,4 @@
-// Chooses the fitted method's states: those that pilot paths visit under the current policy, with
-// some random controls so that the states after other decisions are covered too. Some paths follow
-// the ODE's best sequence or hold one control, and so reach costs that the policy does not know of
-// yet. Where rare events carry cost, split paths supply a part of the states.
+// The fitted method's states, which are the distinct ones among the pilots'.
 #pragma once
 
 #include <memory>

@@ -1,0 +1,26 @@
+// A stage's networks as named matrices, which is how results and checkpoints both store them.
+// docs/reference/result-file.md describes each.
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <string>
+
+#include "policy/network/stage_networks.hpp"
+
+namespace jumpctl::core {
+
+struct NetworkArray {
+  std::string name;
+  std::vector<double> values;
+  std::size_t columns = 0;  ///< It is 0 for a vector.
+  bool is_single = false;   ///< Single precision holds the values exactly.
+};
+
+std::vector<NetworkArray> to_arrays(const StageNetworks& networks);
+
+/// Gets each array from `read(name)`. Returns nothing unless they fit each other and the problem.
+std::optional<StageNetworks> from_arrays(
+    const Problem& problem, const std::function<std::vector<double>(const std::string&)>& read);
+
+}  // namespace jumpctl::core

@@ -1,0 +1,69 @@
+#include "policy/network/stage_networks.hpp"
+
+#include <algorithm>
+
+namespace jumpctl::core {
+namespace {
+
+template <typename Visit>
+void predict(const Network& network, const Standardisation& features, std::span<const State> states,
+             const Visit& visit) {
+  Propagation propagation(network.shape);
+  for (std::size_t first = 0; first < states.size(); first += Propagation::kRows) {
+    const std::size_t rows = std::min(Propagation::kRows, states.size() - first);
+    for (std::size_t row = 0; row < rows; ++row)
+      features.apply(states[first + row], propagation.features(row));
+    propagation.forward(network.weights, rows);
+    for (std::size_t row = 0; row < rows; ++row) visit(first + row, propagation.outputs(row));
+  }
+}
+
+template <typename Values>
+bool has_finite(const Values& values, std::size_t count) {
+  return values.size() == count &&
+         std::ranges::all_of(values, [](auto value) { return std::isfinite(value); });
+}
+
+}  // namespace
+
+std::size_t couplings_of(const Factors& factors) {
+  std::size_t varying = 0;
+  for (std::size_t factor = 0; factor < factors.count(); ++factor)
+    varying += factors.levels(factor) > 1 ? 1U : 0U;
+  return varying > 1 ? kCouplings : 0;
+}
+
+std::vector<double> StageNetworks::values(std::span<const State> states) const {
+  std::vector<double> result(states.size());
+  predict(value, features, states, [&](std::size_t i, std::span<const float> outputs) {
+    result[i] = value.offset + value.scale * outputs[0];
+  });
+  return result;
+}
+
+void StageNetworks::advantages(
+    const Factors& factors, std::span<const State> states,
+    const std::function<void(std::size_t, const LevelCosts&)>& visit) const {
+  predict(advantage, features, states, [&](std::size_t i, std::span<const float> outputs) {
+    visit(i, level_costs(factors, outputs, loadings));
+  });
+}
+
+bool StageNetworks::fits(const Problem& problem) const {
+  const Factors factors(problem, factoring);
+  const std::size_t count = 2 * problem.species.size();
+  const auto has_outputs = [&](const Network& network, std::size_t outputs) {
+    const std::size_t width = network.shape.width;
+    return width > 0 && width == padded(width) &&
+           network.shape == NetworkShape{count, width, outputs} &&
+           has_finite(network.weights, network.shape.weights()) &&
+           std::isfinite(network.offset + network.scale);
+  };
+  return (problem.lists_every_decision || !factors.is_joint()) &&
+         has_finite(features.centres, count) && has_finite(features.scales, count) &&
+         has_outputs(value, 1) &&
+         has_outputs(advantage, factors.all_levels() + couplings_of(factors)) &&
+         has_finite(loadings, factors.all_levels() * couplings_of(factors));
+}
+
+}  // namespace jumpctl::core

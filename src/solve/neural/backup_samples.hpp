@@ -1,0 +1,49 @@
+// The data of one Bellman backup: fresh states, a few decisions in each, and what each one cost.
+#pragma once
+
+#include <functional>
+
+#include "policy/network/stage_networks.hpp"
+#include "policy/policy.hpp"
+#include "solve/run.hpp"
+
+namespace jumpctl::core {
+
+/// What all replicas of one backup share.
+struct NeuralBackup {
+  const Run& run;
+  const Factors& factors;
+  std::size_t stage;
+  std::size_t number;  ///< Backups with different numbers have independent random numbers.
+  /// Each state is a pilot state of the stage before, taken one stage on. So no two are the same,
+  /// though few are kept. The first stage of a finite horizon has only the start.
+  const Numbers& parents;
+  const Policy& behaviour;    ///< It decides in the parents.
+  const StageNetworks* next;  ///< It values the successor states, unless the horizon ends there.
+};
+
+struct BackupSamples {
+  std::size_t species = 0;
+  std::size_t factors = 0;
+  std::size_t variants = 0;  ///< The decisions that are tried in each state.
+  Numbers counts;
+  Levels levels;    ///< By state, variant, then factor.
+  Numbers returns;  ///< By state, then variant: the stage's cost plus the continuation value.
+
+  [[nodiscard]] std::size_t size() const { return counts.size() / species; }
+  [[nodiscard]] State state(std::size_t i) const {
+    return State(counts).subspan(i * species, species);
+  }
+  [[nodiscard]] std::span<const std::uint16_t> decision(std::size_t i, std::size_t variant) const {
+    return std::span(levels).subspan((i * variants + variant) * factors, factors);
+  }
+  [[nodiscard]] std::span<const double> returns_of(std::size_t i) const {
+    return std::span(returns).subspan(i * variants, variants);
+  }
+};
+
+/// The variants lie around the decisions of `current`, and share their random numbers.
+BackupSamples sample_backup(const NeuralBackup& backup, const StageNetworks& current,
+                            std::size_t replica, std::size_t states);
+
+}  // namespace jumpctl::core

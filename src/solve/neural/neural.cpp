@@ -1,0 +1,151 @@
+#include "solve/neural/neural.hpp"
+
+#include <fmt/format.h>
+
+#include "model/decisions.hpp"
+#include "model/laws.hpp"
+#include "solve/evaluation/evaluation.hpp"
+#include "solve/exploration.hpp"
+#include "solve/neural/mean_advantage.hpp"
+#include "solve/neural/plan.hpp"
+#include "solve/neural/showcase.hpp"
+#include "solve/neural/tune.hpp"
+#include "solve/neural/warm_start.hpp"
+#include "solve/snapshots.hpp"
+
+namespace jumpctl::core {
+namespace {
+
+class NeuralRounds {
+ public:
+  NeuralRounds(const Run& run, Solution& solution)
+      : run_(run),
+        solution_(solution),
+        plan_(plan_neural(run)),
+        factors_(run.problem, plan_.factoring) {
+    for (const BackupBudget& budget : plan_.rounds)
+      all_work_ += work_of(budget) * static_cast<double>(plan_.backups);
+  }
+
+  /// Leaves the best round's networks in the solution's policy. Returns the last pilots' states.
+  PilotStates solve() && {
+    Policy best;
+    for (round_ = 0; round_ < plan_.rounds.size(); ++round_) {
+      pilots_ = run_pilots(run_, solution_, round_, plan_.pilots, plan_.pilots / 2);
+      sweep();
+      if (round_ > 0 && is_worse(solution_.policy, best)) continue;
+      best = solution_.policy;
+      solution_.figures["best_round"] = static_cast<double>(round_ + 1);
+    }
+    solution_.figures["rounds"] = static_cast<double>(plan_.rounds.size());
+    solution_.policy = std::move(best);
+    return std::move(pilots_);
+  }
+
+ private:
+  static double work_of(const BackupBudget& budget) {
+    return static_cast<double>(budget.replicas * budget.states);
+  }
+
+  void sweep() {
+    const bool is_stationary = run_.problem.horizon.infinite;
+    std::vector<StageTable> tables(run_.problem.horizon.tables());
+    // The last stage has no later one to start from, but has its own from the round before.
+    std::shared_ptr<const StageNetworks> latest =
+        round_ > 0 ? solution_.policy.tables.back().networks : nullptr;
+    for (std::size_t left = plan_.backups; left-- > 0;) {
+      const std::size_t stage = is_stationary ? 0 : left;
+      const double before = std::exchange(work_done_, work_done_ + work_of(plan_.rounds[round_]));
+      run_.progress().part(
+          fmt::format("round {} of {}, stage {}", round_ + 1, plan_.rounds.size(), stage),
+          before / all_work_, work_done_ / all_work_);
+      run_.comm.profile().open_stage();
+      const StageNetworks* next =
+          is_stationary || stage + 1 < tables.size() ? latest.get() : nullptr;
+      const StageNetworks* from = latest.get();
+      if (tune("SAME", 0) > 0 && round_ > 0 && !is_stationary)
+        from = solution_.policy.tables[stage].networks.get();
+      tables[stage].networks = latest = std::make_shared<StageNetworks>(resume_or_compute(
+          run_, fmt::format("neural round {} backup {}", round_, left),
+          [&] { return back_up(stage, round_ * plan_.backups + left, from, next); }));
+      run_.comm.profile().close_stage(stage);
+    }
+    solution_.policy.tables = std::move(tables);
+  }
+
+  [[nodiscard]] StageNetworks back_up(std::size_t stage, std::size_t number,
+                                      const StageNetworks* earlier,
+                                      const StageNetworks* next) const {
+    // Networks that start from nothing need several backups to learn what later ones only adjust.
+    const std::size_t kColdPasses = tune("COLD", 4);
+    const bool has_only_the_start = stage == 0 && !run_.problem.horizon.infinite;
+    Standardisation features = has_only_the_start && earlier != nullptr
+                                   ? earlier->features
+                                   : standardise(pilots_.counts[stage], run_.species());
+    StageNetworks networks =
+        earlier != nullptr ? carry_over(*earlier, std::move(features))
+                           : fresh_networks(factors_, std::move(features), plan_.width, run_.seed);
+    for (std::size_t pass = 0; pass < (earlier != nullptr ? 1 : kColdPasses); ++pass) {
+      const NeuralBackup backup{run_,
+                                factors_,
+                                stage,
+                                number * kColdPasses + pass,
+                                pilots_.counts[std::max<std::size_t>(stage, 1) - 1],
+                                solution_.policy,
+                                next};
+      networks = train_replicas(backup, networks, plan_.rounds[round_]);
+    }
+    check_cost_limit(run_.problem, networks.value.offset);
+    return networks;
+  }
+
+  /// A later round has seen more, so it is given up only if fresh paths show it to be worse.
+  [[nodiscard]] bool is_worse(const Policy& policy, const Policy& rival) const {
+    constexpr std::size_t kPaths = 2048;
+    constexpr double kWorse = 2;
+    const Moments loss = resume_or_compute(run_, fmt::format("neural round {} loss", round_), [&] {
+      return compare_policies(run_, policy, rival, kPaths);
+    });
+    run_.progress().note(
+        fmt::format("round {} changes the cost by {:.3g}, with a standard error of {:.2g}",
+                    round_ + 1, loss.mean, loss.standard_error()));
+    return loss.mean > kWorse * loss.standard_error();
+  }
+
+  const Run& run_;
+  Solution& solution_;
+  NeuralPlan plan_;
+  Factors factors_;
+  PilotStates pilots_;
+  std::size_t round_ = 0;
+  double all_work_ = 0;
+  double work_done_ = 0;
+};
+
+}  // namespace
+
+void solve_neural(const Run& run, StageSink& sink, Solution& solution) {
+  run.progress().begin("sweep");
+  const PilotStates pilots = NeuralRounds(run, solution).solve();
+  for (std::size_t stage = solution.policy.tables.size(); stage-- > 0;) {
+    StageTable& table = solution.policy.tables[stage];
+    const QValues values = fill_table(run.problem, stage, pilots.counts[stage], table);
+    sink.store(stage, table, values);
+  }
+  solution.value = solution.policy.decide(run.problem, 0, run.problem.start()).value.value();
+  solution.value_error = 0;
+  // Plain paths could not judge a sequence whose cost is rare or late.
+  const RankingCheck& check = solution.open_loop_check;
+  const bool was_searched_whole = run.problem.lists_every_decision &&
+                                  representative_controls(run.problem).size() == run.controls();
+  if (was_searched_whole || solution.open_loop.exhaustive || check.has_rare_costs ||
+      check.has_late_costs)
+    return;
+  run.progress().begin("ranking");
+  rank_mean_advantage(run, solution);
+  Policy baseline = solution.open_loop.policy_of(run.problem, solution.open_loop.best());
+  solution.policy.open_loop = std::move(baseline.open_loop);
+  solution.policy.open_loop_inputs = std::move(baseline.open_loop_inputs);
+}
+
+}  // namespace jumpctl::core

@@ -1,0 +1,20 @@
+// Spreads a backup over the ranks. Gradient descent is serial, so each of several replicas samples
+// its own states and trains its own copy of the networks. They start from the same weights and stay
+// close, so the mean of their weights averages their noise away (local SGD; Stich, ICLR 2019). Only
+// weights travel between ranks, and the number of replicas never depends on the ranks.
+#pragma once
+
+#include "solve/neural/descent.hpp"
+
+namespace jumpctl::core {
+
+struct BackupBudget {
+  std::size_t replicas = 0;
+  std::size_t states = 0;  ///< For each replica.
+  Schedule schedule;
+};
+
+StageNetworks train_replicas(const NeuralBackup& backup, const StageNetworks& start,
+                             const BackupBudget& budget);
+
+}  // namespace jumpctl::core

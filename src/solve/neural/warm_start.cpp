@@ -1,0 +1,93 @@
+#include "solve/neural/warm_start.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "simulate/streams.hpp"
+#include "solve/monte_carlo/moments.hpp"
+#include "solve/neural/tune.hpp"
+
+namespace jumpctl::core {
+namespace {
+
+float draw_with_deviation(double deviation, Stream& random) {
+  return static_cast<float>(std::sqrt(12.0) * deviation * (unit_interval(next_word(random)) - 0.5));
+}
+
+Network fresh_network(NetworkShape shape, Stream& random) {
+  Network network{shape, Floats(shape.weights())};
+  for (const Layer layer : {shape.first(), shape.second()}) {
+    // Each unit's input then varies by about 1, which is the width of the ramp's bend.
+    const double deviation = tune("INIT", 1) / std::sqrt(static_cast<double>(layer.rows));
+    for (std::size_t i = layer.start; i < layer.end(); ++i)
+      network.weights[i] = draw_with_deviation(deviation, random);
+    for (std::size_t i = layer.at(layer.rows - 1); i < layer.end(); ++i)
+      network.weights[i] = draw_with_deviation(tune("BINIT", 1), random);
+  }
+  return network;
+}
+
+/// Makes a network read z in place of `stretch` z + `shift`, for one feature.
+void substitute_feature(Network& network, std::size_t feature, double stretch, double shift) {
+  const NetworkShape& shape = network.shape;
+  for (const auto& [layer, row] :
+       {std::pair(shape.first(), feature), std::pair(shape.last(), shape.width + feature)}) {
+    for (std::size_t column = 0; column < layer.columns; ++column) {
+      float& weight = network.weights[layer.at(row, column)];
+      network.weights[layer.at(layer.rows - 1, column)] += static_cast<float>(shift) * weight;
+      weight *= static_cast<float>(stretch);
+    }
+  }
+}
+
+}  // namespace
+
+Standardisation standardise(const Numbers& counts, std::size_t species) {
+  // This is the standard deviation of the square root of a Poisson count.
+  constexpr double kMinRootDeviation = 0.5;
+  std::vector<Moments> moments(2 * species);
+  for (std::size_t i = 0; i < counts.size(); ++i) {
+    moments[i % species].add(counts[i]);
+    moments[species + i % species].add(std::sqrt(counts[i]));
+  }
+  Standardisation features;
+  for (std::size_t i = 0; i < moments.size(); ++i) {
+    const double floor = kMinRootDeviation * (i < species ? std::sqrt(moments[i].mean + 1) : 1);
+    features.centres.push_back(moments[i].mean);
+    features.scales.push_back(1 / std::max(moments[i].deviation(), floor));
+  }
+  return features;
+}
+
+StageNetworks fresh_networks(const Factors& factors, Standardisation features, std::size_t width,
+                             std::uint64_t seed) {
+  Stream random = open_stream({seed, Purpose::Training}, 0);
+  const std::size_t count = features.scales.size();
+  StageNetworks networks{factors.factoring(), std::move(features)};
+  networks.value = fresh_network({count, width, 1}, random);
+  networks.advantage =
+      fresh_network({count, width, factors.all_levels() + couplings_of(factors)}, random);
+  networks.loadings.resize(factors.all_levels() * couplings_of(factors));
+  for (float& loading : networks.loadings)
+    loading = draw_with_deviation(
+        tune("LOAD", 0.5) / std::sqrt(static_cast<double>(factors.count())), random);
+  return networks;
+}
+
+StageNetworks carry_over(StageNetworks networks, Standardisation features) {
+  // In standard deviations of the old states, and as a factor of their spread.
+  const double kMaxShift = tune("SHIFT", 1);
+  const double kMaxStretch = tune("STRETCH", 1.5);
+  const Standardisation& old = networks.features;
+  for (std::size_t i = 0; i < old.scales.size(); ++i) {
+    const double stretch =
+        std::clamp(old.scales[i] / features.scales[i], 1 / kMaxStretch, kMaxStretch);
+    const double shift = (features.centres[i] - old.centres[i]) * old.scales[i];
+    for (Network* network : {&networks.value, &networks.advantage})
+      substitute_feature(*network, i, stretch, std::fabs(shift) <= kMaxShift ? shift : 0);
+  }
+  networks.features = std::move(features);
+  return networks;
+}
+
+}  // namespace jumpctl::core
