@@ -6,6 +6,9 @@
 
 namespace jumpctl::core {
 
+/// Titles are sought in this many lines, so that a long file without a table is refused quickly.
+inline constexpr std::size_t kMaxTitleLines = 100;
+
 struct CsvRow {
   std::size_t line = 0;
   std::vector<std::string> cells;

@@ -3,13 +3,11 @@
 #include <algorithm>
 
 #include "io/encoding.hpp"
+#include "io/number_cell.hpp"
 #include "model/text.hpp"
 
 namespace jumpctl::core {
 namespace {
-
-/// The header is sought in this many lines, so that a long file without one is refused quickly.
-constexpr std::size_t kMaxTitleLines = 100;
 
 struct Header {
   std::string_view text;  ///< The file from the header's line on.
@@ -117,44 +115,18 @@ class StateTableParser {
     return query;
   }
 
-  /// In locales that separate cells with semicolons, a point may mark thousands rather than
-  /// decimals.
   static double read_cell(std::string_view cell, char separator, const std::string& name,
                           const Location& where) {
-    std::string text(trim(cell));
-    if (!std::all_of(text.begin(), text.end(), is_digit)) {
-      text = canonical_name(text, false);
-      if (text.starts_with('\'')) text.erase(0, 1);  // A spreadsheet's mark of text.
-      const std::size_t mark = text.find_first_not_of("0123456789");
-      if (is_grouped(text, mark)) {
-        const bool could_be_decimal =
-            text.size() == mark + 4 && (text[mark] == ',' || text[mark] == '.');
-        if (could_be_decimal && (text[mark] == ',' || separator == ';')) {
-          refuse(where,
-                 "{} in the column {} is ambiguous: the mark could part thousands or decimals. "
-                 "Write plain digits",
-                 quote(cell), quote(name));
-        }
-        if (!could_be_decimal) std::erase(text, char{text[mark]});
-      }
-      std::replace(text.begin(), text.end(), ',', '.');
+    const NumberCell number = read_number_cell(cell, separator);
+    if (number.is_ambiguous) {
+      refuse(where,
+             "{} in the column {} is ambiguous: the mark could part thousands or decimals. "
+             "Write plain digits",
+             quote(cell), quote(name));
     }
-    const std::optional<double> number = parse_number(text);
-    if (!number)
+    if (!number.value)
       refuse(where, "the column {} must hold a whole number, not {}", quote(name), quote(cell));
-    return snap_to_whole(*number);
-  }
-
-  /// Whether the digits stand in threes between marks like the one at `first`, as in 1'234'567.
-  static bool is_grouped(std::string_view text, std::size_t first) {
-    if (first == 0 || first > 3 || text.front() == '0' || (text.size() - first) % 4 != 0 ||
-        std::string_view(",._'").find(text[first]) == std::string_view::npos) {
-      return false;
-    }
-    for (std::size_t i = first; i < text.size(); ++i) {
-      if ((i - first) % 4 == 0 ? text[i] != text[first] : !is_digit(text[i])) return false;
-    }
-    return true;
+    return snap_to_whole(*number.value);
   }
 
   const Problem& problem_;
