@@ -29,9 +29,25 @@ Json describe_work(const Problem& problem, const Trial& trial, Communicator& com
   return work;
 }
 
-void print_section(std::string_view title, const Json& lines) {
-  if (!lines.empty()) fmt::print("\n{}\n", title);
-  for (const Json& line : lines) fmt::print("  {}\n", line.get<std::string>());
+void print_sections(const Json& report) {
+  constexpr std::pair<const char*, const char*> kSections[] = {{"notes", "Notes"},
+                                                               {"indices", "Indices"},
+                                                               {"species", "Species"},
+                                                               {"parameters", "Parameters"},
+                                                               {"formulas", "Formulas"},
+                                                               {"reactions", "Reactions"},
+                                                               {"events", "Events"},
+                                                               {"controls", "Controls"},
+                                                               {"inputs", "Inputs"},
+                                                               {"constraints", "Constraints"},
+                                                               {"objective", "Horizon and cost"},
+                                                               {"ode", "Limit ODE, in densities"}};
+  for (const auto& [key, title] : kSections) {
+    auto lines = report.at(key).get<std::vector<std::string>>();
+    if (!report.at("indices").empty()) lines = abridge(lines);
+    if (!lines.empty()) fmt::print("\n{}\n", title);
+    for (const std::string& line : lines) fmt::print("  {}\n", line);
+  }
 }
 
 void print_work(const Json& work) {
@@ -54,12 +70,15 @@ void check_command(const Arguments& arguments, Communicator& comm) {
   Json report{{"name", problem.name},
               {"N", json_number(problem.size)},
               {"stages", problem.horizon.stages()},
+              {"indices", describe_indices(problem)},
               {"species", describe_species(problem)},
               {"parameters", describe_parameters(problem)},
               {"formulas", describe_formulas(problem)},
               {"reactions", describe_reactions(problem)},
               {"events", describe_events(problem)},
               {"controls", describe_controls(problem)},
+              {"inputs", describe_inputs(problem)},
+              {"constraints", describe_constraints(problem)},
               {"objective", describe_objective(problem)},
               {"ode", describe_limit_ode(problem)},
               {"work", nullptr},
@@ -79,15 +98,7 @@ void check_command(const Arguments& arguments, Communicator& comm) {
   if (arguments.json) return fmt::print("{}\n", to_text(report));
 
   fmt::print("{} is a valid problem: {}, N={}\n", arguments.input, problem.name, problem.size);
-  print_section("Notes", report["notes"]);
-  print_section("Species", report["species"]);
-  print_section("Parameters", report["parameters"]);
-  print_section("Formulas", report["formulas"]);
-  print_section("Reactions", report["reactions"]);
-  print_section("Events", report["events"]);
-  print_section("Controls", report["controls"]);
-  print_section("Horizon and cost", report["objective"]);
-  print_section("Limit ODE, in densities", report["ode"]);
+  print_sections(report);
   if (!report["work"].is_null()) print_work(report["work"]);
 }
 

@@ -5,6 +5,9 @@
 
 #include <cstdlib>
 
+#include "model/subscripts.hpp"
+#include "model/text.hpp"
+
 namespace jumpctl::core {
 namespace {
 
@@ -24,7 +27,51 @@ std::string flux(const Problem& problem, const Reaction& reaction) {
   return text;
 }
 
+/// This many items are shown in full. Of more, the first two and the last are shown.
+constexpr std::size_t kLongestRun = 6;
+
+template <typename Item>
+std::string short_list(const std::vector<Item>& items) {
+  if (items.size() <= kLongestRun) return fmt::to_string(fmt::join(items, ", "));
+  return fmt::format("{}, {}, ..., {} ({} in all)", items[0], items[1], items.back(), items.size());
+}
+
+std::vector<std::string> named_texts(const std::vector<Formula>& formulas, std::string_view sign) {
+  std::vector<std::string> lines;
+  lines.reserve(formulas.size());
+  for (const Formula& formula : formulas)
+    lines.push_back(fmt::format("{}{}{}", formula.name, sign, formula.value.text()));
+  return lines;
+}
+
+/// What the lines about the members of one family have in common.
+std::string pattern_of(std::string_view line) {
+  std::string pattern = mask_subscripts(line);
+  const std::size_t stem = name_length(pattern);
+  const std::string head = pattern.substr(0, stem);
+  pattern.erase(0, stem);
+  std::erase_if(pattern, [](char c) {
+    return is_digit(c) || std::string_view("_.e+-").find(c) != std::string_view::npos;
+  });
+  return head + pattern;
+}
+
+std::string clipped(const std::string& line) {
+  // This is about three lines of a terminal.
+  std::size_t length = 300;
+  while (length < line.size() && is_utf8_continuation(line[length])) ++length;
+  return length < line.size() ? line.substr(0, length) + " ..." : line;
+}
+
 }  // namespace
+
+std::vector<std::string> describe_indices(const Problem& problem) {
+  std::vector<std::string> lines;
+  lines.reserve(problem.indices.size());
+  for (const IndexSet& index : problem.indices)
+    lines.push_back(fmt::format("{}: {}", index.name, short_list(index.labels)));
+  return lines;
+}
 
 std::vector<std::string> describe_species(const Problem& problem) {
   std::vector<std::string> lines;
@@ -48,17 +95,13 @@ std::vector<std::string> describe_reactions(const Problem& problem) {
 
 std::vector<std::string> describe_parameters(const Problem& problem) {
   std::vector<std::string> lines;
-  for (std::size_t p = 0; p < problem.parameters.size(); ++p)
+  for (std::size_t p = 0; p < problem.parameters.size() - problem.inputs.size(); ++p)
     lines.push_back(fmt::format("{} = {}", problem.parameter_names[p], problem.parameters[p]));
   return lines;
 }
 
 std::vector<std::string> describe_formulas(const Problem& problem) {
-  std::vector<std::string> lines;
-  lines.reserve(problem.formulas.size());
-  for (const Formula& formula : problem.formulas)
-    lines.push_back(fmt::format("{} = {}", formula.name, formula.value.text()));
-  return lines;
+  return named_texts(problem.formulas, " = ");
 }
 
 std::vector<std::string> describe_events(const Problem& problem) {
@@ -85,6 +128,18 @@ std::vector<std::string> describe_controls(const Problem& problem) {
     lines.push_back(fmt::format("{} {}: {}", lines.size(), control.name, fmt::join(changes, ", ")));
   }
   return lines;
+}
+
+std::vector<std::string> describe_inputs(const Problem& problem) {
+  std::vector<std::string> lines;
+  lines.reserve(problem.inputs.size());
+  for (const Input& input : problem.inputs)
+    lines.push_back(fmt::format("{} takes {}", input.name, short_list(input.levels)));
+  return lines;
+}
+
+std::vector<std::string> describe_constraints(const Problem& problem) {
+  return named_texts(problem.constraints, ": ");
 }
 
 std::vector<std::string> describe_objective(const Problem& problem) {
@@ -121,6 +176,22 @@ std::vector<std::string> describe_limit_ode(const Problem& problem) {
         fmt::format("d[{}]/dt = {}", problem.species[s].name, slopes[s].empty() ? "0" : slopes[s]);
   }
   return slopes;
+}
+
+std::vector<std::string> abridge(const std::vector<std::string>& lines) {
+  std::vector<std::string> kept;
+  for (std::size_t start = 0, end = 1; start < lines.size(); start = end++) {
+    const std::string pattern = pattern_of(lines[start]);
+    while (end < lines.size() && has_subscript(pattern) && pattern_of(lines[end]) == pattern) ++end;
+    for (std::size_t i = start; i < end; ++i) {
+      if (i == start + 2 && end - start > kLongestRun) {
+        kept.push_back(fmt::format("... and {} more like these, up to", end - i - 1));
+        i = end - 1;
+      }
+      kept.push_back(clipped(lines[i]));
+    }
+  }
+  return kept;
 }
 
 }  // namespace jumpctl::core

@@ -5,37 +5,38 @@
 #include <map>
 
 #include "model/limits.hpp"
+#include "model/subscripts.hpp"
 #include "model/text.hpp"
+#include "model/vocabulary.hpp"
 
 namespace jumpctl::core {
 namespace {
 
 using Tally = std::map<std::size_t, std::int64_t>;
 
-Molecules parse_term(std::string_view term, const std::vector<std::string>& species,
-                     const Location& where) {
+Molecules parse_term(std::string_view term, const NameList& species, const Location& where) {
   const std::size_t digits = std::min(term.find_first_not_of("0123456789."), term.size());
   const double number = digits == 0 ? 1 : parse_number(term.substr(0, digits)).value_or(0);
   std::string_view name = trim(term.substr(digits));
   if (digits > 0 && name.starts_with('*')) name = trim(name.substr(1));
-  if (name.empty() || name_length(name) != name.size()) {
+  const auto member = split_subscripted(name);
+  if (!member) {
     refuse(where, "expected a term like 'A' or '2 A', not {}", quote(term));
   }
   if (number < 1 || number > limits::kCoefficient || number != std::floor(number)) {
     refuse(where, "the coefficient of {} must be a whole number from 1 to {}", quote(name),
            limits::kCoefficient);
   }
-  const auto found = std::find(species.begin(), species.end(), name);
-  if (found == species.end()) refuse(where, "{}", unknown_name("species", name, species));
-  return {static_cast<std::size_t>(found - species.begin()), static_cast<std::int64_t>(number)};
+  const auto found = species.find(member->name());
+  if (!found) refuse(where, "{}", unknown_member("species", member->name(), species.all()));
+  return {*found, static_cast<std::int64_t>(number)};
 }
 
-Tally parse_side(std::string_view side, const std::vector<std::string>& species,
-                 const Location& where) {
+Tally parse_side(std::string_view side, const NameList& species, const Location& where) {
   Tally tally;
   side = trim(side);
   if (side.empty() || side == "0" || side == "∅") return tally;
-  for (const std::string_view term : split(side, '+')) {
+  for (const std::string_view term : split_between_members(side, '+')) {
     const Molecules molecules = parse_term(trim(term), species, where);
     tally[molecules.species] += molecules.number;
   }
@@ -61,10 +62,10 @@ std::int64_t Equation::order() const {
 Equation parse_equation(std::string_view text, const Vocabulary& vocabulary,
                         const Location& where) {
   const Location context = fmt::format("{}: in {}", where, quote(text));
-  const std::vector<std::string>& species = vocabulary.species;
+  const NameList& species = vocabulary.species;
   std::string plain = vocabulary.in_plain_signs(text);
   for (const char* arrow : {"→", "-->", "=>"}) plain = replace_all(plain, arrow, "->");
-  if (plain.find('<') != std::string::npos) {
+  if (mask_subscripts(plain).find('<') != std::string::npos) {
     refuse(context, "write each direction as a reaction of its own, with '->'");
   }
   const std::size_t at = plain.find("->");

@@ -7,9 +7,11 @@
 #include <string_view>
 #include <vector>
 
-#include "model/vocabulary.hpp"
+#include "model/diagnostics.hpp"
 
 namespace jumpctl::core {
+
+struct Vocabulary;
 
 struct Molecules {
   std::size_t species = 0;

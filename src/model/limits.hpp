@@ -32,6 +32,17 @@ inline constexpr std::size_t kInputs = 500;
 inline constexpr std::size_t kLevels = 1'000;  ///< Of one input.
 inline constexpr std::size_t kConstraints = 2'000;
 inline constexpr std::size_t kLabels = 10'000;  ///< Of one index.
+inline constexpr std::size_t kLabelBytes = 100;
+/// A problem is stored with its families written out. These two keep that text within
+/// `kDocumentParts`, beside the levels of all inputs.
+inline constexpr std::size_t kProblemLabels = 100'000;
+inline constexpr std::size_t kAssignments = 200'000;  ///< By all controls and events together.
+/// The combinations of labels that all loops together may try. It allows a few loops over all pairs
+/// of `kSpecies` species.
+inline constexpr std::size_t kCombinations = 20'000'000;
+/// The text that all loops and sums write out. It allows 50 bytes for each of `kProblemNodes`.
+inline constexpr std::size_t kExpandedBytes = std::size_t{256} << 20U;
+inline constexpr std::size_t kSubscripts = 16;  ///< Of one family, and the variables of one loop.
 inline constexpr std::size_t kStages = 10'000;
 inline constexpr std::int64_t kCoefficient = 1'000'000;
 /// The molecules that a mass-action reaction may consume. Each is one factor of the propensity.

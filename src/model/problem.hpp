@@ -117,8 +117,9 @@ struct Costs {
 struct Problem {
   std::string name;
   Location where;
-  std::string model_file;  ///< The SBML file that it imports, if any.
-  double size = 1;         ///< The system size N; a density is a count over N.
+  std::string model_file;                ///< The SBML file that it imports, if any.
+  std::vector<std::string> table_files;  ///< The CSV files that its families' values come from.
+  double size = 1;                       ///< The system size N; a density is a count over N.
   std::vector<IndexSet> indices;
   std::vector<Species> species;
   /// The last of the parameters are the inputs, in their order and at their base values.

@@ -62,6 +62,12 @@ struct FittedSettings {
   std::optional<std::uint64_t> rounds;
 };
 
+struct NeuralSettings {
+  std::optional<std::uint64_t> states;
+  std::optional<std::uint64_t> rounds;
+  std::optional<std::uint64_t> width;  ///< The units in a hidden layer.
+};
+
 struct Settings {
   SimulatorSettings simulator;
   SolverSettings solver;
@@ -70,6 +76,7 @@ struct Settings {
   FeedbackSettings feedback;
   ExactSettings exact;
   FittedSettings fitted;
+  NeuralSettings neural;
   /// The keys that the user set, such as "hybrid.near". The others hold this release's defaults.
   std::set<std::string> given;
 };

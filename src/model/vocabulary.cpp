@@ -17,17 +17,11 @@ constexpr std::pair<std::string_view, std::string_view> kPlainSigns[] = {
 
 std::string Vocabulary::in_plain_signs(std::string_view text) const {
   std::string plain(text);
+  if (std::ranges::none_of(text, is_utf8_continuation)) return plain;
   for (const auto& [sign, ascii] : kPlainSigns) {
-    if (plain.find(sign) == std::string::npos) continue;
-    const auto has_sign = [sought = sign](const std::string& name) {
-      return name.find(sought) != std::string::npos;
-    };
-    if (std::any_of(species.begin(), species.end(), has_sign) ||
-        std::any_of(parameters.begin(), parameters.end(), has_sign) ||
-        std::any_of(formulas.begin(), formulas.end(),
-                    [&](const auto& formula) { return has_sign(formula.first); })) {
+    if (species.uses(sign) || parameters.uses(sign) || formulas.uses(sign) ||
+        indices.names().uses(sign) || indices.labels().uses(sign))
       continue;
-    }
     plain = replace_all(plain, sign, ascii);
   }
   return plain;

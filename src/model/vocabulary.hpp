@@ -1,22 +1,25 @@
 #pragma once
 
-#include <map>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include "model/expression.hpp"
+#include "model/indices.hpp"
+#include "model/name_list.hpp"
 
 namespace jumpctl::core {
 
 /// The names that an expression may use.
 struct Vocabulary {
-  std::vector<std::string> species;
-  std::vector<std::string> parameters;
-  std::map<std::string, Expression, std::less<>> formulas;
+  NameList species;
+  NameList parameters;
+  NameList formulas;
+  std::vector<Expression> definitions;  ///< One for each formula.
+  Indices indices;
 
   /// `text` with the signs of word processors, such as a real minus or a long arrow, in ASCII. A
-  /// sign that is part of some name is left alone.
+  /// sign that is part of some name or label is left alone.
   [[nodiscard]] std::string in_plain_signs(std::string_view text) const;
 };
 

@@ -1,5 +1,7 @@
 #include "operations/destination.hpp"
 
+#include <algorithm>
+
 #include "io/result/reader.hpp"
 
 namespace jumpctl::core {
@@ -33,10 +35,14 @@ Occupant inspect(const fs::path& path, const RunRequest& request) {
 std::string Destination::claim(const fs::path& path, std::uint64_t seed,
                                double checkpoint_interval) {
   return comm_.ask_master([&]() -> std::string {
-    std::error_code unrelated;
-    if (fs::equivalent(path, request_.problem.where, unrelated) ||
-        fs::equivalent(path, request_.problem.model_file, unrelated))
+    const auto is_output = [&](const std::string& input) {
+      std::error_code unrelated;
+      return fs::equivalent(path, input, unrelated);
+    };
+    if (is_output(request_.problem.where) || is_output(request_.problem.model_file))
       refuse(path.string(), "the output would replace the problem file or its model");
+    if (std::ranges::any_of(request_.problem.table_files, is_output))
+      refuse(path.string(), "the output would replace a table that the problem reads");
     OutputFile& output = output_.emplace(path);
     const Occupant occupant = inspect(path, request_);
     if (occupant == Occupant::Finished && !request_.force) {

@@ -12,13 +12,18 @@ namespace jumpctl::core {
 
 Problem load_problem(Communicator& comm, const std::filesystem::path& path,
                      const std::vector<std::string>& overrides) {
-  const auto fetch = [&](const std::filesystem::path& file) {
-    return decode_text(comm.ask_master([&] {
+  const auto fetch_bytes = [&](const std::filesystem::path& file, std::string_view wanted) {
+    return comm.ask_master([&] {
       if (is_hdf5_file(file))
-        refuse(file.string(), "this is an HDF5 file, and a problem file is needed here");
+        refuse(file.string(), "this is an HDF5 file, and {} is needed here", wanted);
       return read_bytes(file);
-    }),
-                       file.string());
+    });
+  };
+  const auto fetch = [&](const std::filesystem::path& file) {
+    return decode_text(fetch_bytes(file, "a problem file"), file.string());
+  };
+  const auto beside = [&](const std::string& name) {
+    return (path.parent_path() / replace_all(name, "\\", "/")).string();
   };
   DecodedText own = fetch(path);
   if (trim(own.text).starts_with('<')) {
@@ -27,12 +32,19 @@ Problem load_problem(Communicator& comm, const std::filesystem::path& path,
         "sbml = 'itself'", path.string(), overrides,
         [&](const std::string& /*name*/) { return std::pair(std::move(own.text), path.string()); });
   }
-  std::filesystem::path model;
-  Problem problem = parse_problem(own.text, path.string(), overrides, [&](const std::string& name) {
-    model = path.parent_path() / replace_all(name, "\\", "/");
-    return std::pair(fetch(model).text, model.string());
-  });
-  problem.model_file = model.string();
+  std::string model;
+  const auto fetch_model = [&](const std::string& name) {
+    model = beside(name);
+    return std::pair(fetch(model).text, model);
+  };
+  std::vector<std::string> tables;
+  const auto fetch_table = [&](const std::string& name) {
+    const std::string& table = tables.emplace_back(beside(name));
+    return std::pair(fetch_bytes(table, "a CSV table"), table);
+  };
+  Problem problem = parse_problem(own.text, path.string(), overrides, fetch_model, fetch_table);
+  problem.model_file = model;
+  problem.table_files = tables;
   if (own.note) problem.notes.push_back(*own.note);
   return problem;
 }

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "model/indices.hpp"
 #include "model/problem.hpp"
 
 namespace jumpctl::core {
@@ -20,21 +21,30 @@ struct Draft {
     Text equation;
     Text law;
     bool mass_action = false;
+    std::optional<Text> loop;  ///< Its `for`.
   };
   struct Event {
     Text trigger;                   ///< Its `name` is the event's.
     std::vector<Text> assignments;  ///< Each one's `name` is its target's.
     bool persistent = true;
     bool late_values = false;
+    std::optional<Text> loop;
+  };
+  struct Constraint {
+    Text condition;
+    std::optional<Text> loop;
   };
 
   std::string name;
+  Indices indices;
   std::vector<Species> species;
   std::vector<std::string> parameter_names;
   std::vector<double> parameters;
+  std::vector<Input> inputs;   ///< They are also the last of the parameters.
   std::vector<Text> formulas;  ///< Each may use those before it.
   std::vector<Reaction> reactions;
   std::vector<Event> events;
+  std::vector<Constraint> constraints;
   std::vector<Text> observed;
   std::vector<std::string> notes;
 

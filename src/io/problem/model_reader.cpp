@@ -3,8 +3,11 @@
 #include <algorithm>
 #include <cmath>
 
+#include "io/problem/input_reader.hpp"
 #include "model/limits.hpp"
+#include "model/subscripts.hpp"
 #include "model/text.hpp"
+#include "model/vocabulary.hpp"
 
 namespace jumpctl::core {
 namespace {
@@ -13,22 +16,44 @@ double read_count(const Field& field) {
   return static_cast<double>(field.whole(0, static_cast<std::uint64_t>(limits::kCount)));
 }
 
-/// An imported species has a start already, and need not be given one.
-void read_species(const Field& field, double size, bool has_start, Species& species) {
-  if (!field.is_table()) {
-    species.start = read_count(field);
-    return;
+/// What the file says about one species.
+struct SpeciesFields {
+  Field entry;
+  std::optional<Field> count, density, min, max;
+};
+
+std::vector<SpeciesFields> species_fields(const Family& family, const FamilyReader& reader) {
+  const Field& entry = family.field;
+  std::vector<SpeciesFields> members(family.members.size(), {entry});
+  const auto spread = [&](const std::optional<Field>& field,
+                          std::optional<Field> SpeciesFields::*key) {
+    if (!field) return;
+    const std::vector<Field> values = reader.values(*field, family);
+    for (std::size_t m = 0; m < members.size(); ++m) members[m].*key = values[m];
+  };
+  if (!entry.is_table() || (!family.axes.empty() && names_a_file(entry))) {
+    spread(entry, &SpeciesFields::count);
+    return members;
   }
-  field.allow_only({"count", "density", "min", "max"});
-  const auto count = field.find("count");
-  const auto density = field.find("density");
+  entry.allow_only({"count", "density", "min", "max"});
+  spread(entry.find("count"), &SpeciesFields::count);
+  spread(entry.find("density"), &SpeciesFields::density);
+  spread(entry.find("min"), &SpeciesFields::min);
+  spread(entry.find("max"), &SpeciesFields::max);
+  return members;
+}
+
+/// An imported species, or one that a wider key has declared, has a start already.
+void read_species(const SpeciesFields& fields, double size, bool has_start, Species& species) {
+  const auto& [field, count, density, min, max] = fields;
   if (count ? density.has_value() : !density && !has_start)
     field.fail("needs one of 'count' and 'density'");
   if (count) species.start = read_count(*count);
+  if (count) species.density.reset();
   if (density) species.density = density->nonnegative();
   if (density) species.start = std::round(*species.density * size);
-  if (const auto min = field.find("min")) species.min = read_count(*min);
-  if (const auto max = field.find("max")) species.max = read_count(*max);
+  if (min) species.min = read_count(*min);
+  if (max) species.max = read_count(*max);
   if (species.min > species.max) field.fail("has a 'min' above its 'max'");
   const double highest = std::min(species.max, limits::kCount);
   if (species.start < species.min || species.start > highest) {
@@ -38,23 +63,54 @@ void read_species(const Field& field, double size, bool has_start, Species& spec
   }
 }
 
+std::optional<Draft::Text> read_for(const Field& table) {
+  const auto loop = table.find("for");
+  if (!loop) return std::nullopt;
+  return Draft::Text{.text = loop->string(), .where = loop->where()};
+}
+
+void require_name(std::string_view name, const Field& field) {
+  if (split_subscripted(name)) return;
+  refuse(field.where(), "{} cannot be a name: use letters, digits and '_', and no digit first",
+         quote(name));
+}
+
 class ModelReader {
  public:
-  ModelReader(const Field& root, double size, Draft& draft)
-      : root_(root), size_(size), draft_(draft), may_hide_size_(root.find("import").has_value()) {
+  ModelReader(const Field& root, double size, const FamilyReader& families, Draft& draft)
+      : root_(root),
+        size_(size),
+        families_(families),
+        draft_(draft),
+        may_hide_size_(root.find("import").has_value()),
+        parameters_(draft.parameter_names) {
     for (const auto& [id, name] : draft.imported) kinds_[name] = "part of the imported model";
+    for (const Species& species : draft.species) species_.add(species.name);
   }
 
   void read() {
-    for (const Field& field : root_.entries_of("species", limits::kSpecies)) add_species(field);
+    for (const Field& field : root_.entries_of("indices", limits::kProblemLabels)) {
+      if (has_subscript(field.name())) field.fail("is an index, and so takes no subscript");
+      declare(field.name(), field, "an index");
+    }
+    const NamedFields species = with_names(root_.entries_of("species", limits::kSpecies));
+    for (const Family& family : families_.families(species, limits::kSpecies, "species"))
+      add_species(family);
     if (draft_.species.empty()) root_.require("species").fail("must list at least one species");
     if (const auto table = root_.find("parameters")) {
-      for (const auto& [name, field] : named_numbers(*table)) add_parameter(name, field);
+      for (const Family& family :
+           families_.families(named_numbers(*table), limits::kParameters, "parameters"))
+        add_parameters(family);
     }
+    for (const Family& family : families_.families(input_entries(root_), limits::kInputs, "inputs"))
+      add_inputs(family);
+    place_inputs_last(draft_.inputs, draft_.parameter_names, draft_.parameters);
     for (const Field& field : root_.entries_of("formulas", limits::kParameters)) {
       declare(field.name(), field, "a formula");
       draft_.formulas.push_back(read_text(field));
     }
+    for (const Field& field : root_.entries_of("constraints", limits::kConstraints))
+      add_constraint(field);
     for (const Field& field : root_.elements_of("reactions", limits::kReactions))
       add_reaction(field);
     for (const Field& field : root_.elements_of("events", limits::kEvents)) add_event(field);
@@ -63,34 +119,48 @@ class ModelReader {
   }
 
  private:
-  void declare(const std::string& name, const Field& field, const char* kind) {
-    if (name.empty() || name_length(name) != name.size()) {
-      refuse(field.where(), "{} cannot be a name: use letters, digits and '_', and no digit first",
-             quote(name));
-    }
-    if (is_reserved_name(name) && !(name == "N" && may_hide_size_)) {
+  /// Several keys may declare members of one family, which then takes the name for itself.
+  void declare(const std::string& key, const Field& field, std::string_view kind) {
+    require_name(key, field);
+    const std::string name(stem_of(key));
+    if (is_reserved_name(name) && !(key == "N" && may_hide_size_)) {
       refuse(field.where(),
              "the name {} is reserved: N, t, and, or and not have their own meanings", quote(name));
     }
-    if (const auto [entry, is_new] = kinds_.try_emplace(name, kind); !is_new)
+    const std::string role = fmt::format("{}{}", kind, has_subscript(key) ? " family" : "");
+    const auto [entry, is_new] = kinds_.try_emplace(name, role);
+    if (!is_new && !(has_subscript(key) && entry->second == role))
       field.fail(fmt::format("has the name of {}", entry->second));
   }
 
-  Species* imported_species(const std::string& id) {
-    const auto found = std::find_if(
-        draft_.species.begin(), draft_.species.end(),
-        [&](const Species& species) { return species.name == draft_.imported.at(id); });
-    return found == draft_.species.end() ? nullptr : &*found;
+  /// Adds a member to `names` and returns its position. An exception must find it there instead.
+  std::size_t place(const std::string& name, const Family& family, std::string_view kind,
+                    NameList& names) {
+    if (!family.is_exception) {
+      declare(name, family.field, kind);
+      names.add(name);
+    }
+    const auto position = names.find(name);
+    if (!position) refuse(family.field.where(), "{}", unknown_member("member", name, names.all()));
+    return *position;
   }
 
-  /// The import has already applied the start of an imported species; its bounds are read here.
-  void add_species(const Field& field) {
-    if (!draft_.imported.contains(field.name())) {
-      declare(field.name(), field, "a species");
-      draft_.species.push_back({.name = field.name(), .where = field.where()});
-      read_species(field, size_, false, draft_.species.back());
-    } else if (Species* species = imported_species(field.name())) {
-      read_species(field, size_, true, *species);
+  void add_species(const Family& family) {
+    if (draft_.imported.contains(family.members.front())) return bound_imported_species(family);
+    const std::vector<SpeciesFields> fields = species_fields(family, families_);
+    for (std::size_t m = 0; m < fields.size(); ++m) {
+      const std::size_t s = place(family.members[m], family, "a species", species_);
+      if (!family.is_exception)
+        draft_.species.push_back({.name = family.members[m], .where = family.field.where()});
+      read_species(fields[m], size_, family.is_exception, draft_.species[s]);
+    }
+  }
+
+  /// The import has already applied the start of an imported species.
+  void bound_imported_species(const Family& family) {
+    const Field& field = family.field;
+    if (const auto s = species_.find(draft_.imported.at(field.name()))) {
+      read_species(species_fields(family, families_).front(), size_, true, draft_.species[*s]);
     } else if (field.is_table()) {
       if (field.find("min") || field.find("max"))
         field.fail("takes no bounds, since no reaction changes it");
@@ -98,17 +168,61 @@ class ModelReader {
     }
   }
 
-  void add_parameter(const std::string& name, const Field& field) {
-    if (draft_.imported.contains(name)) return;
-    if (!draft_.imported.empty() && name.find('.') != std::string::npos)
+  void refuse_unknown_local(const std::string& name, const Field& field) const {
+    if (!draft_.imported.empty() && stem_of(name).find('.') != std::string::npos)
       refuse(field.where(), "{}", unknown_name("parameter", name, draft_.parameter_names));
-    declare(name, field, "a parameter");
-    draft_.parameter_names.push_back(name);
-    draft_.parameters.push_back(field.number());
+  }
+
+  void add_parameters(const Family& family) {
+    if (draft_.imported.contains(family.members.front())) return;
+    refuse_unknown_local(family.members.front(), family.field);
+    const std::vector<Field> values = families_.values(family.field, family);
+    for (std::size_t m = 0; m < values.size(); ++m) {
+      const std::size_t p = place(family.members[m], family, "a parameter", parameters_);
+      if (!family.is_exception) draft_.parameter_names.push_back(family.members[m]);
+      draft_.parameters.resize(parameters_.size());
+      draft_.parameters[p] = values[m].number();
+    }
+  }
+
+  void add_inputs(const Family& family) {
+    const std::vector<std::vector<double>> levels = read_levels(family, families_);
+    for (std::size_t m = 0; m < levels.size(); ++m) {
+      const std::string name = input_name(family.members[m], family.field);
+      const Input input{name, levels[m], family.field.where()};
+      if (family.is_exception) {
+        draft_.inputs[place(name, family, "an input", inputs_)] = input;
+        continue;
+      }
+      if (!parameters_.contains(name)) declare(name, family.field, "an input");
+      if (!inputs_.add(name)) family.field.fail("names an input twice");
+      draft_.inputs.push_back(input);
+    }
+  }
+
+  [[nodiscard]] std::string input_name(const std::string& id, const Field& field) const {
+    const auto imported = draft_.imported.find(id);
+    if (imported == draft_.imported.end()) {
+      refuse_unknown_local(id, field);
+      return id;
+    }
+    if (!parameters_.contains(imported->second))
+      refuse(field.where(), "the model itself changes {}, so it cannot be an input", quote(id));
+    return imported->second;
+  }
+
+  void add_constraint(const Field& field) {
+    require_name(field.name(), field);
+    if (!field.is_table()) return draft_.constraints.push_back({read_text(field)});
+    field.allow_only({"for", "condition"});
+    if (has_subscript(field.name()) && field.find("for"))
+      field.fail("takes either subscripts or 'for', and not both");
+    draft_.constraints.push_back({read_text(field.require("condition")), read_for(field)});
+    draft_.constraints.back().condition.name = field.name();
   }
 
   void add_reaction(const Field& field) {
-    field.allow_only({"equation", "rate", "propensity"});
+    field.allow_only({"for", "equation", "rate", "propensity"});
     const Field equation = field.require("equation");
     const auto rate = field.find("rate");
     const auto propensity = field.find("propensity");
@@ -116,12 +230,13 @@ class ModelReader {
       field.fail("needs one of 'rate' and 'propensity'");
     draft_.reactions.push_back({{.text = equation.string(), .where = equation.where()},
                                 read_text(rate ? *rate : *propensity),
-                                rate.has_value()});
+                                rate.has_value(),
+                                read_for(field)});
   }
 
   void add_event(const Field& field) {
-    field.allow_only({"name", "when", "set", "persistent", "late_values"});
-    Draft::Event event{read_text(field.require("when"))};
+    field.allow_only({"for", "name", "when", "set", "persistent", "late_values"});
+    Draft::Event event{.trigger = read_text(field.require("when")), .loop = read_for(field)};
     const auto name = field.find("name");
     event.trigger.name =
         name ? read_label(*name) : fmt::format("event {}", draft_.events.size() + 1);
@@ -134,9 +249,13 @@ class ModelReader {
 
   const Field& root_;
   double size_;
+  const FamilyReader& families_;
   Draft& draft_;
   bool may_hide_size_;  ///< An imported model's stored form may have an N of its own.
-  std::map<std::string, const char*> kinds_;
+  std::map<std::string, std::string> kinds_;
+  NameList species_;
+  NameList parameters_;
+  NameList inputs_;
 };
 
 void read_substance(const Field& field, ImportWishes& wishes) {
@@ -157,6 +276,7 @@ ImportWishes read_import_wishes(const Field& root, double size) {
     if (const auto field = table->find("substance")) read_substance(*field, wishes);
   }
   for (const Field& field : root.entries_of("species", limits::kSpecies)) {
+    if (has_subscript(field.name())) continue;
     if (const auto count = field.is_table() ? field.find("count") : field) {
       wishes.starts[field.name()] = {count->nonnegative(), field.where()};
     } else if (const auto density = field.find("density")) {
@@ -164,9 +284,11 @@ ImportWishes read_import_wishes(const Field& root, double size) {
     }
   }
   if (const auto table = root.find("parameters")) {
-    for (const auto& [name, field] : named_numbers(*table))
-      wishes.starts[name] = {field.number(), field.where()};
+    for (const auto& [name, field] : named_numbers(*table)) {
+      if (!has_subscript(name)) wishes.starts[name] = {field.number(), field.where()};
+    }
   }
+  for (const auto& [name, field] : input_entries(root)) wishes.controlled[name] = field.where();
   for (const Field& control : root.elements_of("controls", limits::kControls)) {
     if (const auto set = control.find("set")) {
       for (const auto& [name, field] : named_numbers(*set)) wishes.controlled[name] = field.where();
@@ -182,19 +304,19 @@ ImportWishes read_import_wishes(const Field& root, double size) {
   }
   for (const Field& event : root.elements_of("events", limits::kEvents)) {
     for (const Field& entry : event.entries_of("set", limits::kParameters))
-      wishes.moved.insert(entry.name());
+      wishes.moved.emplace(stem_of(entry.name()));
   }
   return wishes;
 }
 
-void read_model(const Field& root, double size, Draft& draft) {
-  ModelReader(root, size, draft).read();
+void read_model(const Field& root, double size, const FamilyReader& families, Draft& draft) {
+  ModelReader(root, size, families, draft).read();
 }
 
-std::vector<std::pair<std::string, Field>> named_numbers(const Field& table) {
-  std::vector<std::pair<std::string, Field>> numbers;
+NamedFields named_numbers(const Field& table) {
+  NamedFields numbers;
   for (const Field& field : table.entries(limits::kParameters)) {
-    if (!field.is_table()) {
+    if (!field.is_table() || has_subscript(field.name())) {
       numbers.emplace_back(field.name(), field);
       continue;
     }

@@ -3,17 +3,18 @@
 #pragma once
 
 #include "io/problem/draft.hpp"
-#include "io/problem/toml_fields.hpp"
+#include "io/problem/family_reader.hpp"
 
 namespace jumpctl::core {
 
 ImportWishes read_import_wishes(const Field& root, double size);
 
-/// Adds the species, parameters, formulas, reactions and events to `draft`.
-void read_model(const Field& root, double size, Draft& draft);
+/// Adds the species, parameters, inputs, formulas, reactions, events and constraints to `draft`,
+/// which has its indices already.
+void read_model(const Field& root, double size, const FamilyReader& families, Draft& draft);
 
 /// Each entry with its name; `R1.k = 2`, which TOML reads as a table, has the name "R1.k".
-std::vector<std::pair<std::string, Field>> named_numbers(const Field& table);
+NamedFields named_numbers(const Field& table);
 
 /// Reads a number or an expression, as text.
 Draft::Text read_text(const Field& field);

@@ -1,10 +1,12 @@
 #include "io/problem/overrides.hpp"
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <utility>
 
 #include "io/problem/toml_fields.hpp"
+#include "model/subscripts.hpp"
 #include "model/text.hpp"
 
 namespace jumpctl::core {
@@ -25,24 +27,43 @@ constexpr std::array<std::pair<std::string_view, std::string_view>, 8> kAlternat
      {"end", "step"},
      {"step", "end"}}};
 
+/// A key with brackets may keep the quotes that it needs in the file.
+std::string_view without_quotes(std::string_view key) {
+  const bool is_quoted = has_subscript(key) && key.starts_with('"') && key.ends_with('"');
+  return is_quoted ? key.substr(1, key.size() - 2) : key;
+}
+
+/// Whether a key names a whole family, such as "S[age]", rather than one member.
+bool ranges_over_an_index(std::string_view key, const toml::table& document) {
+  const auto parts = split_subscripted(key);
+  return parts && std::ranges::any_of(parts->subscripts, [&](std::string_view subscript) {
+           return static_cast<bool>(document["indices"][subscript]);
+         });
+}
+
+bool is_file_table(const toml::node& node) {
+  return node.is_table() && node.as_table()->contains("file");
+}
+
 class Override {
  public:
   explicit Override(const std::string& assignment)
       : source_(std::string(kOverrideSource) + assignment) {
-    const std::size_t equals = assignment.find('=');
+    const std::size_t equals = mask_subscripts(assignment).find('=');
     if (equals == std::string::npos) refuse(source_, "expected KEY=VALUE");
-    for (const std::string_view part : split(std::string_view(assignment).substr(0, equals), '.')) {
-      path_.emplace_back(trim(part));
+    for (const std::string_view part :
+         split_between_members(std::string_view(assignment).substr(0, equals), '.')) {
+      path_.emplace_back(without_quotes(trim(part)));
     }
     if (path_.size() > kLongestKey) refuse(source_, "the key has too many parts");
     holder_ = parse_value(trim(std::string_view(assignment).substr(equals + 1)));
   }
 
   void apply_to(toml::table& document) && {
-    // What an imported model declares is not known yet; the reader refuses a name that is unused.
-    const bool names_something =
-        path_.size() > 1 && (path_[0] == "species" || path_[0] == "parameters");
-    if (names_something && !document.contains("sbml")) require_declared(document);
+    if (path_.size() > 1) {
+      address_family(document);
+      require_declared(document);
+    }
     if (path_.size() > 1 && path_[0] == "species") address_species_key(document);
     toml::node* parent = &document;
     for (std::size_t i = 0; i + 1 < path_.size(); ++i) parent = &child(*parent, path_[i]);
@@ -66,22 +87,61 @@ class Override {
     return parsed;
   }
 
+  /// The key of the table `section` that declares the family which the override names or is part
+  /// of.
+  [[nodiscard]] std::optional<std::string> family_key(const toml::table& document,
+                                                      std::string_view section) const {
+    const toml::table* table = document[section].as_table();
+    if (table == nullptr) return std::nullopt;
+    std::optional<std::string> found;
+    for (const auto& [key, value] : *table) {
+      if (stem_of(key.str()) != stem_of(path_[1]) || !ranges_over_an_index(key.str(), document))
+        continue;
+      if (found && !has_subscript(path_[1]))
+        refuse(source_, "{} has several keys; name one, such as {}", quote(path_[1]),
+               quote(*found));
+      found = key.str();
+    }
+    return found;
+  }
+
+  /// `parameters.contact` is short for `parameters.contact[age][age]`.
+  void address_family(const toml::table& document) {
+    if (has_subscript(path_[1]) || document[path_[0]][path_[1]]) return;
+    path_[1] = family_key(document, path_[0]).value_or(path_[1]);
+  }
+
   /// A mistyped name would otherwise declare something new, and silently change nothing.
-  void require_declared(toml::table& document) const {
+  void require_declared(const toml::table& document) const {
+    const std::string& section = path_[0];
+    const bool is_model = section == "species" || section == "parameters" || section == "inputs";
+    // What an imported model declares is not known yet; the reader refuses a name that is unused.
+    if (is_model ? document.contains("sbml") && !has_subscript(path_[1]) : section != "indices")
+      return;
     std::vector<std::string> declared;
-    if (const toml::table* table = document[path_[0]].as_table()) {
-      if (table->contains(path_[1])) return;
+    // Any parameter may be made an input.
+    for (const std::string& name : {section, section == "inputs" ? "parameters" : section}) {
+      const toml::table* table = document[name].as_table();
+      if (table == nullptr) continue;
+      if (table->contains(path_[1]) || (has_subscript(path_[1]) && family_key(document, name)))
+        return;
       for (const auto& [key, value] : *table) declared.emplace_back(key.str());
     }
-    refuse(source_, "{}",
-           unknown_name(path_[0] == "species" ? "species" : "parameter", path_[1], declared));
+    const char* kind = section == "species"   ? "species"
+                       : section == "indices" ? "index"
+                                              : "parameter";
+    refuse(source_, "{}", unknown_name(kind, path_[1], declared));
   }
 
   /// `X = 5` is short for `X = { count = 5 }`, both in the file and in the override.
   void address_species_key(toml::table& document) {
-    if (path_.size() == 2 && !holder_["value"].is_table()) path_.emplace_back("count");
+    const auto is_count = [](const toml::node& node) {
+      return !node.is_table() || is_file_table(node);
+    };
+    if (path_.size() == 2 ? is_count(*holder_.get("value")) : path_[2] == "file")
+      path_.insert(path_.begin() + 2, "count");
     toml::table& species = as_table(child(document, "species"));
-    if (path_.size() > 2 && species.contains(path_[1]) && !species[path_[1]].is_table()) {
+    if (path_.size() > 2 && species.contains(path_[1]) && is_count(*species.get(path_[1]))) {
       toml::table expanded = empty_table();
       put(expanded, "count", *species.get(path_[1]));
       species.insert_or_assign(path_[1], std::move(expanded));
@@ -102,9 +162,10 @@ class Override {
       return;
     }
     toml::table& table = as_table(parent);
-    const bool keys_are_user_names = path_[0] == "parameters" || path_[0] == "controls" ||
-                                     path_[0] == "formulas" || path_[0] == "events" ||
-                                     (path_.size() > 1 && path_[1] == "box");
+    const bool keys_are_user_names =
+        path_[0] == "parameters" || path_[0] == "controls" || path_[0] == "formulas" ||
+        path_[0] == "events" || path_[0] == "indices" || path_[0] == "inputs" ||
+        path_[0] == "constraints" || (path_.size() > 1 && path_[1] == "box");
     for (const auto& [given, replaced] : kAlternatives) {
       if (key == given && !keys_are_user_names) table.erase(replaced);
     }

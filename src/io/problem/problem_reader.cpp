@@ -11,6 +11,7 @@
 #include "model/decisions.hpp"
 #include "model/laws.hpp"
 #include "model/limits.hpp"
+#include "model/subscripts.hpp"
 #include "model/text.hpp"
 #include "model/timeline.hpp"
 
@@ -35,7 +36,18 @@ Draft import_model(const Field& root, double size, const SbmlSource& sbml) {
   return import_sbml(std::move(file.first), file.second, wishes);
 }
 
-Control read_control(const Field& field, const Problem& problem, const Draft& draft) {
+std::size_t parameter_to_set(const std::string& id, const Location& where, const Draft& draft,
+                             const NameList& parameters) {
+  const bool is_imported = draft.imported.contains(id);
+  const auto found = parameters.find(is_imported ? draft.imported.at(id) : id);
+  if (!found && is_imported)
+    refuse(where, "the model itself changes {}, so a control cannot set it", quote(id));
+  if (!found) refuse(where, "{}", unknown_member("parameter", id, parameters.all()));
+  return *found;
+}
+
+Control read_control(const Field& field, const Problem& problem, const Draft& draft,
+                     const FamilyReader& families, Compiler& compiler) {
   field.allow_only({"name", "set"});
   const Field name = field.require("name");
   Control control{read_label(name), problem.parameters};
@@ -44,20 +56,21 @@ Control read_control(const Field& field, const Problem& problem, const Draft& dr
   }
   const auto set = field.find("set");
   if (!set) return control;
-  const auto& names = problem.parameter_names;
-  for (const auto& [id, entry] : named_numbers(*set)) {
-    const bool is_imported = draft.imported.contains(id);
-    const auto found =
-        std::find(names.begin(), names.end(), is_imported ? draft.imported.at(id) : id);
-    if (found == names.end() && is_imported)
-      refuse(entry.where(), "the model itself changes {}, so a control cannot set it", quote(id));
-    if (found == names.end()) refuse(entry.where(), "{}", unknown_name("parameter", id, names));
-    control.sets.push_back(static_cast<std::size_t>(found - names.begin()));
-    control.parameters[control.sets.back()] = entry.number();
+  std::set<std::size_t> parameters;
+  for (const Family& family :
+       families.families(named_numbers(*set), limits::kParameters, "parameters")) {
+    const std::vector<Field> values = families.values(family.field, family);
+    for (std::size_t m = 0; m < values.size(); ++m) {
+      const Location& where = family.field.where();
+      const std::size_t p =
+          parameter_to_set(family.members[m], where, draft, compiler.vocabulary().parameters);
+      compiler.set_parameter(p, where);
+      if (!parameters.insert(p).second && !family.is_exception)
+        set->fail("names a parameter twice");
+      control.parameters[p] = values[m].number();
+    }
   }
-  std::sort(control.sets.begin(), control.sets.end());
-  if (std::adjacent_find(control.sets.begin(), control.sets.end()) != control.sets.end())
-    set->fail("names a parameter twice");
+  control.sets.assign(parameters.begin(), parameters.end());
   return control;
 }
 
@@ -66,15 +79,18 @@ void check_additions(const Field& root, const Draft& draft, const Problem& probl
                      const Compiler& compiler) {
   std::vector<std::string> known;
   for (const auto& [id, name] : draft.imported) known.push_back(id);
+  const std::size_t first_input = problem.parameters.size() - problem.inputs.size();
   for (std::size_t p = 0; p < problem.parameters.size(); ++p) {
     const std::string& name = problem.parameter_names[p];
-    if (draft.imported.contains(name) || compiler.is_read(p)) continue;
-    refuse(root.require("parameters").require(name).where(), "{}",
-           unknown_name("parameter", name, known));
+    if (draft.imported.contains(name) || has_subscript(name) || compiler.is_read(p)) continue;
+    refuse(p < first_input ? root.require("parameters").require(name).where()
+                           : problem.inputs[p - first_input].where,
+           "{}", unknown_name("parameter", name, known));
   }
   const std::set<std::string> moved = read_import_wishes(root, problem.size).moved;
   for (const Field& field : root.entries_of("species", limits::kSpecies)) {
-    if (!draft.imported.contains(field.name()) && !moved.contains(field.name()))
+    if (!draft.imported.contains(field.name()) &&
+        !moved.contains(std::string(stem_of(field.name()))))
       refuse(field.where(), "{}", unknown_name("species", field.name(), known));
   }
 }
@@ -100,20 +116,24 @@ Costs read_costs(const Field& table, Compiler& compiler, const Horizon& horizon)
 void check_laws(const Problem& problem) {
   const std::vector<double> start = problem.start();
   const double time = all_sub_intervals(problem).front().time;
-  for (std::size_t control = 0; control < problem.controls.size(); ++control) {
+  const double start_time = problem.horizon.times.empty() ? 0 : problem.horizon.times.front();
+  for (std::size_t decision = 0; decision < problem.decisions.size(); ++decision) {
+    const auto is_broken = [&](const Formula& constraint) {
+      return constraint.value.evaluate(problem.scope(decision, start, start_time)) == 0;
+    };
+    if (std::ranges::any_of(problem.constraints, is_broken)) continue;
     for (const Reaction& reaction : problem.reactions) {
       if (reaction.law.uses(Op::Variable)) continue;
-      const double value = reaction.law.evaluate(problem.scope(control, start, time));
+      const double value = reaction.law.evaluate(problem.scope(decision, start, time));
       if (value < 0 || !std::isfinite(value)) {
-        refuse(
-            reaction.law.where(),
-            "the {} of {} is {:g} in every state under the control {}; it must be finite and not "
-            "negative",
-            reaction.mass_action ? "rate" : "propensity", quote(reaction.equation.text), value,
-            quote(problem.controls[control].name));
+        refuse(reaction.law.where(),
+               "the {} of {} is {:g} in every state under {}; it must be finite and not "
+               "negative",
+               reaction.mass_action ? "rate" : "propensity", quote(reaction.equation.text), value,
+               problem.describe_decision(decision));
       }
     }
-    total_propensity(problem, control, start, time);
+    total_propensity(problem, decision, start, time);
   }
 }
 
@@ -122,16 +142,18 @@ void check_top_level(const Field& root) {
       format && format->whole(1, INT32_MAX) > kProblemFormat) {
     format->fail(fmt::format("is newer than this version of jumpctl reads, {}", kProblemFormat));
   }
-  root.allow_only({"format",  "name",       "N",         "sbml",      "import", "observe",
-                   "species", "parameters", "formulas",  "reactions", "events", "controls",
-                   "horizon", "cost",       "simulator", "open_loop", "hybrid", "feedback",
-                   "exact",   "fitted",     "solver"});
+  root.allow_only({"format",    "name",     "N",          "sbml",     "import",
+                   "observe",   "species",  "parameters", "formulas", "reactions",
+                   "events",    "controls", "horizon",    "cost",     "simulator",
+                   "open_loop", "hybrid",   "feedback",   "exact",    "fitted",
+                   "solver",    "neural",   "indices",    "inputs",   "constraints"});
 }
 
 }  // namespace
 
 Problem parse_problem(std::string_view text, const std::string& source,
-                      const std::vector<std::string>& overrides, const SbmlSource& sbml) {
+                      const std::vector<std::string>& overrides, const SbmlSource& sbml,
+                      const TableSource& tables) {
   toml::table document = parse_toml(text, source);
   for (const std::string& assignment : overrides) apply_override(document, assignment);
   const Field root(document, "");
@@ -141,19 +163,21 @@ Problem parse_problem(std::string_view text, const std::string& source,
   if (const auto size = root.find("N")) problem.size = size->positive();
   if (const auto table = root.find("horizon")) problem.horizon = read_horizon(*table);
   Draft draft = import_model(root, problem.size, sbml);
-  read_model(root, problem.size, draft);
+  problem.notes = draft.notes;
+  draft.indices = read_indices(root);
+  const FamilyReader families(draft.indices, tables, problem.notes);
+  read_model(root, problem.size, families, draft);
   std::replace_if(draft.name.begin(), draft.name.end(), is_control_character, ' ');
   if (!draft.name.empty()) problem.name = draft.name;
   if (const auto name = root.find("name")) problem.name = read_label(*name);
-  problem.notes = draft.notes;
 
   Compiler compiler(draft, problem);
   for (const Field& field : root.elements_of("controls", limits::kControls))
-    problem.controls.push_back(read_control(field, problem, draft));
+    problem.controls.push_back(read_control(field, problem, draft, families, compiler));
   if (problem.controls.empty()) problem.controls.push_back({"none", problem.parameters});
   if (const auto table = root.find("cost"))
     problem.costs = read_costs(*table, compiler, problem.horizon);
-  problem.settings = read_settings(root, problem.species_names());
+  problem.settings = read_settings(root, compiler.vocabulary().species, families);
   if (!draft.imported.empty()) check_additions(root, draft, problem, compiler);
   list_decisions(problem);
   lay_out_time(problem);

@@ -14,9 +14,14 @@ inline constexpr int kProblemFormat = 1;
 /// Gives the text of the SBML file that a problem names, and what messages should call it.
 using SbmlSource = std::function<std::pair<std::string, std::string>(const std::string& path)>;
 
+/// Gives the bytes of a CSV table that a problem names, and what messages should call it.
+using TableSource = std::function<std::pair<std::string, std::string>(const std::string& path)>;
+
 /// Reads and validates the text of a problem file. `source` is what messages call it, and each of
-/// `overrides` is a KEY=VALUE. Without `sbml`, the problem cannot import a model.
+/// `overrides` is a KEY=VALUE. Without `sbml`, the problem cannot import a model, and without
+/// `tables` it cannot take values from files.
 Problem parse_problem(std::string_view text, const std::string& source,
-                      const std::vector<std::string>& overrides = {}, const SbmlSource& sbml = {});
+                      const std::vector<std::string>& overrides = {}, const SbmlSource& sbml = {},
+                      const TableSource& tables = {});
 
 }  // namespace jumpctl::core

@@ -9,6 +9,7 @@
 
 #include "io/problem/problem_reader.hpp"
 #include "io/problem/toml_text.hpp"
+#include "model/indices.hpp"
 
 namespace jumpctl::core {
 namespace {
@@ -22,9 +23,11 @@ class Writer {
     line("format = {}\nname = {}\nN = {}", kProblemFormat, toml_string(problem_.name),
          problem_.size);
     observed();
+    indices();
     network();
     events();
     controls();
+    inputs();
     horizon();
     line("\n[cost]\nrunning = {}\nstage = {}\nterminal = {}",
          toml_string(problem_.costs.running.text()), toml_string(problem_.costs.stage.text()),
@@ -49,6 +52,20 @@ class Writer {
     texts.reserve(problem_.observed.size());
     for (const Formula& formula : problem_.observed) texts.push_back(toml_string(formula.name));
     if (!texts.empty()) line("observe = [{}]", fmt::join(texts, ", "));
+  }
+
+  /// Families are written member by member, but sums and subscripts still need the indices.
+  void indices() {
+    if (!problem_.indices.empty()) line("\n[indices]");
+    for (const IndexSet& index : problem_.indices) {
+      if (are_numbered(index.labels)) {
+        line("{} = {}", toml_string(index.name), index.labels.size());
+        continue;
+      }
+      std::vector<std::string> labels(index.labels.size());
+      std::ranges::transform(index.labels, labels.begin(), toml_string);
+      line("{} = [{}]", toml_string(index.name), fmt::join(labels, ", "));
+    }
   }
 
   /// Only an imported model can have an N of its own, and reading it back takes an [import] table.
@@ -99,6 +116,15 @@ class Writer {
         line("set.{} = {}", toml_string(problem_.parameter_names[p]), control.parameters[p]);
       }
     }
+  }
+
+  void inputs() {
+    if (!problem_.inputs.empty()) line("\n[inputs]");
+    for (const Input& input : problem_.inputs)
+      line("{} = [{}]", toml_string(input.name), fmt::join(input.levels, ", "));
+    if (!problem_.constraints.empty()) line("\n[constraints]");
+    for (const Formula& constraint : problem_.constraints)
+      line("{} = {}", toml_string(constraint.name), toml_string(constraint.value.text()));
   }
 
   void horizon() {
@@ -156,7 +182,11 @@ class Writer {
     optional("states", all.fitted.states);
     optional("samples", all.fitted.samples);
     optional("rounds", all.fitted.rounds);
-    // Release 0.1.0 had no such table, and its runs are known by this text.
+    // Release 0.1.0 had neither of these tables, and its runs are known by this text.
+    if (all.neural.states || all.neural.rounds || all.neural.width) table("neural");
+    optional("states", all.neural.states);
+    optional("rounds", all.neural.rounds);
+    optional("width", all.neural.width);
     if (!all.solver.drop_bystanders) line("\n[solver]\ndrop_bystanders = false");
   }
 

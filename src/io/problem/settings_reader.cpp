@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "model/limits.hpp"
+#include "model/subscripts.hpp"
 #include "model/text.hpp"
 
 namespace jumpctl::core {
@@ -11,6 +12,7 @@ namespace {
 
 /// The limits in this file lie far past any useful setting, and only catch slips.
 constexpr std::uint64_t kMaxSamples = 1'000'000'000;
+constexpr std::uint64_t kMaxRounds = 1000;
 
 std::vector<double> read_times(const Field& list) {
   std::vector<double> times;
@@ -50,19 +52,21 @@ std::vector<double> discounted_times(const Field& step, double discount) {
   return times;
 }
 
-DensityBox read_box(const Field& table, const std::vector<std::string>& species) {
+DensityBox read_box(const Field& table, const NameList& species, const FamilyReader& families) {
   DensityBox box;
-  for (const Field& entry : table.entries(limits::kSpecies)) {
-    const auto found = std::find(species.begin(), species.end(), entry.name());
-    if (found == species.end()) {
-      refuse(entry.where(), "{}", unknown_name("species", entry.name(), species));
+  const NamedFields entries = with_names(table.entries(limits::kSpecies));
+  for (const Family& family : families.families(entries, limits::kSpecies, "species")) {
+    const std::vector<Field> ranges = families.lists(family.field, family);
+    for (std::size_t m = 0; m < ranges.size(); ++m) {
+      const Field& range = ranges[m];
+      const auto found = species.find(family.members[m]);
+      if (!found)
+        refuse(range.where(), "{}", unknown_member("species", family.members[m], species.all()));
+      const std::vector<Field> ends = range.elements(2);
+      if (ends.size() != 2 || ends[0].nonnegative() > ends[1].nonnegative())
+        range.fail("must be [low, high]");
+      box[*found] = {ends[0].number(), ends[1].number(), range.where()};
     }
-    const std::vector<Field> ends = entry.elements(2);
-    if (ends.size() != 2 || ends[0].nonnegative() > ends[1].nonnegative()) {
-      entry.fail("must be [low, high]");
-    }
-    box[static_cast<std::size_t>(found - species.begin())] = {ends[0].number(), ends[1].number(),
-                                                              entry.where()};
   }
   return box;
 }
@@ -110,11 +114,19 @@ void read_hybrid(const Field& table, HybridSettings& settings) {
 }
 
 void read_fitted(const Field& table, FittedSettings& settings) {
-  constexpr std::uint64_t kMaxRounds = 1000;
   table.allow_only({"states", "samples", "rounds"});
   if (const auto f = table.find("states")) settings.states = f->whole(1, limits::kStates);
   if (const auto f = table.find("samples")) settings.samples = read_samples(*f);
   if (const auto f = table.find("rounds")) settings.rounds = f->whole(1, kMaxRounds);
+}
+
+void read_neural(const Field& table, NeuralSettings& settings) {
+  constexpr std::uint64_t kMinWidth = 16;
+  constexpr std::uint64_t kMaxWidth = 512;
+  table.allow_only({"states", "rounds", "width"});
+  if (const auto f = table.find("states")) settings.states = f->whole(1, limits::kStates);
+  if (const auto f = table.find("rounds")) settings.rounds = f->whole(1, kMaxRounds);
+  if (const auto f = table.find("width")) settings.width = f->whole(kMinWidth, kMaxWidth);
 }
 
 }  // namespace
@@ -141,12 +153,13 @@ Horizon read_horizon(const Field& table) {
   return horizon;
 }
 
-Settings read_settings(const Field& root, const std::vector<std::string>& species) {
+Settings read_settings(const Field& root, const NameList& species, const FamilyReader& families) {
   Settings settings;
   if (const auto table = root.find("simulator")) read_simulator(*table, settings.simulator);
   if (const auto table = root.find("open_loop")) read_open_loop(*table, settings.open_loop);
   if (const auto table = root.find("hybrid")) read_hybrid(*table, settings.hybrid);
   if (const auto table = root.find("fitted")) read_fitted(*table, settings.fitted);
+  if (const auto table = root.find("neural")) read_neural(*table, settings.neural);
   if (const auto table = root.find("solver")) {
     table->allow_only({"drop_bystanders"});
     if (const auto f = table->find("drop_bystanders"))
@@ -154,15 +167,16 @@ Settings read_settings(const Field& root, const std::vector<std::string>& specie
   }
   if (const auto table = root.find("feedback")) {
     table->allow_only({"box", "samples"});
-    if (const auto f = table->find("box")) settings.feedback.box = read_box(*f, species);
+    if (const auto f = table->find("box")) settings.feedback.box = read_box(*f, species, families);
     if (const auto f = table->find("samples")) settings.feedback.samples = read_samples(*f);
   }
   if (const auto table = root.find("exact")) {
     table->allow_only({"box", "max_seconds"});
     if (const auto f = table->find("max_seconds")) settings.exact.max_seconds = f->positive();
-    if (const auto f = table->find("box")) settings.exact.box = read_box(*f, species);
+    if (const auto f = table->find("box")) settings.exact.box = read_box(*f, species, families);
   }
-  for (const char* table : {"simulator", "open_loop", "hybrid", "feedback", "exact", "fitted"}) {
+  for (const char* table :
+       {"simulator", "open_loop", "hybrid", "feedback", "exact", "fitted", "neural"}) {
     for (const Field& entry : root.entries_of(table, limits::kParameters))
       settings.given.insert(fmt::format("{}.{}", table, entry.name()));
   }

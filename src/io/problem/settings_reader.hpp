@@ -1,7 +1,7 @@
 // The tables of the problem file that say how far and how to solve, rather than what.
 #pragma once
 
-#include "io/problem/toml_fields.hpp"
+#include "io/problem/family_reader.hpp"
 #include "model/horizon.hpp"
 #include "model/settings.hpp"
 
@@ -9,6 +9,6 @@ namespace jumpctl::core {
 
 Horizon read_horizon(const Field& table);
 
-Settings read_settings(const Field& root, const std::vector<std::string>& species);
+Settings read_settings(const Field& root, const NameList& species, const FamilyReader& families);
 
 }  // namespace jumpctl::core

@@ -131,6 +131,14 @@ void Field::allow_only(const std::vector<std::string>& known) const {
   }
 }
 
+Field Field::with_number(double value, Location where) const {
+  Field field = *this;
+  field.own_node_ = std::make_shared<toml::value<double>>(value);
+  field.node_ = field.own_node_.get();
+  field.where_ = std::move(where);
+  return field;
+}
+
 void Field::fail(std::string_view complaint) const {
   refuse(where_, "{} {}", key_.empty() ? "the problem" : quote(key_), complaint);
 }

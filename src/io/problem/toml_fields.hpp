@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -24,6 +25,7 @@ class Field {
   /// The last part of the key.
   [[nodiscard]] const std::string& name() const { return name_; }
   [[nodiscard]] bool is_table() const { return node_->is_table(); }
+  [[nodiscard]] bool is_list() const { return node_->is_array(); }
   [[nodiscard]] bool is_string() const { return node_->is_string(); }
 
   /// These also accept a value in quotes.
@@ -46,6 +48,9 @@ class Field {
   /// Refuses any key of this table that is not `known`.
   void allow_only(const std::vector<std::string>& known) const;
 
+  /// The same key with a value that was read elsewhere, such as in a CSV table.
+  [[nodiscard]] Field with_number(double value, Location where) const;
+
   /// Throws "file:line: KEY COMPLAINT".
   [[noreturn]] void fail(std::string_view complaint) const;
 
@@ -54,6 +59,7 @@ class Field {
   [[noreturn]] void fail_type(std::string_view wanted) const;
 
   const toml::node* node_;
+  std::shared_ptr<const toml::node> own_node_;  ///< Set if the value is not in the document.
   std::string name_;
   std::string key_;
   Location where_;
