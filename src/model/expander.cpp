@@ -58,9 +58,9 @@ bool next_combination(Bindings& bindings) {
   return false;
 }
 
-class Substitution {
+class Rewriter {
  public:
-  Substitution(const Vocabulary& vocabulary, const Bindings& bindings, const Location& where)
+  Rewriter(const Vocabulary& vocabulary, const Bindings& bindings, const Location& where)
       : vocabulary_(vocabulary), bindings_(bindings), where_(where) {}
 
   [[nodiscard]] std::string apply(std::string_view text, std::size_t depth = 0) const {
@@ -230,7 +230,7 @@ std::string Expander::substitute(std::string_view text, const Bindings& bindings
                                  const Location& where) {
   if (bindings.empty()) return std::string(text);
   std::string result =
-      Substitution(vocabulary_, bindings, where).apply(vocabulary_.in_plain_signs(text));
+      Rewriter(vocabulary_, bindings, where).apply(vocabulary_.in_plain_signs(text));
   if ((bytes_ += std::max(text.size(), result.size())) > limits::kExpandedBytes) {
     refuse(where, "the loops and sums write out more than the limit of {} MiB of text",
            limits::kExpandedBytes >> 20U);

@@ -8,6 +8,7 @@
 #include "io/problem/overrides.hpp"
 #include "io/problem/settings_reader.hpp"
 #include "io/sbml/import.hpp"
+#include "model/constraints.hpp"
 #include "model/decisions.hpp"
 #include "model/laws.hpp"
 #include "model/limits.hpp"
@@ -116,12 +117,8 @@ Costs read_costs(const Field& table, Compiler& compiler, const Horizon& horizon)
 void check_laws(const Problem& problem) {
   const std::vector<double> start = problem.start();
   const double time = all_sub_intervals(problem).front().time;
-  const double start_time = problem.horizon.times.empty() ? 0 : problem.horizon.times.front();
   for (std::size_t decision = 0; decision < problem.decisions.size(); ++decision) {
-    const auto is_broken = [&](const Formula& constraint) {
-      return constraint.value.evaluate(problem.scope(decision, start, start_time)) == 0;
-    };
-    if (std::ranges::any_of(problem.constraints, is_broken)) continue;
+    if (!allows(problem, decision, 0, start)) continue;
     for (const Reaction& reaction : problem.reactions) {
       if (reaction.law.uses(Op::Variable)) continue;
       const double value = reaction.law.evaluate(problem.scope(decision, start, time));
