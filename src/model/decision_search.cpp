@@ -100,6 +100,7 @@ bool DecisionSearch::improve_by_one() {
 // A move that pays but is not allowed may be worth another that makes room for it.
 bool DecisionSearch::improve_by_two() {
   constexpr double kMinGain = 1e-6;
+  if (factors_.problem().constraints.empty()) return false;
   tempting_.clear();
   for_each_move([&](Move move) {
     if (move.cost < 0) tempting_.push_back(move);

@@ -11,6 +11,12 @@ void Progress::begin(std::string phase) {
   end();
   phase_ = std::move(phase);
   stopwatch_ = {};
+  section(0, 1);
+}
+
+void Progress::section(double from, double to) {
+  section_from_ = from;
+  section_to_ = to;
   part("", 0, 1);
 }
 
@@ -23,8 +29,8 @@ void Progress::end() {
 
 void Progress::part(std::string name, double from, double to) {
   part_ = std::move(name);
-  from_ = from;
-  to_ = to;
+  from_ = std::lerp(section_from_, section_to_, from);
+  to_ = std::lerp(section_from_, section_to_, to);
   advance(0);
 }
 

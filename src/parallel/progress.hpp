@@ -31,6 +31,8 @@ class Progress {
   void begin(std::string phase);
   void end();
 
+  /// Confines the parts that follow to these shares of the phase, as if they made up a whole one.
+  void section(double from, double to);
   /// Names the work that takes the phase from the share `from` to the share `to`.
   void part(std::string name, double from, double to);
   /// The same for one of `count` equal parts.
@@ -47,6 +49,9 @@ class Progress {
   ProgressDisplay* display_ = nullptr;
   std::string phase_;
   std::string part_;
+  double section_from_ = 0;
+  double section_to_ = 1;
+
   double from_ = 0;
   double to_ = 1;
   Stopwatch stopwatch_;

@@ -80,6 +80,12 @@ class Simulator {
     return plans_.begin()->second.front().sparse ? "sparse" : vector_target();
   }
 
+  /// About how many nanoseconds an event takes under control 0.
+  [[nodiscard]] double event_price() const {
+    const Plans& plans = plans_.begin()->second.front();
+    return plans.sparse ? plans.sparse->price : dense_price(plans.ssa);
+  }
+
  private:
   struct Plans {
     SsaPlan ssa;

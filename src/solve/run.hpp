@@ -1,6 +1,7 @@
 // What every phase of a run works with.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 
 #include "model/problem.hpp"
@@ -32,5 +33,22 @@ inline TrialWork trial_of(const Run& run) {
 
 /// The work of one whole trajectory, in SSA events.
 inline double path_work(const Run& run) { return trial_of(run).under(run.simulator.kind()); }
+
+/// About how many core seconds one path takes through one stage. Budgets rest on this count, and
+/// never on a clock, so that results repeat.
+inline double stage_price(const Run& run) {
+  // In nanoseconds: the random numbers of an event, and setting up a path and each of its rows.
+  constexpr double kMinPerEvent = 6;
+  constexpr double kPerPath = 200;
+  constexpr double kPerRow = 10;
+  const double events = path_work(run) / static_cast<double>(run.stages());
+  const auto rows = static_cast<double>(run.species() + run.problem.inputs.size());
+  return 1e-9 *
+         (events * std::max(run.simulator.event_price(), kMinPerEvent) + kPerPath + kPerRow * rows);
+}
+
+inline double path_price(const Run& run) {
+  return stage_price(run) * static_cast<double>(run.stages());
+}
 
 }  // namespace jumpctl::core

@@ -102,9 +102,9 @@ class Solver {
   }
 
   void rank_open_loops() {
-    run().progress().begin("ranking");
     Stepping stepping = run().simulator.stepping();
     if (stepping.kind() == SimulatorKind::Tau) {
+      run().progress().begin("leap tolerance");
       stepping.leap_tolerance =
           resume_or_compute(run(), "leap tolerance", [&] { return calibrate_leaps(run()); });
       reduced_.emplace(original_, Problem(run().problem), stepping);

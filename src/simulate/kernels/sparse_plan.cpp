@@ -29,12 +29,6 @@ double price_of(const Expression& expression) {
   return kPerNode * static_cast<double>(expression.nodes().size());
 }
 
-double dense_price(const SsaPlan& plan) {
-  std::size_t operations = plan.rates.size();
-  for (const JumpWord& word : plan.jump) operations += word.flips.size() + word.fields.size();
-  return kPerDenseOperation * static_cast<double>(operations);
-}
-
 /// Also writes to `reads` the species that the rate depends on, including through their bounds.
 SparsePlan::Law compile_law(const SparsePlan& plan, const Reaction& reaction, Row one,
                             std::set<std::size_t>& reads) {
@@ -66,6 +60,12 @@ SparsePlan::Law compile_law(const SparsePlan& plan, const Reaction& reaction, Ro
 }
 
 }  // namespace
+
+double dense_price(const SsaPlan& plan) {
+  std::size_t operations = plan.rates.size();
+  for (const JumpWord& word : plan.jump) operations += word.flips.size() + word.fields.size();
+  return kPerDenseOperation * static_cast<double>(operations);
+}
 
 std::optional<SparsePlan> plan_sparse_ssa(const Problem& problem, std::size_t control, double time,
                                           const SsaPlan& dense) {
@@ -104,6 +104,7 @@ std::optional<SparsePlan> plan_sparse_ssa(const Problem& problem, std::size_t co
     if (event.moves_cost) price += price_of(problem.costs.running);
     if (price > budget) return std::nullopt;
   }
+  plan.price = kPerSparseEvent + price / static_cast<double>(problem.reactions.size());
   return plan;
 }
 

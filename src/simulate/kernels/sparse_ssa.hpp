@@ -33,7 +33,11 @@ struct SparsePlan {
   Memory memory;
   std::vector<Law> laws;
   std::vector<Event> events;
+  double price = 0;  ///< As `dense_price` counts it.
 };
+
+/// The nanoseconds of one event, counted from the plan and not timed, so all machines agree on it.
+double dense_price(const SsaPlan& plan);
 
 /// Returns a plan if, by its count of operations, it should be faster than the `dense` one.
 /// `problem` must outlive it.

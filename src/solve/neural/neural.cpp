@@ -2,12 +2,12 @@
 
 #include <fmt/format.h>
 
-#include "model/decisions.hpp"
 #include "model/laws.hpp"
-#include "solve/evaluation/evaluation.hpp"
+#include "model/limits.hpp"
 #include "solve/exploration.hpp"
 #include "solve/neural/mean_advantage.hpp"
 #include "solve/neural/plan.hpp"
+#include "solve/neural/round_check.hpp"
 #include "solve/neural/showcase.hpp"
 #include "solve/neural/tune.hpp"
 #include "solve/neural/warm_start.hpp"
@@ -30,15 +30,21 @@ class NeuralRounds {
   /// Leaves the best round's networks in the solution's policy. Returns the last pilots' states.
   PilotStates solve() && {
     Policy best;
+    RoundCheck best_check;
     for (round_ = 0; round_ < plan_.rounds.size(); ++round_) {
       pilots_ = run_pilots(run_, solution_, round_, plan_.pilots, plan_.pilots / 2);
       sweep();
-      if (round_ > 0 && is_worse(solution_.policy, best)) continue;
+      RoundCheck check = check_round(run_, solution_.policy, plan_.check_blocks);
+      run_.progress().note(
+          fmt::format("round {}: {:.6g} on fresh paths", round_ + 1, check.cost().mean));
+      if (round_ > 0 && !is_kept(check, best_check)) continue;
       best = solution_.policy;
+      best_check = std::move(check);
       solution_.figures["best_round"] = static_cast<double>(round_ + 1);
     }
     solution_.figures["rounds"] = static_cast<double>(plan_.rounds.size());
     solution_.policy = std::move(best);
+    calibrate(best_check);
     return std::move(pilots_);
   }
 
@@ -99,17 +105,45 @@ class NeuralRounds {
     return networks;
   }
 
+  /// Plain paths would miss a part of the cost, if that is rare or late.
+  [[nodiscard]] bool trusts_checks() const {
+    return !solution_.open_loop_check.has_rare_costs && !solution_.open_loop_check.has_late_costs;
+  }
+
   /// A later round has seen more, so it is given up only if fresh paths show it to be worse.
-  [[nodiscard]] bool is_worse(const Policy& policy, const Policy& rival) const {
-    constexpr std::size_t kPaths = 2048;
+  bool is_kept(const RoundCheck& check, const RoundCheck& best) {
     constexpr double kWorse = 2;
-    const Moments loss = resume_or_compute(run_, fmt::format("neural round {} loss", round_), [&] {
-      return compare_policies(run_, policy, rival, kPaths);
-    });
-    run_.progress().note(
-        fmt::format("round {} changes the cost by {:.3g}, with a standard error of {:.2g}",
-                    round_ + 1, loss.mean, loss.standard_error()));
-    return loss.mean > kWorse * loss.standard_error();
+    // The last round is still making progress if it gains this many standard errors, and this
+    // share.
+    constexpr double kClearGain = 4;
+    constexpr double kLargeGain = 0.02;
+    if (!trusts_checks()) return true;
+    const Moments loss = check.loss_to(best);
+    const double share = -loss.mean / std::fabs(best.cost().mean);
+    if (round_ + 1 == plan_.rounds.size() && -loss.mean > kClearGain * loss.standard_error() &&
+        share > kLargeGain) {
+      solution_.warnings.push_back(
+          fmt::format("the last round still lowered the cost by {:.2g}%, so more neural.rounds or "
+                      "neural.states may lower it further",
+                      100 * share));
+    }
+    return loss.mean <= kWorse * loss.standard_error();
+  }
+
+  /// Each backup shifts the values a little, which changes no decision but adds up. So each stage's
+  /// values are shifted to agree with the fresh paths on average.
+  void calibrate(const RoundCheck& check) {
+    const Moments cost = check.cost();
+    solution_.value_error = cost.standard_error();
+    if (!trusts_checks() || cost.max > limits::kMaxFiniteCost) return;
+    for (std::size_t stage = 0; stage < check.shortfalls.size(); ++stage) {
+      std::shared_ptr<const StageNetworks>& networks = solution_.policy.tables[stage].networks;
+      auto shifted = std::make_shared<StageNetworks>(*networks);
+      shifted->value.offset += check.shortfalls[stage];
+      if (stage == 0 && tune("SHOW", 0))
+        fprintf(stderr, "shortfall %g\n", check.shortfalls[0] / cost.mean);
+      networks = std::move(shifted);
+    }
   }
 
   const Run& run_;
@@ -133,7 +167,7 @@ void solve_neural(const Run& run, StageSink& sink, Solution& solution) {
     sink.store(stage, table, values);
   }
   solution.value = solution.policy.decide(run.problem, 0, run.problem.start()).value.value();
-  solution.value_error = 0;
+
   // Plain paths could not judge a sequence whose cost is rare or late.
   const RankingCheck& check = solution.open_loop_check;
   const bool was_searched_whole = run.problem.lists_every_decision &&

@@ -17,7 +17,10 @@ NeuralPlan plan_neural(const Run& run) {
   const std::size_t rounds = tune("R", 3);
   plan.backups =
       problem.horizon.infinite ? (run.stages() + 2 * rounds - 1) / (2 * rounds) : run.stages();
-  plan.pilots = tune("P", 4096);
+  plan.pilots = tune("P", 2048);
+  plan.check_blocks = tune("CB", 8);
+  if (tune("SHOW", 0))
+    fprintf(stderr, "stage price %g event %g\n", stage_price(run), run.simulator.event_price());
   for (std::size_t r = 0; r < rounds; ++r) {
     const bool last = r + 1 == rounds;
     plan.rounds.push_back(

@@ -9,8 +9,9 @@ namespace jumpctl::core {
 struct NeuralPlan {
   Factoring factoring = Factoring::Joint;
   std::size_t width = 0;
-  std::size_t backups = 0;  ///< In each round. On a finite horizon these are the stages.
-  std::size_t pilots = 0;   ///< The paths that find each round's states.
+  std::size_t backups = 0;       ///< In each round. On a finite horizon these are the stages.
+  std::size_t pilots = 0;        ///< The paths that find each round's states.
+  std::size_t check_blocks = 0;  ///< Of the paths that try each round.
   std::vector<BackupBudget> rounds;
   double work = 0;   ///< Of all rounds, in SSA events.
   double bytes = 0;  ///< On each rank.

@@ -136,7 +136,8 @@ void solve_ode(const Run& run, Method method, Solution& solution) {
   run.progress().begin("ode");
   try {
     solution.ode = resume_or_compute(run, kOdeRankingStep, [&] {
-      return rank_by_ode(run, builds_on_ranking(method) ? RankingEffort{} : RankingEffort::light());
+      return rank_by_ode(
+          run, builds_on_ranking(method) ? RankingEffort{} : RankingEffort::light_for_ode(run));
     });
     shorten(solution.ode, kRankingLength);
     if (run.problem.horizon.infinite) {
@@ -155,12 +156,13 @@ void solve_ode(const Run& run, Method method, Solution& solution) {
 }
 
 void solve_open_loop(const Run& run, Method method, Solution& solution) {
-  RankingEffort effort =
-      builds_on_ranking(method) ? RankingEffort{} : RankingEffort::light(path_work(run));
+  run.progress().begin("ranking");
+  RankingEffort effort = builds_on_ranking(method) ? RankingEffort{} : RankingEffort::light(run);
   if (method == Method::Hybrid) effort.places = run.problem.settings.hybrid.good_policies;
   solution.open_loop = resume_or_compute(
       run, kOpenLoopRankingStep, [&] { return rank_by_simulation(run, effort, solution.ode); });
   shorten(solution.open_loop, std::max(kRankingLength, effort.places));
+  run.progress().begin("open-loop check");
   CheckedRanking checked =
       resume_or_compute(run, "open-loop check", [&] { return check_ranking(run, solution); });
   solution.open_loop = std::move(checked.ranking);

@@ -40,8 +40,7 @@ std::vector<Change> list_changes(const Horizon& horizon, const Menu& menu, std::
   // Later stages of an infinite horizon matter too little to spend trials on.
   constexpr double kMinWeight = 1e-2;
   const std::size_t stages = horizon.infinite ? horizon.stages_above(kMinWeight) : horizon.stages();
-  const std::size_t places =
-      std::max<std::size_t>(std::max(trials, kMovesPerPass) / (menu.size() + 1), 1);
+  const std::size_t places = std::max<std::size_t>(trials / (menu.size() + 1), 1);
   const std::size_t lengths = std::bit_width((stages - 1) / places + 1);
   std::vector<Change> changes;
   for (std::size_t place = 0; place < stages; ++place) {
@@ -100,7 +99,7 @@ std::vector<Sequence> improve_locally(Communicator& comm, const Flow& flow, cons
                                       std::size_t trials) {
   const std::vector<Change> changes = list_changes(flow.problem().horizon, menu, trials);
   const std::size_t moves = changes.size();
-  const std::size_t pass = std::min(moves, kMovesPerPass);
+  const std::size_t pass = std::min({moves, trials, kMovesPerPass});
   CostCache cache(comm, flow, samples);
   Sequence best = sequence;
   cache.try_all({best});

@@ -28,6 +28,10 @@ constexpr std::size_t kLocalSamples = 64;
 /// This many of the beam's cheapest sequences go on, since its order is noisy.
 constexpr std::size_t kBeamFinalists = 16;
 
+/// The widest and the narrowest beam of a light effort.
+constexpr std::size_t kLightBeam = 16;
+constexpr std::size_t kMinLightBeam = 2;
+
 RankingEffort with_settings(RankingEffort effort, const OpenLoopSettings& settings) {
   if (settings.trajectories) effort.affordable.reset();
   effort.trajectories = settings.trajectories.value_or(effort.trajectories);
@@ -59,24 +63,30 @@ std::vector<Sequence> search(const Run& run, const RankingEffort& effort, const 
   Menu menu(run.controls());
   std::iota(menu.begin(), menu.end(), 0);
   if (effort.samples_decisions) menu = representative_controls(run.problem);
+  run.progress().section(0, 0.3);
   std::vector<Sequence> found = beam_search(run.comm, beam_flow, menu, kBeamSamples, effort.beam);
   found.resize(std::min(found.size(), kBeamFinalists));
-  for (const RankedSequence& hint : hints.entries) found.push_back(hint.controls);
+  for (std::size_t i = 0; i < std::min(hints.entries.size(), effort.beam); ++i)
+    found.push_back(hints.entries[i].controls);
+  run.progress().section(0.3, 0.35);
 
   const std::vector<Moments> costs =
       cost_sequences(run.comm, local_flow, found, kLocalSamples, kLocalSamples);
   const auto cheapest =
       std::min_element(costs.begin(), costs.end(),
                        [](const Moments& a, const Moments& b) { return a.mean < b.mean; });
-  const std::vector<Sequence> improved = improve_locally(
+  run.progress().section(0.35, 0.6);
+  std::vector<Sequence> improved = improve_locally(
       run.comm, local_flow, menu, kLocalSamples,
       found[static_cast<std::size_t>(cheapest - costs.begin())], 2 * effort.beam * menu.size());
+  improved.resize(std::min(improved.size(), effort.beam));
   found.insert(found.end(), improved.begin(), improved.end());
   // The search's few paths can all miss a rare cost, which holding one control may avoid.
   for (const std::size_t control : representative_controls(run.problem))
     found.emplace_back(run.stages(), control);
   std::sort(found.begin(), found.end());
   found.erase(std::unique(found.begin(), found.end()), found.end());
+  run.progress().section(0.6, 1);
   return found;
 }
 
@@ -177,20 +187,38 @@ Policy Ranking::policy_of(const Problem& problem, const RankedSequence& entry) c
   return policy;
 }
 
-RankingEffort RankingEffort::light(double path_work) {
-  // In SSA events, this is a tenth of the fitted method's last round, so the baseline stays cheap.
-  constexpr double kWorkPerFinalist = 2e7;
-  const auto paid_for = [&](double min_paths) {
-    return static_cast<std::size_t>(std::clamp(kWorkPerFinalist / path_work, min_paths,
-                                               static_cast<double>(RankingEffort().trajectories)));
-  };
+RankingEffort RankingEffort::light_for_ode(const Run& run) {
+  // A beam of 16 through this many stages times reactions times decisions takes a tenth of a
+  // second.
+  constexpr std::size_t kUsualSize = 256;
+  const std::size_t size = run.stages() * (run.problem.reactions.size() + 1) *
+                           representative_controls(run.problem).size();
   return {.places = 1,
-          .trajectories = paid_for(2048),
           .block = 32,
           .max_sequences = 256,
-          .beam = 16,
-          .samples_decisions = true,
-          .affordable = paid_for(256)};
+          .beam = std::clamp(kLightBeam * kUsualSize / size, kMinLightBeam, kLightBeam),
+          .samples_decisions = true};
+}
+
+RankingEffort RankingEffort::light(const Run& run) {
+  // The core seconds of the search, and of each finalist, where a trajectory takes `kUsualPrice`.
+  // They grow with the root of that price, as the solvers' work does.
+  constexpr double kSearchSeconds = 0.12;
+  constexpr double kFinalistSeconds = 0.03;
+  constexpr double kUsualPrice = 1e-5;
+  // For each place in the beam and each decision, the search simulates about this many paths.
+  constexpr double kSearchPaths = kBeamSamples + 2 * kLocalSamples;
+  const double paths_per_second = 1 / std::sqrt(path_price(run) * kUsualPrice);
+  const auto paid_for = [&](double count, std::size_t min, std::size_t max) {
+    return static_cast<std::size_t>(
+        std::clamp(count * paths_per_second, static_cast<double>(min), static_cast<double>(max)));
+  };
+  const auto decisions = static_cast<double>(representative_controls(run.problem).size());
+  RankingEffort effort = light_for_ode(run);
+  effort.beam = paid_for(kSearchSeconds / (kSearchPaths * decisions), kMinLightBeam, kLightBeam);
+  effort.affordable = paid_for(kFinalistSeconds, 256, effort.trajectories);
+  effort.trajectories = paid_for(kFinalistSeconds, 1024, effort.trajectories);
+  return effort;
 }
 
 Ranking rank_by_ode(const Run& run, RankingEffort effort) {

@@ -65,9 +65,9 @@ struct RankingEffort {
   /// From this many paths on, the race ends as soon as the best sequence's cost is precise.
   std::optional<std::size_t> affordable;
 
-  /// A smaller effort, for methods that use the open loop only as a starting point and a baseline.
-  /// `path_work` is the work of one trajectory, in SSA events.
-  static RankingEffort light(double path_work = 0);
+  /// Smaller efforts, for methods that use the open loop only as a starting point and a baseline.
+  static RankingEffort light(const Run& run);
+  static RankingEffort light_for_ode(const Run& run);
 };
 
 Ranking rank_by_ode(const Run& run, RankingEffort effort);
