@@ -93,11 +93,10 @@ void scale_panel_by_slopes(Panel errors, const float* values, std::size_t stride
   }
 }
 
-void update_weights(const AdamStep& step, const Floats& gradient, Floats& first_moments,
-                    Floats& second_moments, Floats& weights) {
+void find_steps(const AdamStep& step, Floats& gradient, Floats& first_moments, Floats& second_moments) {
   // This keeps a moment that decays from becoming subnormal, which would be a hundred times slower.
   const Single tiny = all(1e-30F);
-  for (std::size_t i = 0; i < weights.size(); i += kWidth) {
+  for (std::size_t i = 0; i < gradient.size(); i += kWidth) {
     const Single slope = get(&gradient[i]);
     const Single first = hn::MulAdd(all(step.first_decay), get(&first_moments[i]) - slope, slope);
     const Single square = hn::MulAdd(slope, slope, tiny);
@@ -105,9 +104,14 @@ void update_weights(const AdamStep& step, const Floats& gradient, Floats& first_
         hn::MulAdd(all(step.second_decay), get(&second_moments[i]) - square, square);
     put(hn::IfThenZeroElse(hn::Abs(first) < tiny, first), &first_moments[i]);
     put(second, &second_moments[i]);
-    put(hn::NegMulAdd(all(step.rate), first / (hn::Sqrt(second) + all(step.floor)),
-                      get(&weights[i])),
-        &weights[i]);
+    put(all(step.rate) * first / (hn::Sqrt(second) + all(step.floor)), &gradient[i]);
+  }
+}
+
+void update_weights(const float* steps, float threshold, std::span<float> weights) {
+  for (std::size_t i = 0; i < weights.size(); i += kWidth) {
+    const Single moved = get(&weights[i]) - get(steps + i);
+    put(moved - hn::Min(hn::Max(moved, all(-threshold)), all(threshold)), &weights[i]);
   }
 }
 
@@ -121,6 +125,7 @@ namespace jumpctl::core {
 HWY_EXPORT(multiply_panels);
 HWY_EXPORT(activate_panel);
 HWY_EXPORT(scale_panel_by_slopes);
+HWY_EXPORT(find_steps);
 HWY_EXPORT(update_weights);
 
 void multiply(Strided left, const float* right, std::size_t depth, Panel product) {
@@ -133,9 +138,12 @@ void scale_by_slopes(Panel errors, const float* values, std::size_t stride) {
   HWY_DYNAMIC_DISPATCH(scale_panel_by_slopes)(errors, values, stride);
 }
 
-void take_adam_step(const AdamStep& step, const Floats& gradient, Floats& first_moments,
-                    Floats& second_moments, Floats& weights) {
-  HWY_DYNAMIC_DISPATCH(update_weights)(step, gradient, first_moments, second_moments, weights);
+void turn_into_steps(const AdamStep& adam, Floats& gradient, Floats& first_moments, Floats& second_moments) {
+  HWY_DYNAMIC_DISPATCH(find_steps)(adam, gradient, first_moments, second_moments);
+}
+
+void take_steps(const float* steps, float threshold, std::span<float> weights) {
+  HWY_DYNAMIC_DISPATCH(update_weights)(steps, threshold, weights);
 }
 
 }  // namespace jumpctl::core

@@ -65,6 +65,10 @@ class Propagation {
   /// writes the loss's `gradient`.
   void backward(const Floats& weights, std::size_t rows, Floats& gradient);
 
+ /// The inputs that the second and the last layer had in the forward pass, in padded rows.
+  [[nodiscard]] const Floats& second_inputs() const { return first_; }
+  [[nodiscard]] const Floats& last_inputs() const { return second_; }
+
  private:
   /// Takes the `errors` of a layer's outputs back to the hidden units that feed it.
   void pass_back(const Floats& weights, Layer layer, const Floats& errors, std::size_t rows,

@@ -8,6 +8,7 @@
 #include "solve/monte_carlo/rollout.hpp"
 #include "solve/neural/tune.hpp"
 #include "solve/neural/variation.hpp"
+#include "solve/neural/emphasis.hpp"
 
 namespace jumpctl::core {
 namespace {
@@ -32,7 +33,8 @@ class BackupSampler {
       add_returns(first);
     }
     rule_out_explosions();
-    return std::move(samples_);
+ samples_.weights = emphasis_of(values_);
+ return std::move(samples_);
   }
 
  private:
@@ -77,7 +79,8 @@ class BackupSampler {
   void add_decisions(std::size_t first) {
     std::vector<State> states;
     for (std::size_t i = first; i < samples_.size(); ++i) states.push_back(samples_.state(i));
-    DecisionSearch search(backup_.factors);
+    append(values_, {}, current_.values(states));
+ DecisionSearch search(backup_.factors);
     current_.advantages(backup_.factors, states, [&](std::size_t i, const LevelCosts& costs) {
       const Levels* present = search.cheapest(costs, backup_.stage, states[i]);
       if (present == nullptr) refuse_dead_end(run_.problem, backup_.stage, states[i]);
@@ -128,6 +131,7 @@ class BackupSampler {
   Stream random_;
   Variation variation_;
   BackupSamples samples_;
+  Numbers values_;  ///< As predicted before the backup.
 };
 
 }  // namespace

@@ -15,6 +15,7 @@ struct NeuralBackup {
   const Factors& factors;
   std::size_t stage;
   std::size_t number;  ///< Backups with different numbers have independent random numbers.
+  const Numbers& pilots;  ///< The pilots' states at this stage.
   /// Each state is a pilot state of the stage before, taken one stage on. So no two are the same,
   /// though few are kept. The first stage of a finite horizon has only the start.
   const Numbers& parents;
@@ -29,6 +30,8 @@ struct BackupSamples {
   Numbers counts;
   Levels levels;    ///< By state, variant, then factor.
   Numbers returns;  ///< By state, then variant: the stage's cost plus the continuation value.
+
+  Numbers weights;  ///< By state.
 
   [[nodiscard]] std::size_t size() const { return counts.size() / species; }
   [[nodiscard]] State state(std::size_t i) const {

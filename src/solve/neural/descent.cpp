@@ -2,8 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <array>
 
 #include "solve/neural/tune.hpp"
+#include "solve/neural/whitening.hpp"
+#include "parallel/job.hpp"
 
 namespace jumpctl::core {
 namespace {
@@ -17,7 +20,7 @@ struct AdamMoments {
 
 /// Takes the batch that starts at sample `first` forward. Returns its size.
 std::size_t run_batch(Propagation& propagation, const Network& network,
-                      const WhitenedFeatures& features, Range samples,
+                      const FeatureRows& features, Range samples,
                       const std::function<void(std::size_t, std::span<float>)>& visit) {
   const std::size_t rows = std::min(Propagation::kRows, samples.size());
   for (std::size_t row = 0; row < rows; ++row)
@@ -27,16 +30,41 @@ std::size_t run_batch(Propagation& propagation, const Network& network,
   return rows;
 }
 
+void add_products(const Floats& inputs, std::size_t rows, std::size_t columns, double factor, Numbers& moments) {
+  const std::size_t stride = padded(columns);
+  Floats products(columns * stride);
+  multiply({inputs.data(), 1, stride}, inputs.data(), rows, {products.data(), columns, stride, stride});
+  moments.resize(products.size());
+  for (std::size_t i = 0; i < products.size(); ++i) moments[i] += factor * products[i];
+}
+
+std::array<Whitening, 3> whiten_layers(const Network& network, const FeatureRows& features, Propagation& propagation, double ridge) {
+  const NetworkShape& shape = network.shape;
+  // The moments need several samples for each input.
+  const std::size_t count = std::min(features.size(), 12 * shape.last().rows);
+  Numbers second;
+  Numbers last;
+  for (std::size_t first = 0, rows = 0; first < count; first += rows) {
+    rows = run_batch(propagation, network, features, {first, count}, [](std::size_t, std::span<float>) {});
+    add_products(propagation.second_inputs(), rows, shape.second().rows, 1 / static_cast<double>(count), second);
+    add_products(propagation.last_inputs(), rows, shape.last().rows, 1 / static_cast<double>(count), last);
+  }
+  // The first layer's inputs are the last of the last layer's.
+  const std::size_t stride = padded(shape.last().rows);
+  return {Whitening(shape.first(), &last[shape.width * (stride + 1)], stride, ridge * tune("RIDGE1", 1)),
+          Whitening(shape.second(), second.data(), padded(shape.second().rows), ridge), Whitening(shape.last(), last.data(), stride, ridge * tune("RIDGE3", 1))};
+}
+
 }  // namespace
 
-void propagate(const Network& network, const WhitenedFeatures& features, std::size_t count,
+void propagate(const Network& network, const FeatureRows& features, std::size_t count,
                const std::function<void(std::size_t, std::span<float>)>& visit) {
   Propagation propagation(network.shape);
   for (std::size_t first = 0; first < count;)
     first += run_batch(propagation, network, features, {first, count}, visit);
 }
 
-void descend(Network& network, const WhitenedFeatures& features, Loss& loss, Schedule schedule) {
+void descend(Network& network, const FeatureRows& features, Loss& loss, Schedule schedule) {
   // The moments start afresh in every backup, so they have shorter memories than is usual.
   const float kFirstDecay = tune("B1", 0.9);
   const float kSecondDecay = tune("B2", 0.99);
@@ -46,6 +74,8 @@ void descend(Network& network, const WhitenedFeatures& features, Loss& loss, Sch
 
   Propagation propagation(network.shape);
   Floats gradient(network.weights.size());
+  Floats white(gradient.size());
+  const std::array<Whitening, 3> layers = whiten_layers(network, features, propagation, schedule.ridge);
   AdamMoments of_network(gradient.size());
   AdamMoments of_loss(loss.parameters.size());
   const std::size_t batches = (features.size() + Propagation::kRows - 1) / Propagation::kRows;
@@ -67,8 +97,12 @@ void descend(Network& network, const WhitenedFeatures& features, Loss& loss, Sch
     const AdamStep adam{
         static_cast<float>(rate * std::sqrt(1 - second_memory) / (1 - first_memory)), kFirstDecay,
         kSecondDecay, kGradientFloor};
-    take_adam_step(adam, gradient, of_network.first, of_network.second, network.weights);
-    take_adam_step(adam, loss.gradient, of_loss.first, of_loss.second, loss.parameters);
+    for (const Whitening& layer : layers) layer.whiten(gradient, white);
+    turn_into_steps(adam, white, of_network.first, of_network.second);
+    for (const Whitening& layer : layers) layer.restore(white, gradient);
+    take_steps(gradient.data(), static_cast<float>(rate * schedule.sparsity), network.weights);
+    turn_into_steps(adam, loss.gradient, of_loss.first, of_loss.second);
+    take_steps(loss.gradient.data(), static_cast<float>(rate * schedule.sparsity), loss.parameters);
   }
 }
 

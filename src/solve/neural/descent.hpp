@@ -3,13 +3,24 @@
 
 #include <functional>
 
-#include "solve/neural/whitening.hpp"
+#include "policy/network/network.hpp"
 
 namespace jumpctl::core {
+
+/// The features of each sample.
+struct FeatureRows {
+  std::size_t columns = 0;
+  std::vector<float> values;
+
+  [[nodiscard]] std::size_t size() const { return values.size() / columns; }
+  std::span<const float> operator[](std::size_t sample) const { return std::span(values).subspan(sample * columns, columns); }
+};
 
 struct Schedule {
   std::size_t epochs = 0;
   double rate = 0;  ///< The learning rate at its peak.
+  double sparsity = 0;
+ double ridge = 0;
 };
 
 struct Loss {
@@ -21,10 +32,10 @@ struct Loss {
 };
 
 /// The rate rises quickly, and then falls to 0, so that the last steps average the noise away.
-void descend(Network& network, const WhitenedFeatures& features, Loss& loss, Schedule schedule);
+void descend(Network& network, const FeatureRows& features, Loss& loss, Schedule schedule);
 
 /// Calls `visit(sample, outputs)` for the first `count` samples.
-void propagate(const Network& network, const WhitenedFeatures& features, std::size_t count,
+void propagate(const Network& network, const FeatureRows& features, std::size_t count,
                const std::function<void(std::size_t, std::span<float>)>& visit);
 
 }  // namespace jumpctl::core

@@ -20,9 +20,9 @@ double mean_of(std::span<const double> values) {
 /// The least-squares factor from predictions to targets, which both have the mean 0.
 class Gain {
  public:
-  void add(double prediction, double target) {
-    products_ += prediction * target;
-    squares_ += prediction * prediction;
+  void add(double weight, double prediction, double target) {
+ products_ += weight * prediction * target;
+ squares_ += weight * prediction * prediction;
   }
 
   /// A network that predicts nothing keeps a trace of its last layer, so that gradients still reach
@@ -46,13 +46,13 @@ double spread_of_returns(const BackupSamples& samples) {
   double squares = 0;
   for (std::size_t i = 0; i < samples.size(); ++i) {
     const double mean = mean_of(samples.returns_of(i));
-    for (const double cost : samples.returns_of(i)) squares += (cost - mean) * (cost - mean);
+    for (const double cost : samples.returns_of(i)) squares += samples.weights[i] * (cost - mean) * (cost - mean);
   }
   return std::sqrt(squares / static_cast<double>(samples.returns.size()));
 }
 
 void fit_advantages(const Factors& factors, const BackupSamples& samples,
-                    const WhitenedFeatures& features, Schedule schedule, StageNetworks& networks) {
+                    const FeatureRows& features, Schedule schedule, StageNetworks& networks) {
   Network& network = networks.advantage;
   network.scale = spread_of_returns(samples);
   if (network.scale == 0) return;
@@ -65,7 +65,7 @@ void fit_advantages(const Factors& factors, const BackupSamples& samples,
               const double mean = mean_of(samples.returns_of(i));
               for (std::size_t variant = 0; variant < samples.variants; ++variant) {
                 const double target = (samples.returns_of(i)[variant] - mean) / network.scale;
-                gain.add(residuals[variant] + target, target);
+                gain.add(samples.weights[i], residuals[variant] + target, target);
               }
             });
   gain.apply_to(network);
@@ -76,13 +76,14 @@ void fit_advantages(const Factors& factors, const BackupSamples& samples,
     error.differentiate(i, outputs, loss.parameters, loss.gradient);
   };
   schedule.rate *= tune("ARATE", 1);
+ schedule.sparsity = tune("AL1", 0); schedule.ridge = tune("ARIDGE", tune("RIDGE", 0.03));
   descend(network, features, loss, schedule);
   std::copy_n(loss.parameters.begin(), networks.loadings.size(), networks.loadings.begin());
 }
 
 /// Each variant's return, less its advantage over the best decision, estimates the state's value.
 Numbers value_targets(const NeuralBackup& backup, const BackupSamples& samples,
-                      const WhitenedFeatures& features, const StageNetworks& networks) {
+                      const FeatureRows& features, const StageNetworks& networks) {
   DecisionSearch search(backup.factors);
   Numbers targets;
   propagate(networks.advantage, features, samples.size(),
@@ -106,31 +107,32 @@ Numbers value_targets(const NeuralBackup& backup, const BackupSamples& samples,
   return targets;
 }
 
-void fit_value(Numbers targets, const WhitenedFeatures& features, Schedule schedule,
-               Network& network) {
-  Moments moments;
-  for (const double target : targets) moments.add(target);
-  network.offset = moments.mean;
-  network.scale = moments.deviation();
+void fit_value(Numbers targets, const Numbers& weights, const FeatureRows& features, Schedule schedule, Network& network) {
+  const auto weighted_mean = [&](std::span<const double> values) {
+    const std::span<const double> used = std::span(weights).first(values.size());
+    return std::inner_product(used.begin(), used.end(), values.begin(), 0.0) / std::accumulate(used.begin(), used.end(), 0.0);
+  };
+  network.offset = weighted_mean(targets);
+  Numbers squares;
+  for (const double target : targets) squares.push_back((target - network.offset) * (target - network.offset));
+  network.scale = std::sqrt(weighted_mean(squares));
   if (network.scale == 0) return;
   for (double& target : targets) target = (target - network.offset) / network.scale;
 
   Numbers predictions;
-  propagate(
-      network, features, std::min(kGainSamples, targets.size()),
-      [&](std::size_t /*sample*/, std::span<float> outputs) { predictions.push_back(outputs[0]); });
-  const double mean = mean_of(predictions);
+  propagate(network, features, std::min(kGainSamples, targets.size()), [&](std::size_t /*sample*/, std::span<float> outputs) { predictions.push_back(outputs[0]); });
+  const double mean = weighted_mean(predictions);
   Gain gain;
-  for (std::size_t i = 0; i < predictions.size(); ++i) gain.add(predictions[i] - mean, targets[i]);
+  for (std::size_t i = 0; i < predictions.size(); ++i) gain.add(weights[i], predictions[i] - mean, targets[i]);
   const Layer last = network.shape.last();
   float& bias = network.weights[last.at(last.rows - 1)];
   bias -= static_cast<float>(mean);
   gain.apply_to(network);
-  bias += static_cast<float>(mean_of(std::span(targets).first(predictions.size())));
+  bias += static_cast<float>(weighted_mean(std::span(targets).first(predictions.size())));
 
   Loss loss{[&](std::size_t i, std::span<float> outputs) {
-    outputs[0] -= static_cast<float>(targets[i]);
-  }};
+    outputs[0] = static_cast<float>(weights[i] * (outputs[0] - targets[i])); }};
+ schedule.sparsity = tune("VL1", 0); schedule.ridge = tune("RIDGE", 0.03);
   descend(network, features, loss, schedule);
 }
 
@@ -152,10 +154,21 @@ void AdvantageLoss::differentiate(std::size_t state, std::span<float> outputs,
   LevelCosts costs = level_costs(factors_, outputs, loadings);
   residuals(state, costs);
   std::ranges::copy(costs.strengths, strengths.begin());
+  static const double kFocus = tune("FOCUS", 0);
+  weights_.clear();
+  for (std::size_t v = 0; v < samples_.variants; ++v) weights_.push_back(residuals_[v] + samples_.returns_of(state)[v] / scale_);
+  const double least = std::ranges::min(weights_);
+  double centre = 0, total = 0;
+  for (std::size_t v = 0; v < samples_.variants; ++v) {
+    const double gap = weights_[v] - least;
+    total += weights_[v] = 1 / std::sqrt(1 + kFocus * gap * gap);
+    centre += weights_[v] * residuals_[v];
+  }
+  centre /= total;
   std::ranges::fill(outputs, 0);
   for (std::size_t variant = 0; variant < samples_.variants; ++variant) {
     const std::span<const std::uint16_t> levels = samples_.decision(state, variant);
-    const auto residual = static_cast<float>(residuals_[variant]);
+    const auto residual = static_cast<float>(samples_.weights[state] * weights_[variant] * (residuals_[variant] - centre));
     for (std::size_t factor = 0; factor < levels.size(); ++factor)
       outputs[factors_.number(factor, levels[factor])] += residual;
     if (costs.strengths.empty()) continue;
@@ -175,13 +188,12 @@ void AdvantageLoss::differentiate(std::size_t state, std::span<float> outputs,
 
 void fit_networks(const NeuralBackup& backup, const BackupSamples& samples, Schedule schedule,
                   StageNetworks& networks) {
-  const WhitenedFeatures features(networks.features, samples);
-  features.enter(networks.advantage);
-  features.enter(networks.value);
+  FeatureRows features{networks.features.scales.size(), std::vector<float>(2 * samples.counts.size())};
+  for (std::size_t i = 0; i < samples.size(); ++i)
+    networks.features.apply(samples.state(i), std::span(features.values).subspan(i * features.columns));
   fit_advantages(backup.factors, samples, features, schedule, networks);
-  fit_value(value_targets(backup, samples, features, networks), features, schedule, networks.value);
-  features.leave(networks.advantage);
-  features.leave(networks.value);
+  fit_value(value_targets(backup, samples, features, networks), samples.weights, features, schedule, networks.value);
+  
 }
 
 }  // namespace jumpctl::core

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "solve/neural/descent.hpp"
+#include "solve/neural/backup_samples.hpp"
 
 namespace jumpctl::core {
 
@@ -26,6 +27,7 @@ class AdvantageLoss {
   const BackupSamples& samples_;
   double scale_;
   Numbers residuals_;
+ Numbers weights_;
 };
 
 /// Goes on from the weights of `networks`: first the advantages, and then the value of the

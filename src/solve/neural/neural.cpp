@@ -95,8 +95,7 @@ class NeuralRounds {
       const NeuralBackup backup{run_,
                                 factors_,
                                 stage,
-                                number * kColdPasses + pass,
-                                pilots_.counts[std::max<std::size_t>(stage, 1) - 1],
+                                number * kColdPasses + pass, pilots_.counts[stage], pilots_.counts[std::max<std::size_t>(stage, 1) - 1],
                                 solution_.policy,
                                 next};
       networks = train_replicas(backup, networks, plan_.rounds[round_]);

@@ -70,7 +70,7 @@ StageNetworks fresh_networks(const Factors& factors, Standardisation features, s
   networks.loadings.resize(factors.all_levels() * couplings_of(factors));
   for (float& loading : networks.loadings)
     loading = draw_with_deviation(
-        tune("LOAD", 0.5) / std::sqrt(static_cast<double>(factors.count())), random);
+        tune("LOAD", 0.1) / std::sqrt(static_cast<double>(factors.count())), random);
   return networks;
 }
 

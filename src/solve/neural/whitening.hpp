@@ -1,35 +1,28 @@
-// Makes a sample's features uncorrelated. Gradient descent is slow along a direction in which the
-// features hardly vary, and a total that the policy holds steady is just such a direction.
+// Gradient descent is slow along a direction in which a layer's inputs hardly vary. A total that the
+// policy holds steady is such a direction, and hidden units that move together make many more. So
+// each layer is trained in coordinates in which its inputs are uncorrelated (as in Desjardins et
+// al., Natural neural networks, NIPS 2015).
 #pragma once
 
-#include "policy/network/stage_networks.hpp"
-#include "solve/neural/backup_samples.hpp"
+#include "policy/network/network.hpp"
 
 namespace jumpctl::core {
 
-class WhitenedFeatures {
+class Whitening {
  public:
-  WhitenedFeatures(const Standardisation& standardisation, const BackupSamples& samples);
+  /// `moments` has the mean products of the layer's inputs, in rows of `stride`. No direction is
+  /// stretched by more than the inverse root of the `ridge`.
+  Whitening(Layer layer, const double* moments, std::size_t stride, double ridge);
 
-  [[nodiscard]] std::size_t size() const { return rows_.size() / padded(count_); }
-  std::span<const float> operator[](std::size_t sample) const {
-    return {&rows_[sample * padded(count_)], count_};
-  }
-
-  /// These change a network's weights so that it computes the same function from the whitened
-  /// features, and from the plain ones again.
-  void enter(Network& network) const { transform(network, factor_); }
-  void leave(Network& network) const { transform(network, inverse_); }
+  /// These write the layer's part of `to`: a gradient in the white coordinates, and a step in the plain ones.
+  void whiten(const Floats& gradient, Floats& to) const { apply({matrix_.data(), 1, layer_.rows}, gradient, to); }
+  void restore(const Floats& step, Floats& to) const { apply({matrix_.data(), layer_.rows, 1}, step, to); }
 
  private:
-  void transform(Network& network, const Floats& matrix) const;
+  void apply(Strided matrix, const Floats& from, Floats& to) const;
 
-  std::size_t count_;
-  Floats rows_;
-  /// The features' second moments are U'U for the upper triangle U = `factor_`. Both are empty if
-  /// there are too many features to whiten.
-  Floats factor_;
-  Floats inverse_;
+  Layer layer_;
+  Floats matrix_;  ///< Takes a row of inputs to white ones. It is empty if they are too many.
 };
 
 }  // namespace jumpctl::core
