@@ -27,10 +27,15 @@ def _unmarked(rows: int = 0) -> Array:
     return np.zeros(rows, dtype=bool)
 
 
+def _no_columns(rows: int = 0) -> Array:
+    return np.zeros((rows, 0))
+
+
 @dataclass(frozen=True, eq=False)
 class Stage:
-    """A row for each tabulated state. `q` and `q_stderr` have a column for each control.
+    """A row for each tabulated state. `inputs` has a column for each input.
 
+    `q` and `q_stderr` have a column for each control, or with inputs for each listed decision.
     `swayed` is true where the boundary of the solved states may have swayed the decision.
     """
 
@@ -40,16 +45,20 @@ class Stage:
     q: Array
     q_stderr: Array
     swayed: Array = field(default_factory=_unmarked)
+    inputs: Array = field(default_factory=_no_columns)
 
     def __post_init__(self) -> None:
         if not len(self.swayed):
             object.__setattr__(self, "swayed", _unmarked(len(self.policy)))
+        if not self.inputs.shape[1]:
+            object.__setattr__(self, "inputs", _no_columns(len(self.policy)))
 
 
 @dataclass(frozen=True, eq=False)
 class Actions:
     """The answers of `jumpctl act`. `value` is NaN where the open loop decides.
 
+    `inputs` has a row for each state, and a column for each input.
     `swayed` is true where the boundary of the solved states may have swayed the decision.
     """
 
@@ -58,10 +67,13 @@ class Actions:
     source: Array
     value: Array
     swayed: Array = field(default_factory=_unmarked)
+    inputs: Array = field(default_factory=_no_columns)
 
     def __post_init__(self) -> None:
         if not len(self.swayed):
             object.__setattr__(self, "swayed", _unmarked(len(self.control)))
+        if not self.inputs.shape[1]:
+            object.__setattr__(self, "inputs", _no_columns(len(self.control)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +81,7 @@ class Result:
     """A solved problem, as `load` reads it.
 
     `evaluation`, `open_loop` and `ode` hold the datasets of those HDF5 groups, and may be empty.
+    `listed` holds the `controls` and `inputs` of the listed decisions, if the file has any.
     """
 
     path: Path
@@ -83,9 +96,20 @@ class Result:
     problem: str = field(repr=False)
     options: str = field(repr=False)
     _ignored: tuple[int, ...] = field(default=(), repr=False)
+    inputs: list[str] = field(default_factory=list)
+    listed: dict[str, Array] = field(default_factory=dict, repr=False)
+    _levels: tuple[Array, ...] = field(default=(), repr=False)
+
+    @property
+    def _is_neural(self) -> bool:
+        return bool(self.summary["method"] == "neural")
+
+    @property
+    def _is_constrained(self) -> bool:
+        return "\n[constraints]\n" in self.problem
 
     def act(self, stage: ArrayLike, states: ArrayLike | Mapping[str, ArrayLike]) -> Actions:
-        """Asks the program for the controls at one stage, or at a stage for each state.
+        """Asks the program for the decisions at one stage, or at a stage for each state.
 
         `states` is one state, a row for each of several, or the counts by species name.
         """
@@ -97,12 +121,14 @@ class Result:
         answer = run("act", self.path, "--states", "/dev/stdin", "--json", feed="\n".join(lines))
         rows = json.loads(answer)["rows"]
         control = np.array([row["control"] for row in rows], dtype=int)
+        inputs = [[row["inputs"][name] for name in self.inputs] for row in rows]
         return Actions(
             control,
             np.array(self.controls)[control],
             np.array([row["source"] for row in rows], dtype=str),
             np.array([row["value"] for row in rows], dtype=float),
             np.array([row.get("swayed", False) for row in rows], dtype=bool),
+            np.array(inputs, dtype=float).reshape(len(rows), len(self.inputs)),
         )
 
     def figure(self, name: str, species: Sequence[str] = (), stages: Sequence[int] = ()) -> Figure:
@@ -164,6 +190,8 @@ def _read(path: Path, file: h5py.File) -> Result:
         items = file[name].items() if name in file else ()
         return {key: item[()] for key, item in items if isinstance(item, h5py.Dataset)}
 
+    problem = arrays("problem")
+    ends = np.cumsum(problem.get("level_counts", []), dtype=int)
     return Result(
         path=path.absolute(),
         species=texts("problem/species"),
@@ -177,9 +205,23 @@ def _read(path: Path, file: h5py.File) -> Result:
         problem=texts("problem/toml")[0],
         options=texts("options")[0],
         _ignored=tuple(map(int, file["policy"].get("ignored", ()))),
+        inputs=texts("problem/inputs") if "inputs" in problem else [],
+        listed={
+            name: problem[f"listed_{name}"]
+            for name in ("controls", "inputs")
+            if f"listed_{name}" in problem
+        },
+        _levels=tuple(np.split(problem.get("levels", np.zeros(0)), ends)[:-1]),
     )
 
 
 def _read_stage(group: h5py.Group) -> Stage:
-    columns = {name: group[name][()] for name in ("states", "value", "policy", "q", "q_stderr")}
-    return Stage(**columns, swayed=group["swayed"][()] != 0 if "swayed" in group else _unmarked())
+    states, value, policy = (group[name][()] for name in ("states", "value", "policy"))
+    if "networks" in group:
+        q = group["q"][()] if "q" in group else _no_columns(len(states))
+        q_stderr = np.full(q.shape, np.nan)
+    else:
+        q, q_stderr = group["q"][()], group["q_stderr"][()]
+    swayed = group["swayed"][()] != 0 if "swayed" in group else _unmarked()
+    inputs = group["inputs"][()] if "inputs" in group else _no_columns()
+    return Stage(states, value, policy, q, q_stderr, swayed, inputs)
