@@ -1,74 +1,177 @@
 """The figures of a result, with what the report says of each."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
 from matplotlib.figure import Figure
 
 from .._result import Result
-from . import maps, paths
+from . import dependence, input_maps, inputs, maps, paths, totals
 from .ranking import ranking
 from .style import Plot
-from .view import View
+from .view import MOST_SPECIES, View
+
+# A figure's name, its title, what draws it, and the sentences of its caption, which may be empty.
+Entry = tuple[str, str, Callable[[View], Figure], list[str]]
 
 
-def figures_of(result: Result, species: Sequence[str], stages: Sequence[int]) -> dict[str, Plot]:
-    view = View(result, species, stages)
-    plots = {}
+def _entry(name: str, title: str, draw: Callable[[View], Figure], *sentences: str) -> Entry:
+    return name, title, draw, list(sentences)
 
-    def add(name: str, title: str, draw: Callable[[View], Figure], *sentences: str) -> None:
-        plots[name] = Plot(title, " ".join(filter(None, sentences)), partial(draw, view))
 
-    hidden = len(result.species) - len(view.species)
-    some_species = f"{hidden} more species are left out; --species chooses." if hidden else ""
-    has_swayed = any(stage.swayed.any() for stage in result.stages)
+def _has_swayed(view: View) -> bool:
+    return any(stage.swayed.any() for stage in view.result.stages)
+
+
+def _of_white_states(view: View) -> str:
+    if view.result._is_neural:
+        return "The networks decide in every state; white ones are not in their stored sample."
+    return "White states are not in the tables."
+
+
+def _of_hatching(view: View) -> str:
+    return (
+        "A hatched decision may be swayed by the boundary of the solved states, "
+        "so do not rely on it; a larger exact.box settles it."
+        if _has_swayed(view)
+        else ""
+    )
+
+
+def _policy(view: View) -> Entry:
+    result = view.result
     ignored = ", ".join(result.species[s] for s in result._ignored)
-    if result.stages:
-        add(
-            "policy",
-            "The policy",
-            maps.policy,
-            "The control to apply in each state."
-            if view.is_filled_in
-            else "The control to apply in each tabulated state.",
-            "White states are not in the tables.",
+    if result._is_neural:
+        pale = "A pale decision lies far from every sampled state." if view.is_filled_in else ""
+    else:
+        pale = (
             "A pale decision is unclear: another control ties with it, "
-            "or is within 1.96 standard errors.",
-            "So is one that lies far from every sampled state." if view.is_filled_in else "",
-            "Near the boundary of the box, the truncation can affect the decision."
-            # A result from before the bounds has no marks, so any decision may be swayed.
-            if "box" in result.summary and "upper_bound" not in result.summary
-            else "",
-            "A hatched decision may be swayed by the boundary of the solved states, "
-            "so do not rely on it; a larger exact.box settles it."
-            if has_swayed
-            else "",
-            f"The policy ignores {ignored}." if ignored else "",
-            "A cell shows its most common control over the other species; "
-            "--species chooses the pair."
-            if len(view.mapped) > 2
-            else "",
-        )
-        add(
+            "or is within 1.96 standard errors."
+        ) + (" So is one that lies far from every sampled state." if view.is_filled_in else "")
+    return _entry(
+        "policy",
+        "The policy",
+        maps.policy,
+        "The control to apply in each state."
+        if view.is_filled_in
+        else "The control to apply in each tabulated state.",
+        "" if result._is_neural and view.is_filled_in else _of_white_states(view),
+        pale,
+        "Near the boundary of the box, the truncation can affect the decision."
+        # A result from before the bounds has no marks, so any decision may be swayed.
+        if "box" in result.summary and "upper_bound" not in result.summary
+        else "",
+        _of_hatching(view),
+        f"The policy ignores {ignored}." if ignored else "",
+        "A cell shows its most common control over the other species; --species chooses the pair."
+        if len(view.mapped) > 2
+        else "",
+    )
+
+
+def _input_maps(view: View) -> Entry:
+    shown, count = len(input_maps.shown_inputs(view)), len(view.result.inputs)
+    return _entry(
+        "input-maps",
+        "The inputs in each state",
+        input_maps.input_maps,
+        "The level of each input in the tabulated states; a cell of several shows their mean.",
+        _of_white_states(view),
+        _of_hatching(view),
+        "Each input is drawn over the two species that correlate most with it, "
+        "while the others vary; --species chooses a pair for all."
+        if len(view.mapped) > 2 and not view.has_chosen_species
+        else "",
+        f"These are {shown} of the {count} inputs." if shown < count else "",
+    )
+
+
+def _maps(view: View) -> Iterator[Entry]:
+    result = view.result
+    # Such tables are a thin sample of many dimensions, so a map of the value would be noise.
+    shows_value = (
+        view.has_chosen_species
+        or len(view.mapped) <= MOST_SPECIES
+        or not (result._is_neural or result.inputs)
+    )
+    if view.shows_control:
+        yield _policy(view)
+    if result.inputs:
+        yield _input_maps(view)
+    if shows_value:
+        yield _entry(
             "value",
             "The value",
             maps.value,
             "The solver's cost-to-go: the expected cost from each state on.",
             "" if view.stationary else "Any discount is to time 0.",
             "It is unreliable where the boundary may have swayed the decision."
-            if has_swayed
+            if _has_swayed(view)
             else "",
         )
-        if len(view.axes) == 2 and not stages and len(view.stages) < len(result.stages):
-            add(
-                "every-policy",
-                "The policy at every stage",
-                maps.every_policy,
-                "A tile for each stage, row by row. --stages draws any of them large.",
-            )
-            add("every-value", "The value at every stage", maps.every_value, "The same tiles.")
+    if len(view.axes) == 1 or view.has_chosen_stages or len(view.stages) == len(result.stages):
+        return
+    tiles = "A tile for each stage, row by row. --stages draws any of them large."
+    if view.shows_control:
+        yield _entry("every-policy", "The policy at every stage", maps.every_policy, tiles)
+    if shows_value:
+        yield _entry("every-value", "The value at every stage", maps.every_value, tiles)
+
+
+def _dependence(view: View) -> Entry:
+    hidden = len(view.result.species) - dependence.MOST_SPECIES
+    return _entry(
+        "dependence",
+        "What the decisions depend on",
+        dependence.dependence,
+        f"In each of {len(dependence.swaps_of(view))} states that the sample paths visited, "
+        "one species takes the count that another path had at the same stage, "
+        "and the policy is asked again.",
+        "The colour is the share of these swaps that change the decision of that row.",
+        "A family is swapped with all its members at once." if view.families else "",
+        "A species that hardly varies between paths scores low, "
+        "and a swapped state may be one that no path can reach.",
+        f"{hidden} more species are left out; --species chooses." if hidden > 0 else "",
+    )
+
+
+def _inputs(view: View) -> Entry:
+    return _entry(
+        "inputs",
+        "The inputs over time",
+        inputs.over_time,
+        "Each input's mean over the paths of the evaluation."
+        if view.result.stages
+        else "The level of each input at each stage.",
+        "Each row is scaled to its own input's levels."
+        if len(view.result.inputs) > inputs.MOST_PANELS
+        else "",
+        "Where the paths differ, the policy is reacting to the state."
+        if view.result.stages
+        else "",
+    )
+
+
+def _totals(view: View) -> Entry:
+    hidden = len(view.families) - totals.MOST_FAMILIES
+    return _entry(
+        "totals",
+        "The families over time",
+        totals.totals,
+        "The sum of each family of species at the stage times, and its parts.",
+        "The means are over all paths of the evaluation, and the band is from the stored ones.",
+        "A part by one index is summed over the others."
+        if any(family.indices > 1 for family in view.families)
+        else "",
+        f"{hidden} more families are left out." if hidden > 0 else "",
+    )
+
+
+def _paths(view: View) -> Iterator[Entry]:
+    result = view.result
+    hidden = len(result.species) - len(view.species)
     if paths.can_simulate(view):
-        add(
+        yield _entry(
             "time-course",
             "Mean and deviation over time",
             paths.time_course,
@@ -76,10 +179,12 @@ def figures_of(result: Result, species: Sequence[str], stages: Sequence[int]) ->
             "The infinite horizon is cut where 1% of the weight is left."
             if view.stationary
             else "",
-            some_species,
+            f"{hidden} more species are left out; --species chooses." if hidden else "",
         )
-    if result.evaluation:
-        add(
+    if not result.evaluation:
+        return
+    if view.shows_control:
+        yield _entry(
             "paths",
             "Sample paths and their controls",
             paths.sample_paths,
@@ -87,15 +192,37 @@ def figures_of(result: Result, species: Sequence[str], stages: Sequence[int]) ->
             "and coloured by the control in force.",
             "The last panel is how often each control is chosen.",
         )
-        add(
-            "distributions",
-            "Where the paths are",
-            paths.distributions,
-            f"Histograms of {len(result.evaluation['sample_costs'])} paths, "
-            "each scaled to its own peak.",
+    else:
+        yield _entry(
+            "paths",
+            "Sample paths",
+            paths.sample_paths,
+            "The first paths of the evaluation, seen at the stage times, each in its own colour.",
         )
+    yield _entry(
+        "distributions",
+        "Where the paths are",
+        paths.distributions,
+        f"Histograms of {len(result.evaluation['sample_costs'])} paths, "
+        "each scaled to its own peak.",
+    )
+
+
+def _entries(view: View) -> Iterator[Entry]:
+    result = view.result
     if result.stages:
-        add(
+        yield from _maps(view)
+    # The maps of a control over two species already show all that it depends on.
+    if dependence.can_measure(view) and len(view.mapped) > (1 if result.inputs else 2):
+        yield _dependence(view)
+    if result.inputs and (result.evaluation or not result.stages):
+        yield _inputs(view)
+    if view.families and result.evaluation:
+        yield _totals(view)
+    yield from _paths(view)
+    # Networks decide in every state, so they have no sets to fall outside of.
+    if result.stages and not result._is_neural:
+        yield _entry(
             "coverage",
             "Coverage of the state sets",
             paths.coverage,
@@ -104,13 +231,21 @@ def figures_of(result: Result, species: Sequence[str], stages: Sequence[int]) ->
             "Many decisions from the open loop mean that the sets are too small.",
         )
     if best := result.summary["open_loop"] or result.summary["ode"]:
-        add(
+        kind = "decisions" if result.inputs else "controls"
+        yield _entry(
             "ranking",
             "The best open loops",
             ranking,
-            "Fixed sequences of controls, which ignore the state, with 95% intervals."
+            f"Fixed sequences of {kind}, which ignore the state, with 95% intervals."
             if result.open_loop
-            else "Fixed sequences of controls, by their cost on the limit ODE.",
+            else f"Fixed sequences of {kind}, by their cost on the limit ODE.",
             "" if best["exhaustive"] else "They come from a search, and are not proved best.",
         )
-    return plots
+
+
+def figures_of(result: Result, species: Sequence[str], stages: Sequence[int]) -> dict[str, Plot]:
+    view = View(result, species, stages)
+    return {
+        name: Plot(title, " ".join(filter(None, sentences)), partial(draw, view))
+        for name, title, draw, sentences in _entries(view)
+    }

@@ -1,4 +1,4 @@
-"""A fitted policy between its states, which are too sparse to show where the decision changes."""
+"""A fitted or neural policy between its states, which are too sparse to show its boundaries."""
 
 import numpy as np
 

@@ -9,7 +9,7 @@ from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 
 from .._result import Array
-from .style import IMAGE
+from .style import IMAGE, legend_above
 
 SWAYED = "may be swayed by the boundary"
 # Fading alone would look like an unclear decision, and hatching alone would leave a vivid band.
@@ -21,6 +21,12 @@ def hatching_keys(figure: Figure) -> list[Any]:
     """The legend's entry, if the figure has any hatching."""
     drawn = any(patch.get_label() == SWAYED for panel in figure.axes for patch in panel.patches)
     return [Patch(facecolor=VEIL, **HATCH)] if drawn else []
+
+
+def explain_hatching(figure: Figure) -> Figure:
+    if keys := hatching_keys(figure):
+        legend_above(figure, keys)
+    return figure
 
 
 def hatch(panel: Axes, cells: Array, extent: Any) -> None:

@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.figure import Figure
+from matplotlib.image import AxesImage
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
@@ -15,7 +16,7 @@ from matplotlib.ticker import MaxNLocator
 from .._result import Array, Stage
 from .fitted import filled_in
 from .grid import Grid, finite_values, is_unclear
-from .hatching import SWAYED, hatch, hatching_keys
+from .hatching import SWAYED, explain_hatching, hatch, hatching_keys
 from .style import (
     IMAGE,
     colours,
@@ -38,19 +39,17 @@ MOST_TILES = 400
 RING: dict[str, Any] = {"marker": "o", "markersize": 9, "markeredgecolor": "black", "linestyle": ""}
 
 
-def _label(view: View, panel: Axes) -> None:
-    panel.set(
-        xlabel=f"{view.name(view.axes[0])} (count)", ylabel=f"{view.name(view.axes[1])} (count)"
-    )
+def label_axes(view: View, panel: Axes, axes: list[int]) -> None:
+    panel.set(xlabel=f"{view.name(axes[0])} (count)", ylabel=f"{view.name(axes[1])} (count)")
     whole_ticks(panel.xaxis, 3)
     whole_ticks(panel.yaxis)
 
 
-def _by_stage(view: View, picture: Callable[[Grid, Stage], Array]) -> tuple[Figure, Any]:
+def draw_by_stage(
+    view: View, panel: Axes, stages: list[Stage], picture: Callable[[Grid, Stage], Array]
+) -> AxesImage:
     """With one species to map, all stages fit one picture."""
-    stages = view.result.stages
     grid = Grid.around(stages, view.axes, 2 * MOST_CELLS)
-    figure, (panel,) = panels(1, 1, 1.1 if view.stationary else 3.6)
     rows = np.array([picture(grid, stage) for stage in stages])
     extent: Any = (*grid.extent, -0.5, len(stages) - 0.5)
     image = panel.imshow(rows, extent=extent, **IMAGE)
@@ -62,7 +61,12 @@ def _by_stage(view: View, picture: Callable[[Grid, Stage], Array]) -> tuple[Figu
         panel.set_yticks([0], ["any"])
     elif len(stages) <= 30:
         panel.hlines(np.arange(1, len(stages)) - 0.5, *grid.extent, color="white", linewidth=2)
-    return figure, image
+    return image
+
+
+def _by_stage(view: View, picture: Callable[[Grid, Stage], Array]) -> tuple[Figure, AxesImage]:
+    figure, (panel,) = panels(1, 1, 1.1 if view.stationary else 3.6)
+    return figure, draw_by_stage(view, panel, view.result.stages, picture)
 
 
 def _maps(view: View) -> tuple[Figure, Grid, list[tuple[Axes, Stage]]]:
@@ -80,7 +84,7 @@ def _maps(view: View) -> tuple[Figure, Grid, list[tuple[Axes, Stage]]]:
     for panel, k, stage in zip(axes, view.stages, stages, strict=True):
         hatch(panel, grid.swayed(stage), grid.extent)
         panel.set_title(view.stage_title(k), fontsize="medium")
-        _label(view, panel)
+        label_axes(view, panel, view.axes)
     return figure, grid, list(zip(axes, stages, strict=True))
 
 
@@ -147,19 +151,13 @@ def _value_range(stage: Stage) -> tuple[float, float]:
     return low, high if high > low else most
 
 
-def _explain_hatching(figure: Figure) -> Figure:
-    if keys := hatching_keys(figure):
-        legend_above(figure, keys)
-    return figure
-
-
 def value(view: View) -> Figure:
     if len(view.axes) == 1 and len(view.result.stages) <= MOST_CURVES:
         return _value_curves(view)
     if len(view.axes) == 1:
         figure, image = _by_stage(view, Grid.values)
         figure.colorbar(image, label="cost to go")
-        return _explain_hatching(figure)
+        return explain_hatching(figure)
     figure, grid, maps = _maps(view)
     for panel, stage in maps:
         image = panel.imshow(grid.values(stage), extent=grid.extent, **IMAGE)
@@ -170,7 +168,7 @@ def value(view: View) -> Figure:
             panel.plot(*stage.states[0, view.axes], color="white", clip_on=False, **RING)
             label = f"value\n{stage.value[0]:.4g}"
             panel.text(0.95, 0.5, label, transform=panel.transAxes, ha="right")
-    return _explain_hatching(figure)
+    return explain_hatching(figure)
 
 
 def _sheet(view: View, picture: Callable[[Grid, Stage], Array]) -> Figure:
@@ -221,7 +219,7 @@ def every_value(view: View) -> Figure:
     figure = _sheet(view, picture)
     bar = figure.colorbar(scale, ax=figure.axes[0], label="cost to go, within each stage", pad=0.02)
     bar.set_ticks([0, 1], labels=["min", "max"])
-    return _explain_hatching(figure)
+    return explain_hatching(figure)
 
 
 def draw_sets(view: View, panel: Axes) -> None:
@@ -241,4 +239,4 @@ def draw_sets(view: View, panel: Axes) -> None:
     panel.figure.colorbar(
         image, ax=panel, label="sets that reach it", ticks=MaxNLocator(5, integer=True)
     )
-    _label(view, panel)
+    label_axes(view, panel, view.axes)

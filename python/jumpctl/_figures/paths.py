@@ -76,7 +76,8 @@ def time_course(view: View) -> Figure:
     result = view.result
     sequence = ",".join(map(str, result.summary["policy"]))
     courses = [(f"{result.summary['method']} policy", _simulate(view), PALETTE[0], "-")]
-    if result.stages and result.open_loop:
+    # `simulate --policy` takes only controls, so it cannot follow a sequence of inputs.
+    if result.stages and result.open_loop and not result.inputs:
         courses.append(("best open loop", _simulate(view, "--policy", sequence), PALETTE[1], "--"))
     figure, axes = panels(2 * len(view.species), 2, 2.4 if len(view.species) <= 3 else 1.7)
     for s, means, deviations in zip(view.species, axes[::2], axes[1::2], strict=True):
@@ -111,18 +112,20 @@ def sample_paths(view: View) -> Figure:
     states = result.evaluation["sample_states"][:count, : stages + 1]
     controls = result.evaluation["sample_controls"][:count, :stages]
     palette = colours(len(result.controls))
-    figure, axes = panels(len(view.species) + 1, columns_for(len(view.species) + 1), 2.9)
+    tints = palette[controls] if view.shows_control else colours(len(states)).repeat(stages, axis=0)
+    places = len(view.species) + view.shows_control
+    figure, axes = panels(places, columns_for(places), 2.9)
     for s, panel in zip(view.species, axes, strict=False):
         points = np.stack(np.broadcast_arrays(times, states[:, :, s]), axis=-1)
         segments: Any = np.stack([points[:, :-1], points[:, 1:]], axis=2).reshape(-1, 2, 2)
-        panel.add_collection(
-            LineCollection(segments, colors=palette[controls.ravel()], linewidths=1.3)
-        )
+        panel.add_collection(LineCollection(segments, colors=tints.reshape(-1, 3), linewidths=1.3))
         if stages <= DRAWN_SEGMENTS:
             panel.plot(*points.reshape(-1, 2).T, ".", color="0.2", markersize=3)
         panel.autoscale()
         panel.set(xlabel="time", ylabel=f"{view.name(s)} (count)")
         whole_ticks(panel.yaxis)
+    if not view.shows_control:
+        return figure
     shares = result.evaluation["control_shares"][:stages]
     used = np.flatnonzero(shares.any(axis=0))
     axes[-1].stackplot(

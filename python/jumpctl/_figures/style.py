@@ -8,10 +8,12 @@ from typing import Any
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.collections import QuadMesh
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import AutoLocator, LogLocator, MaxNLocator, NullFormatter
+from numpy.typing import ArrayLike
 
 from .._result import Array
 
@@ -19,6 +21,10 @@ from .._result import Array
 PALETTE = ["#0072B2", "#E69F00", "#009E73", "#CC79A7", "#333333", "#D55E00", "#56B4E9", "#F0E442"]
 MARKERS = "os^Dv<>P"
 WIDTH = 10  # Inches.
+# More rows of a heat map than this share their names.
+MOST_ROW_NAMES = 48
+# The quantiles of fewer paths than this would be mostly noise.
+FEWEST_FOR_BAND = 20
 IMAGE: dict[str, Any] = {"origin": "lower", "aspect": "auto", "interpolation": "nearest"}
 
 
@@ -44,14 +50,17 @@ def pale(colour: Array) -> Array:
     return np.asarray(0.62 + 0.38 * colour)
 
 
-def panels(count: int, columns: int, height: float) -> tuple[Figure, list[Axes]]:
-    """`height` is that of a row, in inches."""
+def panels(
+    count: int, columns: int, height: float, widths: Sequence[float] | None = None
+) -> tuple[Figure, list[Axes]]:
+    """`height` is that of a row, in inches. `widths` has the proportions of the columns."""
     columns = min(columns, count)
     rows = math.ceil(count / columns)
     figure = Figure(figsize=(WIDTH, rows * height + 0.4), layout="constrained")
     engine: Any = figure.get_layout_engine()
     engine.set(wspace=0.05, hspace=0.06)
-    axes = [figure.add_subplot(rows, columns, i + 1) for i in range(count)]
+    places = figure.add_gridspec(rows, columns, width_ratios=widths)
+    axes = [figure.add_subplot(places[i]) for i in range(count)]
     for panel in axes:
         panel.spines[["top", "right"]].set_visible(False)
     return figure, axes
@@ -63,6 +72,42 @@ def columns_for(count: int) -> int:
 
 def whole_ticks(axis: Any, most: int = 5) -> None:
     axis.set_major_locator(MaxNLocator(most, integer=True, min_n_ticks=1))
+
+
+def name_ticks(axis: Any, names: Sequence[str], most: int) -> None:
+    places = range(0, len(names), math.ceil(len(names) / most))
+    axis.set_ticks(places, [plain(names[place]) for place in places], fontsize="small")
+
+
+def rows_height(rows: int) -> float:
+    """The inches that a heat map needs for the names of its rows."""
+    return 1.2 + 0.15 * min(rows, MOST_ROW_NAMES)
+
+
+def heat_map(
+    panel: Axes,
+    edges: ArrayLike,
+    rows: Array,
+    names: Sequence[str],
+    most_labels: int = MOST_ROW_NAMES,
+) -> QuadMesh:
+    """Draws named rows from the top down. `edges` bounds the columns, which may differ in width."""
+    mesh = panel.pcolormesh(edges, np.arange(len(rows) + 1) - 0.5, rows, rasterized=True)
+    name_ticks(panel.yaxis, names, most_labels)
+    panel.invert_yaxis()
+    return mesh
+
+
+def band(panel: Axes, times: Array, paths: Array, step: str | None = None) -> None:
+    """Shades where most of the paths lie, or the range of a few."""
+    if len(paths) >= FEWEST_FOR_BAND:
+        tail, label = 0.05, f"middle 90% of {len(paths)} paths"
+    else:
+        tail, label = 0, f"range of {len(paths)} path{'s' if len(paths) > 1 else ''}"
+    low, high = np.quantile(paths, [tail, 1 - tail], axis=0)
+    panel.fill_between(
+        times, low, high, step=step, color=PALETTE[0], alpha=0.2, linewidth=0, label=label
+    )
 
 
 def log_axis(panel: Axes, values: Iterable[float], label: str) -> None:

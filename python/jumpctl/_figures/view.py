@@ -2,11 +2,15 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from .._program import Error
 from .._result import Result
+from .by_control import by_control
+from .families import families_of
+from .influence import on_control, on_inputs
 from .style import plain, spread
 
 # With more panels than these, each would be too small to read at the width of a page.
@@ -18,7 +22,11 @@ LEAST_WEIGHT = 0.01
 
 class View:
     def __init__(self, result: Result, species: Sequence[str], stages: Sequence[int]) -> None:
-        self.result = result
+        self.result = replace(result, stages=[by_control(result, stage) for stage in result.stages])
+        self.families = families_of(result.species)
+        self.has_chosen_species, self.has_chosen_stages = bool(species), bool(stages)
+        # A problem that decides by its inputs alone has one control, which says nothing.
+        self.shows_control = len(result.controls) > 1 or not result.inputs
         horizon = result.problem.partition("\n[horizon]\n")[2]
         endless = re.match(r"discount = (\S+)\nstep = ", horizon)
         self.stationary = endless is not None
@@ -31,6 +39,7 @@ class View:
             raise Error(f"--species: choose among {', '.join(result.species)}, and each only once")
         chosen = [result.species.index(name) for name in species]
         order = chosen + [s for s in self._by_influence() if s not in chosen]
+        self.by_influence = order
         self.species = order[: max(MOST_SPECIES, len(chosen))]
         # The tables hold an ignored species at one count, so it would make a map of one line.
         self.mapped = [s for s in order if s not in result._ignored] or order[:1]
@@ -44,7 +53,10 @@ class View:
             )
         self.stages = list(stages) or spread(len(result.stages), MOST_MAPS)
         self.is_filled_in = (
-            result.summary["method"] == "fitted" and len(result.species) == len(self.axes) == 2
+            result.summary["method"] in ("fitted", "neural")
+            and len(result.species) == len(self.axes) == 2
+            # A grid may hold states in which the constraints allow no decision.
+            and not result._is_constrained
         )
 
     def name(self, species: int) -> str:
@@ -58,17 +70,12 @@ class View:
         )
 
     def _by_influence(self) -> list[int]:
-        """The species, ordered by how much of their variance the choice of control explains."""
+        """The species, ordered by how closely they go with the control and the inputs."""
         result = self.result
         score = np.zeros(len(result.species))
         for k in spread(len(result.stages), MOST_MAPS):
             stage = result.stages[k]
-            for control in np.unique(stage.policy):
-                chosen = stage.states[stage.policy == control]
-                shift = chosen.mean(axis=0) - stage.states.mean(axis=0)
-                score += (
-                    len(chosen) / len(stage.states) * shift**2 / (stage.states.var(axis=0) + 1e-9)
-                )
+            score += on_control(stage) + on_inputs(stage).sum(axis=1)
         if result.evaluation:
             score += 1e-6 * result.evaluation["sd"].any(axis=0)
         return [int(s) for s in np.argsort(-score, kind="stable")]

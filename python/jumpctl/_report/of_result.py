@@ -55,6 +55,11 @@ def result_page(result: Result, species: Sequence[str], stages: Sequence[int]) -
         page.paragraph(
             "This policy is a fixed sequence, the first of the ranking, so it has no maps."
         )
+    elif "value" not in plots:
+        page.paragraph(
+            "The value is not mapped, as two of so many species say little about it; "
+            "--species chooses a pair to map."
+        )
     page.plots(plots)
 
     page.heading("The run")
