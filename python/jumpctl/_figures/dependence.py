@@ -60,9 +60,7 @@ def dependence(view: View) -> Figure:
         panel.set_title(title, fontsize="medium", loc="left")
     for panel in axes[1:]:
         panel.set_yticklabels([])
-    figure.colorbar(
-        image, ax=axes[-1], label="decisions changed", format=PercentFormatter(1), pad=0.02
-    )
+    figure.colorbar(image, ax=axes, label="decisions changed", format=PercentFormatter(1), pad=0.02)
     if np.isnan(shares).any():
         legend_above(figure, [Patch(color=UNKNOWN, label="unknown: a swap allowed no decision")])
     return figure
