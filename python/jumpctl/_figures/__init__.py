@@ -78,7 +78,7 @@ def _input_maps(view: View) -> Entry:
         "The level of each input in the tabulated states; a cell of several shows their mean.",
         _of_white_states(view),
         _of_hatching(view),
-        "Each input is drawn over the two species that correlate most with it, "
+        "Each input is drawn over two species that correlate with it, "
         "while the others vary; --species chooses a pair for all."
         if len(view.mapped) > 2 and not view.has_chosen_species
         else "",

@@ -20,14 +20,18 @@ def on_control(stage: Stage) -> Array:
     return np.asarray(explained / (stage.states.var(axis=0) + LEAST_VARIANCE))
 
 
+def _standardised(columns: Array) -> Array:
+    scale = np.sqrt(columns.var(axis=0) + LEAST_VARIANCE)
+    return np.asarray((columns - columns.mean(axis=0)) / scale)
+
+
+def squared_correlations(left: Array, right: Array) -> Array:
+    """A row for each column of `left`, and a column for each of `right`."""
+    if not right.size:
+        return np.zeros((left.shape[1], right.shape[1]))
+    return np.asarray((_standardised(left).T @ _standardised(right) / len(left)) ** 2)
+
+
 def on_inputs(stage: Stage) -> Array:
-    """The squared correlations, with a row for each species and a column for each input."""
-
-    def standardised(columns: Array) -> Array:
-        scale = np.sqrt(columns.var(axis=0) + LEAST_VARIANCE)
-        return np.asarray((columns - columns.mean(axis=0)) / scale)
-
-    if not stage.inputs.size:
-        return np.zeros((stage.states.shape[1], stage.inputs.shape[1]))
-    products = standardised(stage.states).T @ standardised(stage.inputs)
-    return np.asarray((products / len(stage.states)) ** 2)
+    """A row for each species, and a column for each input."""
+    return squared_correlations(stage.states, stage.inputs)

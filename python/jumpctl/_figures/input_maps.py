@@ -11,7 +11,7 @@ from matplotlib.ticker import MaxNLocator
 from .._result import Stage
 from .grid import Grid
 from .hatching import explain_hatching, hatch
-from .influence import on_inputs
+from .influence import on_inputs, squared_correlations
 from .maps import MOST_CELLS, draw_by_stage, label_axes
 from .style import IMAGE, columns_for, panels, plain, spread
 from .view import MOST_MAPS, View
@@ -42,7 +42,11 @@ def _axes_for(view: View, stages: list[Stage], i: int) -> list[int]:
     if view.has_chosen_species or len(view.mapped) == 2:
         return view.axes
     score = np.sum([on_inputs(stage)[:, i] for stage in stages], axis=0)
-    return sorted(view.mapped, key=lambda s: -float(score[s]))[:2]
+    first = view.mapped[score[view.mapped].argmax()]
+    # A species that only mirrors the first would squeeze the map into a line.
+    score *= 1 - np.mean([squared_correlations(s.states, s.states)[first] for s in stages], axis=0)
+    others = [s for s in view.mapped if s != first]
+    return [first, others[score[others].argmax()]]
 
 
 def _finish(view: View, panel: Axes, image: AxesImage, i: int, subtitle: str = "") -> None:
