@@ -7,6 +7,7 @@ import re
 import shutil
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import h5py
@@ -32,6 +33,33 @@ reactions = [
 controls = [{ name = "slow" }, { name = "fast", set = { mu = 2.5, price = 3.0 } }]
 horizon = { end = 8.0, stages = 8 }
 cost = { running = "Q + price" }
+"""
+NEURAL = ["--method", "neural", *settings("neural.states=2000", "neural.rounds=1")]
+# Each valve fills its own tank, so it should depend on that tank alone.
+TANKS = """
+indices = { tank = 2 }
+species = { "X[tank]" = { count = 4, max = 12 } }
+inputs = { "valve[tank]" = [0, 2] }
+reactions = [
+  { for = "i in tank", equation = "0 -> X[i]", propensity = "1 + 3 * valve[i]" },
+  { for = "i in tank", equation = "X[i] -> 0", rate = 1.0 },
+]
+horizon = { end = 1.5, stages = 3 }
+cost = { running = "sum(i in tank, (X[i] - 4)^2)" }
+"""
+# The total is conserved, so swapping A or B alone leads to states that allow no decision.
+CONSERVED = """
+species = { A = 3, B = 3, C = { count = 2, max = 6 } }
+inputs = { push = [0, 1] }
+constraints = { whole = "A + B + push <= 7 and A + B >= 6" }
+reactions = [
+  { equation = "A -> B", rate = 1.0 },
+  { equation = "B -> A", rate = 1.0 },
+  { equation = "0 -> C", propensity = "4 * push" },
+  { equation = "C -> 0", rate = 1.0 },
+]
+horizon = { end = 1.5, stages = 3 }
+cost = { running = "(C - 2)^2 + A + 2 * B" }
 """
 
 
@@ -110,7 +138,8 @@ def test_each_kind_of_policy_has_every_figure(jumpctl, problem, options):
     run("solve", example(problem), "-o", "r.h5", *options, *QUICK)
     result = jumpctl.load("r.h5")
     figures = result.figures()
-    assert list(figures) == page_of(result)[1] == OF_A_POLICY
+    assert list(figures) == page_of(result)[1]
+    assert [name for name in figures if name != "dependence"] == OF_A_POLICY
     render(figures["policy"])
     render(figures["value"])
 
@@ -293,7 +322,11 @@ def test_a_name_with_commas_or_dollars_is_kept(jumpctl):
 def test_released_results_load_and_others_are_refused(jumpctl):
     released = ROOT / "tests" / "released" / "format-1"
     for method in ("exact", "fitted"):
-        assert jumpctl.load(released / f"{method}.h5").summary["method"] == method
+        result = jumpctl.load(released / f"{method}.h5")
+        assert result.summary["method"] == method
+        assert (result.inputs, result.listed) == ([], {})
+        stage = result.stages[0]
+        assert stage.inputs.shape == result.act(0, stage.states).inputs.shape == (len(stage.q), 0)
     h5py.File("foreign.h5", "w").close()
     for path, cause in (
         (released / "stopped.h5", "not complete"),
@@ -302,3 +335,129 @@ def test_released_results_load_and_others_are_refused(jumpctl):
     ):
         with pytest.raises(jumpctl.Error, match=cause):
             jumpctl.load(path)
+
+
+def solve_text(jumpctl, folder, text, *options):
+    problem, path = Path(folder, "p.toml"), Path(folder, "r.h5")
+    problem.write_text(text)
+    run("solve", problem, "-o", path, *QUICK, *options)
+    return jumpctl.load(path)
+
+
+def cells_of(panel):
+    """The numbers of a heat map, in rows from the top down."""
+    (mesh,) = panel.collections
+    return np.ma.filled(mesh.get_array(), np.nan).reshape(round(panel.get_ylim()[0] + 0.5), -1)
+
+
+@pytest.mark.parametrize("method", ["ode", "open-loop", "feedback", "hybrid", "fitted", "exact"])
+def test_every_listed_method_has_inputs(jumpctl, method):
+    result = solve_text(jumpctl, ".", TANKS, "--method", method)
+    assert result.inputs == ["valve[0]", "valve[1]"]
+    Path("s.csv").write_text("stage,X[0],X[1]\n1,2,6\n1,6,2\n")
+    rows = table("act", "r.h5", "--states", "s.csv")
+    expected = [[float(row[name]) for name in result.inputs] for row in rows]
+    assert result.act(1, [[2, 6], [6, 2]]).inputs.tolist() == expected
+    assert result.act(1, []).inputs.shape == (0, 2)
+    for stage in result.stages:
+        np.testing.assert_array_equal(result.listed["inputs"][stage.q.argmin(axis=1)], stage.inputs)
+    figures = result.figures()
+    assert "inputs" in figures and "policy" not in figures
+    assert ("input-maps" in figures) == ("dependence" in figures) == bool(result.stages)
+    # With inputs, `simulate --policy` would follow another sequence than the best.
+    assert "best open loop" not in legend_of(figures["time-course"])
+
+
+def test_each_valve_depends_on_its_own_tank_alone(jumpctl):
+    result = solve_text(jumpctl, ".", TANKS, "--method", "exact")
+    shares = cells_of(result.figure("dependence").axes[0])
+    assert shares[0, 1] == shares[1, 0] == 0 and shares.diagonal().min() > 0.3
+    image = result.figure("input-maps", stages=[1]).axes[0].get_images()[0].get_array()
+    assert (image[:, 0] == 2).all() and (image[:, -1] == 0).all()
+
+
+def test_a_swap_that_allows_no_decision_spares_the_other_species(jumpctl):
+    figure = solve_text(jumpctl, ".", CONSERVED, "--method", "exact").figure("dependence")
+    ((a, b, c),) = cells_of(figure.axes[0])
+    assert np.isnan([a, b]).all() and c > 0.2
+    assert legend_of(figure) == ["unknown: a swap allowed no decision"]
+
+
+def test_a_control_beside_an_input_is_mapped_in_its_own_colour(jumpctl):
+    beside = settings("inputs={extra=[0, 1, 2]}", "cost.running='Q + price + extra'")
+    result = solve_text(jumpctl, ".", QUEUE, "--method", "exact", *beside)
+    assert result.stages[0].q.shape[1] == len(result.listed["controls"]) == 6
+    figure = result.figure("policy")
+    assert legend_of(figure) == ["0: slow", "1: fast"]
+    drawn = figure.axes[0].get_images()[0].get_array().reshape(-1, 3).tolist()
+    assert all(list(key.get_facecolor()[:3]) in drawn for key in figure.legends[0].get_patches())
+    render(result.figure("input-maps"))
+
+
+def test_a_family_with_two_indices_is_totalled_by_each(jumpctl):
+    text = """
+    indices = { town = ["a", "b"], age = 3 }
+    species = { "X[town][age]" = [[1, 2, 3], [10, 20, 30]] }
+    reactions = [{ for = "i in town, j in age", equation = "X[i][j] -> 0", rate = 1.0 }]
+    horizon = { end = 1.0, stages = 2 }
+    cost = { running = "X[a][0]" }
+    """
+    total, by_town, by_age, *_ = (
+        solve_text(jumpctl, ".", text, "--method", "ode").figure("totals").axes
+    )
+    assert total.lines[0].get_ydata()[0] == 66
+    assert cells_of(by_town)[:, 0].tolist() == [6, 60]
+    assert cells_of(by_age)[:, 0].tolist() == [11, 22, 33]
+
+
+@pytest.fixture(scope="module", params=[2, 10], ids=["joint", "factored"])
+def neural(jumpctl, request, tmp_path_factory):
+    """Two valves make 4 joint decisions, and ten make too many for one factor."""
+    tanks = settings(f"indices.tank={request.param}")
+    return solve_text(jumpctl, tmp_path_factory.mktemp("neural"), TANKS, *NEURAL, *tanks)
+
+
+def test_a_neural_result_loads_and_draws(neural):
+    stage = neural.stages[1]
+    assert stage.q.shape == (len(stage.states), 4 if len(neural.inputs) == 2 else 0)
+    assert stage.q_stderr.shape == stage.q.shape and np.isnan(stage.q_stderr).all()
+    np.testing.assert_array_equal(neural.act(1, stage.states).inputs, stage.inputs)
+    figures = neural.figures()
+    assert {"input-maps", "dependence", "inputs", "totals"} < set(figures)
+    assert "coverage" not in figures
+    for figure in figures.values():
+        render(figure)
+
+
+def test_the_documented_networks_decide_as_act_does(neural):
+    page = (ROOT / "docs/reference/result-file.md").read_text()
+    (snippet,) = re.findall(r"(?ms)^```python\n(.*?)^```", page)
+    exec(snippet, names := {})
+    with h5py.File(neural.path) as file:
+        networks = file["stages/1/networks"]
+        joint = bool(networks["joint"][0])
+        assert joint == (len(neural.inputs) == 2) == ("loadings" not in networks)
+    states = np.random.default_rng(1).integers(0, 10, (100, len(neural.species)))
+    places = np.array([names["decide"](neural.path, 1, counts) for counts in states])
+    inputs = neural.listed["inputs"][places[:, 0]] if joint else np.array([0, 2])[places[:, 1:]]
+    assert len(np.unique(inputs, axis=0)) >= 4
+    # The program computes in single precision, so a near tie may fall the other way.
+    assert (inputs != neural.act(1, states).inputs).any(axis=1).sum() <= 1
+
+
+def test_a_neural_control_over_two_species_is_mapped_between_its_states(jumpctl):
+    small = settings("N=10", "horizon={end=2, stages=2}")
+    run("solve", example("predator-prey"), "-o", "r.h5", *NEURAL, *small, *QUICK)
+    figure = jumpctl.load("r.h5").figure("policy", stages=[1])
+    assert (figure.axes[0].get_images()[0].get_array().min(axis=-1) < 1).all()
+
+
+def test_the_example_s_contacts_are_reciprocal_and_assortative():
+    path = example("seir-ages")
+    sizes = np.array(tomllib.loads(path.read_text())["parameters"]["size[age]"])
+    contacts = np.loadtxt(
+        path.with_name("seir-ages-contacts.csv"), delimiter=",", skiprows=2, usecols=range(1, 9)
+    )
+    np.testing.assert_allclose(sizes[:, None] * contacts, (sizes[:, None] * contacts).T)
+    assert contacts.argmax(axis=1).tolist() == list(range(8))
+    run("check", path)

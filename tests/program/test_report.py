@@ -127,6 +127,29 @@ def test_names_stay_text(browser, marked_up_page):
     assert "cannot be a name" in refusal("check", "p.toml")
 
 
+def test_inputs_and_families_have_figures_whose_labels_stay_text(browser):
+    label = "<script>$x^$ & b"
+    Path("p.toml").write_text(f"""
+    indices = {{ tank = ["{label}", "_other"] }}
+    species = {{ "X[tank]" = {{ count = 4, max = 12 }} }}
+    inputs = {{ "valve[tank]" = [0, 1, 2] }}
+    constraints = {{ crew = "sum(i in tank, valve[i]) <= 3" }}
+    reactions = [
+      {{ for = "i in tank", equation = "0 -> X[i]", propensity = "1 + 3 * valve[i]" }},
+      {{ for = "i in tank", equation = "X[i] -> 0", rate = 1.0 }},
+    ]
+    horizon = {{ end = 1.5, stages = 3 }}
+    cost = {{ running = "sum(i in tank, (X[i] - 4)^2)" }}
+    """)
+    run("solve", "p.toml", "-o", "r.h5", "--method", "exact", *QUICK)
+    text, figures = show(browser, write_page("r.h5", ".", "--figures", "out", "--format", "svg"))
+    assert figures == ["input-maps", "value", "dependence", "inputs", "totals", *OF_A_POLICY[2:]]
+    assert "another path had at the same stage" in text
+    for name in ("input-maps", "dependence", "inputs", "totals", "ranking"):
+        drawing = Path(f"out/{name}.svg").read_text()
+        assert "<script" not in drawing and "&lt;script&gt;$x^$ &amp; b" in drawing
+
+
 def test_a_sweep_and_a_scaling_study_have_pages(browser):
     problem = example("birth-death-a2")
     run("sweep", problem, "--sizes", "20,80", "--methods", "ode,exact", "-o", "sweep", *QUICK)
