@@ -13,6 +13,7 @@
 #include "solve/evaluation/leap_bias.hpp"
 #include "solve/exact/exact.hpp"
 #include "solve/fitted/fitted.hpp"
+#include "solve/neural/mean_advantage.hpp"
 #include "solve/neural/neural.hpp"
 #include "solve/open_loop/baselines.hpp"
 #include "solve/run_variant.hpp"
@@ -41,7 +42,8 @@ class Solver {
 
   Solution solve(std::size_t trajectories) && {
     const Method method = solution_.method;
-    const bool may_be_exact = method == Method::Auto || method == Method::Exact;
+    const bool may_be_exact = (method == Method::Auto || method == Method::Exact) &&
+                              original_.problem.lists_every_decision;
     if (!may_be_exact) require_finite_trajectories(original_.problem);
     if (!original_.problem.horizon.outlasts_trajectories()) solve_ode(original_, method, solution_);
     drop_bystanders();
@@ -116,30 +118,45 @@ class Solver {
     const Method method = solution_.method;
     const Ranking& ranking = method == Method::Ode ? solution_.ode : solution_.open_loop;
     solution_.adopt_sequence(run().problem, ranking);
-    const RankingCheck& check = solution_.open_loop_check;
-    if (!ranking.exhaustive && (check.has_rare_costs || check.has_late_costs)) {
+    if (!ranking.exhaustive && solution_.open_loop_check.misleads_plain_paths()) {
       solution_.notes.emplace_back(
           "plain paths miss a part of the open loops' costs, so only a few were compared, and the "
           "best of those is not proved best");
     } else if (!ranking.exhaustive) {
       solution_.notes.emplace_back(
           "there are too many control sequences to try them all; the open loop comes from a "
-          "search, "
-          "and is not proved best");
+          "search, and is not proved best");
     }
     if (method == Method::Feedback) solve_feedback(run(), sink_, solution_);
     if (method == Method::Hybrid) solve_hybrid(run(), sink_, solution_);
     if (method == Method::Fitted) solve_fitted(run(), sink_, solution_);
     if (method == Method::Neural) solve_neural(run(), sink_, solution_);
     if (method == Method::Exact) solve_exact(run(), sink_, solution_);
-    if (method == Method::Auto) return choose_method();
-    if (method != Method::Exact && run().problem.lists_every_decision)
+    if (method == Method::Auto) {
+      choose_method();
+    } else if (method != Method::Exact && run().problem.lists_every_decision) {
       bound_cheaply(run(), solution_);
+    }
+    if (solution_.method == Method::Neural) rank_mean_advantage(run(), solution_);
+  }
+
+  [[nodiscard]] Method sampling_method() const {
+    const Problem& problem = run().problem;
+    return problem.species.size() - bystanders_.size() <= 2 && problem.decisions.size() <= 8 &&
+                   problem.lists_every_decision
+               ? Method::Fitted
+               : Method::Neural;
+  }
+
+  /// Whether the policy comes from a fit, which can be poor, and so yields to a better open loop.
+  [[nodiscard]] bool is_fit() const {
+    return (solution_.method == Method::Fitted || solution_.method == Method::Neural) &&
+           !solution_.policy.tables.empty();
   }
 
   void choose_method() {
     if (!exact_obstacle_) exact_obstacle_ = try_exact(run(), sink_, solution_);
-    solution_.method = exact_obstacle_ ? Method::Fitted : Method::Exact;
+    solution_.method = exact_obstacle_ ? sampling_method() : Method::Exact;
     // With one control the fitted method could only add values, and those would lack the late
     // costs.
     if (exact_obstacle_ && run().controls() == 1 && solution_.open_loop_check.has_late_costs)
@@ -149,6 +166,7 @@ class Solver {
                                                 name_of(solution_.method), *exact_obstacle_)
                                   : "auto chose exact, since it is quick here");
     if (solution_.method == Method::Fitted) solve_fitted(run(), sink_, solution_);
+    if (solution_.method == Method::Neural) solve_neural(run(), sink_, solution_);
   }
 
   void assess_policy(std::size_t trajectories) {
@@ -166,20 +184,19 @@ class Solver {
         return;
       }
       // An open loop that is known to be sound is better than no result.
-      if (solution_.method != Method::Fitted || solution_.policy.tables.empty()) throw;
+      if (!is_fit()) throw;
       return fall_back(fmt::format("fails ({})", error.what()), trajectories);
     }
-    if (solution_.method == Method::Fitted && loses_to_open_loop(solution_))
+    if (is_fit() && loses_to_open_loop(solution_))
       return fall_back(fmt::format("costs {:.6g}", solution_.assessment->cost.mean), trajectories);
     weigh_assessment(*solution_.assessment, solution_);
   }
 
   void fall_back(const std::string& outcome, std::size_t trajectories) {
     solution_.warnings.push_back(
-        fmt::format("the fitted policy {}, and the best open loop costs {:.6g}, so the open loop "
-                    "is delivered. More "
-                    "fitted.states or fitted.samples may help",
-                    outcome, solution_.open_loop.best().cost.mean));
+        fmt::format("the {0} policy {1}, and the best open loop costs {2:.6g}, so the open loop is "
+                    "delivered. More {0}.states or {0}.rounds may help",
+                    name_of(solution_.method), outcome, solution_.open_loop.best().cost.mean));
     solution_.adopt_sequence(run().problem, solution_.open_loop);
     sink_.restart();
     assess_policy(trajectories);

@@ -126,11 +126,17 @@ SamplePaths sample_paths(const Run& run, const Policy& policy, std::size_t traje
   // These give the report enough paths for a histogram, and keep their counts under a megabyte.
   constexpr std::size_t kMaxPaths = 1000;
   constexpr std::size_t kMaxCounts = 100'000;
+  // A few paths are needed to show any spread, unless even they would take 8 MB.
+  constexpr std::size_t kMinPaths = 20;
+  constexpr std::size_t kMaxCountsOfFew = 1'000'000;
   const std::size_t counts = (run.stages() + 1) * run.species();
   const std::size_t first_input = counts + run.stages();
   const std::size_t length = first_input + run.stages() * run.problem.inputs.size() + 1;
   SamplePaths paths{
-      .count = std::min(trajectories, std::clamp<std::size_t>(kMaxCounts / counts, 1, kMaxPaths))};
+      .count = std::min(
+          trajectories,
+          std::clamp(kMaxCounts / counts,
+                     std::clamp<std::size_t>(kMaxCountsOfFew / counts, 1, kMinPaths), kMaxPaths))};
   const auto record = [&](Range samples) {
     SampleBlock block{.samples = samples};
     PathBatch batch = start_paths(run, {&block, 1}, Purpose::Evaluation);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "model/decisions.hpp"
 #include "solve/box/box_choice.hpp"
 #include "solve/exact/bracketing.hpp"
 #include "solve/exact/price.hpp"
@@ -61,7 +62,7 @@ void solve_exact(const Run& run, StageSink& sink, Solution& solution) {
     }
     if (reason) {
       refuse(run.problem.where,
-             "too large for the exact method: in the box ({}), {}. Use --method fitted",
+             "too large for the exact method: in the box ({}), {}. Use --method neural",
              quote(pilots->box().describe(run.problem)), *reason);
     }
   }
@@ -78,6 +79,8 @@ std::optional<std::string> try_exact(const Run& run, StageSink& sink, Solution& 
   // passes, so a pass over that box may take only a small part of what the whole may.
   constexpr double kQuickPass = 1;
   constexpr double kQuick = 25;
+  if (!run.problem.lists_every_decision)
+    return fmt::format("there are {:.6g} joint decisions", count_joint_decisions(run.problem));
   // A cost that fades slowly comes from ever larger counts, unless the states soon close.
   const double budget = solution.open_loop_check.has_late_costs ? kQuickPass : kQuick;
   run.progress().begin("pilots");

@@ -165,8 +165,7 @@ void solve_fitted(const Run& run, StageSink& sink, Solution& solution) {
   Rounds(run, sink, solution).solve();
   // Plain paths would flatter an open loop whose cost is rare or late. The final assessment judges
   // then.
-  const RankingCheck& check = solution.open_loop_check;
-  if (check.has_rare_costs || check.has_late_costs) return;
+  if (solution.open_loop_check.misleads_plain_paths()) return;
   run.progress().begin("comparison");
   keep_the_better(run, sink, solution);
 }

@@ -21,8 +21,8 @@ double mean_of(std::span<const double> values) {
 class Gain {
  public:
   void add(double weight, double prediction, double target) {
- products_ += weight * prediction * target;
- squares_ += weight * prediction * prediction;
+    products_ += weight * prediction * target;
+    squares_ += weight * prediction * prediction;
   }
 
   /// A network that predicts nothing keeps a trace of its last layer, so that gradients still reach
@@ -46,7 +46,8 @@ double spread_of_returns(const BackupSamples& samples) {
   double squares = 0;
   for (std::size_t i = 0; i < samples.size(); ++i) {
     const double mean = mean_of(samples.returns_of(i));
-    for (const double cost : samples.returns_of(i)) squares += samples.weights[i] * (cost - mean) * (cost - mean);
+    for (const double cost : samples.returns_of(i))
+      squares += samples.weights[i] * (cost - mean) * (cost - mean);
   }
   return std::sqrt(squares / static_cast<double>(samples.returns.size()));
 }
@@ -76,7 +77,8 @@ void fit_advantages(const Factors& factors, const BackupSamples& samples,
     error.differentiate(i, outputs, loss.parameters, loss.gradient);
   };
   schedule.rate *= tune("ARATE", 1);
- schedule.sparsity = tune("AL1", 0); schedule.ridge = tune("ARIDGE", tune("RIDGE", 0.03));
+  schedule.sparsity = tune("AL1", 0);
+  schedule.ridge = tune("ARIDGE", tune("RIDGE", 0.03));
   descend(network, features, loss, schedule);
   std::copy_n(loss.parameters.begin(), networks.loadings.size(), networks.loadings.begin());
 }
@@ -107,23 +109,29 @@ Numbers value_targets(const NeuralBackup& backup, const BackupSamples& samples,
   return targets;
 }
 
-void fit_value(Numbers targets, const Numbers& weights, const FeatureRows& features, Schedule schedule, Network& network) {
+void fit_value(Numbers targets, const Numbers& weights, const FeatureRows& features,
+               Schedule schedule, Network& network) {
   const auto weighted_mean = [&](std::span<const double> values) {
     const std::span<const double> used = std::span(weights).first(values.size());
-    return std::inner_product(used.begin(), used.end(), values.begin(), 0.0) / std::accumulate(used.begin(), used.end(), 0.0);
+    return std::inner_product(used.begin(), used.end(), values.begin(), 0.0) /
+           std::accumulate(used.begin(), used.end(), 0.0);
   };
   network.offset = weighted_mean(targets);
   Numbers squares;
-  for (const double target : targets) squares.push_back((target - network.offset) * (target - network.offset));
+  for (const double target : targets)
+    squares.push_back((target - network.offset) * (target - network.offset));
   network.scale = std::sqrt(weighted_mean(squares));
   if (network.scale == 0) return;
   for (double& target : targets) target = (target - network.offset) / network.scale;
 
   Numbers predictions;
-  propagate(network, features, std::min(kGainSamples, targets.size()), [&](std::size_t /*sample*/, std::span<float> outputs) { predictions.push_back(outputs[0]); });
+  propagate(
+      network, features, std::min(kGainSamples, targets.size()),
+      [&](std::size_t /*sample*/, std::span<float> outputs) { predictions.push_back(outputs[0]); });
   const double mean = weighted_mean(predictions);
   Gain gain;
-  for (std::size_t i = 0; i < predictions.size(); ++i) gain.add(weights[i], predictions[i] - mean, targets[i]);
+  for (std::size_t i = 0; i < predictions.size(); ++i)
+    gain.add(weights[i], predictions[i] - mean, targets[i]);
   const Layer last = network.shape.last();
   float& bias = network.weights[last.at(last.rows - 1)];
   bias -= static_cast<float>(mean);
@@ -131,8 +139,10 @@ void fit_value(Numbers targets, const Numbers& weights, const FeatureRows& featu
   bias += static_cast<float>(weighted_mean(std::span(targets).first(predictions.size())));
 
   Loss loss{[&](std::size_t i, std::span<float> outputs) {
-    outputs[0] = static_cast<float>(weights[i] * (outputs[0] - targets[i])); }};
- schedule.sparsity = tune("VL1", 0); schedule.ridge = tune("RIDGE", 0.03);
+    outputs[0] = static_cast<float>(weights[i] * (outputs[0] - targets[i]));
+  }};
+  schedule.sparsity = tune("VL1", 0);
+  schedule.ridge = tune("RIDGE", 0.03);
   descend(network, features, loss, schedule);
 }
 
@@ -154,9 +164,10 @@ void AdvantageLoss::differentiate(std::size_t state, std::span<float> outputs,
   LevelCosts costs = level_costs(factors_, outputs, loadings);
   residuals(state, costs);
   std::ranges::copy(costs.strengths, strengths.begin());
-  static const double kFocus = tune("FOCUS", 0);
+  static const double kFocus = tune("FOCUS", 10);
   weights_.clear();
-  for (std::size_t v = 0; v < samples_.variants; ++v) weights_.push_back(residuals_[v] + samples_.returns_of(state)[v] / scale_);
+  for (std::size_t v = 0; v < samples_.variants; ++v)
+    weights_.push_back(residuals_[v] + samples_.returns_of(state)[v] / scale_);
   const double least = std::ranges::min(weights_);
   double centre = 0, total = 0;
   for (std::size_t v = 0; v < samples_.variants; ++v) {
@@ -168,7 +179,8 @@ void AdvantageLoss::differentiate(std::size_t state, std::span<float> outputs,
   std::ranges::fill(outputs, 0);
   for (std::size_t variant = 0; variant < samples_.variants; ++variant) {
     const std::span<const std::uint16_t> levels = samples_.decision(state, variant);
-    const auto residual = static_cast<float>(samples_.weights[state] * weights_[variant] * (residuals_[variant] - centre));
+    const auto residual = static_cast<float>(samples_.weights[state] * weights_[variant] *
+                                             (residuals_[variant] - centre));
     for (std::size_t factor = 0; factor < levels.size(); ++factor)
       outputs[factors_.number(factor, levels[factor])] += residual;
     if (costs.strengths.empty()) continue;
@@ -188,12 +200,14 @@ void AdvantageLoss::differentiate(std::size_t state, std::span<float> outputs,
 
 void fit_networks(const NeuralBackup& backup, const BackupSamples& samples, Schedule schedule,
                   StageNetworks& networks) {
-  FeatureRows features{networks.features.scales.size(), std::vector<float>(2 * samples.counts.size())};
+  FeatureRows features{networks.features.scales.size(),
+                       std::vector<float>(2 * samples.counts.size())};
   for (std::size_t i = 0; i < samples.size(); ++i)
-    networks.features.apply(samples.state(i), std::span(features.values).subspan(i * features.columns));
+    networks.features.apply(samples.state(i),
+                            std::span(features.values).subspan(i * features.columns));
   fit_advantages(backup.factors, samples, features, schedule, networks);
-  fit_value(value_targets(backup, samples, features, networks), samples.weights, features, schedule, networks.value);
-  
+  fit_value(value_targets(backup, samples, features, networks), samples.weights, features, schedule,
+            networks.value);
 }
 
 }  // namespace jumpctl::core

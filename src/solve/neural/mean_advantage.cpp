@@ -44,6 +44,9 @@ Numbers follow_mean_advantage(const Run& run, const Policy& policy) {
 
 void rank_mean_advantage(const Run& run, Solution& solution) {
   constexpr std::size_t kMaxPaths = 4096;
+  // Plain paths could not judge a sequence whose cost is rare or late.
+  if (solution.open_loop.exhaustive || solution.open_loop_check.misleads_plain_paths()) return;
+  run.progress().begin("ranking");
   const Numbers rows = run.comm.run(
       {.units = 1,
        .compute = [&](Range /*units*/) { return follow_mean_advantage(run, solution.policy); },
@@ -66,6 +69,9 @@ void rank_mean_advantage(const Run& run, Solution& solution) {
     return other.cost.mean > entry.cost.mean;
   };
   ranking.entries.insert(std::ranges::find_if(ranking.entries, is_costlier), entry);
+  Policy best = ranking.policy_of(run.problem, ranking.best());
+  solution.policy.open_loop = std::move(best.open_loop);
+  solution.policy.open_loop_inputs = std::move(best.open_loop_inputs);
 }
 
 }  // namespace jumpctl::core

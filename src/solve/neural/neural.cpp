@@ -5,7 +5,7 @@
 #include "model/laws.hpp"
 #include "model/limits.hpp"
 #include "solve/exploration.hpp"
-#include "solve/neural/mean_advantage.hpp"
+
 #include "solve/neural/plan.hpp"
 #include "solve/neural/round_check.hpp"
 #include "solve/neural/showcase.hpp"
@@ -95,7 +95,9 @@ class NeuralRounds {
       const NeuralBackup backup{run_,
                                 factors_,
                                 stage,
-                                number * kColdPasses + pass, pilots_.counts[stage], pilots_.counts[std::max<std::size_t>(stage, 1) - 1],
+                                number * kColdPasses + pass,
+                                pilots_.counts[stage],
+                                pilots_.counts[std::max<std::size_t>(stage, 1) - 1],
                                 solution_.policy,
                                 next};
       networks = train_replicas(backup, networks, plan_.rounds[round_]);
@@ -106,7 +108,7 @@ class NeuralRounds {
 
   /// Plain paths would miss a part of the cost, if that is rare or late.
   [[nodiscard]] bool trusts_checks() const {
-    return !solution_.open_loop_check.has_rare_costs && !solution_.open_loop_check.has_late_costs;
+    return !solution_.open_loop_check.misleads_plain_paths();
   }
 
   /// A later round has seen more, so it is given up only if fresh paths show it to be worse.
@@ -166,19 +168,6 @@ void solve_neural(const Run& run, StageSink& sink, Solution& solution) {
     sink.store(stage, table, values);
   }
   solution.value = solution.policy.decide(run.problem, 0, run.problem.start()).value.value();
-
-  // Plain paths could not judge a sequence whose cost is rare or late.
-  const RankingCheck& check = solution.open_loop_check;
-  const bool was_searched_whole = run.problem.lists_every_decision &&
-                                  representative_controls(run.problem).size() == run.controls();
-  if (was_searched_whole || solution.open_loop.exhaustive || check.has_rare_costs ||
-      check.has_late_costs)
-    return;
-  run.progress().begin("ranking");
-  rank_mean_advantage(run, solution);
-  Policy baseline = solution.open_loop.policy_of(run.problem, solution.open_loop.best());
-  solution.policy.open_loop = std::move(baseline.open_loop);
-  solution.policy.open_loop_inputs = std::move(baseline.open_loop_inputs);
 }
 
 }  // namespace jumpctl::core

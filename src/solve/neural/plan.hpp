@@ -13,8 +13,8 @@ struct NeuralPlan {
   std::size_t pilots = 0;        ///< The paths that find each round's states.
   std::size_t check_blocks = 0;  ///< Of the paths that try each round.
   std::vector<BackupBudget> rounds;
-  double work = 0;   ///< Of all rounds, in SSA events.
-  double bytes = 0;  ///< On each rank.
+  double seconds = 0;  ///< Of all rounds, on one core.
+  double bytes = 0;    ///< On each rank.
 };
 
 NeuralPlan plan_neural(const Run& run);

@@ -40,6 +40,8 @@ struct RankingCheck {
   double bias = 0;  ///< Of the best sequence's cost.
   bool has_rare_costs = false;
   bool has_late_costs = false;
+
+  [[nodiscard]] bool misleads_plain_paths() const { return has_rare_costs || has_late_costs; }
 };
 
 struct CheckedRanking {
