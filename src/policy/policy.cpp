@@ -1,6 +1,5 @@
 #include "policy/policy.hpp"
 
-#include "model/constraints.hpp"
 #include "model/decisions.hpp"
 #include "policy/local_fit.hpp"
 #include "policy/network/stage_networks.hpp"
@@ -28,13 +27,12 @@ std::optional<Lookup> look_up(const Problem& problem, const StageTable& table, S
 std::vector<Lookup> ask_networks(const Problem& problem, const StageNetworks& networks,
                                  std::size_t stage, std::span<const State> states, Values values) {
   const Factors factors(problem, networks.factoring);
-  DecisionSearch search(factors);
+
   std::vector<Lookup> lookups(states.size(), {.source = Source::Near});
-  networks.advantages(factors, states, [&](std::size_t i, const LevelCosts& costs) {
-    const Levels* levels = search.cheapest(costs, stage, states[i]);
-    if (levels == nullptr) refuse_dead_end(problem, stage, states[i]);
-    factors.assign(*levels, lookups[i].decision);
-  });
+  networks.decide(factors, stage, states,
+                  [&](std::size_t i, const LevelCosts& /*costs*/, const Levels& best) {
+                    factors.assign(best, lookups[i].decision);
+                  });
   if (values == Values::Unwanted) return lookups;
   const std::vector<double> costs = networks.values(states);
   for (std::size_t i = 0; i < costs.size(); ++i) lookups[i].value = costs[i];

@@ -140,12 +140,15 @@ class Solver {
     if (solution_.method == Method::Neural) rank_mean_advantage(run(), solution_);
   }
 
+  /// A local fit keeps its relative accuracy where rare events make values of very different sizes,
+  /// which a network does not. But it needs few species and decisions.
   [[nodiscard]] Method sampling_method() const {
+    constexpr std::size_t kMaxLocalSpecies = 4;
+    constexpr std::size_t kMaxLocalDecisions = 8;
     const Problem& problem = run().problem;
-    return problem.species.size() - bystanders_.size() <= 2 && problem.decisions.size() <= 8 &&
-                   problem.lists_every_decision
-               ? Method::Fitted
-               : Method::Neural;
+    const bool is_small = problem.species.size() - bystanders_.size() <= kMaxLocalSpecies &&
+                          problem.lists_every_decision && run().controls() <= kMaxLocalDecisions;
+    return is_small && solution_.open_loop_check.has_rare_costs ? Method::Fitted : Method::Neural;
   }
 
   /// Whether the policy comes from a fit, which can be poor, and so yields to a better open loop.

@@ -49,6 +49,7 @@ Network read_layers(const std::string& name, std::size_t features, std::size_t o
 std::vector<NetworkArray> to_arrays(const StageNetworks& networks) {
   std::vector<NetworkArray> arrays{
       {"joint", {networks.factoring == Factoring::Joint ? 1.0 : 0.0}},
+      {"omits_stage_cost", {networks.omits_stage_cost ? 1.0 : 0.0}},
       {"centres", networks.features.centres},
       {"scales", networks.features.scales},
       {"units", {networks.value.offset, networks.value.scale, networks.advantage.scale}}};
@@ -72,6 +73,7 @@ std::optional<StageNetworks> from_arrays(
       {read("centres"), read("scales")},
       read_layers("value", features, 1, read),
       read_layers("advantage", features, factors.all_levels() + couplings_of(factors), read)};
+  networks.omits_stage_cost = read("omits_stage_cost") == std::vector{1.0};
   networks.value.offset = units[0];
   networks.value.scale = units[1];
   networks.advantage.scale = units[2];

@@ -1,4 +1,6 @@
 #include "policy/network/stage_networks.hpp"
+#include "model/constraints.hpp"
+#include "policy/network/known_costs.hpp"
 
 #include <algorithm>
 
@@ -49,6 +51,24 @@ void StageNetworks::advantages(
   });
 }
 
+void StageNetworks::decide(
+    const Factors& factors, std::size_t stage, std::span<const State> states,
+    const std::function<void(std::size_t, const LevelCosts&, const Levels&)>& visit) const {
+  // A float holds a sum of many such costs, and no output of a network comes near it.
+  constexpr double kMaxKnown = 1e30;
+  DecisionSearch search(factors);
+  std::vector<double> known(omits_stage_cost ? factors.all_levels() : 0);
+  predict(advantage, features, states, [&](std::size_t i, std::span<float> outputs) {
+    if (omits_stage_cost) stage_cost_by_level(factors, stage, states[i], known);
+    for (std::size_t level = 0; level < known.size(); ++level)
+      outputs[level] += static_cast<float>(std::min(known[level] / advantage.scale, kMaxKnown));
+    const LevelCosts costs = level_costs(factors, outputs, loadings);
+    const Levels* best = search.cheapest(costs, stage, states[i]);
+    if (best == nullptr) refuse_dead_end(factors.problem(), stage, states[i]);
+    visit(i, costs, *best);
+  });
+}
+
 bool StageNetworks::fits(const Problem& problem) const {
   const Factors factors(problem, factoring);
   const std::size_t count = 2 * problem.species.size();
@@ -57,7 +77,7 @@ bool StageNetworks::fits(const Problem& problem) const {
     return width > 0 && width == padded(width) &&
            network.shape == NetworkShape{count, width, outputs} &&
            has_finite(network.weights, network.shape.weights()) &&
-           std::isfinite(network.offset + network.scale);
+           std::isfinite(network.offset + network.scale) && network.scale > 0;
   };
   return (problem.lists_every_decision || !factors.is_joint()) &&
          has_finite(features.centres, count) && has_finite(features.scales, count) &&

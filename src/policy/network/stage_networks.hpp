@@ -40,15 +40,21 @@ struct StageNetworks {
   Standardisation features;
   Network value;
   Network advantage;
-  Floats loadings;  ///< By level, then coupling. It is empty if there are none.
+  Floats loadings;                ///< By level, then coupling. It is empty if there are none.
+  bool omits_stage_cost = false;  ///< As known_costs.hpp says.
 
   /// The discounted cost-to-go of each state.
   [[nodiscard]] std::vector<double> values(std::span<const State> states) const;
 
-  /// Calls `visit(index, costs)` for each state in turn, with the advantages in units of their
-  /// scale.
+  /// Calls `visit(index, outputs)` for each state in turn, with the advantage network's outputs.
   void advantages(const Factors& factors, std::span<const State> states,
                   const std::function<void(std::size_t, const LevelCosts&)>& visit) const;
+
+  /// Calls `visit(index, costs, best)` for each state in turn, with the whole advantages in units
+  /// of their scale, and the best decision that is allowed. Throws InputError if there is none.
+  void decide(
+      const Factors& factors, std::size_t stage, std::span<const State> states,
+      const std::function<void(std::size_t, const LevelCosts&, const Levels&)>& visit) const;
 
   /// Whether the arrays fit each other and the problem, and are finite. They may come from a file.
   [[nodiscard]] bool fits(const Problem& problem) const;

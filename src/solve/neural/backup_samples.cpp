@@ -2,16 +2,49 @@
 
 #include <algorithm>
 
-#include "model/constraints.hpp"
 #include "model/decisions.hpp"
 #include "model/limits.hpp"
+#include "policy/network/known_costs.hpp"
 #include "solve/monte_carlo/rollout.hpp"
+#include "solve/neural/emphasis.hpp"
 #include "solve/neural/tune.hpp"
 #include "solve/neural/variation.hpp"
-#include "solve/neural/emphasis.hpp"
 
 namespace jumpctl::core {
 namespace {
+
+/// Takes the paths through the stage, and appends their costs with the continuation values.
+void add_returns_of(const NeuralBackup& backup, PathBatch& batch, Numbers& returns) {
+  const Simulator& simulator = backup.run.simulator;
+  const Horizon& horizon = backup.run.problem.horizon;
+  const std::vector<PathIndex> all = batch.all();
+  simulator.run_stage(batch, all, backup.stage);
+  if (backup.next == nullptr) {
+    simulator.finish(batch, all);
+  } else {
+    const Numbers values = backup.next->values(states_of(batch, all));
+    const double weight = horizon.infinite ? horizon.weight(1) : 1;
+    for (const PathIndex path : all) {
+      if (!has_exploded(batch[path]))
+        batch[path].cost +=
+            std::clamp(weight * values[path], backup.next_range.low, backup.next_range.high);
+    }
+  }
+  for (const PathIndex path : all) returns.push_back(batch[path].cost);
+}
+
+/// A path that explodes is made just costly enough to lose, so that the returns can still be
+/// fitted.
+void cap_explosions(Numbers& returns) {
+  Moments finite;
+  for (const double cost : returns) {
+    if (cost <= limits::kMaxFiniteCost) finite.add(cost);
+  }
+  const double losing =
+      finite.count > 0 ? 2 * finite.max - finite.min + std::fabs(finite.max) + 1 : 1;
+  std::ranges::replace_if(
+      returns, [](double cost) { return cost > limits::kMaxFiniteCost; }, losing);
+}
 
 class BackupSampler {
  public:
@@ -32,9 +65,9 @@ class BackupSampler {
       add_decisions(first);
       add_returns(first);
     }
-    rule_out_explosions();
- samples_.weights = emphasis_of(values_);
- return std::move(samples_);
+    cap_explosions(samples_.returns);
+    samples_.weights = emphasis_of(values_);
+    return std::move(samples_);
   }
 
  private:
@@ -80,48 +113,33 @@ class BackupSampler {
     std::vector<State> states;
     for (std::size_t i = first; i < samples_.size(); ++i) states.push_back(samples_.state(i));
     append(values_, {}, current_.values(states));
- DecisionSearch search(backup_.factors);
-    current_.advantages(backup_.factors, states, [&](std::size_t i, const LevelCosts& costs) {
-      const Levels* present = search.cheapest(costs, backup_.stage, states[i]);
-      if (present == nullptr) refuse_dead_end(run_.problem, backup_.stage, states[i]);
-      variation_.vary(*present, backup_.stage, states[i], random_, samples_.levels);
-    });
+    current_.decide(backup_.factors, backup_.stage, states,
+                    [&](std::size_t i, const LevelCosts& /*costs*/, const Levels& present) {
+                      variation_.vary(present, backup_.stage, states[i], random_, samples_.levels);
+                    });
   }
 
   void add_returns(std::size_t first) {
     PathBatch batch(run_.problem);
     batch.reserve((samples_.size() - first) * samples_.variants);
     Decision decision;
+    Numbers omitted(backup_.factors.all_levels());
     for (std::size_t i = first; i < samples_.size(); ++i) {
+      if (current_.omits_stage_cost)
+        stage_cost_by_level(backup_.factors, backup_.stage, samples_.state(i), omitted);
       for (std::size_t variant = 0; variant < samples_.variants; ++variant) {
         batch.add(key_of(i, false), samples_.state(i));
         backup_.factors.assign(samples_.decision(i, variant), decision);
         batch.set_decision(batch.size() - 1, decision);
+        for (std::size_t factor = 0; current_.omits_stage_cost && factor < samples_.factors;
+             ++factor) {
+          const double cost =
+              omitted[backup_.factors.number(factor, samples_.decision(i, variant)[factor])];
+          if (cost <= limits::kMaxFiniteCost) batch[batch.size() - 1].cost -= cost;
+        }
       }
     }
-    const std::vector<PathIndex> all = batch.all();
-    run_.simulator.run_stage(batch, all, backup_.stage);
-    const Horizon& horizon = run_.problem.horizon;
-    if (backup_.next == nullptr) run_.simulator.finish(batch, all);
-    const Numbers values =
-        backup_.next != nullptr ? backup_.next->values(states_of(batch, all)) : Numbers(all.size());
-    const double weight = horizon.infinite ? horizon.weight(1) : 1;
-    for (const PathIndex path : all)
-      samples_.returns.push_back(batch[path].cost +
-                                 (has_exploded(batch[path]) ? 0 : weight * values[path]));
-  }
-
-  /// A path that explodes is made just costly enough to lose, so that the returns can still be
-  /// fitted.
-  void rule_out_explosions() {
-    Moments finite;
-    for (const double cost : samples_.returns) {
-      if (cost <= limits::kMaxFiniteCost) finite.add(cost);
-    }
-    const double losing =
-        finite.count > 0 ? 2 * finite.max - finite.min + std::fabs(finite.max) + 1 : 1;
-    std::ranges::replace_if(
-        samples_.returns, [](double cost) { return cost > limits::kMaxFiniteCost; }, losing);
+    add_returns_of(backup_, batch, samples_.returns);
   }
 
   const NeuralBackup& backup_;
@@ -139,6 +157,27 @@ class BackupSampler {
 BackupSamples sample_backup(const NeuralBackup& backup, const StageNetworks& current,
                             std::size_t replica, std::size_t states) {
   return BackupSampler(backup, current, replica).sample(states);
+}
+
+Numbers sample_values(const NeuralBackup& backup, const StageNetworks& improved,
+                      std::size_t replica, const BackupSamples& samples) {
+  const Run& run = backup.run;
+  Numbers returns;
+  Decision decision;
+  while (returns.size() < samples.size()) {
+    PathBatch batch(run.problem);
+    for (std::size_t i = returns.size();
+         i < samples.size() && batch.size() < batch_size(run.species()); ++i)
+      batch.add({run.seed, Purpose::Continuation, backup.number + 1, replica, i}, samples.state(i));
+    improved.decide(backup.factors, backup.stage, states_of(batch, batch.all()),
+                    [&](std::size_t path, const LevelCosts& /*costs*/, const Levels& best) {
+                      backup.factors.assign(best, decision);
+                      batch.set_decision(path, decision);
+                    });
+    add_returns_of(backup, batch, returns);
+  }
+  cap_explosions(returns);
+  return returns;
 }
 
 }  // namespace jumpctl::core

@@ -1,8 +1,9 @@
-// Fits a stage's two networks to the samples of a backup.
+// Fits a stage's two networks to the samples of a backup. Each goes on from the weights that it
+// has.
 #pragma once
 
-#include "solve/neural/descent.hpp"
 #include "solve/neural/backup_samples.hpp"
+#include "solve/neural/descent.hpp"
 
 namespace jumpctl::core {
 
@@ -12,13 +13,20 @@ class AdvantageLoss {
  public:
   /// The returns are measured in units of `scale`.
   AdvantageLoss(const Factors& factors, const BackupSamples& samples, double scale)
-      : factors_(factors), samples_(samples), scale_(scale), residuals_(samples.variants) {}
+      : factors_(factors), samples_(samples), scale_(scale) {}
 
-  /// Returns the predicted advantage minus the return, for each variant of a state, less their
-  /// mean.
-  std::span<const double> residuals(std::size_t state, const LevelCosts& costs);
+  /// A variant's advantage, as predicted and as sampled, and its weight in the loss.
+  struct Term {
+    double prediction;
+    double target;
+    double weight;
+  };
 
-  /// The loss is half the sum of their squares. This is as `Loss::differentiate`.
+  /// Returns a term for each variant of the state, with the weighted means taken out. The loss is
+  /// half the weighted sum of their squared differences.
+  std::span<const Term> terms(std::size_t state, const LevelCosts& costs);
+
+  /// This is as `Loss::differentiate`, with the weights held fixed.
   void differentiate(std::size_t state, std::span<float> outputs, const Floats& loadings,
                      Floats& gradient);
 
@@ -26,13 +34,16 @@ class AdvantageLoss {
   const Factors& factors_;
   const BackupSamples& samples_;
   double scale_;
-  Numbers residuals_;
- Numbers weights_;
+  std::vector<Term> terms_;
 };
 
-/// Goes on from the weights of `networks`: first the advantages, and then the value of the
-/// decisions that they choose.
-void fit_networks(const NeuralBackup& backup, const BackupSamples& samples, Schedule schedule,
-                  StageNetworks& networks);
+FeatureRows features_of(const BackupSamples& samples, const Standardisation& standardisation);
+
+void fit_advantages(const Factors& factors, const BackupSamples& samples,
+                    const FeatureRows& features, Schedule schedule, StageNetworks& networks);
+
+/// Each of the `targets` is a sample of a state's cost-to-go.
+void fit_value(Numbers targets, const Numbers& weights, const FeatureRows& features,
+               Schedule schedule, Network& network);
 
 }  // namespace jumpctl::core

@@ -15,7 +15,7 @@ namespace {
 Numbers follow_mean_advantage(const Run& run, const Policy& policy) {
   SampleBlock block{.samples = {0, 2 * kMinBatch}};
   PathBatch batch = start_paths(run, {&block, 1}, Purpose::Search);
-  const std::vector<PathIndex> all = batch.all();
+  std::vector<PathIndex> all = batch.all();
   const Factors factors(run.problem, policy.tables.front().networks->factoring);
   DecisionSearch search(factors);
   Decision decision = run.problem.decisions.front();
@@ -23,12 +23,13 @@ Numbers follow_mean_advantage(const Run& run, const Policy& policy) {
   for (std::size_t stage = 0; stage < run.stages(); ++stage) {
     const StageNetworks& networks = *policy.table(stage).networks;
     std::vector<float> sums(networks.advantage.shape.outputs);
-    networks.advantages(factors, states_of(batch, all),
-                        [&](std::size_t /*path*/, const LevelCosts& costs) {
-                          auto sum = sums.begin();
-                          for (const float cost : costs.own) *sum++ += cost;
-                          for (const float strength : costs.strengths) *sum++ += strength;
-                        });
+    std::erase_if(all, [&](PathIndex path) { return has_exploded(batch[path]); });
+    networks.decide(factors, stage, states_of(batch, all),
+                    [&](std::size_t /*path*/, const LevelCosts& costs, const Levels& /*best*/) {
+                      auto sum = sums.begin();
+                      for (const float cost : costs.own) *sum++ += cost;
+                      for (const float strength : costs.strengths) *sum++ += strength;
+                    });
     // Where the other paths' states forbid this decision, they get its substitute.
     if (const Levels* best =
             search.cheapest(level_costs(factors, sums, networks.loadings), stage, batch.state(0)))

@@ -6,6 +6,7 @@
 #include "model/limits.hpp"
 #include "solve/exploration.hpp"
 
+#include "model/cost_range.hpp"
 #include "solve/neural/plan.hpp"
 #include "solve/neural/round_check.hpp"
 #include "solve/neural/showcase.hpp"
@@ -58,7 +59,7 @@ class NeuralRounds {
     std::vector<StageTable> tables(run_.problem.horizon.tables());
     // The last stage has no later one to start from, but has its own from the round before.
     std::shared_ptr<const StageNetworks> latest =
-        round_ > 0 ? solution_.policy.tables.back().networks : nullptr;
+        round_ > 0 ? solution_.policy.table(tables.size() * tune("FROM", 0.25)).networks : nullptr;
     for (std::size_t left = plan_.backups; left-- > 0;) {
       const std::size_t stage = is_stationary ? 0 : left;
       const double before = std::exchange(work_done_, work_done_ + work_of(plan_.rounds[round_]));
@@ -91,7 +92,7 @@ class NeuralRounds {
     StageNetworks networks =
         earlier != nullptr ? carry_over(*earlier, std::move(features))
                            : fresh_networks(factors_, std::move(features), plan_.width, run_.seed);
-    for (std::size_t pass = 0; pass < (earlier != nullptr ? 1 : kColdPasses); ++pass) {
+    for (std::size_t pass = 0; pass < (earlier == nullptr ? kColdPasses : next == nullptr ? 2 : 1); ++pass) {
       const NeuralBackup backup{run_,
                                 factors_,
                                 stage,
@@ -99,7 +100,8 @@ class NeuralRounds {
                                 pilots_.counts[stage],
                                 pilots_.counts[std::max<std::size_t>(stage, 1) - 1],
                                 solution_.policy,
-                                next};
+                                next,
+                                range_.from_within(stage)};
       networks = train_replicas(backup, networks, plan_.rounds[round_]);
     }
     check_cost_limit(run_.problem, networks.value.offset);
@@ -151,6 +153,7 @@ class NeuralRounds {
   Solution& solution_;
   NeuralPlan plan_;
   Factors factors_;
+  CostRange range_{run_.problem};
   PilotStates pilots_;
   std::size_t round_ = 0;
   double all_work_ = 0;

@@ -48,7 +48,7 @@ NeuralPlan plan_neural(const Run& run) {
   const Factors factors(problem, plan.factoring);
   const NetworkShape shape{2 * run.species(), plan.width,
                            factors.all_levels() + couplings_of(factors)};
-  const auto paths = static_cast<double>(Variation::variants_of(factors) + 1);
+  const auto paths = static_cast<double>(Variation::variants_of(factors) + 2);
   const double sampling = paths * stage_price(run) + (paths + 3) * forward_price(shape);
   const double epoch = 2 * 4 * forward_price(shape);
   const std::size_t epochs = tune(

@@ -17,14 +17,17 @@ class Probes {
     constexpr std::size_t kProbes = 128;
     const std::size_t species = backup.run.species();
     for (std::size_t i = 0; i < kProbes; ++i)
-      states_.push_back(State(backup.pilots).subspan(i * (backup.pilots.size() / species) / kProbes * species, species));
-    for (const double weight : emphasis_of(start.values(states_))) roots_.push_back(std::sqrt(weight));
+      states_.push_back(
+          State(backup.pilots)
+              .subspan(i * (backup.pilots.size() / species) / kProbes * species, species));
+    for (const double weight : emphasis_of(start.values(states_)))
+      roots_.push_back(std::sqrt(weight));
   }
 
   [[nodiscard]] double mean_value(const StageNetworks& networks) const {
     const Numbers values = networks.values(states_);
     double sum = 0;
-    for (std::size_t i = 0; i < kProbesOf(); ++i) sum += roots_[i] * roots_[i] * values[i];
+    for (std::size_t i = 0; i < values.size(); ++i) sum += roots_[i] * roots_[i] * values[i];
     return sum / static_cast<double>(values.size());
   }
 
@@ -40,7 +43,8 @@ class Probes {
     Numbers gaps;
     networks.advantages(factors_, states_, [&](std::size_t i, const LevelCosts& costs) {
       for (std::size_t factor = 0; factor < factors_.count(); ++factor) {
-        const std::span<const float> own = costs.own.subspan(factors_.number(factor, 0), factors_.levels(factor));
+        const std::span<const float> own =
+            costs.own.subspan(factors_.number(factor, 0), factors_.levels(factor));
         for (std::size_t level = 1; level < own.size(); ++level)
           gaps.push_back(roots_[i] * networks.advantage.scale * (own[level] - own[level - 1]));
       }
@@ -49,7 +53,6 @@ class Probes {
   }
 
  private:
-  std::size_t kProbesOf() const { return states_.size(); }
   const Factors& factors_;
   std::vector<State> states_;
   Numbers roots_;  ///< Of the states' weights.
@@ -59,41 +62,56 @@ class Probes {
 Numbers list_weights(const Network& network) {
   Numbers numbers{network.offset, network.scale};
   const std::size_t last = network.shape.last().start;
-  for (std::size_t i = 0; i < network.weights.size(); ++i) numbers.push_back(network.weights[i] * (i < last ? 1 : network.scale));
+  for (std::size_t i = 0; i < network.weights.size(); ++i)
+    numbers.push_back(network.weights[i] * (i < last ? 1 : network.scale));
   return numbers;
 }
 
-/// Appends the network's weights, how its `outputs` have changed from `before`, and the square of that change.
-void report(const Network& network, const Numbers& outputs, const Numbers& before, Numbers& numbers) {
+/// Appends the network's weights, how its `outputs` have changed from `before`, and the square of
+/// that change.
+void report(const Network& network, const Numbers& outputs, const Numbers& before,
+            Numbers& numbers) {
   append(numbers, {}, list_weights(network));
   double squares = 0;
-  for (std::size_t i = 0; i < outputs.size(); ++i) squares += numbers.emplace_back(outputs[i] - before[i]) * (outputs[i] - before[i]);
+  for (std::size_t i = 0; i < outputs.size(); ++i)
+    squares += numbers.emplace_back(outputs[i] - before[i]) * (outputs[i] - before[i]);
   numbers.push_back(squares);
 }
 
 // What the replicas disagree on is noise. The network moves toward their mean by the share of the
-// change that is not, as a Kalman filter would. So where the stages are alike, it averages over many.
-const double* merge(const double* mean, std::size_t outputs, std::size_t replicas, Network& network) {
+// change that is not, as a Kalman filter would. So where the stages are alike, it averages over
+// many.
+const double* merge(const double* mean, const Numbers& before, std::size_t replicas,
+                    Network& network) {
   const double kMinShare = tune("MINSHARE", 0.1);
-  Numbers numbers = list_weights(network);
-  const double* change = mean + numbers.size();
-  const double agreed = std::inner_product(change, change + outputs, change, 0.0);
-  const double noise = tune("NOISE", 1) * (change[outputs] - agreed) / static_cast<double>(replicas - 1);
-  const double share = agreed > 0 ? std::clamp(1 - noise / agreed, kMinShare, 1.0) : 1;
+  constexpr double kMaxGrowth = 0.75;
+ Numbers numbers = list_weights(network); const double* change = mean + numbers.size();
+  const std::size_t outputs = before.size();
+  const auto dot = [&](const double* a, const double* b) { return std::inner_product(a, a + outputs, b, 0.0); };
+  const double noise = tune("NOISE", 1) * (change[outputs] - dot(change, change)) / static_cast<double>(replicas - 1);
+  // A change of the function's overall size is one number, which has hardly any noise.
+  const double size = dot(before.data(), before.data());
+  const double growth = size > 0 && tune("GROW", 1) ? std::clamp(dot(change, before.data()) / size, -kMaxGrowth, kMaxGrowth) : 0;
+  for (std::size_t i = 2 + network.shape.last().start; i < numbers.size(); ++i) numbers[i] *= 1 + growth;
+  const double rest = dot(change, change) - 2 * growth * dot(change, before.data()) + growth * growth * size;
+  const double share = rest > 0 ? std::clamp(1 - noise / rest, kMinShare, 1.0) : 1;
   if (tune("SHARE", 0)) fprintf(stderr, "%.2f ", share);
-  for (std::size_t i = 0; i < numbers.size(); ++i) numbers[i] = std::lerp(numbers[i], mean[i], share);
+  for (std::size_t i = 0; i < numbers.size(); ++i)
+    numbers[i] = std::lerp(numbers[i], mean[i], share);
 
   network.offset = numbers[0];
   network.scale = numbers[1];
   const std::size_t last = network.shape.last().start;
-  const double per_cost = network.scale > 0 ? 1 / network.scale : 0;
-  for (std::size_t i = 0; i < network.weights.size(); ++i) network.weights[i] = static_cast<float>(numbers[2 + i] * (i < last ? 1 : per_cost));
+
+  for (std::size_t i = 0; i < network.weights.size(); ++i)
+    network.weights[i] = static_cast<float>(numbers[2 + i] / (i < last ? 1 : network.scale));
   return change + outputs + 1;
 }
 
 }  // namespace
 
-StageNetworks train_replicas(const NeuralBackup& backup, const StageNetworks& start, const BackupBudget& budget) {
+StageNetworks train_replicas(const NeuralBackup& backup, const StageNetworks& start,
+                             const BackupBudget& budget) {
   const Probes probes(backup, start);
   const Numbers values = probes.values(start);
   const Numbers advantages = probes.advantages(start);
@@ -101,7 +119,11 @@ StageNetworks train_replicas(const NeuralBackup& backup, const StageNetworks& st
     Numbers numbers;
     for (std::size_t replica = replicas.first; replica < replicas.last; ++replica) {
       StageNetworks networks = start;
-      fit_networks(backup, sample_backup(backup, start, replica, budget.states), budget.schedule, networks);
+      const BackupSamples samples = sample_backup(backup, start, replica, budget.states);
+      const FeatureRows features = features_of(samples, start.features);
+      fit_advantages(backup.factors, samples, features, budget.schedule, networks);
+      fit_value(sample_values(backup, networks, replica, samples), samples.weights, features,
+                budget.schedule, networks.value);
       report(networks.value, probes.values(networks), values, numbers);
       report(networks.advantage, probes.advantages(networks), advantages, numbers);
       numbers.insert(numbers.end(), networks.loadings.begin(), networks.loadings.end());
@@ -111,13 +133,15 @@ StageNetworks train_replicas(const NeuralBackup& backup, const StageNetworks& st
   };
   const auto add_up = [&](Numbers& total, Range replicas, const Numbers& part) {
     total.resize(part.size() / replicas.size());
-    for (std::size_t i = 0; i < part.size(); ++i) total[i % total.size()] += part[i] / static_cast<double>(budget.replicas);
+    for (std::size_t i = 0; i < part.size(); ++i)
+      total[i % total.size()] += part[i] / static_cast<double>(budget.replicas);
   };
-  const Numbers mean = backup.run.comm.run({.units = budget.replicas, .compute = compute, .fold = add_up});
+  const Numbers mean =
+      backup.run.comm.run({.units = budget.replicas, .compute = compute, .fold = add_up});
 
   StageNetworks networks = start;
-  const double* next = merge(mean.data(), values.size(), budget.replicas, networks.value);
-  next = merge(next, advantages.size(), budget.replicas, networks.advantage);
+  const double* next = merge(mean.data(), values, budget.replicas, networks.value);
+  next = merge(next, advantages, budget.replicas, networks.advantage);
   for (float& loading : networks.loadings) loading = static_cast<float>(*next++);
   networks.value.offset += *next - probes.mean_value(networks);
   return networks;

@@ -41,21 +41,19 @@ QValues fill_table(const Problem& problem, std::size_t stage, const Numbers& cou
   for (std::size_t i = 0; i < table.states->size(); ++i) states.push_back((*table.states)[i]);
   table.value = networks.values(states);
 
-  DecisionSearch search(factors);
   Decision decision;
-  networks.advantages(factors, states, [&](std::size_t i, const LevelCosts& costs) {
-    const Levels* best = search.cheapest(costs, stage, states[i]);
-    if (best == nullptr) refuse_dead_end(problem, stage, states[i]);
-    factors.assign(*best, decision);
-    table.policy.push_back(static_cast<std::uint32_t>(decision.control));
-    table.inputs.insert(table.inputs.end(), decision.inputs.begin(), decision.inputs.end());
-    for (std::size_t listed = 0; listed < values.controls; ++listed) {
-      const double gap =
-          networks.advantage.scale * (double{costs.own[listed]} - costs.own[best->front()]);
-      values.q.push_back(allows(problem, listed, stage, states[i]) ? table.value[i] + gap
-                                                                   : limits::kExplosionCost);
-    }
-  });
+  networks.decide(
+      factors, stage, states, [&](std::size_t i, const LevelCosts& costs, const Levels& best) {
+        factors.assign(best, decision);
+        table.policy.push_back(static_cast<std::uint32_t>(decision.control));
+        table.inputs.insert(table.inputs.end(), decision.inputs.begin(), decision.inputs.end());
+        for (std::size_t listed = 0; listed < values.controls; ++listed) {
+          const double gap =
+              networks.advantage.scale * (double{costs.own[listed]} - costs.own[best.front()]);
+          values.q.push_back(allows(problem, listed, stage, states[i]) ? table.value[i] + gap
+                                                                       : limits::kExplosionCost);
+        }
+      });
   return values;
 }
 

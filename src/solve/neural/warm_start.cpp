@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "policy/network/known_costs.hpp"
 #include "simulate/streams.hpp"
 #include "solve/monte_carlo/moments.hpp"
 #include "solve/neural/tune.hpp"
@@ -15,7 +16,7 @@ float draw_with_deviation(double deviation, Stream& random) {
 }
 
 Network fresh_network(NetworkShape shape, Stream& random) {
-  Network network{shape, Floats(shape.weights())};
+  Network network{shape, Floats(shape.weights()), 0, 1e-150};
   for (const Layer layer : {shape.first(), shape.second()}) {
     // Each unit's input then varies by about 1, which is the width of the ramp's bend.
     const double deviation = tune("INIT", 1) / std::sqrt(static_cast<double>(layer.rows));
@@ -67,6 +68,7 @@ StageNetworks fresh_networks(const Factors& factors, Standardisation features, s
   networks.value = fresh_network({count, width, 1}, random);
   networks.advantage =
       fresh_network({count, width, factors.all_levels() + couplings_of(factors)}, random);
+  networks.omits_stage_cost = has_stepping_stage_cost(factors.problem());
   networks.loadings.resize(factors.all_levels() * couplings_of(factors));
   for (float& loading : networks.loadings)
     loading = draw_with_deviation(
