@@ -19,8 +19,7 @@ Json describe_work(const Problem& problem, const Trial& trial, Communicator& com
             {"simulator", name_of(trial.choice.kind())},
             {"methods", Json::object()}};
   const Simulator simulator(problem, trial.choice);
-  for (const Estimate& estimate : estimate_methods({problem, simulator, comm, Options().seed},
-                                                   trial.work().under(trial.choice.kind()))) {
+  for (const Estimate& estimate : estimate_methods({problem, simulator, comm, Options().seed})) {
     work["methods"][std::string(name_of(estimate.method))] = {
         {"states", estimate.states},
         {"work", estimate.work},

@@ -100,9 +100,11 @@ struct Decision {
 /// Names a decision by its place in `Problem::decisions`, or else by its control and inputs. For a
 /// problem without inputs the two are the same.
 struct DecisionRef {
+  // NOLINTNEXTLINE(google-explicit-constructor): A place in the list is a decision.
   DecisionRef(std::size_t listed) : index(listed) {}
   DecisionRef(std::size_t control, std::span<const double> values)
       : index(control), inputs(values) {}
+  // NOLINTNEXTLINE(google-explicit-constructor): This is a view, as a span is.
   DecisionRef(const Decision& decision) : DecisionRef(decision.control, decision.inputs) {}
 
   std::size_t index;  ///< Into the controls if there are `inputs`, and otherwise into the list.

@@ -27,7 +27,8 @@ enum class Purpose : std::uint64_t {
   LeapBias = 14,
   Variation = 15,
   Training = 16,
-  Descent = 17,
+  Arrival = 17,
+  Valuation = 18,
 };
 
 /// Identifies one trajectory. The control is left out, so that controls are compared on common

@@ -14,7 +14,13 @@ struct Estimate {
   double bytes = 0;   ///< On each rank.
 };
 
-/// `path_work` is the work of one whole trajectory, in SSA events.
-std::vector<Estimate> estimate_methods(const Run& run, double path_work);
+/// Leaves out the methods that cannot take so many decisions.
+std::vector<Estimate> estimate_methods(const Run& run);
+
+/// `max_states` is the most that a stage can have.
+Estimate estimate_fitted(const Run& run, double max_states);
+
+/// Refuses a run whose `bytes` would not fit a rank's memory. The `settings` would lower them.
+void require_memory(const Run& run, Method method, double bytes, std::string_view settings);
 
 }  // namespace jumpctl::core

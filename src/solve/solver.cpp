@@ -145,6 +145,9 @@ class Solver {
   [[nodiscard]] Method sampling_method() const {
     constexpr std::size_t kMaxLocalSpecies = 4;
     constexpr std::size_t kMaxLocalDecisions = 8;
+    // A stopped run of an earlier release goes on from the stages that it has.
+    if (run().comm.has_snapshot(stage_step(Method::Fitted, run().problem.horizon.tables() - 1)))
+      return Method::Fitted;
     const Problem& problem = run().problem;
     const bool is_small = problem.species.size() - bystanders_.size() <= kMaxLocalSpecies &&
                           problem.lists_every_decision && run().controls() <= kMaxLocalDecisions;
@@ -160,8 +163,7 @@ class Solver {
   void choose_method() {
     if (!exact_obstacle_) exact_obstacle_ = try_exact(run(), sink_, solution_);
     solution_.method = exact_obstacle_ ? sampling_method() : Method::Exact;
-    // With one control the fitted method could only add values, and those would lack the late
-    // costs.
+    // With one control a fit could only add values, and those would lack the late costs.
     if (exact_obstacle_ && run().controls() == 1 && solution_.open_loop_check.has_late_costs)
       solution_.method = Method::OpenLoop;
     solution_.notes.push_back(exact_obstacle_

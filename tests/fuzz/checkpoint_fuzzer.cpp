@@ -55,8 +55,11 @@ void replay_log(Problem problem, FuzzedDataProvider& input) {
 }
 
 void fuzz(FuzzedDataProvider input) {
-  const Problem problem{.species = {{"X"}}, .controls = {{"a"}, {"b"}}, .horizon = {{0, 1, 2}}};
-  switch (input.ConsumeIntegralInRange(0, 7)) {
+  const Problem problem{.species = {{"X"}},
+                        .controls = {{"a"}, {"b"}},
+                        .horizon = {{0, 1, 2}},
+                        .decisions = {{0}, {1}}};
+  switch (input.ConsumeIntegralInRange(0, 8)) {
     case 0: return read_records(input);
     case 1:
       return restore_as<Ranking>(
@@ -81,6 +84,12 @@ void fuzz(FuzzedDataProvider input) {
     case 6:
       return restore_as<UpperBound>(
           "upper bound", {"proved", "estimated", "exit_probability", "swayed/0", "swayed/1"},
+          problem, input);
+    case 7:
+      return restore_as<StageNetworks>(
+          "networks",
+          {"joint", "omits_stage_cost", "centres", "scales", "units", "value_1", "value_2",
+           "value_3", "advantage_1", "advantage_2", "advantage_3"},
           problem, input);
     default: return replay_log(problem, input);
   }

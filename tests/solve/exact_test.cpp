@@ -134,9 +134,9 @@ TEST(ExactBox, AFaultCountsOnlyWhereItCanBeReached) {
 TEST(ExactBox, RefusesWhatCannotFitOrLeavesOutTheStart) {
   EXPECT_TRUE(
       refuses([] { solve_exactly(example("toggle-switch", {"horizon={end=60, stages=1}"})); },
-              {"GB", "--method fitted"}));
+              {"GB", "--method neural"}));
   EXPECT_TRUE(refuses([] { solve_exactly(example("predator-prey", {"exact.max_seconds=0.01"})); },
-                      {"max_seconds", "--method fitted"}));
+                      {"max_seconds", "--method neural"}));
   EXPECT_TRUE(refuses([] { solve_exactly(example("birth-death-a1", {"exact.box.X=[0, 1]"})); },
                       {"--set", "start"}));
 }

@@ -36,12 +36,15 @@ struct NetworkShape {
   friend bool operator==(const NetworkShape&, const NetworkShape&) = default;
 };
 
+/// The scale of a network that stands for no cost at all. Its square is still a normal number.
+inline constexpr double kSmallestUnit = 1e-150;
+
 struct Network {
   NetworkShape shape;
   Floats weights;
   /// An output y stands for the cost `offset` + `scale` y, since a float cannot hold every cost.
   double offset = 0;
-  double scale = 1;
+  double scale = kSmallestUnit;
 };
 
 /// Takes a batch of rows through a network, and their errors back.
@@ -65,7 +68,7 @@ class Propagation {
   /// writes the loss's `gradient`.
   void backward(const Floats& weights, std::size_t rows, Floats& gradient);
 
- /// The inputs that the second and the last layer had in the forward pass, in padded rows.
+  /// The inputs that the second and the last layer had in the forward pass, in padded rows.
   [[nodiscard]] const Floats& second_inputs() const { return first_; }
   [[nodiscard]] const Floats& last_inputs() const { return second_; }
 

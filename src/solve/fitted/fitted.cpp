@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "model/cost_range.hpp"
+#include "solve/estimates.hpp"
 #include "solve/fitted/budget.hpp"
 #include "solve/fitted/smoothing.hpp"
 #include "solve/sampled/q_sampling.hpp"
@@ -45,6 +47,9 @@ class Rounds {
     solution_.policy.radius = kFarFromData;
     solution_.figures["rounds"] = static_cast<double>(budgets_.size());
     if (resume_finished_policy()) return;
+    double cells = 1;
+    for (const auto& [low, high] : count_ranges(run_.problem)) cells *= high - low + 1;
+    require_memory(run_, Method::Fitted, estimate_fitted(run_, cells).bytes, "fitted.states");
     for (const RoundBudget& budget : budgets_)
       all_work_ += budget.paths * static_cast<double>(budget.stages);
     for (round_ = 0; round_ < budgets_.size(); ++round_) {

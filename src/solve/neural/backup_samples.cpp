@@ -7,7 +7,6 @@
 #include "policy/network/known_costs.hpp"
 #include "solve/monte_carlo/rollout.hpp"
 #include "solve/neural/emphasis.hpp"
-#include "solve/neural/tune.hpp"
 #include "solve/neural/variation.hpp"
 
 namespace jumpctl::core {
@@ -73,7 +72,7 @@ class BackupSampler {
  private:
   /// A state has two streams: one that leads to it, and one that its variants share.
   [[nodiscard]] StreamKey key_of(std::size_t state, bool leads_to_it) const {
-    return {run_.seed, leads_to_it ? Purpose::Descent : Purpose::Sweep, backup_.number, replica_,
+    return {run_.seed, leads_to_it ? Purpose::Arrival : Purpose::Sweep, backup_.number, replica_,
             state};
   }
 
@@ -95,9 +94,10 @@ class BackupSampler {
     if (!moving.empty()) {
       decide_paths(run_.problem, backup_.behaviour, batch, moving, before);
       Decision decision;
-      static const double kStray = tune("STRAY", 0.5);
+      // Half of the parents stray from the policy, since the backup before will value such
+      // successors.
       run_.simulator.decide(batch, moving, before, [&](PathIndex path) {
-        if (unit_interval(next_word(random_)) >= kStray) return batch.decision(path);
+        if (draw_below(2, random_) == 0) return batch.decision(path);
         variation_.perturb(decision = own(run_.problem, batch.decision(path)), random_);
         return DecisionRef(decision);
       });
@@ -168,7 +168,7 @@ Numbers sample_values(const NeuralBackup& backup, const StageNetworks& improved,
     PathBatch batch(run.problem);
     for (std::size_t i = returns.size();
          i < samples.size() && batch.size() < batch_size(run.species()); ++i)
-      batch.add({run.seed, Purpose::Continuation, backup.number + 1, replica, i}, samples.state(i));
+      batch.add({run.seed, Purpose::Valuation, backup.number, replica, i}, samples.state(i));
     improved.decide(backup.factors, backup.stage, states_of(batch, batch.all()),
                     [&](std::size_t path, const LevelCosts& /*costs*/, const Levels& best) {
                       backup.factors.assign(best, decision);

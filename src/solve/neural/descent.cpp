@@ -1,12 +1,11 @@
 #include "solve/neural/descent.hpp"
 
 #include <algorithm>
-#include <cmath>
 #include <array>
+#include <cmath>
 
-#include "solve/neural/tune.hpp"
-#include "solve/neural/whitening.hpp"
 #include "parallel/job.hpp"
+#include "solve/neural/whitening.hpp"
 
 namespace jumpctl::core {
 namespace {
@@ -18,9 +17,9 @@ struct AdamMoments {
   Floats second;
 };
 
-/// Takes the batch that starts at sample `first` forward. Returns its size.
-std::size_t run_batch(Propagation& propagation, const Network& network,
-                      const FeatureRows& features, Range samples,
+/// Takes the first batch of the `samples` forward, and returns its size.
+std::size_t run_batch(Propagation& propagation, const Network& network, const FeatureRows& features,
+                      Range samples,
                       const std::function<void(std::size_t, std::span<float>)>& visit) {
   const std::size_t rows = std::min(Propagation::kRows, samples.size());
   for (std::size_t row = 0; row < rows; ++row)
@@ -30,29 +29,36 @@ std::size_t run_batch(Propagation& propagation, const Network& network,
   return rows;
 }
 
-void add_products(const Floats& inputs, std::size_t rows, std::size_t columns, double factor, Numbers& moments) {
+void add_products(const Floats& inputs, std::size_t rows, std::size_t columns, double factor,
+                  Numbers& moments) {
   const std::size_t stride = padded(columns);
   Floats products(columns * stride);
-  multiply({inputs.data(), 1, stride}, inputs.data(), rows, {products.data(), columns, stride, stride});
+  multiply({inputs.data(), 1, stride}, inputs.data(), rows,
+           {products.data(), columns, stride, stride});
   moments.resize(products.size());
   for (std::size_t i = 0; i < products.size(); ++i) moments[i] += factor * products[i];
 }
 
-std::array<Whitening, 3> whiten_layers(const Network& network, const FeatureRows& features, Propagation& propagation, double ridge) {
+std::array<Whitening, 3> whiten_layers(const Network& network, const FeatureRows& features,
+                                       Propagation& propagation, double ridge) {
   const NetworkShape& shape = network.shape;
   // The moments need several samples for each input.
   const std::size_t count = std::min(features.size(), 12 * shape.last().rows);
   Numbers second;
   Numbers last;
   for (std::size_t first = 0, rows = 0; first < count; first += rows) {
-    rows = run_batch(propagation, network, features, {first, count}, [](std::size_t, std::span<float>) {});
-    add_products(propagation.second_inputs(), rows, shape.second().rows, 1 / static_cast<double>(count), second);
-    add_products(propagation.last_inputs(), rows, shape.last().rows, 1 / static_cast<double>(count), last);
+    rows = run_batch(propagation, network, features, {first, count},
+                     [](std::size_t, std::span<float>) {});
+    add_products(propagation.second_inputs(), rows, shape.second().rows,
+                 1 / static_cast<double>(count), second);
+    add_products(propagation.last_inputs(), rows, shape.last().rows, 1 / static_cast<double>(count),
+                 last);
   }
   // The first layer's inputs are the last of the last layer's.
   const std::size_t stride = padded(shape.last().rows);
-  return {Whitening(shape.first(), &last[shape.width * (stride + 1)], stride, ridge * tune("RIDGE1", 1)),
-          Whitening(shape.second(), second.data(), padded(shape.second().rows), ridge), Whitening(shape.last(), last.data(), stride, ridge * tune("RIDGE3", 1))};
+  return {Whitening(shape.first(), &last[shape.width * (stride + 1)], stride, ridge),
+          Whitening(shape.second(), second.data(), padded(shape.second().rows), ridge),
+          Whitening(shape.last(), last.data(), stride, ridge)};
 }
 
 }  // namespace
@@ -64,22 +70,27 @@ void propagate(const Network& network, const FeatureRows& features, std::size_t 
     first += run_batch(propagation, network, features, {first, count}, visit);
 }
 
-void descend(Network& network, const FeatureRows& features, Loss& loss, Schedule schedule) {
+void descend(Network& network, const FeatureRows& features, Loss& loss, double ridge) {
   // The moments start afresh in every backup, so they have shorter memories than is usual.
-  const float kFirstDecay = tune("B1", 0.9);
-  const float kSecondDecay = tune("B2", 0.99);
+  constexpr float kFirstDecay = 0.9F;
+  constexpr float kSecondDecay = 0.99F;
   // The losses are scaled to about 1, so a gradient below this is rounding error.
   constexpr float kGradientFloor = 1e-5F;
+  // In white coordinates one rate suits every problem: a third or three times this did worse.
+  constexpr double kPeakRate = 3e-3;
   constexpr double kRisingShare = 0.1;
+  // Each step also pulls every weight toward 0 by this share of the rate, which removes those that
+  // only noise supports.
+  constexpr double kSparsity = 0.02;
 
   Propagation propagation(network.shape);
   Floats gradient(network.weights.size());
   Floats white(gradient.size());
-  const std::array<Whitening, 3> layers = whiten_layers(network, features, propagation, schedule.ridge);
+  const std::array<Whitening, 3> layers = whiten_layers(network, features, propagation, ridge);
   AdamMoments of_network(gradient.size());
   AdamMoments of_loss(loss.parameters.size());
   const std::size_t batches = (features.size() + Propagation::kRows - 1) / Propagation::kRows;
-  const std::size_t steps = schedule.epochs * batches;
+  const std::size_t steps = kEpochs * batches;
   double first_memory = 1;
   double second_memory = 1;
   for (std::size_t step = 0; step < steps; ++step) {
@@ -90,8 +101,7 @@ void descend(Network& network, const FeatureRows& features, Loss& loss, Schedule
     propagation.backward(network.weights, rows, gradient);
 
     const double done = (static_cast<double>(step) + 0.5) / static_cast<double>(steps);
-    const double rate =
-        schedule.rate * std::min(done / kRisingShare, (1 - done) / (1 - kRisingShare));
+    const double rate = kPeakRate * std::min(done / kRisingShare, (1 - done) / (1 - kRisingShare));
     first_memory *= kFirstDecay;
     second_memory *= kSecondDecay;
     const AdamStep adam{
@@ -100,9 +110,9 @@ void descend(Network& network, const FeatureRows& features, Loss& loss, Schedule
     for (const Whitening& layer : layers) layer.whiten(gradient, white);
     turn_into_steps(adam, white, of_network.first, of_network.second);
     for (const Whitening& layer : layers) layer.restore(white, gradient);
-    take_steps(gradient.data(), static_cast<float>(rate * schedule.sparsity), network.weights);
+    take_steps(gradient.data(), static_cast<float>(rate * kSparsity), network.weights);
     turn_into_steps(adam, loss.gradient, of_loss.first, of_loss.second);
-    take_steps(loss.gradient.data(), static_cast<float>(rate * schedule.sparsity), loss.parameters);
+    take_steps(loss.gradient.data(), static_cast<float>(rate * kSparsity), loss.parameters);
   }
 }
 

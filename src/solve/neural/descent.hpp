@@ -13,15 +13,13 @@ struct FeatureRows {
   std::vector<float> values;
 
   [[nodiscard]] std::size_t size() const { return values.size() / columns; }
-  std::span<const float> operator[](std::size_t sample) const { return std::span(values).subspan(sample * columns, columns); }
+  std::span<const float> operator[](std::size_t sample) const {
+    return std::span(values).subspan(sample * columns, columns);
+  }
 };
 
-struct Schedule {
-  std::size_t epochs = 0;
-  double rate = 0;  ///< The learning rate at its peak.
-  double sparsity = 0;
- double ridge = 0;
-};
+/// The passes over the samples. More of them fit the noise where returns have heavy tails.
+inline constexpr std::size_t kEpochs = 3;
 
 struct Loss {
   /// Replaces a sample's outputs by the derivatives of its loss with respect to them, and adds to
@@ -31,8 +29,9 @@ struct Loss {
   Floats gradient;
 };
 
-/// The rate rises quickly, and then falls to 0, so that the last steps average the noise away.
-void descend(Network& network, const FeatureRows& features, Loss& loss, Schedule schedule);
+/// The rate rises quickly, and then falls to 0, so that the last steps average the noise away. The
+/// `ridge` is that of the layers' `Whitening`.
+void descend(Network& network, const FeatureRows& features, Loss& loss, double ridge);
 
 /// Calls `visit(sample, outputs)` for the first `count` samples.
 void propagate(const Network& network, const FeatureRows& features, std::size_t count,

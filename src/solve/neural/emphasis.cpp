@@ -1,10 +1,8 @@
 #include "solve/neural/emphasis.hpp"
 
 #include <algorithm>
-#include <cmath>
 
 #include "solve/monte_carlo/moments.hpp"
-#include "solve/neural/tune.hpp"
 
 namespace jumpctl::core {
 
@@ -20,11 +18,12 @@ Numbers emphasis_of(std::span<const double> values) {
   Moments moments;
   for (const double value : values) moments.add(value);
   const double median = quartile(2);
-  const double spread = std::max(2 * (median - quartile(1)), kMinSpread * moments.deviation()) * tune("ES", 1);
+  const double spread = std::max(2 * (median - quartile(1)), kMinSpread * moments.deviation());
   double total = 0;
-  static const double kP = tune("EP", 1);
+
   for (std::size_t i = 0; i < values.size(); ++i)
-    total += weights[i] = values[i] > median && spread > 0 ? std::pow(spread / (spread + values[i] - median), kP) : 1;
+    total += weights[i] =
+        values[i] > median && spread > 0 ? spread / (spread + values[i] - median) : 1;
   for (double& weight : weights) weight *= static_cast<double>(weights.size()) / total;
   return weights;
 }

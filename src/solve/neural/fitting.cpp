@@ -4,13 +4,15 @@
 #include <cmath>
 #include <numeric>
 
-#include "solve/neural/tune.hpp"
-
 namespace jumpctl::core {
 namespace {
 
 /// This many samples fix the factor by which a network's old outputs best predict its new targets.
 constexpr std::size_t kGainSamples = 1024;
+
+/// A larger ridge learns fine detail more slowly, which suits the advantages' noisier targets.
+constexpr double kValueRidge = 0.03;
+constexpr double kAdvantageRidge = 0.1;
 
 /// The least-squares factor from predictions to targets, which both have the mean 0.
 class Gain {
@@ -40,7 +42,7 @@ class Gain {
 /// error.
 double unit_of(double spread, double size) {
   constexpr double kRounding = 1e-9;
-  constexpr double kSmallestUnit = 1e-150;
+
   return std::max({spread, kRounding * std::fabs(size), kSmallestUnit});
 }
 
@@ -64,7 +66,7 @@ std::span<const AdvantageLoss::Term> AdvantageLoss::terms(std::size_t state,
                                                           const LevelCosts& costs) {
   // A variant that is predicted to lose by more than this share of the returns' spread weighs less,
   // since its error is unlikely to change the decision.
-  static const double kCloseGap = tune("CLOSE", 0.3);
+  constexpr double kCloseGap = 0.3;
   const std::span<const double> returns = samples_.returns_of(state);
   terms_.clear();
   for (std::size_t variant = 0; variant < returns.size(); ++variant)
@@ -123,7 +125,7 @@ FeatureRows features_of(const BackupSamples& samples, const Standardisation& sta
 }
 
 void fit_advantages(const Factors& factors, const BackupSamples& samples,
-                    const FeatureRows& features, Schedule schedule, StageNetworks& networks) {
+                    const FeatureRows& features, StageNetworks& networks) {
   Network& network = networks.advantage;
   network.scale = unit_of_returns(samples);
   AdvantageLoss error(factors, samples, network.scale);
@@ -141,15 +143,12 @@ void fit_advantages(const Factors& factors, const BackupSamples& samples,
   loss.differentiate = [&](std::size_t i, std::span<float> outputs) {
     error.differentiate(i, outputs, loss.parameters, loss.gradient);
   };
-  schedule.rate *= tune("ARATE", 1);
-  schedule.sparsity = tune("AL1", 0);
-  schedule.ridge = tune("ARIDGE", tune("RIDGE", 0.03));
-  descend(network, features, loss, schedule);
+  descend(network, features, loss, kAdvantageRidge);
   std::copy_n(loss.parameters.begin(), networks.loadings.size(), networks.loadings.begin());
 }
 
 void fit_value(Numbers targets, const Numbers& weights, const FeatureRows& features,
-               Schedule schedule, Network& network) {
+               Network& network) {
   const auto weighted_mean = [&](std::span<const double> values) {
     const std::span<const double> used = std::span(weights).first(values.size());
     return std::inner_product(used.begin(), used.end(), values.begin(), 0.0) /
@@ -180,9 +179,7 @@ void fit_value(Numbers targets, const Numbers& weights, const FeatureRows& featu
   Loss loss{[&](std::size_t i, std::span<float> outputs) {
     outputs[0] = static_cast<float>(weights[i] * (outputs[0] - targets[i]));
   }};
-  schedule.sparsity = tune("VL1", 0);
-  schedule.ridge = tune("RIDGE", 0.03);
-  descend(network, features, loss, schedule);
+  descend(network, features, loss, kValueRidge);
 }
 
 }  // namespace jumpctl::core

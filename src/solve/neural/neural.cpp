@@ -7,10 +7,11 @@
 #include "solve/exploration.hpp"
 
 #include "model/cost_range.hpp"
+#include "parallel/invariant.hpp"
+#include "solve/estimates.hpp"
 #include "solve/neural/plan.hpp"
 #include "solve/neural/round_check.hpp"
 #include "solve/neural/showcase.hpp"
-#include "solve/neural/tune.hpp"
 #include "solve/neural/warm_start.hpp"
 #include "solve/snapshots.hpp"
 
@@ -24,6 +25,7 @@ class NeuralRounds {
         solution_(solution),
         plan_(plan_neural(run)),
         factors_(run.problem, plan_.factoring) {
+    require_memory(run, Method::Neural, plan_.bytes, "neural.width or neural.states");
     for (const BackupBudget& budget : plan_.rounds)
       all_work_ += work_of(budget) * static_cast<double>(plan_.backups);
   }
@@ -57,9 +59,9 @@ class NeuralRounds {
   void sweep() {
     const bool is_stationary = run_.problem.horizon.infinite;
     std::vector<StageTable> tables(run_.problem.horizon.tables());
-    // The last stage has no later one to start from, but has its own from the round before.
+    // A sweep gathers knowledge as it goes, so the next one starts from an early stage's networks.
     std::shared_ptr<const StageNetworks> latest =
-        round_ > 0 ? solution_.policy.table(tables.size() * tune("FROM", 0.25)).networks : nullptr;
+        round_ > 0 ? solution_.policy.table(tables.size() / 4).networks : nullptr;
     for (std::size_t left = plan_.backups; left-- > 0;) {
       const std::size_t stage = is_stationary ? 0 : left;
       const double before = std::exchange(work_done_, work_done_ + work_of(plan_.rounds[round_]));
@@ -69,12 +71,9 @@ class NeuralRounds {
       run_.comm.profile().open_stage();
       const StageNetworks* next =
           is_stationary || stage + 1 < tables.size() ? latest.get() : nullptr;
-      const StageNetworks* from = latest.get();
-      if (tune("SAME", 0) > 0 && round_ > 0 && !is_stationary)
-        from = solution_.policy.tables[stage].networks.get();
       tables[stage].networks = latest = std::make_shared<StageNetworks>(resume_or_compute(
           run_, fmt::format("neural round {} backup {}", round_, left),
-          [&] { return back_up(stage, round_ * plan_.backups + left, from, next); }));
+          [&] { return back_up(stage, round_ * plan_.backups + left, latest.get(), next); }));
       run_.comm.profile().close_stage(stage);
     }
     solution_.policy.tables = std::move(tables);
@@ -84,7 +83,9 @@ class NeuralRounds {
                                       const StageNetworks* earlier,
                                       const StageNetworks* next) const {
     // Networks that start from nothing need several backups to learn what later ones only adjust.
-    const std::size_t kColdPasses = tune("COLD", 4);
+    constexpr std::size_t kColdPasses = 4;
+    // The last stage differs most from the one that it starts from.
+    const std::size_t passes = earlier == nullptr ? kColdPasses : 1 + (next == nullptr ? 1 : 0);
     const bool has_only_the_start = stage == 0 && !run_.problem.horizon.infinite;
     Standardisation features = has_only_the_start && earlier != nullptr
                                    ? earlier->features
@@ -92,7 +93,7 @@ class NeuralRounds {
     StageNetworks networks =
         earlier != nullptr ? carry_over(*earlier, std::move(features))
                            : fresh_networks(factors_, std::move(features), plan_.width, run_.seed);
-    for (std::size_t pass = 0; pass < (earlier == nullptr ? kColdPasses : next == nullptr ? 2 : 1); ++pass) {
+    for (std::size_t pass = 0; pass < passes; ++pass) {
       const NeuralBackup backup{run_,
                                 factors_,
                                 stage,
@@ -105,6 +106,7 @@ class NeuralRounds {
       networks = train_replicas(backup, networks, plan_.rounds[round_]);
     }
     check_cost_limit(run_.problem, networks.value.offset);
+    assert_invariant(networks.fits(run_.problem), "a backup leaves finite weights");
     return networks;
   }
 
@@ -133,7 +135,7 @@ class NeuralRounds {
     return loss.mean <= kWorse * loss.standard_error();
   }
 
-  /// Each backup shifts the values a little, which changes no decision but adds up. So each stage's
+  /// Each fit shifts the values a little, which changes no decision but adds up. So each stage's
   /// values are shifted to agree with the fresh paths on average.
   void calibrate(const RoundCheck& check) {
     const Moments cost = check.cost();
@@ -143,8 +145,6 @@ class NeuralRounds {
       std::shared_ptr<const StageNetworks>& networks = solution_.policy.tables[stage].networks;
       auto shifted = std::make_shared<StageNetworks>(*networks);
       shifted->value.offset += check.shortfalls[stage];
-      if (stage == 0 && tune("SHOW", 0))
-        fprintf(stderr, "shortfall %g\n", check.shortfalls[0] / cost.mean);
       networks = std::move(shifted);
     }
   }
@@ -170,7 +170,7 @@ void solve_neural(const Run& run, StageSink& sink, Solution& solution) {
     const QValues values = fill_table(run.problem, stage, pilots.counts[stage], table);
     sink.store(stage, table, values);
   }
-  solution.value = solution.policy.decide(run.problem, 0, run.problem.start()).value.value();
+  solution.value = solution.policy.decide(run.problem, 0, run.problem.start()).value.value_or(0);
 }
 
 }  // namespace jumpctl::core

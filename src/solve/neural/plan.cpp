@@ -6,7 +6,7 @@
 
 #include "solve/exploration.hpp"
 #include "solve/monte_carlo/tally.hpp"
-#include "solve/neural/tune.hpp"
+#include "solve/neural/descent.hpp"
 #include "solve/neural/variation.hpp"
 
 namespace jumpctl::core {
@@ -17,6 +17,20 @@ constexpr std::size_t kMaxJoint = 16;
 
 /// The first round samples where the open loop goes, and the others where a feedback policy goes.
 constexpr std::size_t kNeuralRounds = 3;
+/// An earlier round has this share of the last one's states.
+constexpr double kEarlyShare = 0.5;
+
+/// A backup of the last round has this many states for each species and input, where a state takes
+/// `kUsualSweepPrice` core seconds in all backups together. The number falls with the root of that
+/// price: a fixed number would make costly problems slow, and a fixed time would starve them.
+constexpr double kStatesPerSize = 850;
+constexpr double kUsualSweepPrice = 8e-4;
+constexpr double kMinStates = 1024;
+constexpr double kMaxStates = 131'072;
+
+std::size_t whole_between(double value, double min, double max) {
+  return static_cast<std::size_t>(std::clamp(value, min, max));
+}
 
 /// The core seconds that it takes to pass one state forward through a network.
 double forward_price(const NetworkShape& shape) {
@@ -26,53 +40,90 @@ double forward_price(const NetworkShape& shape) {
          kPerUnit * static_cast<double>(2 * shape.width + shape.features);
 }
 
-std::size_t whole_between(double value, double min, double max) {
-  return static_cast<std::size_t>(std::clamp(value, min, max));
+/// The core seconds that one state of one backup takes.
+double state_price(const Run& run, const Factors& factors, const NetworkShape& shape) {
+  // A step of training takes about this many forward passes.
+  constexpr double kPassesPerStep = 4;
+  // A search looks at each level a few times, and more often where it must mend constraints.
+  const double per_level = run.problem.constraints.empty() ? 1e-8 : 8e-8;
+  // Beside its variants, a state takes the path that leads to it and the one that values it.
+  const auto paths = static_cast<double>(Variation::variants_of(factors) + 2);
+  return paths * (stage_price(run) + per_level * static_cast<double>(factors.all_levels())) +
+         (paths + 3 + 2 * kEpochs * kPassesPerStep) * forward_price(shape);
+}
+
+double bytes_of(const Run& run, const NeuralPlan& plan, const Factors& factors,
+                const NetworkShape& shape) {
+  // The policies of the best round, the last one and the present one each have two networks a
+  // stage.
+  constexpr double kNetworksPerTable = 6;
+  // The pilots' states are copied while they travel between ranks.
+  constexpr double kPilotCopies = 4;
+  const auto tables = static_cast<double>(run.problem.horizon.tables());
+  const auto species = static_cast<double>(run.species());
+  const BackupBudget& last = plan.rounds.back();
+  const auto variants = static_cast<double>(Variation::variants_of(factors));
+  const double per_sample = 3 * species + variants * (2 + static_cast<double>(factors.count()) / 2);
+  return static_cast<double>(shape.weights()) *
+             (kNetworksPerTable * tables * sizeof(float) +
+              2 * static_cast<double>(last.replicas) * sizeof(double)) +
+         sizeof(double) * (kPilotCopies * static_cast<double>(plan.pilots) *
+                               std::max(tables, kPooledPerPath) * species +
+                           static_cast<double>(last.states) * per_sample);
 }
 
 }  // namespace
 
 NeuralPlan plan_neural(const Run& run) {
+  // Past this many species and inputs, the states stop growing.
+  constexpr double kMaxSize = 128;
+  // Up to this many, narrow networks do as well as wide ones.
+  constexpr double kSmallSize = 8;
+  // Each replica has about this many states times the number of replicas, so that both grow with
+  // the work.
+  constexpr double kStatesPerSquare = 512;
+  // The pilots' states take up to 8 MB, and the check of a round takes this share of all the work.
+  constexpr double kMaxPilotCounts = 1e6;
+  constexpr double kCheckShare = 0.01;
+
   const Problem& problem = run.problem;
   const NeuralSettings& settings = problem.settings.neural;
-  const auto size = static_cast<double>(run.species() + problem.inputs.size());
+  const double size =
+      std::clamp(static_cast<double>(run.species() + problem.inputs.size()), 2.0, kMaxSize);
   const std::size_t rounds = settings.rounds.value_or(kNeuralRounds);
-
   NeuralPlan plan;
-  const bool are_few = problem.lists_every_decision && run.controls() <= tune("JOINT", kMaxJoint);
+  const bool are_few = problem.lists_every_decision && run.controls() <= kMaxJoint;
   plan.factoring = problem.inputs.empty() || are_few ? Factoring::Joint : Factoring::Separate;
-  plan.width = padded(settings.width.value_or(tune("W", size <= 8 ? 32 : size <= 48 ? 48 : 64)));
+  plan.width = padded(settings.width.value_or(size <= kSmallSize ? 32 : 64));
+  // An infinite horizon is cut at the weight 1e-6, and each round continues from the last one's
+  // values. So the rounds together sweep half of its stages, which leaves out 1e-3 of the weight.
   plan.backups =
       problem.horizon.infinite ? (run.stages() + 2 * rounds - 1) / (2 * rounds) : run.stages();
 
   const Factors factors(problem, plan.factoring);
   const NetworkShape shape{2 * run.species(), plan.width,
                            factors.all_levels() + couplings_of(factors)};
-  const auto paths = static_cast<double>(Variation::variants_of(factors) + 2);
-  const double sampling = paths * stage_price(run) + (paths + 3) * forward_price(shape);
-  const double epoch = 2 * 4 * forward_price(shape);
-  const std::size_t epochs = tune(
-      "E", whole_between(std::round(tune("ESHARE", 0.5) * sampling / epoch), tune("EMIN", 3), 8));
-  const double state_price = sampling + static_cast<double>(epochs) * epoch;
-
-  const double states = settings.states.value_or(
-      whole_between(tune("GX", 1) * 4096 * std::sqrt(8e-4 / (state_price * plan.backups)) *
-                        std::pow(std::clamp(size, 4.0, 128.0) / 4, 0.75),
-                    1024, 131072));
-  const std::size_t replicas = tune("S", 2);
+  const double sweep_price = state_price(run, factors, shape) * static_cast<double>(plan.backups);
+  const double states =
+      settings.states
+          ? static_cast<double>(*settings.states)
+          : std::clamp(kStatesPerSize * size * std::sqrt(kUsualSweepPrice / sweep_price),
+                       kMinStates, kMaxStates);
+  const std::size_t replicas =
+      std::bit_floor(whole_between(std::sqrt(states / kStatesPerSquare), 2, kMaxStates));
   for (std::size_t round = 0; round < rounds; ++round) {
-    const double share = round + 1 == rounds ? 1 : tune("EARLY", 0.5);
-    plan.rounds.push_back({replicas,
-                           static_cast<std::size_t>(std::ceil(share * states / replicas)),
-                           {epochs, tune("LR", 0.003)}});
-    plan.seconds += share * states * state_price * plan.backups;
+    const double own_states = round + 1 == rounds ? states : kEarlyShare * states;
+    plan.rounds.push_back({replicas, static_cast<std::size_t>(
+                                         std::ceil(own_states / static_cast<double>(replicas)))});
+    plan.seconds += own_states * sweep_price;
   }
-  const double max_pilots = 1e6 / (run.stages() * run.species());
-  plan.pilots = whole_between(std::min(states / 8, max_pilots), 256, 4096);
-  plan.check_blocks = whole_between(0.015 * plan.seconds / path_price(run) / kMinBatch, 2, 32);
-  if (tune("SHOW", 0) && run.comm.is_master())
-    fprintf(stderr, "G=%g E=%zu sec=%.1f pilots %zu check %zu\n", states, epochs, plan.seconds,
-            plan.pilots, plan.check_blocks);
+  plan.pilots = whole_between(
+      std::min(states / 8,
+               kMaxPilotCounts / static_cast<double>(problem.horizon.tables() * run.species())),
+      256, 4096);
+  plan.check_blocks =
+      whole_between(kCheckShare * plan.seconds / path_price(run) / kMinBatch, 2, 32);
+  plan.bytes = bytes_of(run, plan, factors, shape);
   return plan;
 }
 

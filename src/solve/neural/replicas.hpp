@@ -4,14 +4,13 @@
 // weights travel between ranks, and the number of replicas never depends on the ranks.
 #pragma once
 
-#include "solve/neural/descent.hpp"
+#include "solve/neural/backup_samples.hpp"
 
 namespace jumpctl::core {
 
 struct BackupBudget {
-  std::size_t replicas = 0;
-  std::size_t states = 0;  ///< For each replica.
-  Schedule schedule;
+  std::size_t replicas = 0;  ///< At least 2, so that their noise shows.
+  std::size_t states = 0;    ///< For each replica.
 };
 
 StageNetworks train_replicas(const NeuralBackup& backup, const StageNetworks& start,

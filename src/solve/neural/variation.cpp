@@ -4,7 +4,6 @@
 
 #include "model/constraints.hpp"
 #include "policy/network/stage_networks.hpp"
-#include "solve/neural/tune.hpp"
 
 namespace jumpctl::core {
 namespace {
@@ -66,9 +65,9 @@ void Variation::vary(const Levels& present, std::size_t stage, State state, Stre
   for (std::size_t i = 0; i < count; ++i)
     variants.insert(variants.end(), present.begin(), present.end());
 
-  // In some states few factors vary, which shows the costs close to the present decision.
-  static const std::size_t kLocal = tune("LOCAL", 3);
-  const std::size_t one_in = has_several_ && draw_below(kLocal, random) == 0 ? 3 : 1;
+  // In a third of the states only a third of the factors vary, which shows the costs close to the
+  // present decision.
+  const std::size_t one_in = has_several_ && draw_below(3, random) == 0 ? 3 : 1;
   for (std::size_t factor = 0; factor < present.size(); ++factor) {
     if (factors_.levels(factor) == 1 || draw_below(one_in, random) > 0) continue;
     const std::size_t unchanged = has_several_ ? 1 + draw_below(kVariants - 1, random) : 0;
@@ -85,7 +84,8 @@ void Variation::vary(const Levels& present, std::size_t stage, State state, Stre
 
 void Variation::perturb(Decision& decision, Stream& random) const {
   for (std::size_t factor = 0; factor < factors_.count(); ++factor) {
-    if (factors_.count() == 1 || draw_below(3, random) > 0)
+    // A third of the factors stay as they are, so a path strays about as far as the variants do.
+    if (!has_several_ || draw_below(3, random) > 0)
       factors_.assign(factor, draw_below(factors_.levels(factor), random), decision);
   }
 }

@@ -6,7 +6,6 @@
 #include "policy/network/known_costs.hpp"
 #include "simulate/streams.hpp"
 #include "solve/monte_carlo/moments.hpp"
-#include "solve/neural/tune.hpp"
 
 namespace jumpctl::core {
 namespace {
@@ -16,14 +15,13 @@ float draw_with_deviation(double deviation, Stream& random) {
 }
 
 Network fresh_network(NetworkShape shape, Stream& random) {
-  Network network{shape, Floats(shape.weights()), 0, 1e-150};
+  Network network{shape, Floats(shape.weights())};
   for (const Layer layer : {shape.first(), shape.second()}) {
     // Each unit's input then varies by about 1, which is the width of the ramp's bend.
-    const double deviation = tune("INIT", 1) / std::sqrt(static_cast<double>(layer.rows));
+    const double deviation = 1 / std::sqrt(static_cast<double>(layer.rows));
     for (std::size_t i = layer.start; i < layer.end(); ++i)
-      network.weights[i] = draw_with_deviation(deviation, random);
-    for (std::size_t i = layer.at(layer.rows - 1); i < layer.end(); ++i)
-      network.weights[i] = draw_with_deviation(tune("BINIT", 1), random);
+      network.weights[i] =
+          draw_with_deviation(i < layer.at(layer.rows - 1) ? deviation : 1, random);
   }
   return network;
 }
@@ -70,16 +68,18 @@ StageNetworks fresh_networks(const Factors& factors, Standardisation features, s
       fresh_network({count, width, factors.all_levels() + couplings_of(factors)}, random);
   networks.omits_stage_cost = has_stepping_stage_cost(factors.problem());
   networks.loadings.resize(factors.all_levels() * couplings_of(factors));
+  // The loadings start small, so that inputs interact only where the samples show it.
+  constexpr double kFirstLoading = 0.1;
   for (float& loading : networks.loadings)
-    loading = draw_with_deviation(
-        tune("LOAD", 0.1) / std::sqrt(static_cast<double>(factors.count())), random);
+    loading = draw_with_deviation(kFirstLoading / std::sqrt(static_cast<double>(factors.count())),
+                                  random);
   return networks;
 }
 
 StageNetworks carry_over(StageNetworks networks, Standardisation features) {
   // In standard deviations of the old states, and as a factor of their spread.
-  const double kMaxShift = tune("SHIFT", 1);
-  const double kMaxStretch = tune("STRETCH", 1.5);
+  constexpr double kMaxShift = 1;
+  constexpr double kMaxStretch = 1.5;
   const Standardisation& old = networks.features;
   for (std::size_t i = 0; i < old.scales.size(); ++i) {
     const double stretch =

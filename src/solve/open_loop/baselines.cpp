@@ -90,12 +90,14 @@ bool finds_rare_reward(const Run& run, double best_cost, std::size_t trajectorie
 }
 
 CheckedRanking check_ranking(const Run& run, const Solution& solution) {
-  // A ranking's finalist has at least this many paths by default.
+  // Splitting does most of the work of these assessments, so they need few plain paths.
   constexpr std::size_t kCandidatePaths = 2048;
+  const std::size_t paths =
+      std::min(kCandidatePaths / 2, RankingEffort::light(run).affordable.value_or(kCandidatePaths));
   CheckedRanking checked{solution.open_loop};
   try {
-    const Assessment best = assess(run, {.open_loop = solution.open_loop.best().controls},
-                                   kCandidatePaths / 2, Leaps::Keep);
+    const Assessment best =
+        assess(run, {.open_loop = solution.open_loop.best().controls}, paths, Leaps::Keep);
     checked.check.bias = best.cost.bias;
     checked.check.has_rare_costs =
         best.has_rare_costs || finds_rare_reward(run, best.cost.mean, kCandidatePaths / 8);

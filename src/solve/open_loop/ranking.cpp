@@ -203,8 +203,8 @@ RankingEffort RankingEffort::light_for_ode(const Run& run) {
 RankingEffort RankingEffort::light(const Run& run) {
   // The core seconds of the search, and of each finalist, where a trajectory takes `kUsualPrice`.
   // They grow with the root of that price, as the solvers' work does.
-  constexpr double kSearchSeconds = 0.12;
-  constexpr double kFinalistSeconds = 0.03;
+  constexpr double kSearchSeconds = 0.06;
+  constexpr double kFinalistSeconds = 0.02;
   constexpr double kUsualPrice = 1e-5;
   // For each place in the beam and each decision, the search simulates about this many paths.
   constexpr double kSearchPaths = kBeamSamples + 2 * kLocalSamples;
@@ -217,7 +217,7 @@ RankingEffort RankingEffort::light(const Run& run) {
   RankingEffort effort = light_for_ode(run);
   effort.beam = paid_for(kSearchSeconds / (kSearchPaths * decisions), kMinLightBeam, kLightBeam);
   effort.affordable = paid_for(kFinalistSeconds, 256, effort.trajectories);
-  effort.trajectories = paid_for(kFinalistSeconds, 1024, effort.trajectories);
+  effort.trajectories = paid_for(kFinalistSeconds, 512, effort.trajectories);
   return effort;
 }
 

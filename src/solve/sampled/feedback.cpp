@@ -116,7 +116,7 @@ void solve_feedback(const Run& run, StageSink& sink, Solution& solution) {
       lattice.cells() * static_cast<double>(run.controls()) * numbers_per_control * sizeof(double);
   if (const auto reason = why_too_large(run, lattice.cells(), bytes)) {
     refuse(run.problem.where,
-           "the box ({}) is too large: {}. Use --method fitted, or a smaller feedback.box",
+           "the box ({}) is too large: {}. Use --method neural, or a smaller feedback.box",
            quote(lattice.box().describe(run.problem)), *reason);
   }
   const std::shared_ptr<const StateSet> states = box_states(run, lattice);
