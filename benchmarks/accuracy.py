@@ -84,13 +84,15 @@ def predator_prey_box(density: float) -> str:
 
 
 def fitted(result: Path) -> Iterator[Check]:
-    """With its default settings, within 1% of the exact method on nine kinds of problem."""
+    """With default settings, both fits are within 1% of the exact method on nine kinds of problem."""
     small = [*sorted(ROOT.glob("tests/problems/*.toml")), ROOT / "benchmarks/problems/queues.toml"]
     for problem in [*small, EXAMPLES / "epidemic.toml", DISCOUNTED]:
         optimum = solve(result, problem, "exact", trajectories=0)["value"]
-        summary = solve(result, problem, "fitted", trajectories=50_000)
-        yield near_optimum(problem.stem, summary, optimum, 0.01)
-        yield Check(f"{problem.stem}, open loop", summary["open_loop"]["cost"], summary["cost"])
+        for method in ("fitted", "neural"):
+            summary = solve(result, problem, method, trajectories=50_000)
+            label = f"{problem.stem}, {method}"
+            yield near_optimum(label, summary, optimum, 0.01)
+            yield Check(f"{label}, open loop", summary["open_loop"]["cost"], summary["cost"])
 
 
 def predator_prey(result: Path) -> Iterator[Check]:

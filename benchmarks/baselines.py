@@ -13,7 +13,6 @@ from program import jumpctl, print_header, print_row, yardstick, yardstick_rate
 
 EXAMPLES = ROOT / "examples"
 PREDATOR_PREY = EXAMPLES / "predator-prey.toml"
-SIZES = (50, 100, 200, 500, 1000, 2000, 4000)
 REPEATS = 3
 
 
@@ -62,45 +61,6 @@ def tau_leaping(result: Path) -> None:
             f"{rate:.0f}",
             f"{rate / ssa_rate:.1f}",
         )
-
-
-def fitted_policy(label: str, result: Path, trajectories: int, *problem: object) -> None:
-    memory = result.with_suffix(".kB")
-    memory.unlink(missing_ok=True)
-    meter = ("/usr/bin/time", "--append", "--output", memory, "--format", "%M")
-    rate = yardstick_rate()
-    _, seconds = jumpctl(
-        "solve", *problem, "-o", result, "--force", "--method", "fitted", ranks=2, wrapper=meter
-    )
-    check, _ = jumpctl(
-        "evaluate",
-        result,
-        "--simulator",
-        "ssa",
-        "--seed",
-        2,
-        "--trajectories",
-        trajectories,
-        ranks=2,
-    )
-    megabytes = max(map(int, memory.read_text().split())) / 1000
-    print_row(
-        label,
-        f"{seconds:.1f}",
-        f"{seconds * rate:.2g}",
-        f"{megabytes:.0f}",
-        f"{check['cost']:.4f}",
-        f"{check['stderr']:.4f}",
-    )
-
-
-def fitted(result: Path) -> None:
-    print_header(
-        "fitted, 2 ranks", "seconds", "in yardstick events", "MB a rank", "cost by SSA", "stderr"
-    )
-    for size in SIZES:
-        fitted_policy(f"N={size}", result, 20_000_000 // size, PREDATOR_PREY, "--set", f"N={size}")
-    fitted_policy("toggle switch", result, 20000, EXAMPLES / "toggle-switch.toml")
 
 
 def growth(result: Path) -> None:
@@ -195,7 +155,7 @@ def reports(result: Path) -> None:
 
 
 def main() -> None:
-    every = (ssa, tau_leaping, fitted, growth, exact, two_ranks, scaling, reports)
+    every = (ssa, tau_leaping, growth, exact, two_ranks, scaling, reports)
     parts = {part.__name__: part for part in every}
     with tempfile.TemporaryDirectory() as folder:
         for name in sys.argv[1:] or parts:

@@ -17,6 +17,7 @@ peers=build/peers
 export PATH="$root/$peers/bin:$PATH"
 grep -m 1 'model name' /proc/cpuinfo
 python -B benchmarks/baselines.py
+python -B benchmarks/large.py
 python -B benchmarks/peers.py
 python -B benchmarks/accuracy.py
 JUMPCTL_PROPERTY_CASES=2000 build/tests/unit-tests --gtest_filter='RandomProblems.*:LargeCounts.*'

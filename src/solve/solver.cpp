@@ -13,6 +13,7 @@
 #include "solve/evaluation/leap_bias.hpp"
 #include "solve/exact/exact.hpp"
 #include "solve/fitted/fitted.hpp"
+#include "solve/method_choice.hpp"
 #include "solve/neural/mean_advantage.hpp"
 #include "solve/neural/neural.hpp"
 #include "solve/open_loop/baselines.hpp"
@@ -140,20 +141,6 @@ class Solver {
     if (solution_.method == Method::Neural) rank_mean_advantage(run(), solution_);
   }
 
-  /// A local fit keeps its relative accuracy where rare events make values of very different sizes,
-  /// which a network does not. But it needs few species and decisions.
-  [[nodiscard]] Method sampling_method() const {
-    constexpr std::size_t kMaxLocalSpecies = 4;
-    constexpr std::size_t kMaxLocalDecisions = 8;
-    // A stopped run of an earlier release goes on from the stages that it has.
-    if (run().comm.has_snapshot(stage_step(Method::Fitted, run().problem.horizon.tables() - 1)))
-      return Method::Fitted;
-    const Problem& problem = run().problem;
-    const bool is_small = problem.species.size() - bystanders_.size() <= kMaxLocalSpecies &&
-                          problem.lists_every_decision && run().controls() <= kMaxLocalDecisions;
-    return is_small && solution_.open_loop_check.has_rare_costs ? Method::Fitted : Method::Neural;
-  }
-
   /// Whether the policy comes from a fit, which can be poor, and so yields to a better open loop.
   [[nodiscard]] bool is_fit() const {
     return (solution_.method == Method::Fitted || solution_.method == Method::Neural) &&
@@ -162,7 +149,10 @@ class Solver {
 
   void choose_method() {
     if (!exact_obstacle_) exact_obstacle_ = try_exact(run(), sink_, solution_);
-    solution_.method = exact_obstacle_ ? sampling_method() : Method::Exact;
+    solution_.method = exact_obstacle_
+                           ? choose_fitting_method(run(), run().species() - bystanders_.size(),
+                                                   solution_.open_loop_check)
+                           : Method::Exact;
     // With one control a fit could only add values, and those would lack the late costs.
     if (exact_obstacle_ && run().controls() == 1 && solution_.open_loop_check.has_late_costs)
       solution_.method = Method::OpenLoop;

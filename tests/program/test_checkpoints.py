@@ -46,6 +46,7 @@ METHODS = {
         *("--method", "fitted"),
         *settings("fitted.samples=4", "fitted.states=20", "fitted.rounds=2"),
     ],
+    "neural": [*SMALL, "--method", "neural", *settings("neural={states=64,rounds=2,width=16}")],
     "auto": SMALL,
     "exact": [
         example("predator-prey"),

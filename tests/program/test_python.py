@@ -410,9 +410,9 @@ def test_a_family_with_two_indices_is_totalled_by_each(jumpctl):
     assert cells_of(by_age)[:, 0].tolist() == [11, 22, 33]
 
 
-@pytest.fixture(scope="module", params=[2, 10], ids=["joint", "factored"])
+@pytest.fixture(scope="module", params=[2, 5], ids=["joint", "factored"])
 def neural(jumpctl, request, tmp_path_factory):
-    """Two valves make 4 joint decisions, and ten make too many for one factor."""
+    """Two valves make 4 joint decisions, and five make too many for one factor."""
     tanks = settings(f"indices.tank={request.param}")
     return solve_text(jumpctl, tmp_path_factory.mktemp("neural"), TANKS, *NEURAL, *tanks)
 

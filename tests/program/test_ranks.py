@@ -23,6 +23,11 @@ CASES = {
         "fitted",
         *settings("fitted.states=100", "fitted.samples=4", "fitted.rounds=2"),
     ],
+    "neural": [
+        example("seir-ages"),
+        *settings("horizon.end=28", "horizon.stages=3", "open_loop.beam=2"),
+        *settings("neural.states=8200", "neural.rounds=1", "neural.width=16"),
+    ],
     "stationary": [
         example("birth-death-discounted"),
         "--method",

@@ -80,7 +80,7 @@ def test_the_ode_counts_the_growing_tail_too():
     assert summary["value"] == pytest.approx(COSTS["growing-tail"], rel=1e-6)
 
 
-@pytest.mark.parametrize("method", ["auto", "open-loop", "fitted", "hybrid", "feedback"])
+@pytest.mark.parametrize("method", ["auto", "open-loop", "fitted", "neural", "hybrid", "feedback"])
 def test_a_control_that_explodes_is_avoided(method):
     """Stopping throughout leaves a pure death process, and costs 3 (1 - exp(-2)) + 2."""
     summary = solve("one-control-explodes", "--method", method, "--trajectories", 2000)
@@ -126,11 +126,17 @@ def test_the_fitted_method_copes_with_bystanders(name):
     assert again["cost"] == summary["cost"]
 
 
-def test_the_fitted_method_warns_of_rare_events():
+@pytest.mark.parametrize("name", ["distant-reward-bystanders", "penalised-control"])
+def test_so_does_the_neural_method(name):
+    kept = settings("solver.drop_bystanders=false", "neural.states=4000")
+    assert_simulated_cost(solve(name, "--method", "neural", *kept), OPTIMA[name])
+
+
+@pytest.mark.parametrize("method", ["fitted", "neural"])
+def test_a_fitting_method_warns_of_rare_events(method):
     small = settings("solver.drop_bystanders=false", "fitted={states=100,samples=20,rounds=1}")
-    summary = solve(
-        "rare-overflow-bystanders", "--method", "fitted", *small, "--trajectories", 2000
-    )
+    small += settings("neural={states=500,rounds=1}")
+    summary = solve("rare-overflow-bystanders", "--method", method, *small, "--trajectories", 2000)
     assert any("rare events carry" in warning for warning in summary["warnings"])
     assert summary["interval"][1] > OPTIMA["rare-overflow-bystanders"]
 

@@ -60,7 +60,10 @@ TEST(OpenLoop, WithoutARaceEverySequenceGetsAllTrajectories) {
 TEST(OpenLoop, ARaceOfCostlyPathsEndsOnceTheLeaderIsPrecise) {
   const auto leader = [](const std::vector<std::string>& settings) {
     const SerialRun serial(example("birth-death-a1", settings));
-    return rank_by_simulation(serial.run, RankingEffort::light(1e9), {}).best().cost;
+    RankingEffort effort = RankingEffort::light(serial.run);
+    effort.affordable = 256;
+    effort.trajectories = 2048;
+    return rank_by_simulation(serial.run, effort, {}).best().cost;
   };
   // A large constant in the cost makes the same noise a small share of it.
   const std::string constant = "cost.terminal=1000";

@@ -12,17 +12,17 @@ namespace {
 /// The first round samples where the open loop goes. The next two sample where a feedback policy
 /// goes, which moves less with each round.
 constexpr std::size_t kRounds = 3;
-/// The last round's work in SSA events, which is a second or two of simulation on one core. It
+/// The last round's work in SSA events, which is about a second of simulation on one core. It
 /// applies to two species, `kUsualStages` and `kUsualControls`, and grows with the square root of
 /// each: linear growth would make large problems slow, and none would starve their stages.
-constexpr double kLastRoundWork = 2e8;
+constexpr double kLastRoundWork = 1e8;
 /// These only fix the size of problem that gets `kLastRoundWork`; they are not tuned apart from it.
 constexpr double kUsualStages = 4;
 constexpr double kUsualControls = 3;
 
 /// Bounds on the paths of a stage and control. The lower keeps about 6 paths a state where paths
 /// are costly, and the upper keeps the regression from dominating where they are cheap.
-constexpr double kMinPaths = 4000;
+constexpr double kMinPaths = 3000;
 constexpr double kMaxPaths = 100'000;
 /// A stage has this many states times the square root of its paths. More work thus buys both denser
 /// states, which cuts the bias of the fit, and more paths at each, which cuts its noise.

@@ -164,7 +164,7 @@ void solve_open_loop(const Run& run, Method method, Solution& solution) {
   solution.open_loop = resume_or_compute(
       run, kOpenLoopRankingStep, [&] { return rank_by_simulation(run, effort, solution.ode); });
   shorten(solution.open_loop, std::max(kRankingLength, effort.places));
-  run.progress().begin("open-loop check");
+  run.progress().begin("rare costs");
   CheckedRanking checked =
       resume_or_compute(run, "open-loop check", [&] { return check_ranking(run, solution); });
   solution.open_loop = std::move(checked.ranking);

@@ -15,9 +15,6 @@ namespace {
 /// the last leading place. Narrower intervals would drop good sequences by accident, and wider ones
 /// would keep poor ones running.
 constexpr double kRaceStandardErrors = 3;
-/// However close the race, a round runs at most this many sequences for each leading place, or as
-/// many as twice the first round's work pays for. Near ties would otherwise all run to the end.
-constexpr std::size_t kRunnersPerPlace = 4;
 /// A cost is precise when its standard error is at most this share of it, which makes its 95%
 /// interval about 1% wide.
 constexpr double kPrecise = 0.0025;
@@ -145,9 +142,10 @@ class Race {
           return entry.cost.mean - kRaceStandardErrors * entry.cost.standard_error() <=
                  last.mean + kRaceStandardErrors * last.standard_error();
         });
-    // Each contender needs target / 2 new paths, so the 4 allows twice the first round's work.
-    const std::size_t allowed =
-        std::max(kRunnersPerPlace * effort_.places, 4 * entries_.size() * effort_.block / target);
+    // Each contender needs target / 2 new paths.
+    const std::size_t allowed = std::max(
+        effort_.runners * effort_.places,
+        effort_.runners * effort_.runners * entries_.size() * effort_.block / (4 * target));
     return std::min(static_cast<std::size_t>(end - entries_.begin()), allowed);
   }
 
@@ -194,6 +192,7 @@ RankingEffort RankingEffort::light_for_ode(const Run& run) {
   const std::size_t size = run.stages() * (run.problem.reactions.size() + 1) *
                            representative_controls(run.problem).size();
   return {.places = 1,
+          .runners = 2,
           .block = 32,
           .max_sequences = 256,
           .beam = std::clamp(kLightBeam * kUsualSize / size, kMinLightBeam, kLightBeam),

@@ -52,6 +52,10 @@ struct CheckedRanking {
 /// How much work a ranking gets. The problem's own settings take precedence.
 struct RankingEffort {
   std::size_t places = 5;  ///< How many of the best must be told apart from the rest.
+  /// However close the race, a round runs at most this many sequences for each leading place, or as
+  /// many as its square over 8 times the first round's work pays for. Near ties would otherwise all
+  /// run to the end.
+  std::size_t runners = 4;
   /// A finalist's paths, which bring its standard error to 0.7% of the cost's standard deviation.
   std::size_t trajectories = 20'000;
   /// The paths that every sequence gets. Fewer would give standard errors too noisy to drop it by.

@@ -1,0 +1,32 @@
+#include "solve/method_choice.hpp"
+
+#include "solve/snapshots.hpp"
+
+namespace jumpctl::core {
+
+Method choose_fitting_method(const Run& run, std::size_t species, const RankingCheck& check) {
+  // A local fit resolves a plane more finely than a network does in the same time, unless there are
+  // many stages for the network to average over.
+  constexpr std::size_t kPlane = 2;
+  constexpr std::size_t kFewStages = 8;
+  constexpr std::size_t kFewDecisions = 8;
+  // It also keeps its relative accuracy where rare events make values of very different sizes.
+  constexpr std::size_t kFewSpecies = 4;
+
+  const Problem& problem = run.problem;
+  const auto is_tuned = [](const auto&... settings) { return (settings.has_value() || ...); };
+  const auto& [states, samples, rounds] = problem.settings.fitted;
+  const NeuralSettings& neural = problem.settings.neural;
+  // A stopped run of an earlier release goes on from the stages that it has.
+  if (run.comm.has_snapshot(stage_step(Method::Fitted, problem.horizon.tables() - 1)))
+    return Method::Fitted;
+  if (!problem.lists_every_decision || is_tuned(neural.states, neural.rounds, neural.width))
+    return Method::Neural;
+  if (is_tuned(states, samples, rounds)) return Method::Fitted;
+  const bool suits_a_local_fit = check.has_rare_costs
+                                     ? species <= kFewSpecies
+                                     : species <= kPlane && run.stages() <= kFewStages;
+  return suits_a_local_fit && run.controls() <= kFewDecisions ? Method::Fitted : Method::Neural;
+}
+
+}  // namespace jumpctl::core
