@@ -84,7 +84,7 @@ def predator_prey_box(density: float) -> str:
 
 
 def fitted(result: Path) -> Iterator[Check]:
-    """With default settings, both fits are within 1% of the exact method on nine kinds of problem."""
+    """By default, both fits are within 1% of the exact method on nine kinds of problem."""
     small = [*sorted(ROOT.glob("tests/problems/*.toml")), ROOT / "benchmarks/problems/queues.toml"]
     for problem in [*small, EXAMPLES / "epidemic.toml", DISCOUNTED]:
         optimum = solve(result, problem, "exact", trajectories=0)["value"]

@@ -167,3 +167,12 @@ def test_inputs_reach_events_stage_costs_and_switching_times():
         text, "--method", "neural", *QUICK, "--set", "inputs.dose={min=1,max=301,levels=151}"
     )
     assert is_near(summary, 8 * 0.75 + 3 + 30, 0)
+
+
+def test_a_simulation_sees_the_penalty_that_the_networks_leave_out():
+    solve(TANKS + 'stage = "1e6 * valve[0] * (X[0] < 9)"\n', "--method", "neural", *QUICK)
+    last = table("simulate", "r.h5", "--points", 2, "--trajectories", 4000)[-1]
+    closed = np.linalg.matrix_power(one_tank(0)[0], 4)[3] @ LEVELS
+    assert float(last["X[0]-mean"]) == pytest.approx(
+        closed, abs=SIGMAS * float(last["X[0]-sd"]) / 4000**0.5
+    )

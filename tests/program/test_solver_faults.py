@@ -129,7 +129,9 @@ def test_the_fitted_method_copes_with_bystanders(name):
 @pytest.mark.parametrize("name", ["distant-reward-bystanders", "penalised-control"])
 def test_so_does_the_neural_method(name):
     kept = settings("solver.drop_bystanders=false", "neural.states=4000")
-    assert_simulated_cost(solve(name, "--method", "neural", *kept), OPTIMA[name])
+    summary = solve(name, "--method", "neural", *kept)
+    slack = 0.01 * abs(OPTIMA[name]) + SIGMAS * summary["stderr"]
+    assert summary["cost"] == pytest.approx(OPTIMA[name], abs=slack)
 
 
 @pytest.mark.parametrize("method", ["fitted", "neural"])

@@ -93,7 +93,8 @@ void scale_panel_by_slopes(Panel errors, const float* values, std::size_t stride
   }
 }
 
-void find_steps(const AdamStep& step, Floats& gradient, Floats& first_moments, Floats& second_moments) {
+void find_steps(const AdamStep& step, Floats& gradient, Floats& first_moments,
+                Floats& second_moments) {
   // This keeps a moment that decays from becoming subnormal, which would be a hundred times slower.
   const Single tiny = all(1e-30F);
   for (std::size_t i = 0; i < gradient.size(); i += kWidth) {
@@ -138,7 +139,8 @@ void scale_by_slopes(Panel errors, const float* values, std::size_t stride) {
   HWY_DYNAMIC_DISPATCH(scale_panel_by_slopes)(errors, values, stride);
 }
 
-void turn_into_steps(const AdamStep& adam, Floats& gradient, Floats& first_moments, Floats& second_moments) {
+void turn_into_steps(const AdamStep& adam, Floats& gradient, Floats& first_moments,
+                     Floats& second_moments) {
   HWY_DYNAMIC_DISPATCH(find_steps)(adam, gradient, first_moments, second_moments);
 }
 

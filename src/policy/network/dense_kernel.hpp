@@ -56,7 +56,8 @@ struct AdamStep {
 };
 
 /// Replaces the `gradient` by the step that it calls for. All three have the same padded length.
-void turn_into_steps(const AdamStep& adam, Floats& gradient, Floats& first_moments, Floats& second_moments);
+void turn_into_steps(const AdamStep& adam, Floats& gradient, Floats& first_moments,
+                     Floats& second_moments);
 
 /// Subtracts the `steps`, and then moves each weight toward 0 by `threshold`, but not past it.
 void take_steps(const float* steps, float threshold, std::span<float> weights);

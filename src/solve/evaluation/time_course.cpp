@@ -14,7 +14,7 @@ namespace jumpctl::core {
 Problem network_until(Problem problem, double end) {
   Horizon& horizon = problem.horizon;
   std::vector<double>& times = horizon.times;
-  problem.costs = {};
+  problem.costs = {.stage = problem.costs.stage};
   if (times.empty()) times.push_back(0);
   if (end <= times.front()) refuse("--end", "must be later than the start, t={:g}", times.front());
   if (horizon.infinite) {

@@ -10,7 +10,8 @@
 
 namespace jumpctl::core {
 
-/// Returns the same network with no costs, and with its stages cut off or continued to `end`.
+/// Returns the same network with its stages cut off or continued to `end`. Of the costs it keeps
+/// only the stage cost, which a policy may read.
 Problem network_until(Problem problem, double end);
 
 /// Returns `points` evenly spaced times from the start of the horizon to its end.

@@ -8,7 +8,8 @@ namespace jumpctl::core {
 
 // This is the inverse of Cholesky's factor, with the inputs taken from the last. So the first white
 // coordinate is the bias, and the features come before the hidden units.
-Whitening::Whitening(Layer layer, const double* moments, std::size_t stride, double ridge) : layer_(layer) {
+Whitening::Whitening(Layer layer, const double* moments, std::size_t stride, double ridge)
+    : layer_(layer) {
   // Past this many inputs, whitening would take several times as long as the step itself.
   constexpr std::size_t kMaxInputs = 384;
   // The moments were summed in single precision, so the ridge must also outweigh their rounding.
@@ -25,13 +26,16 @@ Whitening::Whitening(Layer layer, const double* moments, std::size_t stride, dou
     for (std::size_t j = 0; j <= i; ++j) {
       const double moment = moments[flip(i) * stride + flip(j)];
       const double rest = moment - std::inner_product(row, row + j, &factor[j * count], 0.0);
-      row[j] = j < i ? rest / factor[j * count + j] : std::sqrt(std::max(rest, 0.0) + ridge + kRounding * static_cast<double>(count) * moment);
+      row[j] = j < i ? rest / factor[j * count + j]
+                     : std::sqrt(std::max(rest, 0.0) + ridge +
+                                 kRounding * static_cast<double>(count) * moment);
     }
     inverted[i] = 1;
     for (std::size_t k = 0; k < i; ++k) {
       for (std::size_t j = 0; j <= k; ++j) inverted[j] -= row[k] * inverse[k * count + j];
     }
-    for (std::size_t j = 0; j <= i; ++j) matrix_[flip(j) * count + flip(i)] = static_cast<float>(inverted[j] /= row[i]);
+    for (std::size_t j = 0; j <= i; ++j)
+      matrix_[flip(j) * count + flip(i)] = static_cast<float>(inverted[j] /= row[i]);
   }
 }
 
@@ -39,7 +43,8 @@ void Whitening::apply(Strided matrix, const Floats& from, Floats& to) const {
   if (matrix_.empty()) {
     std::copy_n(&from[layer_.start], layer_.end() - layer_.start, &to[layer_.start]);
   } else {
-    multiply(matrix, &from[layer_.start], layer_.rows, {&to[layer_.start], layer_.rows, layer_.stride(), layer_.stride()});
+    multiply(matrix, &from[layer_.start], layer_.rows,
+             {&to[layer_.start], layer_.rows, layer_.stride(), layer_.stride()});
   }
 }
 
