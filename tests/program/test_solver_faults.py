@@ -5,7 +5,7 @@ from pathlib import Path
 
 import h5py
 import pytest
-from harness import ROOT, refusal, report, run, settings, table
+from harness import ROOT, SIGMAS, refusal, report, run, settings, table
 
 OPTIMA = {
     "distant-reward": -8.465887,
