@@ -131,6 +131,21 @@ class Sheet {
   /// Whether a line of words stands above the numbers, with a cell for each of their columns.
   [[nodiscard]] bool has_heading() const { return heading_ && heading_->cells.size() == width(); }
 
+  /// Whether the first of two columns looks like labels, right or wrong: numbers that never repeat,
+  /// and that count up by one unless the index's own labels are numbers.
+  [[nodiscard]] bool has_numbered_rows() const {
+    if (axes_.size() != 1 || width() != 2 || body_.size() < 2) return false;
+    std::set<double> numbers;
+    bool counts_up = true;
+    for (const CsvRow& row : body_) {
+      const std::optional<double> number = parse_number(row.cells[0]);
+      if (!number || row.cells.size() != 2) return false;
+      counts_up = counts_up && (numbers.empty() || *number == *numbers.rbegin() + 1);
+      if (!numbers.insert(*number).second) return false;
+    }
+    return counts_up || parse_number(axes_.front().index()->labels.all().front());
+  }
+
   [[nodiscard]] TableValues read() const {
     if (axes_.empty()) return bare_list();
     if (axes_.size() > 2) return records();
@@ -366,10 +381,20 @@ std::vector<TableValue> parse_value_table(std::string_view text,
   const Reading with_commas = [&] { return sheet(',').read(); };
   const Reading as_column = [&] { return sheet('\t').read(); };
   // A header that fits settles which it is.
+  bool is_numbered = false;
   try {
-    if (const Sheet columns = sheet(','); columns.has_heading()) return columns.read();
-  } catch (const InputError&) {
-    // The line may be a title with a comma in it.
+    const Sheet columns = sheet(',');
+    is_numbered = columns.has_numbered_rows();
+    if (columns.has_heading() || is_numbered) {
+      TableValues values = columns.read();
+      if (columns.has_heading()) return values;
+    }
+  } catch (const InputError& error) {
+    // Wrong labels must not pass for the whole parts of decimals. Otherwise the line may be a title
+    // with a comma in it.
+    if (is_numbered)
+      throw InputError(
+          fmt::format("{}. If its commas part decimals, write decimal points", error.what()));
   }
   return agreed_values({with_commas, as_column}, source,
                        "its commas could part columns or decimals. Add a header such as "

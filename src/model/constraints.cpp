@@ -45,8 +45,7 @@ void refuse_dead_end(const Problem& problem, std::size_t stage, State state) {
     });
   };
   const Formula& culprit = *std::ranges::max_element(problem.constraints, {}, breakers);
-  refuse(culprit.value.where(),
-         "no decision meets the constraint {}{} in the state {}, which can be reached{}",
+  refuse(culprit.value.where(), "no decision meets the constraint {}{} in the state {}{}",
          quote(culprit.name), problem.constraints.size() > 1 ? " and the others together" : "",
          problem.describe(state),
          problem.horizon.infinite ? "" : fmt::format(" at stage {}", stage));

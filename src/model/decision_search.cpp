@@ -54,26 +54,56 @@ void DecisionSearch::make(std::size_t factor, std::size_t level) {
   gauge_.change(factor, level);
 }
 
+template <typename Find>
+bool DecisionSearch::make_pair_of(const Move& first, const Find& find_second) {
+  const std::size_t before = levels_[first.factor];
+  make(first.factor, first.level);
+  const std::optional<Move> second = find_second();
+  second ? make(second->factor, second->level) : make(first.factor, before);
+  return second.has_value();
+}
+
 void DecisionSearch::restart(std::size_t stage, State state) {
   sums_ = costs_.sums_of(factors_, levels_);
   gauge_.reset(levels_, stage, state);
 }
 
-bool DecisionSearch::mend() {
+std::optional<DecisionSearch::Move> DecisionSearch::best_mending_move(double violation,
+                                                                      std::size_t fixed_factor) {
   // A smaller gain may be rounding error, and could be made over and over.
   constexpr double kMinGain = 1e-9;
+  std::optional<Move> best;
+  for_each_move([&](Move move) {
+    // No move gains more than all of the violation, so most need not be tried.
+    if (move.factor == fixed_factor ||
+        (best && move.cost >= 0 && move.cost / violation >= best->cost))
+      return;
+    const double gain = violation - gauge_.total_after(move.factor, move.level);
+    move.cost /= gain;
+    if (gain > kMinGain * violation && (!best || move.cost < best->cost)) best = move;
+  });
+  return best;
+}
+
+// An equality can be missed by less than any one change makes up, and still be met by an exchange.
+bool DecisionSearch::mend_by_two() {
+  const double violation = gauge_.total();
+  tempting_.clear();
+  for_each_move([&](Move move) { tempting_.push_back(move); });
+  std::ranges::stable_sort(tempting_, {}, &Move::cost);
+  return std::ranges::any_of(tempting_, [&](const Move& first) {
+    return make_pair_of(first, [&] { return best_mending_move(violation, first.factor); });
+  });
+}
+
+bool DecisionSearch::mend() {
   for (std::size_t moves = 0; gauge_.total() > 0; ++moves) {
-    const double violation = gauge_.total();
-    std::optional<Move> best;
-    for_each_move([&](Move move) {
-      // No move gains more than all of the violation, so most need not be tried.
-      if (best && move.cost >= 0 && move.cost / violation >= best->cost) return;
-      const double gain = violation - gauge_.total_after(move.factor, move.level);
-      move.cost /= gain;
-      if (gain > kMinGain * violation && (!best || move.cost < best->cost)) best = move;
-    });
-    if (!best || moves > factors_.all_levels()) return false;
-    make(best->factor, best->level);
+    if (moves > factors_.all_levels()) return false;
+    if (const std::optional<Move> best = best_mending_move(gauge_.total(), levels_.size())) {
+      make(best->factor, best->level);
+    } else if (!mend_by_two()) {
+      return false;
+    }
   }
   return true;
 }
@@ -106,12 +136,8 @@ bool DecisionSearch::improve_by_two() {
     if (move.cost < 0) tempting_.push_back(move);
   });
   return std::ranges::any_of(tempting_, [&](const Move& first) {
-    const std::size_t before = levels_[first.factor];
-    make(first.factor, first.level);
-    const std::optional<Move> second =
-        best_allowed_move(-first.cost * (1 - kMinGain), first.factor);
-    second ? make(second->factor, second->level) : make(first.factor, before);
-    return second.has_value();
+    return make_pair_of(
+        first, [&] { return best_allowed_move(-first.cost * (1 - kMinGain), first.factor); });
   });
 }
 

@@ -51,6 +51,12 @@ class DecisionSearch {
   void for_each_move(const Visit& visit) const;
   void make(std::size_t factor, std::size_t level);
   void restart(std::size_t stage, State state);
+  /// Makes both moves, or neither if there is no second.
+  template <typename Find>
+  bool make_pair_of(const Move& first, const Find& find_second);
+  /// The move that costs least for what it takes off the `violation`.
+  std::optional<Move> best_mending_move(double violation, std::size_t fixed_factor);
+  bool mend_by_two();
   bool mend();
   std::optional<Move> best_allowed_move(double below, std::size_t fixed_factor);
   bool improve_by_one();

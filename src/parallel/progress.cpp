@@ -12,12 +12,14 @@ void Progress::begin(std::string phase) {
   phase_ = std::move(phase);
   stopwatch_ = {};
   section(0, 1);
+  part("", 0, 1);
 }
 
 void Progress::section(double from, double to) {
   section_from_ = from;
   section_to_ = to;
-  part("", 0, 1);
+  from_ = from;
+  to_ = to;
 }
 
 void Progress::end() {

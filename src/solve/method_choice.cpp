@@ -23,6 +23,9 @@ Method choose_fitting_method(const Run& run, std::size_t species, const RankingC
   if (!problem.lists_every_decision || is_tuned(neural.states, neural.rounds, neural.width))
     return Method::Neural;
   if (is_tuned(states, samples, rounds)) return Method::Fitted;
+  // It fits each decision on its own, so it also resolves a long list whose costs differ vastly.
+  if (species <= kPlane && problem.inputs.size() <= 1 && run.controls() > 2 * kFewDecisions)
+    return Method::Fitted;
   const bool suits_a_local_fit = check.has_rare_costs
                                      ? species <= kFewSpecies
                                      : species <= kPlane && run.stages() <= kFewStages;

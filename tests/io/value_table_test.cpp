@@ -59,6 +59,8 @@ TEST(ValueTable, RefusesAWrongShapeAndAnythingInDoubt) {
       {"a,b,c\n1,2,3", {&kAgeIndex}, {"t.csv:1", "unknown label 'a'"}},
       {"1,250;2;3", {&kAgeIndex}, {"t.csv:1", "ambiguous"}},
       {"0,5\n1,7", {&kPairIndex}, {"ambiguous"}},
+      {"1,10\n2,20", {&kPairIndex}, {"t.csv:2", "unknown label", "decimal points"}},
+      {"pair,size\n0,10\n7,20", {&kPairIndex}, {"t.csv:3", "unknown label"}},
       {"1,2\n3\n5,6", {&kAgeIndex, &kSexIndex}, {"t.csv:2", "1 cells"}},
       {"1,3,5\n2,4,6", {&kAgeIndex, &kSexIndex}, {"2 rows", "3 labels"}},
       {"m,f\n1,2\n3,4", {&kSexIndex, &kSexIndex}, {"t.csv:1", "rows need labels"}},

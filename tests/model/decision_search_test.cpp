@@ -95,6 +95,18 @@ TEST(DecisionSearch, OpensAsManyInterchangeableValvesAsACouplingAsksFor) {
   EXPECT_EQ(std::ranges::count(*search.cheapest({own, strengths, loadings}, 0, Numbers{0}), 1), 13);
 }
 
+TEST(DecisionSearch, MeetsAWeightedEqualityAmongFortyInputs) {
+  const Problem problem = valves(40, "[0, 1]", "sum(i in k, (100 + 7 * i) * v[i]) == X");
+  const Factors factors(problem, Factoring::Separate);
+  std::vector<float> own(factors.all_levels());
+  for (std::size_t valve = 1; valve < factors.count(); ++valve) own[factors.number(valve, 1)] = 1;
+  DecisionSearch search(factors);
+  const Numbers state{8 * 100 + 7 * 230};
+  Decision decision;
+  factors.assign(*search.cheapest({own}, 0, state), decision);
+  EXPECT_TRUE(allows(problem, decision, 0, state));
+}
+
 TEST(Constraints, AllowWhatFitsButForRounding) {
   const Problem problem = valves(2, "[0.1, 0.2]", "v[0] + v[1] <= 0.3");
   EXPECT_EQ(problem.decisions,

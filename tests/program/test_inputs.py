@@ -176,3 +176,14 @@ def test_a_simulation_sees_the_penalty_that_the_networks_leave_out():
     assert float(last["X[0]-mean"]) == pytest.approx(
         closed, abs=SIGMAS * float(last["X[0]-sd"]) / 4000**0.5
     )
+
+
+def test_neural_resolves_an_input_of_many_levels():
+    text = TANKS.replace("tank = 2", "tank = 1").replace(
+        "[0, 1]", "{ min = 0, max = 5, levels = 101 }"
+    )
+    value = np.zeros(10)
+    for _ in range(4):
+        stages = [one_tank(level) for level in np.linspace(0, 5, 101)]
+        value = np.min([cost + flow @ value for flow, cost in stages], axis=0)
+    assert is_near(solve(text, "--method", "neural", "--set", "open_loop.beam=2"), value[3], 0.02)

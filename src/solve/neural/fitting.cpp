@@ -1,4 +1,5 @@
 #include "solve/neural/fitting.hpp"
+#include "solve/neural/variation.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -38,6 +39,19 @@ class Gain {
   double squares_ = 0;
 };
 
+/// Passes a level's error on to its neighbours, under tents of several widths. A sum of tents is
+/// positive definite, so this is still a direction of descent, but one that learns smooth shapes
+/// first.
+void share_error(float error, std::size_t level, std::span<float> errors) {
+  constexpr std::size_t kNarrowing = 3;
+  for (std::size_t width = errors.size(); width > 1; width /= kNarrowing) {
+    const float slope = error / static_cast<float>(width);
+    for (std::size_t i = level - std::min(level, width); i < std::min(level + width, errors.size());
+         ++i)
+      errors[i] += slope * static_cast<float>(width - (i < level ? level - i : i - level));
+  }
+}
+
 /// The unit in which costs of this `spread` and `size` are fitted. A smaller spread is rounding
 /// error.
 double unit_of(double spread, double size) {
@@ -58,6 +72,23 @@ double unit_of_returns(const BackupSamples& samples) {
     size += std::fabs(mean) / static_cast<double>(samples.size());
   }
   return unit_of(std::sqrt(squares / static_cast<double>(samples.returns.size())), size);
+}
+
+/// The distant levels of a graded input can cost thousands of times more than its near ones differ
+/// by. So the unit is then the median state's range of returns, if that is less.
+double unit_of_advantages(const Factors& factors, const BackupSamples& samples) {
+  const double unit = unit_of_returns(samples);
+  bool has_graded = false;
+  for (std::size_t factor = 0; factor < factors.count(); ++factor)
+    has_graded = has_graded || is_graded(factors, factor);
+  if (!has_graded) return unit;
+  Numbers ranges;
+  for (std::size_t i = 0; i < samples.size(); ++i)
+    ranges.push_back(std::ranges::max(samples.returns_of(i)) -
+                     std::ranges::min(samples.returns_of(i)));
+  const auto median = ranges.begin() + static_cast<std::ptrdiff_t>(ranges.size() / 2);
+  std::ranges::nth_element(ranges, median);
+  return *median > 0 ? std::min(unit, *median) : unit;
 }
 
 }  // namespace
@@ -98,8 +129,12 @@ void AdvantageLoss::differentiate(std::size_t state, std::span<float> outputs,
     const std::span<const std::uint16_t> levels = samples_.decision(state, variant);
     const auto [prediction, target, weight] = terms_[variant];
     const auto error = static_cast<float>(weight * (prediction - target));
-    for (std::size_t factor = 0; factor < levels.size(); ++factor)
-      outputs[factors_.number(factor, levels[factor])] += error;
+    for (std::size_t factor = 0; factor < levels.size(); ++factor) {
+      const std::span<float> own =
+          outputs.subspan(factors_.number(factor, 0), factors_.levels(factor));
+      own[levels[factor]] += error;
+      if (is_graded(factors_, factor)) share_error(error, levels[factor], own);
+    }
     if (costs.strengths.empty()) continue;
 
     const LevelCosts::Sums sums = costs.sums_of(factors_, levels);
@@ -127,7 +162,7 @@ FeatureRows features_of(const BackupSamples& samples, const Standardisation& sta
 void fit_advantages(const Factors& factors, const BackupSamples& samples,
                     const FeatureRows& features, StageNetworks& networks) {
   Network& network = networks.advantage;
-  network.scale = unit_of_returns(samples);
+  network.scale = unit_of_advantages(factors, samples);
   AdvantageLoss error(factors, samples, network.scale);
   Gain gain;
   propagate(network, features, std::min(kGainSamples, samples.size()),

@@ -65,9 +65,7 @@ class NeuralRounds {
     for (std::size_t left = plan_.backups; left-- > 0;) {
       const std::size_t stage = is_stationary ? 0 : left;
       const double before = std::exchange(work_done_, work_done_ + work_of(plan_.rounds[round_]));
-      run_.progress().part(
-          fmt::format("round {} of {}, stage {}", round_ + 1, plan_.rounds.size(), stage),
-          before / all_work_, work_done_ / all_work_);
+      run_.progress().section(before / all_work_, work_done_ / all_work_);
       run_.comm.profile().open_stage();
       const StageNetworks* next =
           is_stationary || stage + 1 < tables.size() ? latest.get() : nullptr;
@@ -94,6 +92,10 @@ class NeuralRounds {
         earlier != nullptr ? carry_over(*earlier, std::move(features))
                            : fresh_networks(factors_, std::move(features), plan_.width, run_.seed);
     for (std::size_t pass = 0; pass < passes; ++pass) {
+      run_.progress().part(
+          fmt::format("round {} of {}, stage {}", round_ + 1, plan_.rounds.size(), stage),
+          static_cast<double>(pass) / static_cast<double>(passes),
+          static_cast<double>(pass + 1) / static_cast<double>(passes));
       const NeuralBackup backup{run_,
                                 factors_,
                                 stage,

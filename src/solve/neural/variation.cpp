@@ -1,6 +1,7 @@
 #include "solve/neural/variation.hpp"
 
 #include <algorithm>
+#include <bit>
 
 #include "model/constraints.hpp"
 #include "policy/network/stage_networks.hpp"
@@ -34,8 +35,14 @@ std::size_t Variation::variants_of(const Factors& factors) {
 std::uint16_t Variation::other_level(std::size_t factor, std::size_t level, Stream& random) const {
   constexpr std::size_t kNeighbourShare = 6;
   const std::size_t levels = factors_.levels(factor);
-  if (factor > 0 && draw_below(2, random) == 0) {
-    const std::size_t step = 1 + draw_below(1 + levels / kNeighbourShare, random);
+  const bool is_fine = is_graded(factors_, factor);
+  if (factor > 0 && draw_below(is_fine ? 16 : 2, random) < (is_fine ? 15 : 1)) {
+    // Among many levels every order of magnitude of the step is as likely, since the best may be
+    // sharp.
+    const std::size_t longest = is_fine ? std::size_t{1}
+                                              << draw_below(std::bit_width(levels) - 1, random)
+                                        : 1 + levels / kNeighbourShare;
+    const std::size_t step = 1 + draw_below(longest, random);
     const std::size_t neighbour = draw_below(2, random) == 0 ? level + step : level - step;
     if (neighbour < levels) return static_cast<std::uint16_t>(neighbour);
   }
@@ -85,8 +92,15 @@ void Variation::vary(const Levels& present, std::size_t stage, State state, Stre
 void Variation::perturb(Decision& decision, Stream& random) const {
   for (std::size_t factor = 0; factor < factors_.count(); ++factor) {
     // A third of the factors stay as they are, so a path strays about as far as the variants do.
-    if (!has_several_ || draw_below(3, random) > 0)
+    if (has_several_ && draw_below(3, random) == 0) continue;
+    if (is_graded(factors_, factor)) {
+      const std::vector<double>& levels = factors_.problem().inputs[factor - 1].levels;
+      const auto present = static_cast<std::size_t>(
+          std::ranges::find(levels, decision.inputs[factor - 1]) - levels.begin());
+      factors_.assign(factor, other_level(factor, present, random), decision);
+    } else {
       factors_.assign(factor, draw_below(factors_.levels(factor), random), decision);
+    }
   }
 }
 

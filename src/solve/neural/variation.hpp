@@ -7,6 +7,12 @@
 
 namespace jumpctl::core {
 
+/// Whether the factor is an input with so many levels that neighbours must learn from each other.
+inline bool is_graded(const Factors& factors, std::size_t factor) {
+  constexpr std::size_t kMaxUngraded = 8;
+  return factor > 0 && factors.levels(factor) > kMaxUngraded;
+}
+
 class Variation {
  public:
   explicit Variation(const Factors& factors);
