@@ -394,7 +394,7 @@ std::vector<TableValue> parse_value_table(std::string_view text,
     // with a comma in it.
     if (is_numbered)
       throw InputError(
-          fmt::format("{}. If its commas part decimals, write decimal points", error.what()));
+          fmt::format("{} (if the commas part decimals, write decimal points)", error.what()));
   }
   return agreed_values({with_commas, as_column}, source,
                        "its commas could part columns or decimals. Add a header such as "

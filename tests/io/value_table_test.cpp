@@ -18,14 +18,15 @@ std::vector<double> table_numbers(const std::string& text, const std::vector<con
 
 TEST(ValueTable, ReadsAVectorAsARowOrAColumn) {
   for (const char* text :
-       {"1.5,2,3", "Rates, per day\n1,5\n2,0\n3,0", "1.5\n2\n\n3\n", "1,5\n2\n3",
-        "count\n1,5\n2,0\n3,0", "1,5;2;3;;\n;;;;\n", "65+,Child,adult\n3,1.5,2",
+       {"1.5,2,3", "Rates, per day\n1,5\n2\n3,0", "1.5\n2\n\n3\n", "1,5\n2\n3",
+        "count\n1,5\n2\n3,0", "1,5;2;3;;\n;;;;\n", "65+,Child,adult\n3,1.5,2",
         "age,count\nadult,2\n'65+,3\nchild,1.5", "age,2020\nchild,1.5\nadult,2\n65+,3",
         "Census of 2020\n\n\tadult\tchild\t65+\ncount\t2\t1,5\t3", "\"Ages\" by year\n1.5,2,3",
         "S[child],S[adult],S[65+]\n1.5,2,3", ",,1.5\n,,2\n,,3"})
     EXPECT_EQ(table_numbers(text, {&kAgeIndex}), (std::vector<double>{1.5, 2, 3})) << text;
   for (const char* text : {"5,7", "5\n7", "1;0\n7;5", "pair,count\n0,5\n1,7", "1;7\n0;5"})
     EXPECT_EQ(table_numbers(text, {&kPairIndex}), (std::vector<double>{5, 7})) << text;
+  EXPECT_EQ(table_numbers("0,5\n0,25", {&kPairIndex}), (std::vector<double>{0.5, 0.25}));
   EXPECT_EQ(table_numbers("0,5;1,250;−2", {}), (std::vector<double>{0.5, 1.25, -2}));
 }
 
@@ -59,6 +60,7 @@ TEST(ValueTable, RefusesAWrongShapeAndAnythingInDoubt) {
       {"a,b,c\n1,2,3", {&kAgeIndex}, {"t.csv:1", "unknown label 'a'"}},
       {"1,250;2;3", {&kAgeIndex}, {"t.csv:1", "ambiguous"}},
       {"0,5\n1,7", {&kPairIndex}, {"ambiguous"}},
+      {"1,10\n2,20\n3,30", {&kAgeIndex}, {"t.csv:1", "unknown label"}},
       {"1,10\n2,20", {&kPairIndex}, {"t.csv:2", "unknown label", "decimal points"}},
       {"pair,size\n0,10\n7,20", {&kPairIndex}, {"t.csv:3", "unknown label"}},
       {"1,2\n3\n5,6", {&kAgeIndex, &kSexIndex}, {"t.csv:2", "1 cells"}},
