@@ -2,13 +2,12 @@
 
 #include <fmt/format.h>
 
+#include "model/cost_range.hpp"
 #include "model/laws.hpp"
 #include "model/limits.hpp"
-#include "solve/exploration.hpp"
-
-#include "model/cost_range.hpp"
 #include "parallel/invariant.hpp"
 #include "solve/estimates.hpp"
+#include "solve/exploration.hpp"
 #include "solve/neural/plan.hpp"
 #include "solve/neural/round_check.hpp"
 #include "solve/neural/showcase.hpp"

@@ -31,17 +31,17 @@ std::size_t Variation::variants_of(const Factors& factors) {
   return tries_every_level(factors) ? factors.levels(0) : kVariants;
 }
 
-// An input's levels are mostly in order, and then its neighbours are the rivals that matter.
+// An input's levels are mostly in order, and then its neighbours are the rivals that matter. Among
+// many levels nearly every change is a step, whose order of magnitude is drawn evenly.
 std::uint16_t Variation::other_level(std::size_t factor, std::size_t level, Stream& random) const {
   constexpr std::size_t kNeighbourShare = 6;
+  constexpr std::size_t kGradedOdds = 16;
   const std::size_t levels = factors_.levels(factor);
-  const bool is_fine = is_graded(factors_, factor);
-  if (factor > 0 && draw_below(is_fine ? 16 : 2, random) < (is_fine ? 15 : 1)) {
-    // Among many levels every order of magnitude of the step is as likely, since the best may be
-    // sharp.
-    const std::size_t longest = is_fine ? std::size_t{1}
-                                              << draw_below(std::bit_width(levels) - 1, random)
-                                        : 1 + levels / kNeighbourShare;
+  const bool graded = is_graded(factors_, factor);
+  const std::size_t odds = graded ? kGradedOdds : 2;
+  if (factor > 0 && draw_below(odds, random) + 1 < odds) {
+    std::size_t longest = 1 + levels / kNeighbourShare;
+    if (graded) longest = std::size_t{1} << draw_below(std::bit_width(levels) - 1, random);
     const std::size_t step = 1 + draw_below(longest, random);
     const std::size_t neighbour = draw_below(2, random) == 0 ? level + step : level - step;
     if (neighbour < levels) return static_cast<std::uint16_t>(neighbour);

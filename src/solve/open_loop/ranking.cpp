@@ -160,9 +160,11 @@ class Race {
       const auto done = static_cast<std::size_t>(paths);
       std::vector<Sequence> sequences;
       for (const auto& [sequence, cost] : group) sequences.push_back(sequence);
-      const std::vector<Moments> costs =
-          cost_sequences(run_.comm, SampledFlow(run_, Purpose::Ranking, done), sequences,
-                         target - done, effort_.block);
+      // A small block leaves vector lanes idle, so later rounds take larger ones.
+      const std::size_t block = std::clamp((target - done) / 2, effort_.block,
+                                           std::max(effort_.block, RankingEffort().block));
+      const std::vector<Moments> costs = cost_sequences(
+          run_.comm, SampledFlow(run_, Purpose::Ranking, done), sequences, target - done, block);
       for (std::size_t i = 0; i < sequences.size(); ++i) group.at(sequences[i])->merge(costs[i]);
     }
     sort_entries(entries_);
