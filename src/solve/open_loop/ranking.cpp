@@ -57,6 +57,9 @@ std::vector<Sequence> all_sequences(const Run& run) {
 
 std::vector<Sequence> search(const Run& run, const RankingEffort& effort, const Flow& beam_flow,
                              const Flow& local_flow, const Ranking& hints) {
+  // Where paths are too costly for a wide beam, the local search takes fewer too.
+  const std::size_t samples =
+      effort.samples_decisions && effort.beam <= 2 * kMinLightBeam ? kBeamSamples : kLocalSamples;
   Menu menu(run.controls());
   std::iota(menu.begin(), menu.end(), 0);
   if (effort.samples_decisions) menu = representative_controls(run.problem);
@@ -67,14 +70,13 @@ std::vector<Sequence> search(const Run& run, const RankingEffort& effort, const 
     found.push_back(hints.entries[i].controls);
   run.progress().section(0.3, 0.35);
 
-  const std::vector<Moments> costs =
-      cost_sequences(run.comm, local_flow, found, kLocalSamples, kLocalSamples);
+  const std::vector<Moments> costs = cost_sequences(run.comm, local_flow, found, samples, samples);
   const auto cheapest =
       std::min_element(costs.begin(), costs.end(),
                        [](const Moments& a, const Moments& b) { return a.mean < b.mean; });
   run.progress().section(0.35, 0.6);
   std::vector<Sequence> improved = improve_locally(
-      run.comm, local_flow, menu, kLocalSamples,
+      run.comm, local_flow, menu, samples,
       found[static_cast<std::size_t>(cheapest - costs.begin())], 2 * effort.beam * menu.size());
   improved.resize(std::min(improved.size(), effort.beam));
   found.insert(found.end(), improved.begin(), improved.end());
@@ -218,7 +220,7 @@ RankingEffort RankingEffort::light(const Run& run) {
   RankingEffort effort = light_for_ode(run);
   effort.beam = paid_for(kSearchSeconds / (kSearchPaths * decisions), kMinLightBeam, kLightBeam);
   effort.affordable = paid_for(kFinalistSeconds, 256, effort.trajectories);
-  effort.trajectories = paid_for(kFinalistSeconds, 512, effort.trajectories);
+  effort.trajectories = paid_for(kFinalistSeconds, 256, effort.trajectories);
   return effort;
 }
 
