@@ -21,8 +21,8 @@ constexpr std::size_t kNeuralRounds = 3;
 constexpr double kEarlyShare = 0.5;
 
 /// A backup of the last round has this many states for each species and input, where a state takes
-/// `kUsualSweepPrice` core seconds in all backups together. The number falls with the root of that
-/// price: a fixed number would make costly problems slow, and a fixed time would starve them.
+/// `kUsualSweepPrice` core seconds in all backups together. A costlier problem gets as many as take
+/// the same time. A cheaper one gains only with the root of its price, since it soon has enough.
 constexpr double kStatesPerSize = 850;
 constexpr double kUsualSweepPrice = 8e-4;
 constexpr double kMinStates = 1024;
@@ -104,10 +104,11 @@ NeuralPlan plan_neural(const Run& run) {
   const NetworkShape shape{2 * run.species(), plan.width,
                            factors.all_levels() + couplings_of(factors)};
   const double sweep_price = state_price(run, factors, shape) * static_cast<double>(plan.backups);
+  const double affordable = kUsualSweepPrice / sweep_price;
   const double states =
       settings.states
           ? static_cast<double>(*settings.states)
-          : std::clamp(kStatesPerSize * size * std::sqrt(kUsualSweepPrice / sweep_price),
+          : std::clamp(kStatesPerSize * size * std::min(affordable, std::sqrt(affordable)),
                        kMinStates, kMaxStates);
   const std::size_t replicas =
       std::bit_floor(whole_between(std::sqrt(states / kStatesPerSquare), 2, kMaxStates));
