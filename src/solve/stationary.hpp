@@ -1,4 +1,4 @@
-// Policy iteration for a discounted infinite horizon (Howard, 1960; Puterman, Markov Lookup
+// Policy iteration for a discounted infinite horizon (Howard, 1960; Puterman, Markov Decision
 // Processes, chapter 6). Its work hardly depends on how slow the discount is.
 #pragma once
 
