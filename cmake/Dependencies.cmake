@@ -22,6 +22,8 @@ find_package(fmt 9 REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(SBML REQUIRED IMPORTED_TARGET libsbml>=5.18)
 pkg_check_modules(UTF8PROC REQUIRED IMPORTED_TARGET libutf8proc)
+# Without SimGrid there is no jumpctl-replay, and all else works.
+pkg_check_modules(SIMGRID IMPORTED_TARGET simgrid>=3.32)
 find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
 find_path(XXHASH_INCLUDE_DIR xxhash.h REQUIRED)
 

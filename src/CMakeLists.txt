@@ -62,6 +62,15 @@ add_executable(jumpctl-cli ${cli_sources})
 target_link_libraries(jumpctl-cli PRIVATE jumpctl-operations CLI11::CLI11)
 set_target_properties(jumpctl-cli PROPERTIES OUTPUT_NAME jumpctl RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
+if(SIMGRID_FOUND)
+  file(GLOB replay_sources CONFIGURE_DEPENDS replay/*.cpp)
+  add_executable(jumpctl-replay ${replay_sources})
+  target_link_libraries(jumpctl-replay PRIVATE jumpctl-io CLI11::CLI11 PkgConfig::SIMGRID)
+  target_link_options(jumpctl-replay PRIVATE LINKER:--as-needed)
+  target_compile_options(jumpctl-replay PRIVATE $<$<CONFIG:Release>:-O1>)
+  set_target_properties(jumpctl-replay PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+endif()
+
 # `report` finds its Python code by a path from the program, so an install can be moved.
 file(CREATE_LINK ${PROJECT_SOURCE_DIR}/python ${PROJECT_BINARY_DIR}/python SYMBOLIC)
 file(RELATIVE_PATH python_from_bin ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_DATADIR}/jumpctl/python)

@@ -1,4 +1,5 @@
-// jumpctl as a library. It runs in the calling process, and does not start MPI. Bad input throws
+// jumpctl as a library. It runs in the calling process, on all the cores that the calling thread
+// may use. It does not start MPI, handles no signal, and leaves no thread behind. Bad input throws
 // InputError; any other failure throws another std::exception.
 #pragma once
 
@@ -46,6 +47,9 @@ class Problem {
 
   /// Writes a result file, and returns its JSON summary.
   std::string solve(const std::filesystem::path& result, const Options& options = {}) const;
+  /// The same on so many threads, which changes no number.
+  std::string solve(const std::filesystem::path& result, const Options& options,
+                    std::size_t threads) const;
 
  private:
   struct Contents;
@@ -69,6 +73,8 @@ class Policy {
 
   /// At `points` evenly spaced times over the horizon.
   [[nodiscard]] TimeCourse simulate(std::size_t points, const Options& options = {}) const;
+  [[nodiscard]] TimeCourse simulate(std::size_t points, const Options& options,
+                                    std::size_t threads) const;
 
  private:
   struct Contents;

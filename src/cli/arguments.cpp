@@ -18,14 +18,15 @@ namespace jumpctl::core {
 namespace {
 
 /// Takes 1e6 too. CLI11's own conversion would read -1 as a huge number, and 010 as 8.
-std::uint64_t parse_whole(std::string_view text, std::uint64_t max, std::string_view option) {
+std::uint64_t parse_whole(std::string_view text, std::uint64_t min, std::uint64_t max,
+                          std::string_view option) {
   std::uint64_t whole = 0;
   const auto [end, error] = std::from_chars(text.begin(), text.end(), whole);
-  if (error == std::errc() && end == text.end() && whole <= max) return whole;
+  if (error == std::errc() && end == text.end() && whole >= min && whole <= max) return whole;
   const double number = parse_number(text).value_or(-1);
-  if (number < 0 || number != std::floor(number) ||
+  if (number < static_cast<double>(min) || number != std::floor(number) ||
       number > std::min(static_cast<double>(max), limits::kCount)) {
-    refuse(option, "must be a whole number from 0 to {}, not {}", max, quote(text));
+    refuse(option, "must be a whole number from {} to {}, not {}", min, max, quote(text));
   }
   return static_cast<std::uint64_t>(number);
 }
@@ -71,7 +72,7 @@ class Syntax {
   Syntax& whole(const std::string& name, std::uint64_t& field, std::uint64_t max,
                 const std::string& help) {
     const auto read = [&field, name, max](const std::string& value) {
-      field = parse_whole(value, max, name);
+      field = parse_whole(value, 0, max, name);
     };
     app_->add_option_function<std::string>(name, read, fmt::format("{} (default {})", help, field))
         ->type_name("n")
@@ -98,6 +99,35 @@ class Syntax {
         ->type_name("KEY=VALUE")
         ->allow_extra_args(false);
     return *this;
+  }
+
+  /// It is short for a setting of the problem, so results and checkpoints know it like any other.
+  Syntax& effort() {
+    const auto read = [&overrides = arguments_.overrides](const std::string& value) {
+      const double effort = parse_number(value).value_or(0);
+      if (effort < limits::kMinEffort || effort > limits::kMaxEffort) {
+        refuse("--effort", "must be a number from {} to {}, not {}", limits::kMinEffort,
+               limits::kMaxEffort, quote(value));
+      }
+      overrides.push_back(fmt::format("solver.effort={}", effort));
+    };
+    app_->add_option_function<std::string>(
+            "--effort", read, "About E times the usual work, for a better policy (default 1)")
+        ->type_name("E")
+        ->multi_option_policy(CLI::MultiOptionPolicy::TakeLast);
+    return *this;
+  }
+
+  Syntax& cores() {
+    const auto read = [&threads = arguments_.threads](const std::string& value) {
+      threads = parse_whole(value, 1, limits::kThreads, "--threads");
+    };
+    app_->add_option_function<std::string>("--threads", read,
+                                           "For each rank (default: all the cores that it may use)")
+        ->type_name("T")
+        ->multi_option_policy(CLI::MultiOptionPolicy::TakeLast);
+    return text("--record", "FILE", arguments_.record,
+                "Time all work and messages, for jumpctl-replay");
   }
 
   Syntax& sampling(const std::string& trajectories_help,
@@ -136,13 +166,16 @@ void define_commands(CLI::App& program, Arguments& arguments) {
       .text("--method", "METHOD", arguments.options.method,
             fmt::format("{} (default auto)", fmt::join(kMethodNames, ", ")))
       .overrides()
+      .effort()
       .sampling("Trajectories of the final evaluation; 0 skips it")
+      .cores()
       .saving();
   Syntax(program, arguments, "evaluate", "Simulate a saved policy, and report its cost",
          {evaluate_command, true},
          "  jumpctl evaluate policy.h5 --trajectories 1e6 --simulator ssa --seed 2")
       .input("RESULT", "The result file")
-      .sampling("Trajectories");
+      .sampling("Trajectories")
+      .cores();
   Syntax(program, arguments, "act", "Look up the control to apply now", {act_command, false},
          "  jumpctl act policy.h5 --stage 2 --state prey=70,predator=30\n"
          "  jumpctl act policy.h5 --states observed.csv > controls.csv")
@@ -162,11 +195,13 @@ void define_commands(CLI::App& program, Arguments& arguments) {
       .real("--end", "T", arguments.end, "The last time (default: the end of the horizon)")
       .whole("--points", arguments.points, limits::kTrajectories, "Evenly spaced times to report")
       .overrides()
-      .sampling("Trajectories", "ssa|tau|ode|auto");
+      .sampling("Trajectories", "ssa|tau|ode|auto")
+      .cores();
   Syntax(program, arguments, "check", "Validate a problem, and print its network, ODE and size",
          {check_command, false}, "  jumpctl check examples/predator-prey.toml --set N=4000")
       .input("PROBLEM", "A problem file or an SBML model")
-      .overrides();
+      .overrides()
+      .effort();
   Syntax(program, arguments, "sweep", "Solve at several sizes, and compare each with the limit ODE",
          {sweep_command, true, true},
          "  jumpctl sweep examples/predator-prey.toml --sizes 50,100,200 --methods "
@@ -177,7 +212,9 @@ void define_commands(CLI::App& program, Arguments& arguments) {
             "The methods, as for solve (default auto)")
       .text("-o,--output", "DIR", arguments.output, "The folder for the results and sweep.csv")
       .overrides()
+      .effort()
       .sampling("Trajectories of each evaluation")
+      .cores()
       .saving();
 }
 

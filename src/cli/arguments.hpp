@@ -28,6 +28,8 @@ struct Arguments {
   bool json = false;
   bool quiet = false;
   bool serial = false;
+  std::uint64_t threads = 0;  ///< 0 stands for all the cores that a rank may use.
+  std::string record;
   std::optional<double> time_limit;
   std::optional<double> checkpoint_every;
 

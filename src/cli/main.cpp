@@ -7,6 +7,8 @@
 
 #include "cli/commands.hpp"
 #include "cli/progress_display.hpp"
+#include "io/files.hpp"
+#include "io/run_record.hpp"
 #include "parallel/launch.hpp"
 #include "parallel/stop_request.hpp"
 
@@ -22,12 +24,20 @@ TaskRequest request_of(const Arguments& arguments) {
           arguments.command.parallel};
 }
 
+void run_command(const Arguments& arguments, Communicator& comm) {
+  comm.use_threads(arguments.threads);
+  const bool records = comm.is_master() && !arguments.record.empty();
+  if (records) comm.recorder().start();
+  arguments.command.run(arguments, comm);
+  if (records) write_text_file(arguments.record, format_record(comm.recorder().finish()));
+}
+
 void run(const Arguments& arguments, Communicator& comm) {
   if (!arguments.usage_error.empty()) throw InputError(arguments.usage_error);
   TerminalDisplay display(arguments.quiet);
   if (comm.is_master()) comm.progress().show_on(&display);
   if (arguments.reply.empty()) {
-    arguments.command.run(arguments, comm);
+    run_command(arguments, comm);
   } else {
     fmt::print("{}", arguments.reply);
   }

@@ -132,11 +132,13 @@ void print_facts(const Json& summary, bool has_tables, bool is_exact) {
       print_fact(label, fmt::format("{:.3g}", summary.at(key).get<double>()));
   }
   const std::size_t ranks = summary.at("ranks");
-  print_fact("run", fmt::format("{} on {} rank{}; {} on {} kernels; {} trajectories evaluated",
-                                format_duration(summary.at("seconds")), ranks,
-                                ranks == 1 ? "" : "s", summary.at("simulator").get<std::string>(),
-                                summary.at("kernels").get<std::string>(),
-                                summary.at("trajectories").dump()));
+  const std::size_t threads = summary.value("threads", 1U);
+  print_fact(
+      "run",
+      fmt::format("{} on {} rank{} with {} thread{}; {} on {} kernels; {} trajectories evaluated",
+                  format_duration(summary.at("seconds")), ranks, ranks == 1 ? "" : "s", threads,
+                  threads == 1 ? "" : "s", summary.at("simulator").get<std::string>(),
+                  summary.at("kernels").get<std::string>(), summary.at("trajectories").dump()));
   if (summary.contains("output")) print_fact("result", summary.at("output").get<std::string>());
   for (const Json& note : summary.at("notes")) fmt::print("note: {}\n", note.get<std::string>());
 }

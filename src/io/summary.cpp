@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <nlohmann/json.hpp>
+#include <numeric>
 
 #include "model/limits.hpp"
 
@@ -31,20 +32,23 @@ Json describe(const Problem& problem, const Ranking& ranking, const RankedSequen
   return json;
 }
 
-Json describe(const Profile& profile) {
+Json describe_cores(Communicator& comm) {
+  const Profile& profile = comm.profile();
   std::vector<double> serial_shares;
   for (const auto& [stage, share] : profile.serial_shares) serial_shares.push_back(share);
-  return {{"jobs", json_number(profile.jobs)},
-          {"chunks", json_number(profile.chunks)},
-          {"answers", json_number(profile.scheduling.results)},
-          {"short_answers", json_number(profile.short_scheduling.results)},
-          {"grains", json_number(profile.grains)},
-          {"job_seconds", profile.in_jobs},
-          {"compute_seconds", profile.computing},
-          {"deal_seconds", profile.scheduling.seconds},
-          {"short_deal_seconds", profile.short_scheduling.seconds},
-          {"write_seconds", profile.writing},
-          {"serial_shares", serial_shares}};
+  return {
+      {"jobs", json_number(profile.jobs)},
+      {"chunks", json_number(profile.chunks)},
+      {"answers", json_number(profile.scheduling.results)},
+      {"short_answers", json_number(profile.short_scheduling.results)},
+      {"grains", json_number(profile.grains)},
+      {"job_seconds", profile.in_jobs},
+      {"compute_seconds", std::accumulate(profile.computing.begin(), profile.computing.end(), 0.0)},
+      {"busiest_seconds", profile.busiest()},
+      {"deal_seconds", profile.scheduling.seconds},
+      {"short_deal_seconds", profile.short_scheduling.seconds},
+      {"write_seconds", comm.writes().take_seconds()},
+      {"serial_shares", serial_shares}};
 }
 
 Json describe_interval(const CostEstimate& cost) {
@@ -67,6 +71,7 @@ Json summarise(const Run& run, const Solution& solution, double seconds) {
                {"N", json_number(run.problem.size)}};
   summarise_evaluation(summary, run, solution.assessment, seconds);
   summarise_bounds(summary, solution.bounds);
+  summary["effort"] = json_number(run.effort());
   summary["value"] = solution.value;
   add_sequence(summary, run.problem, solution.policy);
   const Ranking& ranking = solution.method == Method::Ode ? solution.ode : solution.open_loop;
@@ -118,8 +123,9 @@ void summarise_evaluation(Json& summary, const Run& run,
   const Evaluation* evaluation = assessment ? &assessment->plain : nullptr;
   summary["seed"] = run.seed;
   summary["ranks"] = run.comm.size();
+  summary["threads"] = run.comm.layout().threads;
   summary["seconds"] = seconds;
-  summary["parallel"] = describe(run.comm.profile());
+  summary["parallel"] = describe_cores(run.comm);
   summary["simulator"] = name_of(assessment ? assessment->simulator : run.simulator.kind());
   summary["kernels"] = run.simulator.kernel();
   summary["trajectories"] = json_number(assessment ? evaluation->cost.count : 0);

@@ -3,10 +3,23 @@
 #include <nlohmann/json.hpp>
 
 #include "io/queries.hpp"
+#include "model/limits.hpp"
 #include "operations/inputs.hpp"
 #include "operations/operations.hpp"
 
 namespace jumpctl {
+
+namespace {
+
+std::unique_ptr<core::Communicator> lone_rank(std::size_t threads) {
+  if (threads > core::limits::kThreads)
+    core::refuse("threads", "must be at most {}", core::limits::kThreads);
+  std::unique_ptr<core::Communicator> comm = core::make_serial_communicator();
+  comm->use_threads(threads);
+  return comm;
+}
+
+}  // namespace
 
 struct Problem::Contents : core::Problem {};
 struct Policy::Contents : core::StoredResult {};
@@ -20,8 +33,12 @@ Problem Problem::load(const std::filesystem::path& file,
 }
 
 std::string Problem::solve(const std::filesystem::path& result, const Options& options) const {
-  return core::to_text(
-      core::solve_to_file(*core::make_serial_communicator(), *contents_, result, options));
+  return solve(result, options, 0);
+}
+
+std::string Problem::solve(const std::filesystem::path& result, const Options& options,
+                           std::size_t threads) const {
+  return core::to_text(core::solve_to_file(*lone_rank(threads), *contents_, result, options));
 }
 
 Policy Policy::load(const std::filesystem::path& result) {
@@ -62,8 +79,12 @@ std::map<std::string, double> Policy::inputs(std::size_t stage,
 }
 
 TimeCourse Policy::simulate(std::size_t points, const Options& options) const {
-  return core::simulate_policy(*core::make_serial_communicator(), contents_->problem,
-                               contents_->policy, std::nullopt, points, options);
+  return simulate(points, options, 0);
+}
+
+TimeCourse Policy::simulate(std::size_t points, const Options& options, std::size_t threads) const {
+  return core::simulate_policy(*lone_rank(threads), contents_->problem, contents_->policy,
+                               std::nullopt, points, options);
 }
 
 }  // namespace jumpctl

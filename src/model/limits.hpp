@@ -56,6 +56,9 @@ inline constexpr double kCost = 1e140;
 inline constexpr double kExplosionCost = 1e135;
 inline constexpr double kMaxFiniteCost = 1e110;
 inline constexpr std::uint64_t kTrajectories = 1'000'000'000'000;
+inline constexpr double kMinEffort = 0.01;
+inline constexpr double kMaxEffort = 10'000;
+inline constexpr std::uint64_t kThreads = 4096;  ///< Of one rank.
 /// The states of one stage's table.
 inline constexpr std::size_t kStates = 20'000'000;
 

@@ -18,6 +18,8 @@ struct SimulatorSettings {
 
 struct SolverSettings {
   bool drop_bystanders = true;
+  /// Multiplies the work that a method would choose for itself. It leaves the settings below alone.
+  double effort = 1;
 };
 
 struct OpenLoopSettings {

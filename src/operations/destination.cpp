@@ -32,6 +32,14 @@ Occupant inspect(const fs::path& path, const RunRequest& request) {
 
 }  // namespace
 
+// HDF5 keeps quiet about errors only on the thread that has asked it to, so that one closes the
+// file.
+Destination::~Destination() {
+  comm_.writes().drain();
+  if (writer_) comm_.writes().post(0, [this] { writer_.reset(); });
+  comm_.writes().drain();
+}
+
 std::string Destination::claim(const fs::path& path, std::uint64_t seed,
                                double checkpoint_interval) {
   return comm_.ask_master([&]() -> std::string {
@@ -51,7 +59,10 @@ std::string Destination::claim(const fs::path& path, std::uint64_t seed,
     }
     // The checkpoint comes first, since it may take stages from the output that is replaced next.
     checkpointing_.emplace(comm_, output.path(), request_, checkpoint_interval);
-    writer_.emplace(output, request_, seed, /*show_stages=*/occupant != Occupant::Finished).show();
+    comm_.writes().post(0, [this, seed, occupant] {
+      writer_.emplace(*output_, request_, seed, /*show_stages=*/occupant != Occupant::Finished)
+          .show();
+    });
     return {};
   });
 }
@@ -61,31 +72,36 @@ std::vector<std::string> Destination::notices() const {
 }
 
 void Destination::store(std::size_t stage, const StageTable& table, const QValues& values) {
-  write([&](ResultWriter& writer) { writer.store(stage, table, values); });
+  comm_.on_master([&] {
+    comm_.writes().post(sizeof(double) * (values.q.size() + values.standard_error.size()),
+                        [this, stage, table, values] { writer_->store(stage, table, values); });
+  });
 }
 
 void Destination::restart() {
-  write([](ResultWriter& writer) { writer.restart(); });
+  comm_.on_master([&] { comm_.writes().post(0, [this] { writer_->restart(); }); });
 }
 
 void Destination::finish(const Solution& solution, const std::string& summary) {
-  write([&](ResultWriter& writer) { writer.finish(solution, summary); });
+  write_now([&](ResultWriter& writer) { writer.finish(solution, summary); });
   if (output_) CheckpointPaths(output_->path()).remove_all();
 }
 
 void Destination::pause() {
-  write([](ResultWriter& writer) { writer.show(); });
+  write_now([](ResultWriter& writer) { writer.show(); });
 }
 
 void Destination::withdraw() {
   if (!checkpointing_ || checkpointing_->file().resumes()) return;
+  comm_.writes().drain();
   output_->withdraw_copy();
   CheckpointPaths(output_->path()).remove_all();
 }
 
-void Destination::write(const std::function<void(ResultWriter&)>& task) {
+void Destination::write_now(const std::function<void(ResultWriter&)>& task) {
   comm_.on_master([&] {
-    if (writer_) task(*writer_);
+    comm_.writes().post(0, [&] { task(*writer_); });
+    comm_.writes().wait();
   });
 }
 

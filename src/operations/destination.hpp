@@ -7,12 +7,16 @@
 
 namespace jumpctl::core {
 
-/// A run's output on the master, and nothing on the other ranks. A failure to write reaches them
-/// all.
+/// A run's output on the master, and nothing on the other ranks. It is written beside the
+/// computing, and a failure to write reaches all ranks at a later call.
 class Destination final : public StageSink {
  public:
   /// `request` must outlive this.
   Destination(Communicator& comm, const RunRequest& request) : comm_(comm), request_(request) {}
+
+  Destination(const Destination&) = delete;
+  Destination& operator=(const Destination&) = delete;
+  ~Destination() override;
 
   /// Returns the summary of the same run's finished result if that is there. Otherwise it returns
   /// nothing, and is ready for the run.
@@ -34,7 +38,8 @@ class Destination final : public StageSink {
   void withdraw();
 
  private:
-  void write(const std::function<void(ResultWriter&)>& task);
+  /// Returns once this and all earlier writes are done.
+  void write_now(const std::function<void(ResultWriter&)>& task);
 
   Communicator& comm_;
   const RunRequest& request_;

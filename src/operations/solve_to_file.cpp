@@ -20,6 +20,7 @@ Json solve_to_file(Communicator& comm, const Problem& problem, const std::filesy
                    const Options& options, double checkpoint_interval) {
   const Stopwatch stopwatch;
   comm.profile() = {};
+  comm.writes().take_seconds();
   require_horizon(problem);
   const RunRequest request = make_request(problem, options);
   const Simulator simulator = make_simulator(problem, options);

@@ -19,6 +19,12 @@ struct Snapshot {
   std::string type;
   std::uint64_t version = 0;  ///< The version of this type's arrays and their meaning.
   std::map<std::string, Numbers> arrays;
+
+  [[nodiscard]] std::size_t bytes() const {
+    std::size_t numbers = 0;
+    for (const auto& [name, array] : arrays) numbers += array.size();
+    return numbers * sizeof(double);
+  }
 };
 
 /// The folded result of a job's first `done` units.
@@ -36,11 +42,13 @@ class Checkpoint {
   /// Returns the step's snapshot if there is one. Otherwise the jobs that follow are the step's.
   virtual std::optional<Snapshot> begin_step(const std::string& step) = 0;
   /// Keeps the snapshot, and forgets the jobs that led to it.
-  virtual void end_step(const Snapshot& snapshot) = 0;
+  virtual void end_step(Snapshot snapshot) = 0;
 
   /// Moves on to the next job, and returns what an earlier run kept of it.
   virtual JobState begin_job(std::size_t units) = 0;
-  /// Keeps a finished job at once, and an unfinished one when a save is due or `urgent`.
+  [[nodiscard]] virtual bool is_save_due() const = 0;
+  /// Keeps a finished job, and an unfinished one when a save is due. If that is `urgent`, it
+  /// returns once the disk has it.
   virtual void reached(const JobState& state, bool urgent) = 0;
 };
 

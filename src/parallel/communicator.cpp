@@ -1,7 +1,10 @@
 #include "parallel/communicator.hpp"
 
 #include <algorithm>
+#include <deque>
+#include <utility>
 
+#include "parallel/cores.hpp"
 #include "parallel/invariant.hpp"
 #include "parallel/scheduler.hpp"
 #include "parallel/stop_request.hpp"
@@ -19,67 +22,146 @@ class SerialCommunicator final : public Communicator {
   void fail(const Failure& /*failure*/, const std::function<void()>& report) override { report(); }
 
  private:
-  void lead(Scheduler& scheduler) override { scheduler.work(); }
-  void serve(const Job& /*job*/) override {}
+  std::vector<int> sum_over_node(const std::vector<int>& own) override { return own; }
+  void answer_workers(Scheduler& /*scheduler*/, const std::future<void>& /*own_work*/) override {}
+  Link link_to_master() override { return {}; }
   void share(Failure& /*failure*/) override {}
   void share(Numbers& /*numbers*/) override {}
   void share(std::string& /*text*/) override {}
   void share(Snapshot& /*snapshot*/) override {}
 };
 
-}  // namespace
+/// The master's own threads reach the scheduler without a message.
+class LocalLink {
+ public:
+  explicit LocalLink(Scheduler& scheduler) : scheduler_(scheduler) {}
 
-Numbers Communicator::run(const Job& job) {
-  ChunkResult total;
-  if (is_master()) {
-    Scheduler scheduler(job, size(), context_);
-    lead(scheduler);
-    total = scheduler.close();
-  } else {
-    serve(job);
+  Link link() {
+    const auto send = [this](ChunkResult result) {
+      const std::scoped_lock lock(mutex_);
+      answers_.push_back(scheduler_.answer(0, std::move(result)));
+    };
+    const auto receive = [this] {
+      const std::scoped_lock lock(mutex_);
+      const Range chunk = answers_.front();
+      answers_.pop_front();
+      return chunk;
+    };
+    return {send, receive};
   }
-  return conclude(std::move(total));
+
+ private:
+  Scheduler& scheduler_;
+  std::mutex mutex_;
+  std::deque<Range> answers_;
+};
+
+std::size_t bytes_in(const Failure& failure) { return failure.message.size(); }
+std::size_t bytes_in(const std::string& text) { return text.size(); }
+std::size_t bytes_in(const Numbers& numbers) { return numbers.size() * sizeof(double); }
+std::size_t bytes_in(const Snapshot& snapshot) { return snapshot.bytes(); }
+
+/// Threads that a small job has no piece for are left asleep.
+std::size_t threads_for(const Job& job, Layout layout, const std::vector<Range>& opening) {
+  return opening.empty() ? 0 : std::min(layout.threads, job.grains_in(opening.front().size()));
 }
 
-// The master treats each stride as a chunk whose result replaces the one before.
-Numbers Communicator::run(const Lockstep& work) {
-  const Job job{
-      .units = work.steps,
-      .min_chunk = work.stride,
-      .max_chunk = work.stride,
-      .fold = [](Numbers& state, Range /*steps*/, const Numbers& later) { state = later; },
-      .quiet = true};
-  std::optional<Scheduler> scheduler;
-  Numbers state;
-  if (is_master()) state = scheduler.emplace(job, size(), context_).state().numbers;
-  for (bool first = true;; first = false) {
-    Numbers steps;
-    if (const std::optional<Range> next = scheduler ? scheduler->assign() : std::nullopt)
-      steps = {static_cast<double>(next->first), static_cast<double>(next->last)};
-    share(steps);
-    if (steps.empty()) break;
-    if (first) share(state);
-    const Range range{static_cast<std::size_t>(steps[0]), static_cast<std::size_t>(steps[1])};
-    assert_invariant(range.size() > 0 && range.last <= work.steps, "all ranks take the same steps");
-    const Stopwatch stopwatch;
-    state = work.advance(state, range);
-    const Numbers stops = concatenate({stop_requested() ? 1.0 : 0.0});
-    if (!scheduler) continue;
-    scheduler->accept({range, state, stopwatch.seconds() * static_cast<double>(work.ranks_at_work),
-                       *std::max_element(stops.begin(), stops.end()) > 0});
+}  // namespace
+
+template <typename Value>
+void Communicator::broadcast(Value& value) {
+  const Recorder::Pause pause(recorder());
+  recorder().add(BroadcastEvent{bytes_in(value)});
+  share(value);
+}
+
+void Communicator::use_threads(std::size_t threads) {
+  const std::vector<int> allowed = allowed_cpus();
+  const std::size_t usable = usable_cores(allowed, sum_over_node(allowed), ranks_on_node());
+  threads_ = static_cast<std::size_t>(
+      std::ranges::min(concatenate({static_cast<double>(threads > 0 ? threads : usable)})));
+}
+
+Numbers Communicator::run(const Job& job) {
+  if (is_master()) return conclude(lead(job));
+  serve(job);
+  return conclude({});
+}
+
+ChunkResult Communicator::lead(const Job& job) {
+  Scheduler scheduler(job, layout(), context_);
+  const bool is_timed = recorder().is_on();
+  Numbers start{static_cast<double>(scheduler.done_at_opening()), is_timed ? 1.0 : 0.0};
+  broadcast(start);
+  const Recorder::Pause pause(recorder());
+  const std::vector<Range> opening = opening_chunks(job, layout(), scheduler.done_at_opening(), 0);
+  LocalLink local(scheduler);
+  Crew crew(job, {job, threads_, opening}, local.link(), is_timed);
+  const std::size_t members = threads_for(job, layout(), opening);
+  if (scheduler.awaits_workers()) {
+    std::promise<void> own_work;
+    const std::future<void> has_ended = own_work.get_future();
+    team_.run(members + 1, [&](std::size_t member) {
+      if (member == 0) return answer_workers(scheduler, has_ended);
+      crew.work();
+      if (member == 1) own_work.set_value();
+    });
+  } else if (members > 0) {
+    team_.run(members, [&](std::size_t /*member*/) { crew.work(); });
   }
-  return conclude(scheduler ? scheduler->close() : ChunkResult());
+  return scheduler.close();
+}
+
+void Communicator::serve(const Job& job) {
+  Numbers start;
+  broadcast(start);
+  const std::vector<Range> opening =
+      opening_chunks(job, layout(), static_cast<std::size_t>(start.at(0)), rank());
+  if (opening.empty()) return;
+  Crew crew(job, {job, threads_, opening}, link_to_master(), start.at(1) != 0);
+  team_.run(threads_for(job, layout(), opening), [&](std::size_t /*member*/) { crew.work(); });
+}
+
+// A stride is always taken before a request to stop is heeded, so a run that is resumed again and
+// again ends.
+void Communicator::run(const Lockstep& work) {
+  const Stopwatch stopwatch;
+  Checkpoint* const checkpoint = context_.checkpoint;
+  JobState kept;
+  std::size_t done = std::stoull(ask_master([&] {
+    if (checkpoint != nullptr) kept = checkpoint->begin_job(work.steps);
+    return std::to_string(kept.done);
+  }));
+  if (done > 0) work.restore(std::exchange(kept, {}).numbers, done);
+  while (done < work.steps) {
+    const Range steps{done, std::min(done + work.stride, work.steps)};
+    work.advance(steps);
+    done = steps.last;
+    const bool is_kept = checkpoint != nullptr && (done == work.steps || checkpoint->is_save_due());
+    // The most pressing wish of any rank holds.
+    enum Wish : std::uint8_t { kGoOn, kKeep, kStop };
+    const Wish own = stop_requested() ? kStop : is_kept ? kKeep : kGoOn;
+    const double wish = std::ranges::max(concatenate({static_cast<double>(own)}));
+    if (wish == static_cast<double>(kGoOn)) continue;
+    const bool stops = wish == static_cast<double>(kStop);
+    const JobState state{done, work.collect()};
+    on_master([&] {
+      if (checkpoint != nullptr) checkpoint->reached(state, stops);
+    });
+    if (stops) throw Stopped();
+  }
+  ++profile().jobs;
+  profile().in_jobs += stopwatch.seconds();
 }
 
 Numbers Communicator::conclude(ChunkResult total) {
-  share(total.failure);
+  broadcast(total.failure);
   total.failure.rethrow();
-  share(total.numbers);
+  broadcast(total.numbers);
   return std::move(total.numbers);
 }
 
 std::string Communicator::ask_master(const std::function<std::string()>& task) {
-  const Stopwatch stopwatch;
   std::string text;
   Failure failure;
   try {
@@ -87,10 +169,10 @@ std::string Communicator::ask_master(const std::function<std::string()>& task) {
   } catch (const std::exception&) {
     failure = Failure::current();
   }
-  context_.profile.writing += stopwatch.seconds();
-  share(failure);
+
+  broadcast(failure);
   failure.rethrow();
-  share(text);
+  broadcast(text);
   return text;
 }
 
@@ -116,7 +198,7 @@ std::optional<Snapshot> Communicator::begin_step(const std::string& step) {
   });
   if (masters_step.empty()) return std::nullopt;
   assert_invariant(masters_step == step, "all ranks resume the same step");
-  share(is_master() ? *kept : kept.emplace());
+  broadcast(is_master() ? *kept : kept.emplace());
   return kept;
 }
 

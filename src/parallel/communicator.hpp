@@ -1,20 +1,21 @@
-// The ranks of a run. They all execute the same program, and meet in the calls below. Each call
-// returns the same on every rank, or throws the same on every rank.
+// The ranks of a run, each with its threads. The ranks all execute the same program, and meet in
+// the calls below. Each call returns the same on every rank, or throws the same on every rank.
 #pragma once
 
 #include <functional>
+#include <future>
 #include <memory>
 #include <span>
 #include <string>
 
-#include "parallel/failure.hpp"
-#include "parallel/job.hpp"
-#include "parallel/profile.hpp"
+#include "parallel/context.hpp"
+#include "parallel/crew.hpp"
+#include "parallel/layout.hpp"
+#include "parallel/threads.hpp"
 
 namespace jumpctl::core {
 
 class Scheduler;
-struct ChunkResult;
 
 /// The cells that a rank sends to one neighbour, and its ghost cells that the neighbour fills. Both
 /// are empty where it has no neighbour.
@@ -32,11 +33,16 @@ class Communicator {
   /// The ranks that share this one's memory, itself included.
   [[nodiscard]] virtual std::size_t ranks_on_node() const = 0;
   [[nodiscard]] bool is_master() const { return rank() == 0; }
+  [[nodiscard]] Layout layout() const { return {size(), threads_}; }
+
+  /// Gives each rank so many threads, in place of one. For 0 it takes the cores that it may use. If
+  /// the ranks differ in this, all take the smallest number.
+  void use_threads(std::size_t threads);
 
   /// The master deals the job's chunks on demand, to the workers and to itself. Both kinds of work
   /// throw `Stopped` if the run has been asked to stop.
   Numbers run(const Job& job);
-  Numbers run(const Lockstep& work);
+  void run(const Lockstep& work);
 
   /// These run `task` on the master, which may be the only rank that can reach the files.
   std::string ask_master(const std::function<std::string()>& task);
@@ -56,24 +62,36 @@ class Communicator {
   /// Reports a failure exactly once, and ends the other ranks if they do not share it.
   virtual void fail(const Failure& failure, const std::function<void()>& report) = 0;
 
-  /// These three matter on the master alone.
+  /// These matter on the master alone.
   Progress& progress() { return context_.progress; }
   Profile& profile() { return context_.profile; }
+  Recorder& recorder() { return context_.recorder; }
+  WriteQueue& writes() { return context_.writes; }
   void use_checkpoint(Checkpoint* checkpoint) { context_.checkpoint = checkpoint; }
 
  private:
-  /// Returns when every chunk that was assigned is back.
-  virtual void lead(Scheduler& scheduler) = 0;
-  virtual void serve(const Job& job) = 0;
+  /// Adds up the arrays of the ranks on this node.
+  virtual std::vector<int> sum_over_node(const std::vector<int>& own) = 0;
+  /// Passes the workers' results to the scheduler and its answers back, until they hold no chunk.
+  /// `own_work` is ready when the master's threads need their cores no more.
+  virtual void answer_workers(Scheduler& scheduler, const std::future<void>& own_work) = 0;
+  virtual Link link_to_master() = 0;
   /// Each gives every rank the master's value.
   virtual void share(Failure& failure) = 0;
   virtual void share(Numbers& numbers) = 0;
   virtual void share(std::string& text) = 0;
   virtual void share(Snapshot& snapshot) = 0;
 
+  /// Shares the value, and notes that in the record.
+  template <typename Value>
+  void broadcast(Value& value);
+  ChunkResult lead(const Job& job);
+  void serve(const Job& job);
   Numbers conclude(ChunkResult total);
 
   Context context_;
+  std::size_t threads_ = 1;
+  ThreadTeam team_;
 };
 
 /// One process, without MPI.

@@ -1,5 +1,4 @@
-// The master computes on a second thread, so that its first is always free to answer workers. Only
-// the first calls MPI.
+// Any thread of a rank may call MPI, but only one at a time.
 #include "parallel/mpi_communicator.hpp"
 
 // Boost defines this again, with another value.
@@ -13,6 +12,8 @@
 #include <boost/mpi/environment.hpp>
 #include <boost/mpi/nonblocking.hpp>
 #include <boost/serialization/string.hpp>
+#include <boost/serialization/utility.hpp>
+#include <boost/serialization/vector.hpp>
 #include <chrono>
 #include <cmath>
 #include <future>
@@ -29,7 +30,7 @@ namespace mpi = boost::mpi;
 using Seconds = std::chrono::duration<double>;
 
 constexpr int kMaster = 0;
-enum Tag : int { kChunk, kResult, kFailure, kHalo };
+enum Tag : int { kChunk, kResult, kSequel, kHalo };
 
 /// MPI counts in ints, so long arrays go in pieces.
 constexpr std::size_t kLongestMessage = std::size_t{1} << 27U;
@@ -43,7 +44,9 @@ class MpiCommunicator final : public Communicator {
     return static_cast<std::size_t>(world_.size());
   }
 
-  [[nodiscard]] std::size_t ranks_on_node() const override { return ranks_on_node_; }
+  [[nodiscard]] std::size_t ranks_on_node() const override {
+    return static_cast<std::size_t>(node_.size());
+  }
 
   void exchange_halos(Halo below, Halo above) override {
     std::vector<mpi::request> requests;
@@ -93,50 +96,31 @@ class MpiCommunicator final : public Communicator {
   }
 
  private:
-  void lead(Scheduler& scheduler) override {
-    const std::future<void> own_work = std::async(std::launch::async, [&] { scheduler.work(); });
-    std::vector<int> held(size());
+  std::vector<int> sum_over_node(const std::vector<int>& own) override {
+    std::vector<int> sums(own.size());
+    MPI_Allreduce(own.data(), sums.data(), static_cast<int>(own.size()), MPI_INT, MPI_SUM, node_);
+    return sums;
+  }
 
-    // A worker holds a second chunk, so that it never waits for the master to wake.
-    const auto supply = [&](int worker) {
-      int& chunks = held[static_cast<std::size_t>(worker)];
-      for (; chunks < 2; ++chunks) {
-        const std::optional<Range> units =
-            chunks == 0 ? scheduler.assign() : scheduler.assign_ahead();
-        if (!units) break;
-        send_chunk(worker, *units);
-      }
-      if (chunks == 0) send_chunk(worker, {});
-      return chunks > 0;
-    };
-    std::size_t busy = 0;
-    for (int worker = 1; worker < world_.size(); ++worker) busy += supply(worker) ? 1U : 0U;
-    for (const Stopwatch age; busy > 0;) {
-      const int worker = await_result(own_work, age).source();
+  void answer_workers(Scheduler& scheduler, const std::future<void>& own_work) override {
+    for (const Stopwatch age; scheduler.awaits_workers();) {
+      const mpi::status arrival = await_result(own_work, age);
+      const int worker = arrival.source();
       const Stopwatch handling;
-      ChunkResult result = receive_result(worker);
+      ChunkResult result = receive_result(arrival);
       const bool is_short = result.numbers.size() <= Profile::kShortResult;
-      scheduler.accept(std::move(result));
-      assert_invariant(held[static_cast<std::size_t>(worker)]-- > 0,
-                       "only a worker that holds a chunk sends a result");
-      if (!supply(worker)) --busy;
-      // The other thread keeps other entries of the profile, and never these.
+      const Range chunk = scheduler.answer(static_cast<std::size_t>(worker), std::move(result));
+      world_.send(worker, kChunk, std::array{chunk.first, chunk.last}.data(), 2);
+      // The other threads keep other entries of the profile, and never these.
       profile().scheduling.add(handling.seconds());
       if (is_short) profile().short_scheduling.add(handling.seconds());
     }
-    own_work.wait();
   }
 
-  /// MPI waits by spinning, which would halve the speed of the master's own work. So while that
-  /// lasts this naps between looks, and longer as the job turns out to be long.
+  /// MPI waits by spinning, which would take a core from the master's own work. So while that lasts
+  /// this naps between looks.
   mpi::status await_result(const std::future<void>& own_work, const Stopwatch& age) const {
-    // A nap delays a result by at most 1/32 of the job so far. The shortest is about what the
-    // kernel can time, and the longest is 2% of a chunk.
-    constexpr double kShortestNap = 1e-4;
-    constexpr double kLongestNap = 2e-3;
-    constexpr double kNapsPerAge = 32;
-    const Seconds nap{std::clamp(age.seconds() / kNapsPerAge, kShortestNap, kLongestNap) /
-                      std::sqrt(size() - 1)};
+    const Seconds nap{nap_seconds(size(), age.seconds())};
     do {
       // The first look only makes MPI fetch what has arrived.
       for (int look = 0; look < 2; ++look) {
@@ -146,51 +130,48 @@ class MpiCommunicator final : public Communicator {
     return world_.probe(mpi::any_source, kResult);
   }
 
-  void serve(const Job& job) override {
-    Failure failure;
-    for (Range units = receive_chunk(); units.size() > 0; units = receive_chunk()) {
-      assert_invariant(units.first < units.last && units.last <= job.units,
-                       "a chunk lies within the job that its worker runs");
-      ChunkResult result =
-          failure ? ChunkResult{.units = units, .failure = failure} : compute_chunk(job, units);
-      failure = result.failure;
+  Link link_to_master() override {
+    const auto send = [this](ChunkResult result) {
+      const std::scoped_lock lock(calling_);
       send_result(std::move(result));
-    }
+    };
+    const auto receive = [this] {
+      const std::scoped_lock lock(calling_);
+      std::array<std::size_t, 2> ends{};
+      world_.recv(kMaster, kChunk, ends.data(), 2);
+      return Range{ends[0], ends[1]};
+    };
+    return {send, receive};
   }
 
-  /// An empty chunk ends a worker's part in the job.
-  void send_chunk(int worker, Range units) const {
-    const std::array ends{units.first, units.last};
-    world_.send(worker, kChunk, ends.data(), 2);
-  }
-
-  [[nodiscard]] Range receive_chunk() const {
-    std::array<std::size_t, 2> ends{};
-    world_.recv(kMaster, kChunk, ends.data(), 2);
-    return {ends[0], ends[1]};
-  }
-
-  /// One message holds the numbers and a trailer, in which a negative time announces a failure.
+  /// One message holds the numbers and a trailer, which announces a failure or times that follow.
   void send_result(ChunkResult result) const {
-    result.numbers.insert(
-        result.numbers.end(),
-        {static_cast<double>(result.units.first), static_cast<double>(result.units.last),
-         result.failure ? -1 : result.seconds, result.stop ? 1.0 : 0.0});
-    world_.send(kMaster, kResult, result.numbers);
-    if (result.failure) world_.send(kMaster, kFailure, result.failure);
+    const bool is_timed = !result.times.seconds.empty();
+    append(result.numbers, {},
+           {static_cast<double>(result.units.first), static_cast<double>(result.units.last),
+            result.seconds, result.stop ? 1.0 : 0.0, result.failure || is_timed ? 1.0 : 0.0});
+    MPI_Send(result.numbers.data(), static_cast<int>(result.numbers.size()), MPI_DOUBLE, kMaster,
+             kResult, world_);
+    if (result.failure || is_timed)
+      world_.send(kMaster, kSequel, std::pair(result.failure, result.times));
   }
 
-  [[nodiscard]] ChunkResult receive_result(int worker) const {
-    ChunkResult result;
-    world_.recv(worker, kResult, result.numbers);
-    constexpr int kTrailerLength = 4;
-    assert_invariant(result.numbers.size() >= kTrailerLength, "a chunk result ends in its trailer");
+  [[nodiscard]] ChunkResult receive_result(const mpi::status& arrival) const {
+    constexpr int kTrailerLength = 5;
+    const int length = arrival.count<double>().value_or(0);
+    assert_invariant(length >= kTrailerLength, "a chunk result ends in its trailer");
+    ChunkResult result{.numbers = Numbers(static_cast<std::size_t>(length))};
+    world_.recv(arrival.source(), kResult, result.numbers.data(), length);
     const auto trailer = result.numbers.end() - kTrailerLength;
     result.units = {static_cast<std::size_t>(trailer[0]), static_cast<std::size_t>(trailer[1])};
     result.seconds = trailer[2];
     result.stop = trailer[3] != 0;
+    if (trailer[4] != 0) {
+      std::pair<Failure, GrainTimes> sequel;
+      world_.recv(arrival.source(), kSequel, sequel);
+      std::tie(result.failure, result.times) = std::move(sequel);
+    }
     result.numbers.erase(trailer, result.numbers.end());
-    if (result.seconds < 0) world_.recv(worker, kFailure, result.failure);
     return result;
   }
 
@@ -200,29 +181,29 @@ class MpiCommunicator final : public Communicator {
     if (failed) mpi::broadcast(world_, failure, kMaster);
   }
 
-  void share(Numbers& numbers) override { broadcast(numbers); }
-  void share(std::string& text) override { broadcast(text); }
+  void share(Numbers& numbers) override { share_array(numbers); }
+  void share(std::string& text) override { share_array(text); }
 
   void share(Snapshot& snapshot) override {
-    broadcast(snapshot.type);
+    share_array(snapshot.type);
     mpi::broadcast(world_, snapshot.version, kMaster);
     std::size_t count = snapshot.arrays.size();
     mpi::broadcast(world_, count, kMaster);
     for (auto array = snapshot.arrays.begin(); count-- > 0;) {
       std::string name = is_master() ? array++->first : "";
-      broadcast(name);
-      broadcast(snapshot.arrays[name]);
+      share_array(name);
+      share_array(snapshot.arrays[name]);
     }
   }
 
-  [[nodiscard]] std::size_t count_ranks_on_node() const {
+  [[nodiscard]] mpi::communicator split_by_node() const {
     MPI_Comm node = MPI_COMM_NULL;
     MPI_Comm_split_type(world_, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
-    return static_cast<std::size_t>(mpi::communicator(node, mpi::comm_take_ownership).size());
+    return {node, mpi::comm_take_ownership};
   }
 
   template <typename Array>
-  void broadcast(Array& array) const {
+  void share_array(Array& array) const {
     std::size_t length = array.size();
     mpi::broadcast(world_, length, kMaster);
     array.resize(length);
@@ -232,11 +213,12 @@ class MpiCommunicator final : public Communicator {
     }
   }
 
-  mpi::environment environment_{mpi::threading::funneled};
+  mpi::environment environment_{mpi::threading::serialized};
   mpi::communicator world_;
   /// Keeps the barrier of `fail` apart from whatever the other ranks are doing.
   mpi::communicator failures_{world_, mpi::comm_duplicate};
-  std::size_t ranks_on_node_ = count_ranks_on_node();
+  mpi::communicator node_ = split_by_node();
+  std::mutex calling_;
 };
 
 }  // namespace

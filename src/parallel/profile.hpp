@@ -3,8 +3,8 @@
 
 #include <map>
 
-#include "parallel/checkpoint.hpp"
-#include "parallel/progress.hpp"
+#include "parallel/job.hpp"
+#include "parallel/stopwatch.hpp"
 
 namespace jumpctl::core {
 
@@ -25,13 +25,17 @@ struct Profile {
 
   double jobs = 0;
   double chunks = 0;
-  double grains = 0;     ///< The most chunks that the jobs could have been cut into.
-  double in_jobs = 0;    ///< Seconds of wall time; the rest of a run is serial.
-  double computing = 0;  ///< Seconds in chunks, summed over the ranks.
-  double writing = 0;    ///< Seconds that the master spent on files.
+  double grains = 0;   ///< The most chunks that the jobs could have been cut into.
+  double in_jobs = 0;  ///< Seconds of wall time; the rest of a run is serial.
+  Numbers computing;   ///< Each rank's CPU seconds in chunks.
+
   Scheduling scheduling;
   Scheduling short_scheduling;                  ///< The part of that for short results.
   std::map<std::size_t, double> serial_shares;  ///< The serial share of each stage's wall time.
+
+  [[nodiscard]] double busiest() const {
+    return computing.empty() ? 0 : std::ranges::max(computing);
+  }
 
   void open_stage() {
     stage_clock = {};
@@ -43,13 +47,6 @@ struct Profile {
 
   Stopwatch stage_clock;
   double in_jobs_before_stage = 0;
-};
-
-/// What the master attends to while it leads a job.
-struct Context {
-  Progress progress;
-  Profile profile;
-  Checkpoint* checkpoint = nullptr;
 };
 
 }  // namespace jumpctl::core

@@ -1,69 +1,72 @@
-// The master's side of one job: which chunk to assign next, and folding the results in order.
+// The master's side of one job: which chunk to assign next, and folding the results in order. It
+// neither waits nor sends, so a replay can drive it as real ranks do.
 #pragma once
 
 #include <map>
 #include <mutex>
-#include <optional>
 
-#include "parallel/failure.hpp"
-#include "parallel/job.hpp"
-#include "parallel/profile.hpp"
+#include "parallel/chunk.hpp"
+#include "parallel/context.hpp"
+#include "parallel/layout.hpp"
 
 namespace jumpctl::core {
 
-struct ChunkResult {
-  Range units;
-  Numbers numbers;
-  double seconds = 0;
-  bool stop = false;  ///< Its rank has been asked to stop.
-  Failure failure;
-};
+/// The chunks that a rank starts with, when the first `done` units are known already. Each rank
+/// works these out for itself. They have one grain for each thread, since nothing has been timed
+/// yet.
+std::vector<Range> opening_chunks(const Job& job, Layout layout, std::size_t done,
+                                  std::size_t rank);
 
-ChunkResult compute_chunk(const Job& job, Range units);
+/// How long the master's listening thread sleeps between looks for results, in a job of this age.
+double nap_seconds(std::size_t ranks, double age);
 
-/// Safe to call from several threads. It always assigns a chunk before it heeds a request to stop,
-/// so a run that is resumed again and again ends.
+/// Safe to call from several threads. The opening chunks are always computed before a request to
+/// stop is heeded, so a run that is resumed again and again ends.
 class Scheduler {
  public:
   /// Goes on from the checkpoint, if there is one.
-  Scheduler(const Job& job, std::size_t ranks, Context& context);
+  Scheduler(const Job& job, Layout layout, Context& context);
 
-  /// Returns the next chunk, unless all are out, or one has failed, or the run is stopping.
-  std::optional<Range> assign();
-  /// The same for a rank that is still busy. Near the end there is none, so that no chunk waits
-  /// behind another while a rank is idle.
-  std::optional<Range> assign_ahead();
+  /// The units that need no computing. They are all of them if the checkpoint has failed.
+  [[nodiscard]] std::size_t done_at_opening() const { return done_at_opening_; }
 
-  void accept(ChunkResult result);
+  /// Takes in a result, and returns the rank's next chunk. That is empty if all are out, if one has
+  /// failed, if the run is stopping, or if the rank has enough to last it to the end.
+  Range answer(std::size_t rank, ChunkResult result);
 
-  /// Assigns chunks to the calling thread until none is left.
-  void work();
-
-  /// What has been folded so far. No other thread may be at work.
-  [[nodiscard]] const JobState& state() const { return total_; }
+  /// Whether any rank but the master holds a chunk.
+  [[nodiscard]] bool awaits_workers();
 
   /// Returns the folded result, or the failure of the earliest chunk. Every chunk must be back.
   ChunkResult close();
 
  private:
-  std::optional<Range> next_chunk();
-  void keep(bool urgent);
+  void accept(std::size_t rank, ChunkResult result);
+  void fold(const ChunkResult& result);
+  [[nodiscard]] std::size_t next_size() const;
+  void hand_out(std::size_t rank, Range chunk);
+  void record() const;
   /// Records whatever `task` throws as a failure at the unit `first`.
   void attempt(std::size_t first, const std::function<void()>& task);
 
   const Job& job_;
-  std::size_t ranks_;
+  Layout layout_;
   Context& context_;
   Stopwatch stopwatch_;
   std::mutex mutex_;
+  std::size_t done_at_opening_ = 0;
   std::size_t assigned_ = 0;
   std::size_t completed_ = 0;
-  double affordable_ = 0;  ///< Units that fit the time of one chunk, by the latest result.
+  double affordable_ = 0;  ///< Units that fit the time of one piece, by the latest result.
   /// The chunks that are out: each one's end, by its first unit.
   std::map<std::size_t, std::size_t> outstanding_;
+  std::vector<std::size_t> held_;  ///< How many of those each rank has.
   /// Results that wait for an earlier chunk's, by their first unit.
   std::map<std::size_t, ChunkResult> early_;
   JobState total_;
+  GrainTimes times_;
+  double fold_seconds_ = 0;
+  double folded_numbers_ = 0;
   bool stopping_ = false;
   Failure failure_;
   std::size_t failed_at_ = 0;

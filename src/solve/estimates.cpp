@@ -49,7 +49,8 @@ Estimate estimate_open_loop(const Run& run, double work_of_path) {
 /// A backward sweep runs each path for one stage, from every state of every stage.
 Estimate estimate_sweep(const Run& run, Method method, double states,
                         std::optional<std::uint64_t> samples, double work_of_path) {
-  const auto each = static_cast<double>(samples.value_or(default_samples(run.stages(), states)));
+  const auto each =
+      static_cast<double>(samples.value_or(default_samples(run, run.stages(), states)));
   return {method, states, states * each * static_cast<double>(run.controls()) * work_of_path,
           table_bytes(run, states)};
 }

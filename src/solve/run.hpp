@@ -20,6 +20,7 @@ struct Run {
   /// The listed decisions, which the methods that go through them all call controls.
   [[nodiscard]] std::size_t controls() const { return problem.decisions.size(); }
   [[nodiscard]] std::size_t stages() const { return problem.horizon.stages(); }
+  [[nodiscard]] double effort() const { return problem.settings.solver.effort; }
   [[nodiscard]] Progress& progress() const { return comm.progress(); }
 };
 

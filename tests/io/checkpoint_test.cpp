@@ -13,7 +13,7 @@ class CheckpointTest : public testing::Test {
  protected:
   [[nodiscard]] CheckpointFile open(const std::string& options = "--seed 1",
                                     bool force = false) const {
-    return {paths_.output, {problem_, Method::Hybrid, options, force}, /*interval=*/1e9};
+    return {paths_.output, {problem_, Method::Hybrid, options, force}};
   }
 
   /// Keeps two snapshots with the same array, and returns the file's bytes.
@@ -58,7 +58,7 @@ TEST_F(CheckpointTest, ReportsAndKeepsAFileThatIsDamagedAnywhere) {
     damaged[position] ^= 4;
     replace_file(damaged);
     const CheckpointFile checkpoint = open();
-    ASSERT_FALSE(checkpoint.has_snapshot("second") || checkpoint.notices().empty()) << position;
+    ASSERT_FALSE(checkpoint.steps().contains("second") || checkpoint.notices().empty()) << position;
     ASSERT_EQ(take_kept_file(), damaged);
   }
 }
@@ -68,7 +68,7 @@ TEST_F(CheckpointTest, LosesOnlyTheLastStepWhenACrashCutsItShort) {
   replace_file(whole.substr(0, whole.size() - 1));
   {
     CheckpointFile checkpoint = open();
-    EXPECT_TRUE(checkpoint.has_snapshot("first"));
+    EXPECT_TRUE(checkpoint.steps().contains("first"));
     EXPECT_FALSE(checkpoint.begin_step("second"));
     checkpoint.end_step({"list", 1, {{"values", values_}}});
   }
@@ -112,7 +112,7 @@ TEST_F(CheckpointTest, ServesAJobOnlyAtItsOwnPlace) {
     CheckpointFile checkpoint = open();
     (void)checkpoint.begin_step("first");
     (void)checkpoint.begin_job(10);
-    checkpoint.reached({4, {1, 2}}, /*urgent=*/true);
+    checkpoint.reached({4, {1, 2}}, /*saves=*/true);
   }
   EXPECT_EQ(kept_in("second", 10), 0);
   EXPECT_EQ(kept_in("first", 11), 0);

@@ -6,21 +6,17 @@
 
 namespace jumpctl::core {
 
-CheckpointFile::CheckpointFile(const std::filesystem::path& output, const RunRequest& request,
-                               double interval)
+CheckpointFile::CheckpointFile(const std::filesystem::path& output, const RunRequest& request)
     : paths_(output),
       snapshots_(recover_snapshots(paths_, request, notices_)),
       journal_(paths_),
-      resumes_(!snapshots_->empty() || journal_.has_work()),
-      interval_(interval) {
+      resumes_(!snapshots_->empty() || journal_.has_work()) {
   if (journal_.lost_work()) {
     notices_.emplace_back(
         "the work in hand was saved by another build of jumpctl, or is damaged, so the step that "
         "it belongs to is computed again. Every finished step is kept");
   }
 }
-
-bool CheckpointFile::has_snapshot(const std::string& step) const { return snapshots_->has(step); }
 
 std::optional<Snapshot> CheckpointFile::begin_step(const std::string& step) {
   std::optional<Snapshot> kept = snapshots_->find(step);
@@ -46,13 +42,12 @@ void CheckpointFile::end_step(const Snapshot& snapshot) {
 
 JobState CheckpointFile::begin_job(std::size_t units) { return journal_.begin_job(units); }
 
-void CheckpointFile::reached(const JobState& state, bool urgent) {
+void CheckpointFile::reached(const JobState& state, bool saves) {
   journal_.record(state);
-  if (!urgent && since_saved_.seconds() < interval_) return;
+  if (!saves) return;
   snapshots_->flush();
   journal_.save(state);
   step_has_saved_jobs_ = true;
-  since_saved_ = {};
 }
 
 void CheckpointFile::remove_leftover(const std::filesystem::path& output,

@@ -59,6 +59,12 @@ bool SnapshotFile::take_in(const Record& record) {
 
 bool SnapshotFile::is_damaged() const { return !is_whole() && !file_.is_cut_short(sound_size_); }
 
+std::set<std::string> SnapshotFile::steps() const {
+  std::set<std::string> names;
+  for (const auto& [step, entry] : entries_) names.insert(step);
+  return names;
+}
+
 std::optional<Snapshot> SnapshotFile::find(const std::string& step) const {
   if (!has(step)) return std::nullopt;
   const Entry& entry = entries_.at(step);

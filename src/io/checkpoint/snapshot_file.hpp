@@ -3,6 +3,7 @@
 #pragma once
 
 #include <map>
+#include <set>
 
 #include "io/checkpoint/record_file.hpp"
 #include "io/result/identity.hpp"
@@ -31,6 +32,7 @@ class SnapshotFile {
 
   [[nodiscard]] bool empty() const { return entries_.empty(); }
   [[nodiscard]] bool has(const std::string& step) const { return entries_.contains(step); }
+  [[nodiscard]] std::set<std::string> steps() const;
   [[nodiscard]] std::optional<Snapshot> find(const std::string& step) const;
 
   /// Drops all that the file has, and makes it that of a run without snapshots.

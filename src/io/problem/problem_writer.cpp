@@ -187,7 +187,9 @@ class Writer {
     optional("states", all.neural.states);
     optional("rounds", all.neural.rounds);
     optional("width", all.neural.width);
-    if (!all.solver.drop_bystanders) line("\n[solver]\ndrop_bystanders = false");
+    if (!all.solver.drop_bystanders || all.solver.effort != 1) table("solver");
+    if (!all.solver.drop_bystanders) line("drop_bystanders = false");
+    if (all.solver.effort != 1) line("effort = {}", all.solver.effort);
   }
 
   const Problem& problem_;

@@ -120,6 +120,16 @@ void read_fitted(const Field& table, FittedSettings& settings) {
   if (const auto f = table.find("rounds")) settings.rounds = f->whole(1, kMaxRounds);
 }
 
+void read_solver(const Field& table, SolverSettings& settings) {
+  table.allow_only({"drop_bystanders", "effort"});
+  if (const auto f = table.find("drop_bystanders")) settings.drop_bystanders = f->boolean();
+  if (const auto f = table.find("effort")) {
+    settings.effort = f->number();
+    if (settings.effort < limits::kMinEffort || settings.effort > limits::kMaxEffort)
+      f->fail(fmt::format("must be from {} to {}", limits::kMinEffort, limits::kMaxEffort));
+  }
+}
+
 void read_neural(const Field& table, NeuralSettings& settings) {
   constexpr std::uint64_t kMinWidth = 16;
   constexpr std::uint64_t kMaxWidth = 512;
@@ -160,11 +170,7 @@ Settings read_settings(const Field& root, const NameList& species, const FamilyR
   if (const auto table = root.find("hybrid")) read_hybrid(*table, settings.hybrid);
   if (const auto table = root.find("fitted")) read_fitted(*table, settings.fitted);
   if (const auto table = root.find("neural")) read_neural(*table, settings.neural);
-  if (const auto table = root.find("solver")) {
-    table->allow_only({"drop_bystanders"});
-    if (const auto f = table->find("drop_bystanders"))
-      settings.solver.drop_bystanders = f->boolean();
-  }
+  if (const auto table = root.find("solver")) read_solver(*table, settings.solver);
   if (const auto table = root.find("feedback")) {
     table->allow_only({"box", "samples"});
     if (const auto f = table->find("box")) settings.feedback.box = read_box(*f, species, families);

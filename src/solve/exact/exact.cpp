@@ -82,13 +82,14 @@ std::optional<std::string> try_exact(const Run& run, StageSink& sink, Solution& 
   if (!run.problem.lists_every_decision)
     return fmt::format("there are {:.6g} joint decisions", count_joint_decisions(run.problem));
   // A cost that fades slowly comes from ever larger counts, unless the states soon close.
-  const double budget = solution.open_loop_check.has_late_costs ? kQuickPass : kQuick;
+  const double budget =
+      run.effort() * (solution.open_loop_check.has_late_costs ? kQuickPass : kQuick);
   run.progress().begin("pilots");
   const std::optional<Lattice> pilots = pilot_lattice(run, solution.open_loop);
   if (pilots && pilots->cells() > kFewStates) {
     const auto [core_seconds, bytes] = price_of_exact(run, *pilots);
     if (auto reason = why_too_large(run, pilots->cells(), bytes)) return reason;
-    if (core_seconds > kQuickPass) {
+    if (core_seconds > run.effort() * kQuickPass) {
       return fmt::format(
           "one pass over {:.3g} states would take about {:.2g} core seconds, and it needs many",
           pilots->cells(), core_seconds);

@@ -139,21 +139,26 @@ Numbers Uniformizer::integrate(double length, const IntervalCosts& costs, Bounda
                    {sources.data(), count}},
                   cells);
   };
-  const auto advance = [&](const Numbers& state, Range steps) {
+  const auto advance = [&](Range steps) {
     [[maybe_unused]] const FlushToZero flush;
-    slab_.scatter(state, values.at(steps.first % 2).get());
+
     for (done = steps.first; done < steps.last && slab_.length() > 0;) {
       const std::size_t together = std::min(slab_.depth(), steps.last - done);
       slab_.advance(together, apply);
       done += together;
       slab_.exchange_halos(values.at(done % 2).get());
     }
-    return slab_.assemble(values.at(steps.last % 2).get());
+    done = steps.last;
   };
   const auto stride = static_cast<std::size_t>(
       kUpdatesPerStride * static_cast<double>(slab_.ranks()) / static_cast<double>(states_));
-  Numbers by_state = comm_.run(
-      Lockstep{poisson_steps.end(), std::max(stride, kMinStride), slab_.ranks(), advance});
+  const auto collect = [&] { return slab_.assemble(values.at(done % 2).get()); };
+  const auto restore = [&](const Numbers& state, std::size_t steps) {
+    done = steps;
+    slab_.scatter(comm_.concatenate(state), values.at(done % 2).get());
+  };
+  comm_.run(Lockstep{poisson_steps.end(), std::max(stride, kMinStride), advance, collect, restore});
+  Numbers by_state = collect();
   by_state.resize(states_);
   return by_state;
 }

@@ -79,7 +79,7 @@ std::vector<RoundBudget> plan_rounds(const Problem& problem, double path_work,
   const double work =
       kLastRoundWork * std::sqrt(stages / kUsualStages * controls / kUsualControls * species / 2);
   const double paths =
-      noise_factor(path_costs) *
+      problem.settings.solver.effort * noise_factor(path_costs) *
       std::clamp(work / (stages * controls *
                          (path_work / static_cast<double>(all_stages) + kPathOverhead)),
                  kMinPaths, kMaxPaths);

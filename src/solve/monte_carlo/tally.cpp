@@ -14,22 +14,30 @@ constexpr std::size_t kMaxBatch = 4096;
 /// This keeps a batch's counts, and a chunk's result, within 4 MiB.
 constexpr std::size_t kMaxNumbersInChunk = std::size_t{1} << 19U;
 
-Moments read(const Numbers& numbers, std::size_t index) {
+Moments read(std::span<const double> numbers, std::size_t index) {
   const double* fields = &numbers[index * kFields];
   return fields[0] == 0 ? Moments{}
                         : Moments{fields[0], fields[1], fields[2], fields[3], fields[4]};
 }
 
-void write(Numbers& numbers, std::size_t index, const Moments& moments) {
+void write(std::span<double> numbers, std::size_t index, const Moments& moments) {
   std::copy_n(
       std::array{moments.count, moments.mean, moments.squares, moments.min, moments.max}.begin(),
       kFields, &numbers[index * kFields]);
 }
 
+void merge_moments(std::span<double> total, std::span<const double> more) {
+  for (std::size_t cell = 0; cell < total.size() / kFields; ++cell) {
+    Moments merged = read(total, cell);
+    merged.merge(read(more, cell));
+    write(total, cell, merged);
+  }
+}
+
 /// Numbers the blocks of a plan.
-class Layout {
+class BlockNumbering {
  public:
-  explicit Layout(const TallyPlan& plan) : plan_(plan), firsts_{0} {
+  explicit BlockNumbering(const TallyPlan& plan) : plan_(plan), firsts_{0} {
     for (std::size_t group = 0; group < plan.groups; ++group) {
       firsts_.push_back(firsts_.back() + (samples(group) + plan.block - 1) / plan.block);
       all_samples_ += samples(group);
@@ -68,8 +76,8 @@ std::size_t batch_size(std::size_t species) {
 
 std::vector<Moments> tally(Communicator& comm, const TallyPlan& plan,
                            const std::function<void(std::span<SampleBlock>)>& measure) {
-  const Layout layout(plan);
-  const std::size_t block_size = layout.mean_block();
+  const BlockNumbering numbering(plan);
+  const std::size_t block_size = numbering.mean_block();
   // Blocks that come first for every group are simulated one at a time, however many are in hand.
   const std::size_t in_batch =
       plan.blocks_first ? kMaxBatch
@@ -80,7 +88,7 @@ std::vector<Moments> tally(Communicator& comm, const TallyPlan& plan,
     for (std::size_t first = units.first; first < units.last; first += in_batch) {
       std::vector<SampleBlock> batch;
       for (std::size_t unit = first; unit < std::min(first + in_batch, units.last); ++unit) {
-        batch.push_back(layout.locate(unit));
+        batch.push_back(numbering.locate(unit));
         batch.back().quantities.resize(plan.quantities);
       }
       measure(batch);
@@ -91,22 +99,19 @@ std::vector<Moments> tally(Communicator& comm, const TallyPlan& plan,
     return numbers;
   };
   const auto fold = [&](Numbers& total, Range units, const Numbers& part) {
-    total.resize(plan.groups * plan.quantities * kFields);
-    std::size_t index = 0;
-    for (std::size_t unit = units.first; unit < units.last; ++unit) {
-      const std::size_t row = layout.locate(unit).group * plan.quantities;
-      for (std::size_t cell = row; cell < row + plan.quantities; ++cell) {
-        Moments merged = read(total, cell);
-        merged.merge(read(part, index++));
-        write(total, cell, merged);
-      }
+    const std::size_t row = plan.quantities * kFields;
+    total.resize(plan.groups * row);
+    for (std::size_t i = 0; i < units.size(); ++i) {
+      merge_moments(std::span(total).subspan(numbering.locate(units.first + i).group * row, row),
+                    std::span(part).subspan(i * row, row));
     }
   };
-  const Numbers total = comm.run({.units = layout.units(),
+  const Numbers total = comm.run({.units = numbering.units(),
                                   .min_chunk = plan.blocks_first ? 1 : kMinBatch / block_size,
                                   .max_chunk = kMaxNumbersInChunk / (plan.quantities * kFields),
                                   .compute = compute,
-                                  .fold = fold});
+                                  .fold = fold,
+                                  .merge = plan.groups == 1 ? merge_moments : Merge()});
   std::vector<Moments> result(plan.groups * plan.quantities);
   for (std::size_t cell = 0; cell < total.size() / kFields; ++cell)
     result[cell] = read(total, cell);

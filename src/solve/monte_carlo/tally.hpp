@@ -1,6 +1,6 @@
 // Monte Carlo averages over the ranks, in memory that does not grow with the number of samples.
-// Samples are summed in blocks of a fixed size, and the blocks in their order, so the way that they
-// are scheduled cannot change a bit of the result.
+// Samples are summed in blocks of a fixed size, and the blocks in a fixed order, so the way that
+// they are scheduled cannot change a bit of the result.
 #pragma once
 
 #include <functional>

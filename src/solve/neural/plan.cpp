@@ -74,6 +74,10 @@ double bytes_of(const Run& run, const NeuralPlan& plan, const Factors& factors,
 
 }  // namespace
 
+double knob(const char* n, double d) {
+  const char* v = std::getenv(n);
+  return v ? std::atof(v) : d;
+}
 NeuralPlan plan_neural(const Run& run) {
   // Past this many species and inputs, the states stop growing.
   constexpr double kMaxSize = 128;
@@ -106,12 +110,13 @@ NeuralPlan plan_neural(const Run& run) {
   const double sweep_price = state_price(run, factors, shape) * static_cast<double>(plan.backups);
   const double affordable = kUsualSweepPrice / sweep_price;
   const double states =
-      settings.states
-          ? static_cast<double>(*settings.states)
-          : std::clamp(kStatesPerSize * size * std::min(affordable, std::sqrt(affordable)),
-                       kMinStates, kMaxStates);
-  const std::size_t replicas =
-      std::bit_floor(whole_between(std::sqrt(states / kStatesPerSquare), 2, kMaxStates));
+      settings.states ? static_cast<double>(*settings.states)
+                      : run.effort() * std::clamp(kStatesPerSize * size *
+                                                      std::min(affordable, std::sqrt(affordable)),
+                                                  kMinStates, kMaxStates);
+  const std::size_t replicas = std::bit_floor(
+      whole_between(knob("REP", std::sqrt(states / kStatesPerSquare) * std::pow(run.effort(), 0.7)),
+                    2, kMaxStates));
   for (std::size_t round = 0; round < rounds; ++round) {
     const double own_states = round + 1 == rounds ? states : kEarlyShare * states;
     plan.rounds.push_back({replicas, static_cast<std::size_t>(

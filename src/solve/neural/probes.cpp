@@ -18,15 +18,18 @@ Probes::Probes(const NeuralBackup& backup, const StageNetworks& start) : factors
   weights_ = emphasis_of(start.values(states_));
 }
 
-double Probes::mean_value(const StageNetworks& networks) const {
-  const Numbers values = networks.values(states_);
+double Probes::mean_of(const Numbers& values) const {
   return std::inner_product(values.begin(), values.end(), weights_.begin(), 0.0) /
          static_cast<double>(values.size());
 }
 
+double Probes::mean_value(const StageNetworks& networks) const {
+  return mean_of(networks.values(states_));
+}
+
 Numbers Probes::values(const StageNetworks& networks) const {
   Numbers values = networks.values(states_);
-  const double mean = mean_value(networks);
+  const double mean = mean_of(values);
   for (std::size_t i = 0; i < values.size(); ++i)
     values[i] = std::sqrt(weights_[i]) * (values[i] - mean);
   return values;

@@ -17,6 +17,8 @@ class Probes {
   [[nodiscard]] Numbers advantages(const StageNetworks& networks) const;
 
  private:
+  [[nodiscard]] double mean_of(const Numbers& values) const;
+
   const Factors& factors_;
   std::vector<State> states_;
   Numbers weights_;

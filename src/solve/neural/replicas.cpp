@@ -106,13 +106,11 @@ StageNetworks train_replicas(const NeuralBackup& backup, const StageNetworks& st
     }
     return numbers;
   };
-  const auto add_up = [&](Numbers& total, Range replicas, const Numbers& part) {
-    total.resize(part.size() / replicas.size());
-    for (std::size_t i = 0; i < part.size(); ++i)
-      total[i % total.size()] += part[i] / static_cast<double>(budget.replicas);
+  const auto add = [](std::span<double> sum, std::span<const double> more) {
+    std::ranges::transform(sum, more, sum.begin(), std::plus());
   };
-  const Numbers mean =
-      backup.run.comm.run({.units = budget.replicas, .compute = compute, .fold = add_up});
+  Numbers mean = backup.run.comm.run({.units = budget.replicas, .compute = compute, .merge = add});
+  for (double& sum : mean) sum /= static_cast<double>(budget.replicas);
 
   StageNetworks networks = start;
   const double* next = merge_changes(mean.data(), values, budget.replicas, networks.value);

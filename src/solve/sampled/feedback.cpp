@@ -106,7 +106,7 @@ void solve_feedback(const Run& run, StageSink& sink, Solution& solution) {
                           return choose_box(run, settings.box, solution.open_loop);
                         }));
   const auto samples_for = [&](double states) {
-    return settings.samples.value_or(default_samples(stationary ? 1 : run.stages(), states));
+    return settings.samples.value_or(default_samples(run, stationary ? 1 : run.stages(), states));
   };
   const double numbers_per_control =
       stationary ? static_cast<double>(kRecordLength * samples_for(lattice.cells()))

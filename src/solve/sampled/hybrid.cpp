@@ -44,7 +44,7 @@ void solve_hybrid(const Run& run, StageSink& sink, Solution& solution) {
   // Every trajectory starts with the one decision of stage 0, so that gets the most samples.
   const auto samples = [&](std::size_t stage) {
     const std::size_t usual =
-        default_samples(run.stages(), static_cast<double>(sets[stage]->size()));
+        default_samples(run, run.stages(), static_cast<double>(sets[stage]->size()));
     return std::max(settings.samples.value_or(usual), stage == 0 ? usual : 0);
   };
   const auto work = [&](std::size_t stage) {

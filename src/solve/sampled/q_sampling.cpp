@@ -89,7 +89,7 @@ void rule_out_explosions(QValues& values) {
   }
 }
 
-std::size_t default_samples(std::size_t stages, double states) {
+std::size_t default_samples(const Run& run, std::size_t stages, double states) {
   // Up to 8 stages each get the full number of paths. More stages share the total, so that a long
   // horizon does not multiply the run time.
   constexpr double kPathsPerStage = 1 << 18;
@@ -99,8 +99,9 @@ std::size_t default_samples(std::size_t stages, double states) {
   constexpr double kMinPerState = 64;
   constexpr double kMaxPerState = 4096;
   const double paths = std::min(kPathsPerStage, kPathsInAll / static_cast<double>(stages));
-  return static_cast<std::size_t>(
-      std::clamp(paths / std::max(states, 1.0), kMinPerState, kMaxPerState));
+  const double usual = std::clamp(paths / std::max(states, 1.0), kMinPerState, kMaxPerState);
+  // A standard error needs at least two paths.
+  return static_cast<std::size_t>(std::max(run.effort() * usual, 2.0));
 }
 
 Numbers record_stage(const Run& run, const StateSet& states, std::size_t samples,

@@ -51,7 +51,7 @@ void rule_out_explosions(QValues& values);
 
 /// The paths for each state and control (M in the paper), where the user gives no number. The fewer
 /// the states and stages, the more each state gets.
-std::size_t default_samples(std::size_t stages, double states);
+std::size_t default_samples(const Run& run, std::size_t stages, double states);
 
 /// The doubles that `sample_stage` holds for each state and control: two copies of a `Moments`, a
 /// Q-value and its standard error.

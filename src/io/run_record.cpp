@@ -1,0 +1,109 @@
+#include "io/run_record.hpp"
+
+#include <algorithm>
+
+#include "io/json.hpp"
+#include "model/diagnostics.hpp"
+#include "model/text.hpp"
+
+namespace jumpctl::core {
+namespace {
+
+Json record_header() { return {{"format", "jumpctl record"}, {"format_version", 1}}; }
+
+Json line_of(const SerialEvent& event) { return {{"event", "serial"}, {"seconds", event.seconds}}; }
+Json line_of(const WriteEvent& event) { return {{"event", "write"}, {"seconds", event.seconds}}; }
+Json line_of(const WaitEvent& /*event*/) { return {{"event", "wait"}}; }
+Json line_of(const BroadcastEvent& event) {
+  return {{"event", "broadcast"}, {"bytes", event.bytes}};
+}
+Json line_of(const JobEvent& job) {
+  return {{"event", "job"},
+          {"units", job.units},
+          {"grain", job.grain},
+          {"max_chunk", job.max_chunk},
+          {"row", job.row},
+          {"saving", job.saving},
+          {"fold_seconds", job.fold_seconds},
+          {"seconds", job.seconds},
+          {"lengths", job.lengths}};
+}
+
+class EventReader {
+ public:
+  EventReader(std::string_view line, Location where)
+      : json_(Json::parse(line, nullptr, false)), where_(std::move(where)) {}
+
+  [[nodiscard]] RecordedEvent read() const {
+    const Json& kind = field("event");
+    if (kind == "serial") return SerialEvent{amount("seconds")};
+    if (kind == "write") return WriteEvent{amount("seconds")};
+    if (kind == "wait") return WaitEvent();
+    if (kind == "broadcast") return BroadcastEvent{count("bytes")};
+    require(kind == "job", "event");
+    JobEvent job{count("units"),   count("grain"),        count("max_chunk"),
+                 count("row"),     amounts("seconds"),    amounts("lengths"),
+                 amount("saving"), amount("fold_seconds")};
+    require(job.grain > 0 && job.seconds.size() == (job.units + job.grain - 1) / job.grain,
+            "seconds");
+    require(job.lengths.size() == job.seconds.size(), "lengths");
+    require(job.saving <= 1, "saving");
+    return job;
+  }
+
+ private:
+  void require(bool is_sound, const char* key) const {
+    if (!is_sound) refuse(where_, "the record is damaged: '{}' is missing or invalid", key);
+  }
+
+  [[nodiscard]] const Json& field(const char* key) const {
+    require(json_.is_object() && json_.contains(key), key);
+    return json_.at(key);
+  }
+
+  [[nodiscard]] double checked(const Json& number, const char* key) const {
+    // No count, size or time of a real run comes near this.
+    constexpr double kMaxAmount = 1e13;
+    require(number.is_number() && number >= 0 && number <= kMaxAmount, key);
+    return number.get<double>();
+  }
+
+  [[nodiscard]] double amount(const char* key) const { return checked(field(key), key); }
+  [[nodiscard]] std::size_t count(const char* key) const {
+    return static_cast<std::size_t>(amount(key));
+  }
+
+  [[nodiscard]] Numbers amounts(const char* key) const {
+    require(field(key).is_array(), key);
+    Numbers numbers;
+    for (const Json& number : field(key)) numbers.push_back(checked(number, key));
+    return numbers;
+  }
+
+  Json json_;
+  Location where_;
+};
+
+}  // namespace
+
+std::string format_record(const RunRecord& record) {
+  std::string text = to_text(record_header()) + '\n';
+  for (const RecordedEvent& event : record)
+    text += to_text(std::visit([](const auto& each) { return line_of(each); }, event)) + '\n';
+  return text;
+}
+
+RunRecord parse_record(std::string_view text, const std::string& file) {
+  const std::vector<std::string_view> lines = split(text, '\n');
+  if (lines.empty() || Json::parse(lines.front(), nullptr, false) != record_header())
+    refuse(file + ":1", "this is not a file that --record of this release writes");
+  RunRecord record;
+  for (std::size_t line = 1; line < lines.size(); ++line) {
+    if (!trim(lines[line]).empty())
+      record.push_back(EventReader(lines[line], fmt::format("{}:{}", file, line + 1)).read());
+  }
+  if (record.empty()) refuse(file, "the record has no events");
+  return record;
+}
+
+}  // namespace jumpctl::core
