@@ -3,6 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "cli/commands.hpp"
+#include "cli/progress_display.hpp"
 #include "cli/summary_text.hpp"
 #include "model/description.hpp"
 #include "operations/inputs.hpp"
@@ -17,13 +18,16 @@ constexpr double kMegabyte = 1e6;
 Json describe_work(const Problem& problem, const Trial& trial, Communicator& comm) {
   Json work{{"events_per_trajectory", trial.work().events},
             {"simulator", name_of(trial.choice.kind())},
+            {"effort", json_number(problem.settings.solver.effort)},
             {"methods", Json::object()}};
   const Simulator simulator(problem, trial.choice);
   for (const Estimate& estimate : estimate_methods({problem, simulator, comm, Options().seed})) {
     work["methods"][std::string(name_of(estimate.method))] = {
         {"states", estimate.states},
         {"work", estimate.work},
-        {"megabytes", estimate.bytes / kMegabyte}};
+        {"megabytes", estimate.bytes / kMegabyte},
+        {"core_seconds", estimate.core_seconds},
+        {"cores", json_number(estimate.cores)}};
   }
   return work;
 }
@@ -51,14 +55,18 @@ void print_sections(const Json& report) {
 
 void print_work(const Json& work) {
   fmt::print(
-      "\nEstimated work and memory\n  about {:.2g} events a trajectory; --simulator auto takes "
+      "\nEstimated work and memory, at effort {}\n  about {:.2g} events a trajectory; --simulator "
+      "auto takes "
       "{}\n",
-      work.at("events_per_trajectory").get<double>(), work.at("simulator").get<std::string>());
-  fmt::print("  {:<12}{:<16}{:<22}{}\n", "method", "states a stage", "work, in SSA events",
-             "memory a rank");
+      work.at("effort").dump(), work.at("events_per_trajectory").get<double>(),
+      work.at("simulator").get<std::string>());
+  fmt::print("  {:<11}{:<16}{:<21}{:<14}{:<13}{}\n", "method", "states a stage",
+             "work, in SSA events", "on one core", "uses cores", "memory a rank");
   for (const auto& [method, estimate] : work.at("methods").items()) {
-    fmt::print("  {:<12}{:<16.2g}{:<22.1g}{:.3g} MB\n", method, estimate.at("states").get<double>(),
-               estimate.at("work").get<double>(), estimate.at("megabytes").get<double>());
+    fmt::print("  {:<11}{:<16.2g}{:<21.1g}{:<14}{:<13}{:.3g} MB\n", method,
+               estimate.at("states").get<double>(), estimate.at("work").get<double>(),
+               format_duration(estimate.at("core_seconds")), estimate.at("cores").dump(),
+               estimate.at("megabytes").get<double>());
   }
 }
 

@@ -79,6 +79,7 @@ std::string format_duration(double seconds) {
   if (seconds < kSixty) return fmt::format("{:g} s", seconds);
   const double minutes = std::floor(seconds / kSixty);
   if (minutes < kSixty) return fmt::format("{:g} min {:g} s", minutes, seconds - kSixty * minutes);
+  if (minutes >= kSixty * kSixty) return fmt::format("{:.3g} h", minutes / kSixty);
   return fmt::format("{:g} h {:g} min", std::floor(minutes / kSixty), std::fmod(minutes, kSixty));
 }
 

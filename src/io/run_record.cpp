@@ -1,6 +1,7 @@
 #include "io/run_record.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "io/json.hpp"
 #include "model/diagnostics.hpp"
@@ -8,6 +9,9 @@
 
 namespace jumpctl::core {
 namespace {
+
+/// No count, size or time of a real run is larger.
+constexpr double kMaxAmount = 1e15;
 
 Json record_header() { return {{"format", "jumpctl record"}, {"format_version", 1}}; }
 
@@ -29,18 +33,60 @@ Json line_of(const JobEvent& job) {
           {"lengths", job.lengths}};
 }
 
+// JSON has no infinity, so a radius without end is written as the largest amount.
+Json line_of(const PointsEvent& event) {
+  Numbers radii = event.radii;
+  for (double& radius : radii) radius = std::min(radius, kMaxAmount);
+  return {{"event", "points"},
+          {"tasks", event.tasks},
+          {"radii", radii},
+          {"coordinates", event.coordinates}};
+}
+Json line_of(const TiledEvent& event) {
+  return {{"event", "tiled"}, {"points", event.points}, {"seconds", event.seconds}};
+}
+Json line_of(const StencilEvent& event) {
+  return {{"event", "stencil"},
+          {"points", event.points},
+          {"update_seconds", event.update_seconds},
+          {"tasks", event.tasks},
+          {"steps", event.steps}};
+}
+
 class EventReader {
  public:
   EventReader(std::string_view line, Location where)
       : json_(Json::parse(line, nullptr, false)), where_(std::move(where)) {}
 
-  [[nodiscard]] RecordedEvent read() const {
+  /// `point_sets` counts the events of points so far.
+  [[nodiscard]] RecordedEvent read(std::size_t point_sets) const {
     const Json& kind = field("event");
     if (kind == "serial") return SerialEvent{amount("seconds")};
     if (kind == "write") return WriteEvent{amount("seconds")};
     if (kind == "wait") return WaitEvent();
     if (kind == "broadcast") return BroadcastEvent{count("bytes")};
-    require(kind == "job", "event");
+    if (kind == "job") return job();
+    if (kind == "points") return points();
+    require(kind == "tiled" || kind == "stencil", "event");
+    require(count("points") < point_sets, "points");
+    if (kind == "tiled") return TiledEvent{count("points"), amount("seconds")};
+    require(amounts("tasks").size() == amounts("steps").size(), "steps");
+    return StencilEvent{count("points"), amount("update_seconds"), amounts("tasks"),
+                        amounts("steps")};
+  }
+
+ private:
+  [[nodiscard]] PointsEvent points() const {
+    PointsEvent event{amounts("coordinates"), amounts("radii"), count("tasks")};
+    require(!event.radii.empty(), "radii");
+    std::ranges::replace(event.radii, kMaxAmount, HUGE_VAL);
+    require(!event.coordinates.empty() && event.coordinates.size() % event.radii.size() == 0,
+            "coordinates");
+    require(event.tasks > 0, "tasks");
+    return event;
+  }
+
+  [[nodiscard]] JobEvent job() const {
     JobEvent job{count("units"),   count("grain"),        count("max_chunk"),
                  count("row"),     amounts("seconds"),    amounts("lengths"),
                  amount("saving"), amount("fold_seconds")};
@@ -51,7 +97,6 @@ class EventReader {
     return job;
   }
 
- private:
   void require(bool is_sound, const char* key) const {
     if (!is_sound) refuse(where_, "the record is damaged: '{}' is missing or invalid", key);
   }
@@ -62,8 +107,6 @@ class EventReader {
   }
 
   [[nodiscard]] double checked(const Json& number, const char* key) const {
-    // No count, size or time of a real run comes near this.
-    constexpr double kMaxAmount = 1e13;
     require(number.is_number() && number >= 0 && number <= kMaxAmount, key);
     return number.get<double>();
   }
@@ -98,9 +141,12 @@ RunRecord parse_record(std::string_view text, const std::string& file) {
   if (lines.empty() || Json::parse(lines.front(), nullptr, false) != record_header())
     refuse(file + ":1", "this is not a file that --record of this release writes");
   RunRecord record;
+  std::size_t point_sets = 0;
   for (std::size_t line = 1; line < lines.size(); ++line) {
-    if (!trim(lines[line]).empty())
-      record.push_back(EventReader(lines[line], fmt::format("{}:{}", file, line + 1)).read());
+    if (trim(lines[line]).empty()) continue;
+    record.push_back(
+        EventReader(lines[line], fmt::format("{}:{}", file, line + 1)).read(point_sets));
+    if (std::holds_alternative<PointsEvent>(record.back())) ++point_sets;
   }
   if (record.empty()) refuse(file, "the record has no events");
   return record;

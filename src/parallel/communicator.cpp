@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <deque>
+#include <numeric>
 #include <utility>
 
 #include "parallel/cores.hpp"
@@ -17,11 +18,11 @@ class SerialCommunicator final : public Communicator {
   [[nodiscard]] std::size_t rank() const override { return 0; }
   [[nodiscard]] std::size_t size() const override { return 1; }
   [[nodiscard]] std::size_t ranks_on_node() const override { return 1; }
-  void exchange_halos(Halo /*below*/, Halo /*above*/) override {}
-  Numbers concatenate(const Numbers& part) override { return part; }
+  void exchange(std::span<Parcel> /*parcels*/, std::size_t /*channel*/) override {}
   void fail(const Failure& /*failure*/, const std::function<void()>& report) override { report(); }
 
  private:
+  Numbers collect(const Numbers& part) override { return part; }
   std::vector<int> sum_over_node(const std::vector<int>& own) override { return own; }
   void answer_workers(Scheduler& /*scheduler*/, const std::future<void>& /*own_work*/) override {}
   Link link_to_master() override { return {}; }
@@ -125,14 +126,13 @@ void Communicator::serve(const Job& job) {
 // A stride is always taken before a request to stop is heeded, so a run that is resumed again and
 // again ends.
 void Communicator::run(const Lockstep& work) {
-  const Stopwatch stopwatch;
   Checkpoint* const checkpoint = context_.checkpoint;
   JobState kept;
   std::size_t done = std::stoull(ask_master([&] {
     if (checkpoint != nullptr) kept = checkpoint->begin_job(work.steps);
     return std::to_string(kept.done);
   }));
-  if (done > 0) work.restore(std::exchange(kept, {}).numbers, done);
+  if (done > 0) work.restore(std::exchange(kept, {}).numbers);
   while (done < work.steps) {
     const Range steps{done, std::min(done + work.stride, work.steps)};
     work.advance(steps);
@@ -141,7 +141,7 @@ void Communicator::run(const Lockstep& work) {
     // The most pressing wish of any rank holds.
     enum Wish : std::uint8_t { kGoOn, kKeep, kStop };
     const Wish own = stop_requested() ? kStop : is_kept ? kKeep : kGoOn;
-    const double wish = std::ranges::max(concatenate({static_cast<double>(own)}));
+    const double wish = maximum({static_cast<double>(own)}).front();
     if (wish == static_cast<double>(kGoOn)) continue;
     const bool stops = wish == static_cast<double>(kStop);
     const JobState state{done, work.collect()};
@@ -151,7 +151,58 @@ void Communicator::run(const Lockstep& work) {
     if (stops) throw Stopped();
   }
   ++profile().jobs;
+}
+
+double Communicator::on_threads(std::size_t members, const ThreadTeam::Task& task) {
+  const Stopwatch stopwatch;
+  Numbers seconds(members);
+  Failure failure;
+  try {
+    const Recorder::Pause pause(recorder());
+    if (members > 0) {
+      team_.run(members, [&](std::size_t member) {
+        const CpuStopwatch own;
+        task(member);
+        seconds[member] = own.seconds();
+      });
+    }
+  } catch (const std::exception&) {
+    failure = Failure::current();
+  }
+  // A negative time announces a failure.
+  const Numbers by_rank =
+      concatenate({failure ? -1 : std::accumulate(seconds.begin(), seconds.end(), 0.0)});
+  if (const auto failed = std::ranges::find(by_rank, -1); failed != by_rank.end()) {
+    const bool is_own = static_cast<std::size_t>(failed - by_rank.begin()) == rank();
+    const std::string text = static_cast<char>(failure.status) + failure.message;
+    const Numbers shared = concatenate(is_own ? Numbers(text.begin(), text.end()) : Numbers());
+    Failure{static_cast<Status>(shared.front()), {shared.begin() + 1, shared.end()}}.rethrow();
+  }
   profile().in_jobs += stopwatch.seconds();
+  profile().computing.resize(size());
+  std::ranges::transform(profile().computing, by_rank, profile().computing.begin(), std::plus());
+  return std::accumulate(by_rank.begin(), by_rank.end(), 0.0);
+}
+
+// The record counts a gather as a broadcast of the same size, which takes at least as long.
+Numbers Communicator::gather(const Numbers& part) {
+  const Recorder::Pause pause(recorder());
+  Numbers whole = collect(part);
+  recorder().add(BroadcastEvent{bytes_in(whole)});
+  return whole;
+}
+
+Numbers Communicator::from_master(Numbers numbers) {
+  broadcast(numbers);
+  return numbers;
+}
+
+Numbers Communicator::maximum(const Numbers& own) {
+  const Numbers all = gather(own);
+  Numbers maxima = own;
+  for (std::size_t i = 0; i < all.size(); ++i)
+    maxima[i % own.size()] = std::max(maxima[i % own.size()], all[i]);
+  return from_master(std::move(maxima));
 }
 
 Numbers Communicator::conclude(ChunkResult total) {

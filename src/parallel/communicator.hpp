@@ -17,10 +17,10 @@ namespace jumpctl::core {
 
 class Scheduler;
 
-/// The cells that a rank sends to one neighbour, and its ghost cells that the neighbour fills. Both
-/// are empty where it has no neighbour.
-struct Halo {
-  std::span<const double> outgoing;
+/// What a rank and one neighbour send each other.
+struct Parcel {
+  std::size_t rank;
+  Numbers outgoing;
   std::span<double> incoming;
 };
 
@@ -54,10 +54,19 @@ class Communicator {
   std::optional<Snapshot> begin_step(const std::string& step);
   void end_step(const std::function<Snapshot()>& take_snapshot);
 
-  /// Exchanges ghost cells with the ranks below and above. Only those take part.
-  virtual void exchange_halos(Halo below, Halo above) = 0;
+  /// Runs `task` on so many of this rank's threads at once, which may be none. Returns the CPU
+  /// seconds of all ranks.
+  double on_threads(std::size_t members, const ThreadTeam::Task& task);
+
+  /// Only the neighbours take part. Threads may call this side by side on different channels.
+  virtual void exchange(std::span<Parcel> parcels, std::size_t channel) = 0;
   /// Returns every rank's `part`, in the order of the ranks.
-  virtual Numbers concatenate(const Numbers& part) = 0;
+  Numbers concatenate(const Numbers& part) { return from_master(gather(part)); }
+  /// The same on the master, and nothing on the others.
+  Numbers gather(const Numbers& part);
+  Numbers from_master(Numbers numbers);
+  /// Returns each entry's maximum over the ranks.
+  Numbers maximum(const Numbers& own);
 
   /// Reports a failure exactly once, and ends the other ranks if they do not share it.
   virtual void fail(const Failure& failure, const std::function<void()>& report) = 0;
@@ -70,6 +79,7 @@ class Communicator {
   void use_checkpoint(Checkpoint* checkpoint) { context_.checkpoint = checkpoint; }
 
  private:
+  virtual Numbers collect(const Numbers& part) = 0;
   /// Adds up the arrays of the ranks on this node.
   virtual std::vector<int> sum_over_node(const std::vector<int>& own) = 0;
   /// Passes the workers' results to the scheduler and its answers back, until they hold no chunk.

@@ -59,7 +59,7 @@ struct Lockstep {
   std::function<void(Range steps)> advance;
   /// Every rank calls these. Only the master gets the whole state, or gives it.
   std::function<Numbers()> collect;
-  std::function<void(const Numbers& state, std::size_t steps_done)> restore;
+  std::function<void(const Numbers& state)> restore;
 };
 
 }  // namespace jumpctl::core

@@ -6,11 +6,11 @@
 
 #include <algorithm>
 #include <array>
-#include <boost/mpi/collectives/all_gather.hpp>
 #include <boost/mpi/collectives/broadcast.hpp>
+#include <boost/mpi/collectives/gather.hpp>
 #include <boost/mpi/communicator.hpp>
 #include <boost/mpi/environment.hpp>
-#include <boost/mpi/nonblocking.hpp>
+
 #include <boost/serialization/string.hpp>
 #include <boost/serialization/utility.hpp>
 #include <boost/serialization/vector.hpp>
@@ -30,6 +30,7 @@ namespace mpi = boost::mpi;
 using Seconds = std::chrono::duration<double>;
 
 constexpr int kMaster = 0;
+/// The tags from `kHalo` on are those of the channels.
 enum Tag : int { kChunk, kResult, kSequel, kHalo };
 
 /// MPI counts in ints, so long arrays go in pieces.
@@ -48,34 +49,31 @@ class MpiCommunicator final : public Communicator {
     return static_cast<std::size_t>(node_.size());
   }
 
-  void exchange_halos(Halo below, Halo above) override {
-    std::vector<mpi::request> requests;
-    const auto post = [&](Halo halo, int neighbour) {
-      assert_invariant(halo.incoming.size() == halo.outgoing.size(),
-                       "a halo exchange is symmetric");
-      if (halo.incoming.empty()) return;
-      assert_invariant(neighbour >= 0 && neighbour < world_.size(), "ghost cells have an owner");
-      requests.push_back(world_.irecv(neighbour, kHalo, halo.incoming.data(),
-                                      static_cast<int>(halo.incoming.size())));
-      requests.push_back(world_.isend(neighbour, kHalo, halo.outgoing.data(),
-                                      static_cast<int>(halo.outgoing.size())));
-    };
-    post(below, world_.rank() - 1);
-    post(above, world_.rank() + 1);
-    mpi::wait_all(requests.begin(), requests.end());
-  }
-
-  Numbers concatenate(const Numbers& part) override {
-    std::vector<int> lengths;
-    mpi::all_gather(world_, static_cast<int>(part.size()), lengths);
-    std::vector<int> starts(size());
-    std::exclusive_scan(lengths.begin(), lengths.end(), starts.begin(), 0);
-    Numbers whole(std::accumulate(lengths.begin(), lengths.end(), std::size_t{0}));
-    assert_invariant(whole.size() <= std::numeric_limits<int>::max(),
-                     "gathered parts fit one message");
-    MPI_Allgatherv(part.data(), lengths[rank()], MPI_DOUBLE, whole.data(), lengths.data(),
-                   starts.data(), MPI_DOUBLE, world_);
-    return whole;
+  // The lock is let go between looks, since another thread's neighbours may be waiting for that
+  // one.
+  void exchange(std::span<Parcel> parcels, std::size_t channel) override {
+    std::vector<MPI_Request> requests;
+    std::unique_lock lock(calling_);
+    for (auto& [neighbour, outgoing, incoming] : parcels) {
+      const int tag = kHalo + static_cast<int>(channel);
+      if (!incoming.empty()) {
+        MPI_Irecv(incoming.data(), static_cast<int>(incoming.size()), MPI_DOUBLE,
+                  static_cast<int>(neighbour), tag, world_, &requests.emplace_back());
+      }
+      if (!outgoing.empty()) {
+        MPI_Isend(outgoing.data(), static_cast<int>(outgoing.size()), MPI_DOUBLE,
+                  static_cast<int>(neighbour), tag, world_, &requests.emplace_back());
+      }
+    }
+    // A longer wait means that the cores are shared, and then a sleep helps the neighbour along.
+    constexpr Seconds kSpin{1e-4};
+    const Stopwatch stopwatch;
+    for (int done = 0;; lock.lock()) {
+      MPI_Testall(static_cast<int>(requests.size()), requests.data(), &done, MPI_STATUSES_IGNORE);
+      if (done != 0) return;
+      lock.unlock();
+      if (stopwatch.seconds() > kSpin.count()) std::this_thread::sleep_for(kSpin / 2);
+    }
   }
 
   // Ranks that share the failure all arrive here. One that waits in vain is alone with it.
@@ -96,6 +94,20 @@ class MpiCommunicator final : public Communicator {
   }
 
  private:
+  Numbers collect(const Numbers& part) override {
+    std::vector<std::size_t> sizes;
+    mpi::gather(world_, part.size(), sizes, kMaster);
+    Numbers whole(std::accumulate(sizes.begin(), sizes.end(), std::size_t{0}));
+    assert_invariant(whole.size() <= std::numeric_limits<int>::max(),
+                     "gathered parts fit one message");
+    const std::vector<int> lengths(sizes.begin(), sizes.end());
+    std::vector<int> starts(lengths.size());
+    std::exclusive_scan(lengths.begin(), lengths.end(), starts.begin(), 0);
+    MPI_Gatherv(part.data(), static_cast<int>(part.size()), MPI_DOUBLE, whole.data(),
+                lengths.data(), starts.data(), MPI_DOUBLE, kMaster, world_);
+    return whole;
+  }
+
   std::vector<int> sum_over_node(const std::vector<int>& own) override {
     std::vector<int> sums(own.size());
     MPI_Allreduce(own.data(), sums.data(), static_cast<int>(own.size()), MPI_INT, MPI_SUM, node_);

@@ -36,6 +36,13 @@ void Recorder::add(RecordedEvent event) {
   events_.push_back(std::move(event));
 }
 
+std::size_t Recorder::add_points(const PointSet& points, std::size_t tasks) {
+  if (!is_on_) return 0;
+  const Pause pause(*this);
+  add(PointsEvent{{points.coordinates.begin(), points.coordinates.end()}, points.radii, tasks});
+  return point_sets_++;
+}
+
 // A deque keeps its elements in place, so the writing thread may fill this one in later.
 std::function<void()> Recorder::timed_write(std::function<void()> write) {
   if (!is_on_) return write;

@@ -7,6 +7,7 @@
 #include <mutex>
 #include <variant>
 
+#include "parallel/decomposition.hpp"
 #include "parallel/job.hpp"
 #include "parallel/stopwatch.hpp"
 
@@ -33,6 +34,27 @@ struct JobEvent {
   double fold_seconds = 0;  ///< For each number that the master folds.
 };
 
+/// The points of a `Domain`. The next two events name one by its place among these.
+struct PointsEvent {
+  Numbers coordinates;
+  Numbers radii;
+  std::size_t tasks = 1;
+};
+
+/// Work that every tile does once for its cells.
+struct TiledEvent {
+  std::size_t points = 0;
+  double seconds = 0;  ///< Of all cores.
+};
+
+/// The steps of some tasks, with their halo exchanges.
+struct StencilEvent {
+  std::size_t points = 0;
+  double update_seconds = 0;  ///< For one cell and one step.
+  Numbers tasks;
+  Numbers steps;  ///< Of each of those.
+};
+
 /// A write that takes place beside the work that follows.
 struct WriteEvent {
   double seconds = 0;
@@ -41,7 +63,8 @@ struct WriteEvent {
 /// The master waits for all writes so far.
 struct WaitEvent {};
 
-using RecordedEvent = std::variant<SerialEvent, BroadcastEvent, JobEvent, WriteEvent, WaitEvent>;
+using RecordedEvent = std::variant<SerialEvent, BroadcastEvent, JobEvent, PointsEvent, TiledEvent,
+                                   StencilEvent, WriteEvent, WaitEvent>;
 using RunRecord = std::deque<RecordedEvent>;
 
 /// Makes the master's record, once it has been started. Whatever CPU time the thread that started
@@ -64,6 +87,8 @@ class Recorder {
   [[nodiscard]] bool is_on() const { return is_on_; }
 
   void add(RecordedEvent event);
+  /// Returns the number that later events know them by.
+  std::size_t add_points(const PointSet& points, std::size_t tasks);
   /// Adds an event for the `write`, and returns one that also notes its time there.
   std::function<void()> timed_write(std::function<void()> write);
   void wait_for_writes() { add(WaitEvent()); }
@@ -76,6 +101,7 @@ class Recorder {
 
   bool is_on_ = false;
   std::size_t pauses_ = 0;
+  std::size_t point_sets_ = 0;
   CpuStopwatch serial_;
   std::mutex mutex_;
   RunRecord events_;

@@ -52,6 +52,11 @@ std::optional<std::size_t> StateSet::find(State state) const {
   return first;
 }
 
+const NeighbourIndex& StateSet::index() const {
+  std::call_once(indexed_, [&] { index_.emplace(counts_, species_); });
+  return index_.value();
+}
+
 std::optional<std::size_t> StateSet::nearest(State state, double radius) const {
   if (counts_.empty()) return std::nullopt;
   // A radius such as 0.02 N must include a whole count on its boundary, however it was rounded.
@@ -66,9 +71,8 @@ std::optional<std::size_t> StateSet::nearest(State state, double radius) const {
   if (squared_distance > squared_radius) return std::nullopt;
   if (const auto index = find(clamped)) return index;
 
-  std::call_once(indexed_, [&] { index_.emplace(counts_, species_); });
   Neighbour found;
-  if (index_->search(state, squared_radius, {&found, 1}).empty()) return std::nullopt;
+  if (index().search(state, squared_radius, {&found, 1}).empty()) return std::nullopt;
   return found.index;
 }
 

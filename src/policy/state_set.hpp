@@ -32,6 +32,9 @@ class StateSet {
   /// The nearest state no further than `radius` counts; of several, the first.
   [[nodiscard]] std::optional<std::size_t> nearest(State state, double radius) const;
 
+  /// Builds now the index that `nearest` would build at its first need, while other threads wait.
+  const NeighbourIndex& index() const;
+
  private:
   std::size_t species_;
   std::vector<double> counts_;

@@ -36,6 +36,16 @@ s4u::ActorPtr SimulatedRanks::start(std::size_t rank, std::function<void()> body
                             std::move(body));
 }
 
+double SimulatedRanks::time_together(std::size_t ranks,
+                                     const std::function<void(std::size_t)>& body) const {
+  const double begun = s4u::Engine::get_clock();
+  std::vector<s4u::ActorPtr> actors;
+  for (std::size_t rank = 0; rank < ranks; ++rank)
+    actors.push_back(start(rank, [&, rank] { body(rank); }));
+  for (const s4u::ActorPtr& actor : actors) actor->join();
+  return s4u::Engine::get_clock() - begun;
+}
+
 s4u::Mailbox* SimulatedRanks::mailbox(std::size_t rank) {
   return s4u::Mailbox::by_name(std::to_string(rank));
 }
@@ -53,7 +63,7 @@ void SimulatedRanks::broadcast(std::size_t bytes) {
   if (layout_.ranks == 1) return;
   if (const auto known = broadcast_seconds_.find(bytes); known != broadcast_seconds_.end())
     return s4u::this_actor::sleep_for(known->second);
-  const double begun = s4u::Engine::get_clock();
+
   const auto size = static_cast<double>(bytes);
   const auto pass_on = [&](std::size_t rank) {
     if (rank > 0) {
@@ -66,11 +76,7 @@ void SimulatedRanks::broadcast(std::size_t bytes) {
       if (rank + step < layout_.ranks) send(mailbox(rank + step), this, size);
     }
   };
-  std::vector<s4u::ActorPtr> actors;
-  for (std::size_t rank = 0; rank < layout_.ranks; ++rank)
-    actors.push_back(start(rank, [&, rank] { pass_on(rank); }));
-  for (const s4u::ActorPtr& actor : actors) actor->join();
-  broadcast_seconds_[bytes] = s4u::Engine::get_clock() - begun;
+  broadcast_seconds_[bytes] = time_together(layout_.ranks, pass_on);
 }
 
 }  // namespace jumpctl::core

@@ -18,6 +18,8 @@ inline constexpr double kBytesPerSecond = 100e9 / 8;
 /// What a core spends on sending or receiving a message, and on each of its bytes.
 inline constexpr double kMessageSeconds = 1e-6;
 inline constexpr double kCopySecondsPerByte = 2e-10;
+/// A meeting of threads that are all awake.
+inline constexpr double kBarrierSeconds = 2e-6;
 /// From waking a rank's threads until they run.
 inline constexpr double kWakeSeconds = 1e-4;
 
@@ -33,6 +35,9 @@ class SimulatedRanks {
   [[nodiscard]] Layout layout() const { return layout_; }
 
   s4u::ActorPtr start(std::size_t rank, std::function<void()> body) const;
+
+  /// Runs `body(rank)` on the first `ranks`, and returns the seconds until all have ended.
+  double time_together(std::size_t ranks, const std::function<void(std::size_t)>& body) const;
 
   /// Each rank has a mailbox, and the master another for the results of chunks.
   [[nodiscard]] static s4u::Mailbox* mailbox(std::size_t rank);

@@ -1,6 +1,7 @@
 #include "replay/projection.hpp"
 
 #include "replay/job_replay.hpp"
+#include "replay/stencil_replay.hpp"
 
 namespace jumpctl::core {
 namespace {
@@ -16,7 +17,7 @@ class Director {
       double& account = std::visit([&](const auto& each) -> double& { return play(each); }, event);
       account += s4u::Engine::get_clock() - begun;
     }
-    projection_.busiest_seconds = context_.profile.busiest();
+    projection_.busiest_seconds += context_.profile.busiest();
     projection_.answers = context_.profile.scheduling.results;
     return projection_;
   }
@@ -39,6 +40,20 @@ class Director {
     return projection_.job_seconds;
   }
 
+  double& play(const PointsEvent& event) {
+    stencils_.emplace_back(event, ranks_);
+    return projection_.job_seconds;
+  }
+
+  double& play(const TiledEvent& event) { return spend(stencils_[event.points].times_of(event)); }
+  double& play(const StencilEvent& event) { return spend(stencils_[event.points].times_of(event)); }
+
+  double& spend(StencilReplay::Times times) {
+    s4u::this_actor::sleep_for(times.seconds);
+    projection_.busiest_seconds += times.busiest;
+    return projection_.job_seconds;
+  }
+
   double& play(const WriteEvent& event) {
     written_at_ = std::max(written_at_, s4u::Engine::get_clock()) + event.seconds;
     return projection_.write_seconds;
@@ -51,6 +66,7 @@ class Director {
 
   SimulatedRanks ranks_;
   Context context_;
+  std::deque<StencilReplay> stencils_;
   double written_at_ = 0;
   Projection projection_;
 };

@@ -7,6 +7,7 @@
 #include "solve/box/box_choice.hpp"
 #include "solve/exact/price.hpp"
 #include "solve/fitted/budget.hpp"
+#include "solve/monte_carlo/tally.hpp"
 #include "solve/neural/plan.hpp"
 #include "solve/open_loop/search.hpp"
 #include "solve/sampled/q_sampling.hpp"
@@ -31,7 +32,7 @@ double table_bytes(const Run& run, double states) {
 }
 
 Estimate estimate_open_loop(const Run& run, double work_of_path) {
-  const RankingEffort effort;
+  const RankingEffort effort = RankingEffort::full(run, Method::OpenLoop);
   const double sequences =
       std::pow(static_cast<double>(run.controls()), static_cast<double>(run.stages()));
   const auto trajectories = static_cast<double>(
@@ -55,11 +56,57 @@ Estimate estimate_sweep(const Run& run, Method method, double states,
           table_bytes(run, states)};
 }
 
+/// Fills in the time and the cores. A part of the work takes `serial_seconds` on any number of
+/// cores, and the rest has at most so many `units` at a time.
+Estimate with_cores(Estimate estimate, double seconds, double serial_seconds, double units) {
+  // At 60% efficiency the serial part takes two thirds of the rest's time.
+  constexpr double kSerialShare = 2.0 / 3;
+  estimate.core_seconds = seconds;
+  estimate.cores =
+      std::floor(std::max(1.0, std::min(kSerialShare * seconds / serial_seconds, units)));
+  return estimate;
+}
+
+/// The baselines and the evaluation are a few dozen jobs in a row, each as long as one batch of
+/// paths.
+double seconds_around_method(const Run& run) {
+  constexpr double kStartSeconds = 0.1;
+  constexpr double kJobs = 30;
+  return kStartSeconds + kJobs * kMinBatch * path_price(run);
+}
+
+/// `serial_per_state` is the seconds that one state of one stage takes outside the jobs.
+Estimate with_cores_of_sampling(const Run& run, const Estimate& estimate, double serial_per_state) {
+  const auto tables = static_cast<double>(run.problem.horizon.tables());
+  return with_cores(estimate, estimate.work / std::max(path_work(run), 1.0) * path_price(run),
+                    seconds_around_method(run) + serial_per_state * estimate.states * tables,
+                    kInfinity);
+}
+
 Estimate estimate_neural(const Run& run) {
   const NeuralPlan plan = plan_neural(run);
-  return {Method::Neural,
-          static_cast<double>(plan.rounds.back().replicas * plan.rounds.back().states),
-          plan.seconds * kEventsPerSecond, kBaseBytes + plan.bytes};
+  // Between two backups the replicas are merged, and their networks sent round.
+  constexpr double kSecondsBetweenBackups = 5e-3;
+  const auto [replicas, states] = plan.rounds.back();
+  return with_cores(
+      {Method::Neural, static_cast<double>(replicas * states), plan.seconds * kEventsPerSecond,
+       kBaseBytes + plan.bytes},
+      plan.seconds,
+      seconds_around_method(run) +
+          kSecondsBetweenBackups * static_cast<double>(plan.rounds.size() * plan.backups),
+      static_cast<double>(replicas));
+}
+
+Estimate estimate_exact(const Run& run, const Lattice& box) {
+  // The states end up about this many times those of the box, and the master chooses each in so
+  // long.
+  constexpr double kOvergrowth = 3;
+  constexpr double kSecondsToGrow = 3e-5;
+  const auto [pass_seconds, bytes] = price_of_exact(run, box);
+  const double seconds = kExactPasses * pass_seconds;
+  return with_cores(
+      {Method::Exact, box.cells(), seconds * kEventsPerSecond, kBaseBytes + bytes}, seconds,
+      seconds_around_method(run) + kOvergrowth * kSecondsToGrow * box.cells(), kInfinity);
 }
 
 }  // namespace
@@ -104,16 +151,21 @@ std::vector<Estimate> estimate_methods(const Run& run) {
   const Lattice exact_box(run.problem, choose_box(run, settings.exact.box, pilots));
   const auto pilot_paths =
       static_cast<double>(settings.hybrid.good_policies * settings.hybrid.pilot_trajectories);
-  const ExactPrice exact = price_of_exact(run, exact_box);
+  // The master takes minima and copies a table in the first time, and `fitted` sorts and indexes
+  // its states in the second, over all its rounds.
+  constexpr double kSecondsPerRow = 1e-6;
+  constexpr double kSecondsPerFittedRow = 3e-5;
+  const auto sweep = [&](Method method, double states, std::optional<std::uint64_t> samples) {
+    return with_cores_of_sampling(run, estimate_sweep(run, method, states, samples, work),
+                                  kSecondsPerRow);
+  };
   return {
-      estimate_open_loop(run, work),
-      estimate_sweep(run, Method::Feedback, feedback_box.cells(), settings.feedback.samples, work),
-      estimate_sweep(run, Method::Hybrid, std::min(pilot_paths, feedback_box.cells()),
-                     settings.hybrid.samples, work),
-      estimate_fitted(run, feedback_box.cells()),
+      with_cores_of_sampling(run, estimate_open_loop(run, work), 0),
+      sweep(Method::Feedback, feedback_box.cells(), settings.feedback.samples),
+      sweep(Method::Hybrid, std::min(pilot_paths, feedback_box.cells()), settings.hybrid.samples),
+      with_cores_of_sampling(run, estimate_fitted(run, feedback_box.cells()), kSecondsPerFittedRow),
       estimate_neural(run),
-      {Method::Exact, exact_box.cells(), kExactPasses * exact.core_seconds * kEventsPerSecond,
-       kBaseBytes + exact.bytes}};
+      estimate_exact(run, exact_box)};
 }
 
 }  // namespace jumpctl::core

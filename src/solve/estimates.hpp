@@ -12,6 +12,8 @@ struct Estimate {
   double states = 0;  ///< In one stage's table.
   double work = 0;    ///< In SSA events, or the number that would take as long.
   double bytes = 0;   ///< On each rank.
+  double core_seconds = 0;
+  double cores = 1;  ///< The most that it uses well, at about 60% efficiency.
 };
 
 /// Leaves out the methods that cannot take so many decisions.

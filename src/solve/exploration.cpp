@@ -153,17 +153,16 @@ PilotStates run_pilots(const Run& run, const Solution& solution, std::size_t rou
                        std::size_t paths, std::size_t rare) {
   const std::size_t tables = run.problem.horizon.tables();
   const Explorer explorer(run, solution, round);
-  const Numbers usual =
-      run.comm.run({.units = paths,
-                    .min_chunk = kMinBatch,
-                    .max_chunk = batch_size(explorer.stages() * run.species()),
-                    .compute = [&](Range samples) { return explorer.rollout(samples); },
-                    .quiet = true});
-  Numbers rows =
+  Numbers usual = run.comm.run({.units = paths,
+                                .min_chunk = kMinBatch,
+                                .max_chunk = batch_size(explorer.stages() * run.species()),
+                                .compute = [&](Range samples) { return explorer.rollout(samples); },
+                                .quiet = true});
+  const Numbers rows =
       solution.open_loop_check.has_rare_costs ? rare_states(run, solution, rare) : Numbers();
   const std::size_t found = rows.size() / (run.species() + 1) / tables;
-  append(rows, {}, usual);
-  return {split_by_stage(rows, run.species(), tables), found};
+  usual.insert(usual.begin(), rows.begin(), rows.end());
+  return {split_by_stage(usual, run.species(), tables), found};
 }
 
 }  // namespace jumpctl::core

@@ -57,7 +57,7 @@ double cost_of_sequence(const std::string& name, int size, double top, const Seq
       {box_states(serial.run, {serial.problem, {Numbers(species, 1), Numbers(species, top)}})});
   Numbers cost_to_go = truncation.terminal_costs();
   for (std::size_t stage = controls.size(); stage-- > 0;)
-    cost_to_go = truncation.q_of(stage, controls[stage], cost_to_go, std::nullopt);
+    cost_to_go = truncation.q_of(stage, {controls[stage]}, cost_to_go, std::nullopt).front();
   return cost_to_go[truncation.start()];
 }
 
@@ -187,19 +187,19 @@ TEST(ExactPolicy, SolvesASlowDiscountWithoutAnUpperLimit) {
 TEST(ImplicitMethod, AgreesWithUniformizationBothWays) {
   const SerialRun serial(example("predator-prey", {"N=5"}));
   const auto states = box_states(serial.run, {serial.problem, {{1, 1}, {12, 12}}});
-  const Generator generator(serial.run, *states, 1, 0);
+  const Domain domain(*serial.comm, {states->counts(), jump_radii(serial.problem)}, 1);
+  Chain chain(serial.run, *states, domain, 1, 0);
+  Chain::list_jumps(std::array{&chain});
   const Numbers& counts = states->counts();
   const IntervalCosts costs{{counts.begin(), counts.begin() + 144},
                             {counts.begin() + 144, counts.end()},
                             Numbers(144, 2)};
   for (const Direction direction : {Direction::Backward, Direction::Forward}) {
-    const Uniformizer uniformizer(
-        serial.run, generator,
-        direction == Direction::Forward ? generator.matrix.transposed() : generator.matrix);
-    const Numbers expected = uniformizer.integrate(0.7, costs, Boundary::Absorbing);
-    const Numbers found = integrate_implicitly(*serial.comm, generator, 0.7, costs,
-                                               Boundary::Absorbing, direction, kInfinity)
-                              .value();
+    const Numbers expected =
+        uniformize(domain, {{&chain, costs}}, 0.7, Boundary::Absorbing, direction).front();
+    const Numbers found =
+        integrate_implicitly(chain.whole(), 0.7, costs, Boundary::Absorbing, direction, kInfinity)
+            .value();
     for (std::size_t i = 0; i < expected.size(); ++i)
       EXPECT_NEAR(found[i], expected[i], 1e-8 * expected[i]);
   }

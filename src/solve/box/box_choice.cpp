@@ -82,12 +82,12 @@ Box choose_box(const Run& run, const DensityBox& given, const Ranking& ranking) 
   return box;
 }
 
-std::optional<std::string> why_too_large(const Run& run, double states, double bytes) {
+std::optional<std::string> why_too_large(const Run& run, double states, double bytes,
+                                         double max_states) {
   constexpr double kGigabyte = 1e9;
   const std::string need =
       fmt::format("{:.3g} states need {:.3g} GB a rank", states, bytes / kGigabyte);
-  if (states > limits::kStates)
-    return fmt::format("{}; the limit is {} states", need, limits::kStates);
+  if (states > max_states) return fmt::format("{}; the limit is {:.0f} states", need, max_states);
   const double available = memory_per_rank(run.comm);
   if (bytes > available) return fmt::format("{}; there are {:.3g} GB", need, available / kGigabyte);
   return std::nullopt;

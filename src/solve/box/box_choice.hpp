@@ -18,7 +18,8 @@ Box choose_box(const Run& run, const DensityBox& given, const Ranking& ranking);
 Box given_box(const Problem& problem, const DensityBox& given);
 
 /// Says why so many `states` cannot be solved with `bytes` on each rank, if they cannot.
-std::optional<std::string> why_too_large(const Run& run, double states, double bytes);
+std::optional<std::string> why_too_large(const Run& run, double states, double bytes,
+                                         double max_states);
 
 /// The memory that the tables of so many states take on each rank.
 double box_table_bytes(const Run& run, double cells);

@@ -14,11 +14,12 @@ double sweep_absorbing(Truncation& truncation, std::string_view name,
                        const std::function<void(std::size_t, QValues&)>& see) {
   const Run& run = truncation.run();
   if (run.problem.horizon.infinite) {
-    SolvedStage solved = iterate_policies(
-        run, truncation.definition().states,
-        [&](const Numbers& cost_to_go) { return backup(0, cost_to_go); }, Boundary::Absorbing,
-        kIterationTolerance);
-    see(0, solved.values);
+    const SolvedStage solved = iterate_on(
+        truncation, [&](const Numbers& cost_to_go) { return backup(0, cost_to_go); },
+        Boundary::Absorbing);
+    QValues values{solved.values.controls,
+                   truncation.domain().part_of(solved.values.q, solved.values.controls)};
+    see(0, values);
     return solved.figures.at("error_bound");
   }
   Numbers cost_to_go = truncation.terminal_costs();
@@ -37,10 +38,14 @@ QValues follow_controls(Truncation& truncation, std::size_t stage,
                         const std::vector<std::uint32_t>& controls, const Numbers& cost_to_go,
                         double exit_cost) {
   QValues values{1, Numbers(controls.size())};
-  for (const std::uint32_t control : std::set(controls.begin(), controls.end())) {
-    const Numbers q = truncation.q_of(stage, control, cost_to_go, exit_cost);
-    for (std::size_t i = 0; i < q.size(); ++i) {
-      if (controls[i] == control) values.q[i] = q[i];
+  const std::set<std::size_t> own(controls.begin(), controls.end());
+  for (const Controls& batch : in_batches(
+           truncation.controls_where([&](std::size_t control) { return own.contains(control); }))) {
+    const std::vector<Numbers> q = truncation.q_of(stage, batch, cost_to_go, exit_cost);
+    for (std::size_t i = 0; i < batch.size(); ++i) {
+      for (std::size_t place = 0; place < controls.size(); ++place) {
+        if (controls[place] == batch[i]) values.q[place] = q[i][place];
+      }
     }
   }
   return values;
@@ -99,21 +104,54 @@ LowerBound bound_from_below(Truncation& truncation, const CostRange& floor) {
         return truncation.backup(stage, cost_to_go, floor.from_within(stage).low);
       },
       [&](std::size_t stage, QValues& values) {
-        for (std::size_t i = 0; i < truncation.states().size(); ++i) {
-          const std::span<double> q = values.row(i);
-          const std::size_t best = best_control(q);
-          bound.decisions[stage].push_back(static_cast<std::uint32_t>(best));
-          bound.best[stage].push_back(std::exchange(q[best], kInfinity));
-          bound.second[stage].push_back(std::ranges::min(q));
+        const Domain& domain = truncation.domain();
+        Numbers controls;
+        Numbers best;
+        Numbers second;
+        for (std::size_t place = 0; place < domain.own().size(); ++place) {
+          const std::span<double> q = values.row(place);
+          const std::size_t control = best_control(q);
+          controls.push_back(static_cast<double>(control));
+          best.push_back(std::exchange(q[control], kInfinity));
+          second.push_back(std::ranges::min(q));
         }
+        controls = domain.gather(controls);
+        bound.decisions[stage].assign(controls.begin(), controls.end());
+        bound.best[stage] = domain.gather(best);
+        bound.second[stage] = domain.gather(second);
+        bound.value = domain.entry(best, truncation.start());
       });
-  bound.value = bound.best.front()[truncation.start()] - error;
+  bound.value -= error;
   return bound;
 }
 
-Decisions decisions_of(const Policy& policy) {
+LowerBound spread_out(const Domain& domain, LowerBound bound) {
+  for (std::size_t stage = 0; stage < bound.decisions.size(); ++stage) {
+    const Numbers controls =
+        domain.scatter({bound.decisions[stage].begin(), bound.decisions[stage].end()});
+    bound.decisions[stage] = {controls.begin(), controls.end()};
+    bound.best[stage] = domain.scatter(std::move(bound.best[stage]));
+    bound.second[stage] = domain.scatter(std::move(bound.second[stage]));
+  }
+  return bound;
+}
+
+SolvedStage iterate_on(Truncation& truncation, const Backup& backup, Boundary boundary) {
+  const Domain& domain = truncation.domain();
+  const auto back_up_whole = [&](const Numbers& cost_to_go) {
+    const QValues part = backup(domain.part_of(cost_to_go));
+    return QValues{part.controls, domain.whole_of(part.q, part.controls)};
+  };
+  return iterate_policies(truncation.run(), truncation.definition().states, back_up_whole, boundary,
+                          kIterationTolerance);
+}
+
+Decisions decisions_of(const Domain& domain, const Policy& policy) {
   Decisions decisions;
-  for (const StageTable& table : policy.tables) decisions.push_back(table.policy);
+  for (const StageTable& table : policy.tables) {
+    std::vector<std::uint32_t>& own = decisions.emplace_back();
+    for (const PointIndex state : domain.own()) own.push_back(table.policy[state]);
+  }
   return decisions;
 }
 
@@ -124,7 +162,8 @@ UpperBound bound_from_above(Truncation& truncation, const Policy& policy, const 
   // An exit is continued from the middle of its slice of time, which is accurate to second order.
   constexpr std::size_t kSlices = 10;
   const Horizon& horizon = truncation.run().problem.horizon;
-  const Decisions decisions = decisions_of(policy);
+  const Domain& domain = truncation.domain();
+  const Decisions decisions = decisions_of(domain, policy);
   const Exits exits = find_exits(truncation, {{{&decisions, 1}}}, kSlices);
   const double own_value = policy.tables.front().value[truncation.start()];
   const double estimate = estimate_exit_cost(truncation, exits, policy,
@@ -139,13 +178,16 @@ UpperBound bound_from_above(Truncation& truncation, const Policy& policy, const 
   double cost = 0;
   const auto see = [&](std::size_t stage, const QValues& values) {
     const double usual = std::fabs(own_value) * horizon.weight(stage) / horizon.weight(0);
+    Numbers marks;
     for (std::size_t i = 0; i < values.q.size(); ++i) {
       const bool agrees = lower.decisions[stage][i] == decisions[stage][i];
       const double rival = agrees ? lower.second[stage][i] : lower.best[stage][i];
-      const double scale = std::max(usual, std::fabs(policy.tables[stage].value[i]));
-      bound.swayed[stage].push_back(values.q[i] - rival > tolerance * scale);
+      const double scale = std::max(usual, std::fabs(policy.tables[stage].value[domain.own()[i]]));
+      marks.push_back(values.q[i] - rival > tolerance * scale ? 1 : 0);
     }
-    cost = values.q[truncation.start()];
+    marks = domain.whole_of(marks);
+    bound.swayed[stage].assign(marks.begin(), marks.end());
+    cost = domain.entry(values.q, truncation.start());
   };
   const double error = sweep_absorbing(
       truncation, "upper bound",

@@ -5,6 +5,7 @@
 
 #include "model/cost_range.hpp"
 #include "solve/exact/exits.hpp"
+#include "solve/stationary.hpp"
 
 namespace jumpctl::core {
 
@@ -27,8 +28,14 @@ struct LowerBound {
   std::vector<Numbers> second;
 };
 
-/// `floor` gives what the exits pay.
+/// `floor` gives what the exits pay. The tables are whole on the master, and empty on the other
+/// ranks.
 LowerBound bound_from_below(Truncation& truncation, const CostRange& floor);
+/// Gives each rank its part of those tables, as the functions below take them.
+LowerBound spread_out(const Domain& domain, LowerBound bound);
+
+/// Solves for a stationary policy. Its vectors are whole, though `backup` takes and gives parts.
+SolvedStage iterate_on(Truncation& truncation, const Backup& backup, Boundary boundary);
 
 struct UpperBound {
   double proved = kInfinity;     ///< With the exits paying the ceiling.
@@ -43,6 +50,6 @@ struct UpperBound {
 UpperBound bound_from_above(Truncation& truncation, const Policy& policy, const CostRange& range,
                             const LowerBound& lower, double tolerance, bool can_simulate);
 
-Decisions decisions_of(const Policy& policy);
+Decisions decisions_of(const Domain& domain, const Policy& policy);
 
 }  // namespace jumpctl::core

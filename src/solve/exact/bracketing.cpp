@@ -72,7 +72,9 @@ class Bracketing {
       if (allowance <= spent_ + price) break;
       const double factor = growth_factor();
       const double states = factor * static_cast<double>(truncation().states().size());
-      if ((obstacle = why_too_large(run_, states, exact_bytes(run_, states)))) break;
+      if ((obstacle =
+               why_too_large(run_, states, exact_bytes(run_, states), max_exact_states(run_))))
+        break;
       std::unique_ptr<Truncation> next = refinement_.propose(factor, &solution_.policy);
       if (!next) {
         obstacle =
@@ -139,10 +141,18 @@ class Bracketing {
       const auto backup = [&](const Numbers& cost_to_go) {
         return truncation().backup(stage, cost_to_go, std::nullopt);
       };
-      if (run_.problem.horizon.infinite)
-        return iterate_policies(run_, states, backup, Boundary::Reflecting, kIterationTolerance);
-      if (stage + 1 == run_.stages()) return {states, backup(truncation().terminal_costs())};
-      return {states, backup(solution_.policy.tables[stage + 1].value)};
+      const Domain& domain = truncation().domain();
+      SolvedStage solved{states};
+      if (run_.problem.horizon.infinite) {
+        solved = iterate_on(truncation(), backup, Boundary::Reflecting);
+      } else {
+        const QValues part = backup(stage + 1 == run_.stages()
+                                        ? truncation().terminal_costs()
+                                        : domain.part_of(solution_.policy.tables[stage + 1].value));
+        solved.values = {part.controls, domain.gather(part.q, part.controls)};
+      }
+      solved.values.standard_error.resize(solved.values.q.size());
+      return solved;
     };
     sweep_box(run_, Method::Exact, states, refinement_.name(), solve_stage, sink_, solution_);
   }

@@ -53,10 +53,10 @@ void solve_exact(const Run& run, StageSink& sink, Solution& solution) {
   if (pilots) {
     const auto [core_seconds, bytes] = price_of_exact(run, *pilots);
     const double cells = pilots->cells();
-    const double seconds = core_seconds / static_cast<double>(run.comm.size());
+    const double seconds = core_seconds / static_cast<double>(run.comm.layout().cores());
     std::optional<std::string> reason;
-    if (why_too_large(run, cells / hopeless, bytes / hopeless)) {
-      reason = why_too_large(run, cells, bytes);
+    if (why_too_large(run, cells / hopeless, bytes / hopeless, max_exact_states(run))) {
+      reason = why_too_large(run, cells, bytes, max_exact_states(run));
     } else if (cells > kFewStates && too_slow(cells, seconds / hopeless)) {
       reason = too_slow(cells, seconds);
     }
@@ -68,7 +68,7 @@ void solve_exact(const Run& run, StageSink& sink, Solution& solution) {
   }
   const auto veto = [&](Truncation& next, double price, double /*spent*/) {
     return too_slow(static_cast<double>(next.states().size()),
-                    price / static_cast<double>(next.ranks_used()));
+                    price / static_cast<double>(next.domain().decomposition().cores()));
   };
   if (const auto obstacle = bracket_optimum(run, pilots, veto, sink, solution))
     warn_of_gap(*obstacle, solution);
@@ -88,7 +88,8 @@ std::optional<std::string> try_exact(const Run& run, StageSink& sink, Solution& 
   const std::optional<Lattice> pilots = pilot_lattice(run, solution.open_loop);
   if (pilots && pilots->cells() > kFewStates) {
     const auto [core_seconds, bytes] = price_of_exact(run, *pilots);
-    if (auto reason = why_too_large(run, pilots->cells(), bytes)) return reason;
+    if (auto reason = why_too_large(run, pilots->cells(), bytes, max_exact_states(run)))
+      return reason;
     if (core_seconds > run.effort() * kQuickPass) {
       return fmt::format(
           "one pass over {:.3g} states would take about {:.2g} core seconds, and it needs many",

@@ -53,24 +53,32 @@ class ExitTally {
   std::mt19937_64 random_;
 };
 
+/// The part of the `distribution` that takes the control.
+Numbers share_of(const Mixture& policy, std::size_t stage, std::size_t control,
+                 Numbers distribution) {
+  for (std::size_t i = 0; i < distribution.size(); ++i) {
+    double taken = policy.random.empty() ? 0 : policy.random[control];
+    for (const auto& [decisions, share] : policy.parts)
+      taken += (*decisions)[stage][i] == control ? share : 0;
+    distribution[i] *= taken;
+  }
+  return distribution;
+}
+
 Numbers carry_under(Truncation& truncation, std::size_t stage, const Mixture& policy,
-                    const Numbers& distribution, std::size_t slices, ExitTally* tally) {
+                    const Numbers& distribution, std::size_t slices, const OutflowSink& sink) {
+  const Controls taken = truncation.controls_where([&](std::size_t control) {
+    return std::ranges::any_of(share_of(policy, stage, control, distribution),
+                               [](double probability) { return probability != 0; });
+  });
   Numbers after(distribution.size());
-  for (std::uint32_t control = 0; control < truncation.run().controls(); ++control) {
-    Numbers part(distribution.size());
-    for (std::size_t i = 0; i < part.size(); ++i) {
-      double taken = policy.random.empty() ? 0 : policy.random[control];
-      for (const auto& [decisions, share] : policy.parts)
-        taken += (*decisions)[stage][i] == control ? share : 0;
-      part[i] = taken * distribution[i];
-    }
-    if (std::ranges::all_of(part, [](double probability) { return probability == 0; })) continue;
-    const OutflowSink sink = [&](double time, std::span<const Outflow> outflows) {
-      tally->add(stage, control, time, outflows);
-    };
-    part = truncation.carry_forward(stage, control, std::move(part), slices,
-                                    tally != nullptr ? sink : nullptr);
-    for (std::size_t i = 0; i < part.size(); ++i) after[i] += part[i];
+  for (const Controls& batch : in_batches(taken)) {
+    std::vector<Numbers> shares;
+    for (const std::size_t control : batch)
+      shares.push_back(share_of(policy, stage, control, distribution));
+    for (const Numbers& share :
+         truncation.carry_forward(stage, batch, std::move(shares), slices, sink))
+      std::ranges::transform(after, share, after.begin(), std::plus());
   }
   return after;
 }
@@ -80,8 +88,10 @@ Numbers discounted_visits(Truncation& truncation, const Mixture& policy) {
   // Rare exits matter, so the residual goes down to near the rounding error.
   constexpr double kVisitReduction = 1e-13;
   const double decay = truncation.run().problem.horizon.weight(1);
+  const Domain& domain = truncation.domain();
   const auto one_stage_more = [&](const Numbers& visits) {
-    Numbers more = carry_under(truncation, 0, policy, visits, 1, nullptr);
+    Numbers more =
+        domain.whole_of(carry_under(truncation, 0, policy, domain.part_of(visits), 1, nullptr));
     for (double& count : more) count *= decay;
     more[truncation.start()] += 1;
     return more;
@@ -160,11 +170,16 @@ Exits find_exits(Truncation& truncation, const Mixture& policy, std::size_t slic
   Numbers distribution(truncation.states().size());
   distribution[truncation.start()] = 1;
   if (horizon.infinite) distribution = discounted_visits(truncation, policy);
+  distribution = truncation.domain().part_of(distribution);
   ExitTally tally(run, stages);
   for (std::size_t stage = 0; stage < stages; ++stage) {
     run.progress().step("exits, stage", stage, stages);
     for (double& probability : distribution) probability = std::max(probability, 0.0);
-    distribution = carry_under(truncation, stage, policy, distribution, per_stage, &tally);
+    distribution =
+        carry_under(truncation, stage, policy, distribution, per_stage,
+                    [&](std::size_t control, double time, std::span<const Outflow> outflows) {
+                      tally.add(stage, control, time, outflows);
+                    });
   }
   return std::move(tally).finish();
 }

@@ -10,7 +10,7 @@
 
 namespace jumpctl::core {
 
-/// The control of each state, for each stage or for all alike.
+/// The control of each of a rank's own states, for each stage or for all alike.
 using Decisions = std::vector<std::vector<std::uint32_t>>;
 
 /// A policy that draws each decision from one of several, or else at random.

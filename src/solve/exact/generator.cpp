@@ -1,38 +1,30 @@
 #include "solve/exact/generator.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
+#include <set>
 
 #include "solve/box/moves.hpp"
-#include "solve/exact/stencil_kernel.hpp"
 
 namespace jumpctl::core {
 namespace {
 
-/// Stands for the target of a jump that leaves the set.
-constexpr double kOutside = -1;
-
-/// Returns, for each state, its number of jumps, and then each one's reaction, target and rate.
-Numbers list_jumps(const Problem& problem, const StateSet& states, Range rows, std::size_t control,
-                   double time) {
-  Numbers list;
-  std::vector<double> target;
-  for (std::size_t i = rows.first; i < rows.last; ++i) {
-    const std::size_t count = list.size();
-    list.push_back(0);
-    for (std::size_t r = 0; r < problem.reactions.size(); ++r) {
-      const double rate = propensity(problem, problem.reactions[r], control, states[i], time);
-      if (rate == 0) continue;
-      successor_state(problem, problem.reactions[r], control, states[i], time, target);
-      const std::optional<std::size_t> found = states.find(target);
-      if (found == i) continue;
-      list.insert(list.end(),
-                  {static_cast<double>(r), found ? static_cast<double>(*found) : kOutside, rate});
-      ++list[count];
-    }
+/// Calls `visit(rate, target, its place if it is among the states)` for each jump from a state.
+template <typename Visit>
+void for_each_jump(const Problem& problem, const StateSet& states, std::size_t from,
+                   std::size_t control, double time, const Visit& visit) {
+  thread_local std::vector<double> target;
+  for (const Reaction& reaction : problem.reactions) {
+    const double rate = propensity(problem, reaction, control, states[from], time);
+    if (rate == 0) continue;
+    successor_state(problem, reaction, control, states[from], time, target);
+    const std::optional<std::size_t> found = states.find(target);
+    if (found != from) visit(rate, target, found);
   }
-  return list;
 }
+
+std::size_t places_between(std::size_t a, std::size_t b) { return std::max(a, b) - std::min(a, b); }
 
 }  // namespace
 
@@ -51,46 +43,70 @@ RateMatrix RateMatrix::transposed() const {
   return result;
 }
 
-// This is no job, since it runs at the first need, which a resumed run meets at another point.
-Generator::Generator(const Run& run, const StateSet& states, std::size_t control, double time) {
-  // Fewer states are listed sooner than they are sent.
-  constexpr std::size_t kMinSharedStates = 4096;
-  const std::size_t size = states.size();
-  const Range own{size * run.comm.rank() / run.comm.size(),
-                  size * (run.comm.rank() + 1) / run.comm.size()};
-  const Numbers list =
-      size < kMinSharedStates
-          ? list_jumps(run.problem, states, {0, size}, control, time)
-          : run.comm.concatenate(list_jumps(run.problem, states, own, control, time));
-  matrix.leak.resize(size);
-  const double* next = list.data();
-  for (std::size_t i = 0; i < size; ++i) {
+std::size_t RateMatrix::bandwidth() const {
+  std::size_t longest = 0;
+  for (std::size_t i = 0; i < size(); ++i) {
+    for (const Jump& jump : row(i)) longest = std::max(longest, places_between(i, jump.target));
+  }
+  return longest;
+}
+
+Generator::Generator(const Problem& problem, const StateSet& states,
+                     const std::vector<PointIndex>& cells, std::size_t control, double time) {
+  const bool is_unbroken = cells.back() - cells.front() + 1 == cells.size();
+  const auto cell_of = [&](std::size_t state) -> std::optional<std::size_t> {
+    if (state < cells.front() || state > cells.back()) return std::nullopt;
+    if (is_unbroken) return state - cells.front();
+    const auto found = std::ranges::lower_bound(cells, state);
+    return *found == state ? std::optional(found - cells.begin()) : std::nullopt;
+  };
+  matrix.leak.resize(cells.size());
+  for (std::size_t cell = 0; cell < cells.size(); ++cell) {
     double total = 0;
-    for (auto left = static_cast<std::size_t>(*next++); left > 0; --left, next += 3) {
-      const double rate = next[2];
-      total += rate;
-      if (next[1] == kOutside) {
-        matrix.leak[i] += rate;
-        successor_state(run.problem, run.problem.reactions[static_cast<std::size_t>(next[0])],
-                        control, states[i], time, exits.emplace_back(Exit{i, rate}).target);
-      } else {
-        const auto target = static_cast<std::size_t>(next[1]);
-        matrix.jumps.push_back({static_cast<std::uint32_t>(target), rate});
-        bandwidth = std::max(bandwidth, std::max(i, target) - std::min(i, target));
-      }
-    }
+    for_each_jump(problem, states, cells[cell], control, time,
+                  [&](double rate, const Numbers& target, std::optional<std::size_t> found) {
+                    total += rate;
+                    if (!found) {
+                      matrix.leak[cell] += rate;
+                      exits.push_back({cell, rate, target});
+                      return;
+                    }
+                    bandwidth = std::max(bandwidth, places_between(cells[cell], *found));
+                    if (const auto column = cell_of(*found))
+                      matrix.jumps.push_back({static_cast<std::uint32_t>(*column), rate});
+                  });
     matrix.first.push_back(matrix.jumps.size());
     top_rate = std::max(top_rate, total);
   }
-  std::vector<std::size_t> offsets;
-  for (std::size_t top = 0; top < size; top += kSliceRows, offsets.clear()) {
-    for (std::size_t i = top; i < std::min(top + kSliceRows, size); ++i) {
-      for (const RateMatrix::Jump& jump : matrix.row(i)) offsets.push_back(jump.target - i);
-    }
-    std::ranges::sort(offsets);
-    offsets.erase(std::unique(offsets.begin(), offsets.end()), offsets.end());
-    stencil_entries += static_cast<double>(kSliceRows * offsets.size());
+  matrix.jumps.shrink_to_fit();
+}
+
+std::size_t count_offsets(const Problem& problem, const StateSet& states, Range rows,
+                          std::size_t control, double time) {
+  std::set<std::size_t> offsets;
+  for (std::size_t row = rows.first; row < rows.last; ++row) {
+    for_each_jump(
+        problem, states, row, control, time,
+        [&](double /*rate*/, const Numbers& /*target*/, std::optional<std::size_t> found) {
+          if (found) offsets.insert(*found - row);
+        });
   }
+  return offsets.size();
+}
+
+Numbers jump_radii(const Problem& problem) {
+  Numbers radii(problem.species.size());
+  for (const Reaction& reaction : problem.reactions) {
+    for (const auto& [species, change] : reaction.equation.jump)
+      radii[species] = std::max(radii[species], std::fabs(static_cast<double>(change)));
+  }
+  for (const Event& event : problem.events) {
+    for (const Event::Assignment& assignment : event.assignments) {
+      if (assignment.to_species && problem.has_state_triggers())
+        radii[assignment.index] = kInfinity;
+    }
+  }
+  return radii;
 }
 
 }  // namespace jumpctl::core

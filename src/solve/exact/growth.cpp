@@ -2,13 +2,12 @@
 
 #include <algorithm>
 #include <array>
-#include <boost/container_hash/hash.hpp>
-#include <deque>
 #include <numeric>
 
-#include <unordered_map>
+#include <unordered_set>
 
 #include "model/limits.hpp"
+#include "parallel/decomposition.hpp"
 #include "solve/box/moves.hpp"
 
 namespace jumpctl::core {
@@ -34,7 +33,76 @@ constexpr double kMaxFaultyInflow = 1e-12;
 constexpr std::size_t kGroups = 4;
 using ByGroup = std::array<double, kGroups>;
 
-double total_of(const ByGroup& parts) { return std::accumulate(parts.begin(), parts.end(), 0.0); }
+/// Numbers states in the order in which they are first seen, and keeps their counts in one array.
+class StateNumbers {
+ public:
+  explicit StateNumbers(std::size_t species) : species_(species) {}
+  StateNumbers(const StateNumbers&) = delete;
+  StateNumbers& operator=(const StateNumbers&) = delete;
+  ~StateNumbers() = default;
+
+  State operator[](PointIndex number) const { return {&counts_[number * species_], species_}; }
+
+  [[nodiscard]] std::optional<PointIndex> find(State state) const {
+    const auto found = numbers_.find(state);
+    return found == numbers_.end() ? std::nullopt : std::optional(*found);
+  }
+
+  PointIndex add(State state) {
+    counts_.insert(counts_.end(), state.begin(), state.end());
+    return *numbers_.insert(static_cast<PointIndex>(numbers_.size())).first;
+  }
+
+ private:
+  /// Hashes and compares numbers by their states.
+  struct ByState {
+    using is_transparent = void;  // NOLINT(readability-identifier-naming): the standard's name.
+
+    [[nodiscard]] State state_of(PointIndex number) const { return (*owner)[number]; }
+    [[nodiscard]] static State state_of(State state) { return state; }
+    std::size_t operator()(const auto& key) const {
+      // Counts are whole, and their doubles' low bits are all 0.
+      constexpr std::size_t kMultiplier = 1'000'003;
+      std::size_t hash = 0;
+      for (const double count : state_of(key))
+        hash = hash * kMultiplier + static_cast<std::size_t>(count);
+      return hash;
+    }
+    bool operator()(const auto& a, const auto& b) const {
+      return std::ranges::equal(state_of(a), state_of(b));
+    }
+
+    const StateNumbers* owner;
+  };
+
+  std::size_t species_;
+  Numbers counts_;
+  std::unordered_set<PointIndex, ByState, ByState> numbers_{0, ByState{this}, ByState{this}};
+};
+
+/// A queue of indices.
+class Worklist {
+ public:
+  [[nodiscard]] bool empty() const { return first_ == end_; }
+  std::size_t pop() { return items_[first_++]; }
+
+  void push_if(bool is_wanted, std::size_t index) {
+    if (end_ == items_.size()) make_room();
+    items_[end_] = static_cast<PointIndex>(index);
+    end_ += is_wanted ? 1 : 0;
+  }
+
+ private:
+  void make_room() {
+    items_.erase(items_.begin(), items_.begin() + static_cast<std::ptrdiff_t>(first_));
+    end_ -= std::exchange(first_, 0);
+    items_.resize(4 * end_ + 1024);
+  }
+
+  std::vector<PointIndex> items_;
+  std::size_t first_ = 0;
+  std::size_t end_ = 0;
+};
 
 class Spreader {
  public:
@@ -70,10 +138,13 @@ class Spreader {
       // Adding a state lengthens the frontier, by states that have received nothing yet.
       const std::vector<std::size_t> waiting = frontier_;
       for (const std::size_t index : waiting) add_if_due(index);
-      for (; !passing_.empty(); passing_.pop_front()) {
-        Node& node = nodes_[passing_.front()];
+      while (!passing_.empty()) {
+        Node& node = nodes_[passing_.pop()];
         const ByGroup held = std::exchange(node.held, {});
-        for (const auto& [successor, shares] : node.successors) receive(successor, shares, held);
+        node.all_held = 0;
+        // Receiving may add nodes and links, and so move them.
+        for (std::size_t link = node.first_link, end = link + node.links; link < end; ++link)
+          receive(links_[link].successor, links_[link].shares, held);
       }
     }
     // The start must stay, however few visits it has.
@@ -82,50 +153,63 @@ class Spreader {
                              [&](std::size_t index) { return nodes_[index].received; });
     Numbers counts;
     for (const std::size_t index : std::span(added_).first(std::min(count, added_.size())))
-      append(counts, {}, *nodes_[index].state);
+      counts.insert(counts.end(), state_of(index).begin(), state_of(index).end());
     return counts;
   }
 
  private:
   enum class Status : std::uint8_t { Outside, Added, Faulty };
 
-  struct Node {
-    const std::vector<double>* state;
-    Status status = Status::Outside;
-    double received = 0;
-
+  /// It fills one cache line.
+  struct alignas(64) Node {
     ByGroup held{};  ///< What it has received and not passed on.
-    std::vector<std::pair<std::size_t, ByGroup>> successors;
+    double all_held = 0;
+    double received = 0;
+    std::size_t first_link = 0;
+    std::uint32_t links = 0;
+    Status status = Status::Outside;
   };
+
+  /// The share of each group's probability that a state passes to a successor.
+  struct Link {
+    std::size_t successor;
+    ByGroup shares;
+  };
+
+  [[nodiscard]] State state_of(std::size_t index) const {
+    return numbers_[static_cast<PointIndex>(index)];
+  }
 
   /// Returns nothing for a state that is in the set already, or may not join it.
   std::optional<std::size_t> node_of(State state) {
-    key_.assign(state.begin(), state.end());
-    if (const auto found = places_.find(key_); found != places_.end()) return found->second;
+    if (const auto found = numbers_.find(state)) return found;
     if (!allowed_.contains(state) || std::ranges::max(state) > limits::kCount ||
         states_.find(state))
       return std::nullopt;
-    nodes_.push_back({&places_.emplace(key_, nodes_.size()).first->first});
-    return frontier_.emplace_back(nodes_.size() - 1);
+    nodes_.emplace_back();
+    return frontier_.emplace_back(numbers_.add(state));
   }
 
   void receive(std::size_t index, const ByGroup& shares, const ByGroup& passed) {
     Node& node = nodes_[index];
-    const bool was_due = total_of(node.held) > kMinPassedShare * node.received;
-    for (std::size_t group = 0; group < kGroups; ++group) {
-      node.received += shares[group] * passed[group];
-      node.held[group] += shares[group] * passed[group];
-    }
+    const bool was_due = node.all_held > kMinPassedShare * node.received;
+    ByGroup more{};
+    for (std::size_t group = 0; group < kGroups; ++group)
+      more[group] = shares[group] * passed[group];
+    for (std::size_t group = 0; group < kGroups; ++group) node.held[group] += more[group];
+    const double total = (more[0] + more[2]) + (more[1] + more[3]);
+    node.received += total;
+    node.all_held += total;
     if (node.status == Status::Outside) return add_if_due(index);
-    if (!was_due && total_of(node.held) > kMinPassedShare * node.received)
-      passing_.push_back(index);
+    // Whether it falls due is as good as random, so this makes no branch of that.
+    passing_.push_if(!was_due && node.all_held > kMinPassedShare * node.received, index);
   }
 
   void add_if_due(std::size_t index) {
     if (room_ == 0 || nodes_[index].received < level_ || !admit(index)) return;
     --room_;
     added_.push_back(index);
-    passing_.push_back(index);
+    passing_.push_if(true, index);
   }
 
   bool admit(std::size_t index) {
@@ -133,25 +217,33 @@ class Spreader {
     const Horizon& horizon = problem_.horizon;
     ByGroup totals{};
     totals.fill(horizon.infinite ? horizon.discount * horizon.times.back() : 1);
-    Node& node = nodes_[index];
-    std::map<std::size_t, ByGroup> firings_to;
+    const Numbers state(state_of(index).begin(), state_of(index).end());
+    const std::size_t first = links_.size();
+    const auto link_to = [&](std::size_t successor) -> Link& {
+      const auto own = std::span(links_).subspan(first);
+      const auto found = std::ranges::find(own, successor, &Link::successor);
+      return found != own.end() ? *found : links_.emplace_back(Link{successor, {}});
+    };
     try {
-      moves_.for_each(*node.state, [&](std::size_t control, double firings, State target) {
-        if (std::ranges::equal(target, *node.state)) return;
+      moves_.for_each(state, [&](std::size_t control, double firings, State target) {
+        if (std::ranges::equal(target, state)) return;
         const std::size_t group = group_of_[control];
         if (group + 1 == kGroups) firings /= static_cast<double>(group_of_.size() - group);
         totals.at(group) += firings;
-        if (const auto successor = node_of(target)) firings_to[*successor].at(group) += firings;
+        if (const auto successor = node_of(target)) link_to(*successor).shares.at(group) += firings;
       });
     } catch (const InputError&) {
-      if (node.received > kMaxFaultyInflow) throw;
-      node.status = Status::Faulty;
+      if (nodes_[index].received > kMaxFaultyInflow) throw;
+      nodes_[index].status = Status::Faulty;
       return false;
     }
-    for (auto [successor, shares] : firings_to) {
-      for (std::size_t group = 0; group < kGroups; ++group) shares.at(group) /= totals.at(group);
-      node.successors.emplace_back(successor, shares);
+    for (Link& link : std::span(links_).subspan(first)) {
+      for (std::size_t group = 0; group < kGroups; ++group)
+        link.shares.at(group) /= totals.at(group);
     }
+    Node& node = nodes_[index];
+    node.first_link = first;
+    node.links = static_cast<std::uint32_t>(links_.size() - first);
     node.status = Status::Added;
     return true;
   }
@@ -161,23 +253,28 @@ class Spreader {
   const Box& allowed_;
   Moves moves_;
   std::vector<std::size_t> group_of_;  ///< By control.
-  std::vector<double> key_;
-  std::unordered_map<std::vector<double>, std::size_t, boost::hash<std::vector<double>>> places_;
-  std::deque<Node> nodes_;
+  StateNumbers numbers_{states_.species()};
+  std::vector<Node> nodes_;
+  std::vector<Link> links_;
   std::vector<std::size_t> frontier_;
   double level_ = kInfinity;
   std::size_t room_ = 0;
   std::vector<std::size_t> added_;
-  std::deque<std::size_t> passing_;
+  Worklist passing_;
 };
 
 }  // namespace
 
-std::shared_ptr<const StateSet> grow_states(const Problem& problem, const StateSet& states,
+std::shared_ptr<const StateSet> grow_states(const Run& run, const StateSet& states,
                                             const Inflow& inflow, std::size_t count,
                                             const Box& allowed) {
-  Numbers counts = Spreader(problem, states, inflow, allowed).add_states(count);
-  append(counts, {}, states.counts());
+  Numbers counts;
+  run.comm.on_master([&] {
+    counts = Spreader(run.problem, states, inflow, allowed).add_states(count);
+    append(counts, {}, states.counts());
+    sort_unique_rows(counts, states.species());
+  });
+  counts = run.comm.from_master(std::move(counts));
   return std::make_shared<StateSet>(states.species(), std::move(counts));
 }
 

@@ -8,6 +8,7 @@
 #include "parallel/job.hpp"
 #include "policy/state_set.hpp"
 #include "solve/box/lattice.hpp"
+#include "solve/run.hpp"
 
 namespace jumpctl::core {
 
@@ -17,8 +18,9 @@ struct Inflow {
 };
 
 /// Adds up to `count` states, all within `allowed`. A state with an invalid rate or cost is left
-/// out if it is all but unreachable, and otherwise throws InputError.
-std::shared_ptr<const StateSet> grow_states(const Problem& problem, const StateSet& states,
+/// out if it is all but unreachable, and otherwise throws InputError. The master does the work, and
+/// every rank must call this.
+std::shared_ptr<const StateSet> grow_states(const Run& run, const StateSet& states,
                                             const Inflow& inflow, std::size_t count,
                                             const Box& allowed);
 

@@ -26,14 +26,14 @@ constexpr std::array<double, kTerms> laguerre_values(double x) {
   return values;
 }
 
-double price_of_steps(const Generator& generator, double steps) {
+double price_of_steps(const ChainShape& shape, double steps) {
   // The elimination is vectorised, while each addition of a substitution waits for the last.
   constexpr double kSecondsPerElimination = 4e-10;
   constexpr double kSecondsPerSubstitution = 1.5e-9;
   // The rest of a solve takes as long as a band of this width.
   constexpr double kOverheadWidth = 5;
-  const auto width = static_cast<double>(generator.bandwidth);
-  return static_cast<double>(generator.matrix.size()) *
+  const auto width = static_cast<double>(shape.bandwidth);
+  return static_cast<double>(shape.states) *
          (width * width * kSecondsPerElimination +
           steps * kTerms * 2 * (width + kOverheadWidth) * kSecondsPerSubstitution);
 }
@@ -97,28 +97,25 @@ bool have_settled(const Numbers& coarse, const Numbers& fine, double scale) {
 
 }  // namespace
 
-double price_of_implicit(const Generator& generator) {
+double price_of_implicit(const ChainShape& shape) {
   // This keeps the factors within 400 MB.
   constexpr std::size_t kMaxBandEntries = 50'000'000;
-  if (generator.matrix.size() * 2 * generator.bandwidth > kMaxBandEntries) return kInfinity;
+  if (shape.states * 2 * shape.bandwidth > kMaxBandEntries) return kInfinity;
   double price = 0;
-  for (int steps = 2; steps <= kUsualSteps; steps *= 2) price += price_of_steps(generator, steps);
+  for (int steps = 2; steps <= kUsualSteps; steps *= 2) price += price_of_steps(shape, steps);
   return price;
 }
 
-std::optional<Numbers> integrate_implicitly(Communicator& comm, const Generator& generator,
-                                            double length, const IntervalCosts& costs,
-                                            Boundary boundary, Direction direction,
-                                            double core_seconds) {
+std::optional<Numbers> integrate_implicitly(const Generator& generator, double length,
+                                            const IntervalCosts& costs, Boundary boundary,
+                                            Direction direction, double core_seconds) {
   // With more steps, rounding would outweigh the tolerance.
   constexpr std::size_t kMaxSteps = 1U << 14U;
+  const ChainShape shape{generator.matrix.size(), generator.top_rate, generator.bandwidth};
   Numbers coarse;
   for (std::size_t steps = 2; steps <= kMaxSteps; steps *= 2) {
-    if ((core_seconds -= price_of_steps(generator, static_cast<double>(steps))) < 0) break;
-    const auto compute = [&](Range /*units*/) {
-      return take_steps(generator, length, costs, boundary, direction, steps);
-    };
-    Numbers fine = comm.run({.units = 1, .compute = compute, .quiet = true});
+    if ((core_seconds -= price_of_steps(shape, static_cast<double>(steps))) < 0) break;
+    Numbers fine = take_steps(generator, length, costs, boundary, direction, steps);
     // Where all paths are absorbed, the result is nothing but the rounding error of the input.
     const double scale = std::max(largest_size(fine), largest_size(costs.at_end));
     if (!coarse.empty() && have_settled(coarse, fine, scale)) return fine;

@@ -9,17 +9,14 @@
 
 namespace jumpctl::core {
 
-enum class Direction : std::uint8_t { Backward, Forward };
-
 /// The estimated core seconds of `integrate_implicitly`, or infinity if it needs too much memory.
-double price_of_implicit(const Generator& generator);
+double price_of_implicit(const ChainShape& shape);
 
 /// The expected cost from each state over an interval of this `length`; forward, the same with the
 /// generator transposed. The steps are halved until the result settles. Returns nothing if that
 /// would take more than an estimated `core_seconds`.
-std::optional<Numbers> integrate_implicitly(Communicator& comm, const Generator& generator,
-                                            double length, const IntervalCosts& costs,
-                                            Boundary boundary, Direction direction,
-                                            double core_seconds);
+std::optional<Numbers> integrate_implicitly(const Generator& generator, double length,
+                                            const IntervalCosts& costs, Boundary boundary,
+                                            Direction direction, double core_seconds);
 
 }  // namespace jumpctl::core

@@ -1,37 +1,23 @@
-// The backward and forward Kolmogorov equations of one generator, by whichever of uniformization
-// and the implicit method is estimated to be quicker. The choice does not depend on the ranks.
+// The backward and forward Kolmogorov equations of several chains at once, each by whichever of
+// uniformization and the implicit method is estimated to be quicker. The choice does not depend on
+// the cores. Every rank must make the same calls, and all vectors are parts.
 #pragma once
 
-#include "solve/exact/implicit.hpp"
-#include "solve/exact/uniformizer.hpp"
+#include "solve/exact/chain.hpp"
 
 namespace jumpctl::core {
 
-/// Every rank must make the same calls.
-class Kolmogorov {
- public:
-  Kolmogorov(const Run& run, Generator generator) : run_(run), generator_(std::move(generator)) {}
+/// The estimated core seconds of either equation over this `length`.
+double price_of_integration(const Chain& chain, double length);
 
-  [[nodiscard]] const Generator& generator() const { return generator_; }
-  /// The estimated core seconds of either equation over this `length`.
-  [[nodiscard]] double price(double length) const;
+/// The expected cost from each state. A path that is absorbed pays nothing more.
+std::vector<Numbers> solve_backward(const Run& run, const Domain& domain,
+                                    std::vector<Integration> integrations, double length,
+                                    Boundary boundary);
 
-  /// The expected cost from each state. A path that is absorbed pays nothing more.
-  Numbers backward(double length, const IntervalCosts& costs, Boundary boundary);
-  /// Carries a distribution forward, with an absorbing boundary.
-  Occupation forward(double length, const Numbers& start);
-
- private:
-  [[nodiscard]] double price_of_uniformization(double length) const;
-  [[nodiscard]] bool is_stiff(double length) const;
-  Numbers integrate(double length, const IntervalCosts& costs, Boundary boundary,
-                    Direction direction);
-
-  const Run& run_;
-  Generator generator_;
-  /// Passes go one way for long, so only the last direction's slices are kept.
-  std::optional<Uniformizer> uniformizer_;
-  Direction direction_ = Direction::Backward;
-};
+/// Carries a distribution forward under each chain, with an absorbing boundary.
+std::vector<Occupation> solve_forward(const Run& run, const Domain& domain,
+                                      std::span<Chain* const> chains,
+                                      const std::vector<Numbers>& starts, double length);
 
 }  // namespace jumpctl::core

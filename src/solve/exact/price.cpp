@@ -49,20 +49,30 @@ ExactPrice price_of_exact(const Run& run, const Lattice& lattice) {
                             (problem.horizon.times.back() - problem.horizon.times.front()) / stages;
   const double cells = lattice.cells();
   return {stages * static_cast<double>(run.controls()) *
-              Uniformizer::price(cells, cells * distinct_jumps(problem), mean_steps),
+              price_of_uniformization(cells, cells * distinct_jumps(problem), mean_steps),
           exact_bytes(run, cells)};
 }
 
-// Every rank holds the lower bound's tables and each control's generator, and its share of the
-// slices.
+double max_exact_states(const Run& run) {
+  return std::floor(std::numeric_limits<int>::max() / static_cast<double>(run.controls()));
+}
+
 double exact_bytes(const Run& run, double states) {
   const auto tables = static_cast<double>(run.problem.horizon.tables());
-  const auto reactions = static_cast<double>(run.problem.reactions.size());
-  const double slices = (distinct_jumps(run.problem) + 1) / static_cast<double>(run.comm.size());
-  return box_table_bytes(run, states) +
-         states * sizeof(double) *
-             (5 * tables + 3 * reactions +
-              static_cast<double>(run.controls()) * (2 * reactions + 3 + slices));
+  const auto controls = static_cast<double>(run.controls());
+  const auto species = static_cast<double>(run.species());
+  const double jumps = distinct_jumps(run.problem);
+  // In numbers for each state. Every rank holds the states and the policy.
+  const double everywhere = 2 * species + 1.5 * tables + 2;
+  // The master has one stage's Q-values on their way to the disk, or a bound, or a set that grows.
+  const double on_master = std::max({6 * controls, 6 * tables, 2 * species + 5 * jumps + 10});
+  // Each control's generator, stencil and vectors are spread, and so is the lower bound.
+  const double spread =
+      controls * (2 * static_cast<double>(run.problem.reactions.size()) + 1.5 * jumps + 8) +
+      3 * tables + 10;
+  // Ghost cells add about this share.
+  const double ranks = run.comm.size() == 1 ? 1 : static_cast<double>(run.comm.size()) / 1.25;
+  return states * sizeof(double) * (everywhere + on_master + spread / ranks);
 }
 
 }  // namespace jumpctl::core

@@ -8,12 +8,15 @@ namespace jumpctl::core {
 
 struct ExactPrice {
   double core_seconds = 0;  ///< For one pass over every stage and control.
-  double bytes = 0;         ///< On each rank.
+  double bytes = 0;         ///< On the master.
 };
 
 ExactPrice price_of_exact(const Run& run, const Lattice& lattice);
 
-/// The memory that each rank needs for so many states.
+/// Whatever the memory, one message of MPI must hold the Q-values of a stage.
+double max_exact_states(const Run& run);
+
+/// The memory that the master, which needs the most, takes for so many states.
 double exact_bytes(const Run& run, double states);
 
 }  // namespace jumpctl::core

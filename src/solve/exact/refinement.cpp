@@ -25,7 +25,7 @@ Numbers even_shares(std::size_t controls,
 }
 
 std::shared_ptr<const StateSet> around_the_start(const Run& run, const Box& allowed) {
-  return grow_states(run.problem, StateSet(run.species(), {}),
+  return grow_states(run, StateSet(run.species(), {}),
                      {{{run.problem.start(), 1.0}}, even_shares(run.controls(), {})}, kFirstStates,
                      allowed);
 }
@@ -50,12 +50,12 @@ std::string Refinement::name() const {
 const LowerBound& Refinement::lower() {
   if (lower_) return *lower_;
   const std::size_t states = current_->states().size();
-  lower_ = resume_or_compute(run_, "lower bound" + name(), [&] {
+  LowerBound whole = resume_or_compute(run_, "lower bound" + name(), [&] {
     return bound_from_below(
         *current_, has_floor() ? range_ : nearby_cost_range(run_.problem, current_->states()));
   });
-  require_states(lower_->best.front().size(), states);
-  return *lower_;
+  run_.comm.on_master([&] { require_states(whole.best.front().size(), states); });
+  return lower_.emplace(spread_out(current_->domain(), std::move(whole)));
 }
 
 const UpperBound& Refinement::upper(const Policy& policy, double tolerance) {
@@ -72,7 +72,8 @@ TruncatedStates Refinement::grow(double factor, const Policy* policy) {
   // foresee.
   constexpr double kShareOfEach = 0.4;
   const Decisions& seeking = lower_.value().decisions;
-  const Decisions delivered = policy != nullptr ? decisions_of(*policy) : seeking;
+  const Decisions delivered =
+      policy != nullptr ? decisions_of(current_->domain(), *policy) : seeking;
   TruncatedStates next = current_->definition();
   Numbers even = even_shares(run_.controls(), next.explosions);
   Mixture mixture{{{&seeking, kShareOfEach}, {&delivered, kShareOfEach}}, even};
@@ -98,7 +99,7 @@ TruncatedStates Refinement::grow(double factor, const Policy* policy) {
   for (std::size_t control = 0; control < run_.controls(); ++control)
     inflow.by_control[control] = std::lerp(exits.by_control[control] / exits.probability,
                                            inflow.by_control[control], kEvenShare);
-  next.states = grow_states(run_.problem, *next.states, inflow, added, allowed_);
+  next.states = grow_states(run_, *next.states, inflow, added, allowed_);
   return next;
 }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <deque>
+#include <numeric>
 
 #include "model/constraints.hpp"
 #include "model/cost_steps.hpp"
@@ -27,30 +28,72 @@ void mark_reachable(const RateMatrix& matrix, std::vector<std::size_t> queue,
 
 }  // namespace
 
+std::vector<Controls> in_batches(const Controls& controls) {
+  // This must not depend on the cores, since a resumed run has to meet the same jobs.
+  constexpr std::size_t kBatch = 64;
+  std::vector<Controls> batches;
+  for (std::size_t i = 0; i < controls.size(); ++i) {
+    if (i % kBatch == 0) batches.emplace_back();
+    batches.back().push_back(controls[i]);
+  }
+  return batches;
+}
+
 Truncation::Truncation(const Run& run, TruncatedStates definition)
-    : run_(run), definition_(std::move(definition)), chains_(run.controls()) {}
+    : run_(run),
+      definition_(std::move(definition)),
+      domain_(run.comm, {states().counts(), jump_radii(run.problem)}, run.controls()),
+      regimes_(run.controls()) {}
+
+Controls Truncation::all_controls() const {
+  Controls controls(run_.controls());
+  std::iota(controls.begin(), controls.end(), 0);
+  return controls;
+}
+
+Controls Truncation::controls_where(const std::function<bool(std::size_t)>& holds) const {
+  Controls controls = all_controls();
+  Numbers marks;
+  for (const std::size_t control : controls) marks.push_back(holds(control) ? 1 : 0);
+  marks = run_.comm.maximum(marks);
+  std::erase_if(controls, [&](std::size_t control) { return marks[control] == 0; });
+  return controls;
+}
 
 bool Truncation::is_closed() const {
   Moves moves(run_.problem);
   bool closed = true;
   // The largest counts come last, and are the likeliest to have an exit.
-  for (std::size_t i = states().size(); closed && i-- > 0;) {
-    moves.for_each(states()[i], [&](std::size_t /*control*/, double /*firings*/, State target) {
-      closed = closed && states().find(target);
-    });
+  for (std::size_t i = domain_.own().size(); closed && i-- > 0;) {
+    moves.for_each(states()[domain_.own()[i]],
+                   [&](std::size_t /*control*/, double /*firings*/, State target) {
+                     closed = closed && states().find(target);
+                   });
   }
-  return closed;
+  return run_.comm.maximum({closed ? 0.0 : 1.0}).front() == 0;
 }
 
-Truncation::Chain& Truncation::chain(std::size_t control, const SubInterval& interval) {
-  std::optional<Chain>& chain = chains_[control];
-  if (chain && chain->epoch == interval.epoch) return *chain;
-  const Problem& problem = run_.problem;
-  chain.reset();
-  chain.emplace(Chain{interval.epoch, {run_, {run_, states(), control, interval.time}}});
-  for (std::size_t i = 0; !problem.costs.running.uses(Op::Time) && i < states().size(); ++i)
-    chain->running.push_back(running_cost(problem, control, states()[i], interval.time));
-  return *chain;
+std::vector<Chain*> Truncation::chains(const Controls& controls, const SubInterval& interval) {
+  std::vector<Chain*> all;
+  std::vector<Chain*> fresh;
+  for (const std::size_t control : controls) {
+    std::optional<Regime>& regime = regimes_[control];
+    if (!regime || regime->epoch != interval.epoch) {
+      regime.emplace(Regime{interval.epoch, {run_, states(), domain_, control, interval.time}});
+      fresh.push_back(&regime->chain);
+      if (!run_.problem.costs.running.uses(Op::Time)) {
+        regime->running = tabulate(
+            [&](State state) { return running_cost(run_.problem, control, state, interval.time); });
+      }
+    }
+    all.push_back(&regime->chain);
+  }
+  Chain::list_jumps(fresh);
+  return all;
+}
+
+const Generator& Truncation::whole_generator(std::size_t control, const SubInterval& interval) {
+  return chains({control}, interval).front()->whole();
 }
 
 std::vector<SubInterval> Truncation::intervals_of(std::size_t stage) const {
@@ -71,12 +114,12 @@ double Truncation::price_of_pass() {
   for (std::size_t i = 0; i < priced; ++i) {
     for (const SubInterval& interval :
          intervals_of(horizon.infinite ? 0 : i * run_.stages() / priced)) {
-      for (std::size_t control = 0; control < run_.controls() && interval.to > interval.from;
-           ++control) {
-        const double pieces = is_cost_steady(run_.problem, control, interval) ? 1 : kPieces;
-        price += pieces *
-                 (chain(control, interval).equations.price((interval.to - interval.from) / pieces) +
-                  kSecondsPerState * static_cast<double>(states().size()));
+      if (interval.to == interval.from) continue;
+      for (const Chain* chain : chains(all_controls(), interval)) {
+        const double pieces =
+            is_cost_steady(run_.problem, chain->control(), interval) ? 1 : kPieces;
+        price += pieces * (price_of_integration(*chain, (interval.to - interval.from) / pieces) +
+                           kSecondsPerState * static_cast<double>(states().size()));
       }
     }
   }
@@ -85,28 +128,8 @@ double Truncation::price_of_pass() {
   return price * static_cast<double>(stages) / static_cast<double>(priced);
 }
 
-std::size_t Truncation::ranks_used() {
-  const std::vector<SubInterval> intervals = intervals_of(0);
-  const SubInterval& lasting = *std::ranges::find_if(
-      intervals, [](const SubInterval& interval) { return interval.to > interval.from; });
-  return Slab::ranks_used(run_.comm.size(), states().size(),
-                          chain(0, lasting).equations.generator().bandwidth);
-}
-
 Numbers Truncation::tabulate(const std::function<double(State)>& function) const {
-  // One state is a single evaluation of a formula, so fewer than this are not sent to other ranks.
-  constexpr std::size_t kStatesPerChunk = 4096;
-  const auto compute = [&](Range rows) {
-    Numbers values;
-    for (std::size_t i = rows.first; i < rows.last; ++i) values.push_back(function(states()[i]));
-    return values;
-  };
-  const Range all{0, states().size()};
-  return all.size() <= kStatesPerChunk ? compute(all)
-                                       : run_.comm.run({.units = all.size(),
-                                                        .min_chunk = kStatesPerChunk,
-                                                        .compute = compute,
-                                                        .quiet = true});
+  return domain_.tabulate([&](std::size_t state) { return function(states()[state]); });
 }
 
 Numbers Truncation::terminal_costs() const {
@@ -121,66 +144,95 @@ std::vector<double> Truncation::after_entering(std::size_t control, const SubInt
   return target;
 }
 
-Numbers Truncation::integrate(const SubInterval& interval, std::size_t control, double weight,
-                              Numbers cost_to_go, ExitCost exit_cost) {
-  Chain& current = chain(control, interval);
-  const auto running_at = [&](double time) {
-    Numbers running = current.running;
-    if (running.empty())
-      running =
-          tabulate([&](State state) { return running_cost(run_.problem, control, state, time); });
-    for (double& cost : running) cost *= weight;
-    return running;
-  };
-  const auto solve = [&](double length, IntervalCosts costs) {
-    for (const Generator::Exit& exit : current.equations.generator().exits)
+Numbers Truncation::running_costs(std::size_t control, double time, double weight) const {
+  Numbers running =
+      run_.problem.costs.running.uses(Op::Time)
+          ? tabulate([&](State state) { return running_cost(run_.problem, control, state, time); })
+          : regimes_[control].value().running;
+  for (double& cost : running) cost *= weight;
+  return running;
+}
+
+std::vector<Numbers> Truncation::solve(std::vector<Integration> integrations, double length,
+                                       ExitCost exit_cost) {
+  for (auto& [chain, costs] : integrations) {
+    for (const Generator::Exit& exit : chain->exits())
       costs.running[exit.from] += exit.rate * exit_cost.value_or(0);
-    return current.equations.backward(length, costs,
-                                      exit_cost ? Boundary::Absorbing : Boundary::Reflecting);
-  };
-  if (is_cost_steady(run_.problem, control, interval)) {
-    return solve(interval.to - interval.from,
-                 {std::move(cost_to_go), running_at((interval.from + interval.to) / 2)});
   }
-  const std::vector<double> cuts = linear_pieces(run_.problem, states(), control, interval);
+  return solve_backward(run_, domain_, std::move(integrations), length,
+                        exit_cost ? Boundary::Absorbing : Boundary::Reflecting);
+}
+
+void Truncation::integrate(const SubInterval& interval, const Controls& controls, double weight,
+                           std::vector<Numbers>& costs, ExitCost exit_cost) {
+  const std::vector<Chain*> all = chains(controls, interval);
+  std::vector<Integration> steady;
+  std::vector<std::size_t> places;
+  for (std::size_t i = 0; i < all.size(); ++i) {
+    if (is_cost_steady(run_.problem, controls[i], interval)) {
+      steady.push_back({all[i],
+                        {std::move(costs[i]),
+                         running_costs(controls[i], (interval.from + interval.to) / 2, weight)}});
+      places.push_back(i);
+    } else {
+      costs[i] = integrate_unsteady(interval, *all[i], weight, std::move(costs[i]), exit_cost);
+    }
+  }
+  std::vector<Numbers> solved = solve(std::move(steady), interval.to - interval.from, exit_cost);
+  for (std::size_t i = 0; i < places.size(); ++i) costs[places[i]] = std::move(solved[i]);
+}
+
+Numbers Truncation::integrate_unsteady(const SubInterval& interval, Chain& chain, double weight,
+                                       Numbers cost_to_go, ExitCost exit_cost) {
+  const std::vector<double> cuts = linear_pieces(run_.problem, states(), chain.control(), interval);
   for (std::size_t piece = cuts.size() - 1; piece-- > 0;) {
     const double length = cuts[piece + 1] - cuts[piece];
     const double early = (0.5 - kGaussOffset) * length;
-    IntervalCosts costs{std::move(cost_to_go), running_at(cuts[piece] + early),
-                        running_at(cuts[piece + 1] - early)};
+    IntervalCosts costs{std::move(cost_to_go),
+                        running_costs(chain.control(), cuts[piece] + early, weight),
+                        running_costs(chain.control(), cuts[piece + 1] - early, weight)};
     for (std::size_t i = 0; i < costs.slope.size(); ++i) {
       costs.slope[i] = (costs.slope[i] - costs.running[i]) / (length - 2 * early);
       costs.running[i] -= early * costs.slope[i];
     }
-    cost_to_go = solve(length, std::move(costs));
+    cost_to_go = std::move(solve({{&chain, std::move(costs)}}, length, exit_cost).front());
   }
   return cost_to_go;
 }
 
-Numbers Truncation::q_of(std::size_t stage, std::size_t control, Numbers cost_to_go,
-                         ExitCost exit_cost) {
+// An event may lead to any state, so this and `enter_forward` take the whole vector for a moment.
+Numbers Truncation::enter_backward(const SubInterval& interval, std::size_t control,
+                                   const Numbers& cost_to_go, ExitCost exit_cost) const {
+  const Numbers whole = domain_.whole_of(cost_to_go);
+  return tabulate([&](State state) {
+    const std::vector<double> target = after_entering(control, interval, state);
+    if (const auto found = states().find(target)) return whole[*found];
+    return exit_cost ? *exit_cost : whole[states().nearest(target, kInfinity).value()];
+  });
+}
+
+std::vector<Numbers> Truncation::q_of(std::size_t stage, const Controls& controls,
+                                      const Numbers& cost_to_go, ExitCost exit_cost) {
   const Problem& problem = run_.problem;
   const double weight = problem.horizon.weight(stage);
+  std::vector<Numbers> costs(controls.size(), cost_to_go);
   std::vector<SubInterval> intervals = intervals_of(stage);
   std::reverse(intervals.begin(), intervals.end());
   for (const SubInterval& interval : intervals) {
-    if (interval.to > interval.from)
-      cost_to_go = integrate(interval, control, weight, std::move(cost_to_go), exit_cost);
-    if (!interval.enters || problem.events.empty()) continue;
-    cost_to_go = tabulate([&](State state) {
-      const std::vector<double> target = after_entering(control, interval, state);
-      if (const auto found = states().find(target)) return cost_to_go[*found];
-      return exit_cost ? *exit_cost : cost_to_go[states().nearest(target, kInfinity).value()];
-    });
+    if (interval.to > interval.from) integrate(interval, controls, weight, costs, exit_cost);
+    for (std::size_t i = 0; i < costs.size() && interval.enters && !problem.events.empty(); ++i)
+      costs[i] = enter_backward(interval, controls[i], costs[i], exit_cost);
   }
-  if (problem.costs.stage.is_zero()) return cost_to_go;
-  const Numbers entry = tabulate([&](State state) {
-    return allows(problem, control, stage, state)
-               ? stage_cost(problem, control, state, problem.horizon.times[stage])
-               : 0;
-  });
-  for (std::size_t i = 0; i < entry.size(); ++i) cost_to_go[i] += weight * entry[i];
-  return cost_to_go;
+  for (std::size_t i = 0; i < costs.size() && !problem.costs.stage.is_zero(); ++i) {
+    const Numbers entry = tabulate([&](State state) {
+      return allows(problem, controls[i], stage, state)
+                 ? stage_cost(problem, controls[i], state, problem.horizon.times[stage])
+                 : 0;
+    });
+    for (std::size_t place = 0; place < entry.size(); ++place)
+      costs[i][place] += weight * entry[place];
+  }
+  return costs;
 }
 
 // An explosion is possible from the states that can reach an exit by which its species rises.
@@ -189,7 +241,7 @@ std::vector<bool> Truncation::can_explode(std::size_t stage, std::size_t control
   for (const auto& [explosive, species] : definition_.explosions) {
     for (const SubInterval& interval : intervals_of(stage)) {
       if (explosive != control || interval.to == interval.from) continue;
-      const Generator& generator = chain(control, interval).equations.generator();
+      const Generator& generator = whole_generator(control, interval);
 
       std::vector<std::size_t> queue;
       for (const Generator::Exit& exit : generator.exits) {
@@ -219,35 +271,40 @@ const std::vector<bool>& Truncation::allowed(std::size_t stage, std::size_t cont
 }
 
 QValues Truncation::backup(std::size_t stage, const Numbers& cost_to_go, ExitCost exit_cost) {
-  const std::size_t controls = run_.controls();
-  const Numbers zeros(cost_to_go.size() * controls);
-  QValues values{controls, zeros, zeros};
-  std::vector<std::vector<bool>> explodes;
-  for (std::size_t control = 0; control < controls; ++control) {
-    const Numbers q = q_of(stage, control, cost_to_go, exit_cost);
-    for (std::size_t i = 0; i < q.size(); ++i) values.row(i)[control] = q[i];
-    if (!definition_.explosions.empty()) explodes.push_back(can_explode(stage, control));
-    if (!run_.problem.horizon.infinite)
-      run_.progress().advance(static_cast<double>(control + 1) / static_cast<double>(controls));
-  }
-  if (explodes.empty() && run_.problem.constraints.empty()) return values;
-  // A forbidden control is worse than one that explodes, and only the least bad keep their values.
-  allowed(stage, 0);
-  std::vector<int> faults(controls);
-  for (std::size_t i = 0; i < cost_to_go.size(); ++i) {
-    for (std::size_t control = 0; control < controls; ++control)
-      faults[control] =
-          allowed_[control][i] ? static_cast<int>(!explodes.empty() && explodes[control][i]) : 2;
-    const int least = std::ranges::min(faults);
-    for (std::size_t control = 0; control < controls; ++control) {
-      if (faults[control] > least) values.row(i)[control] = limits::kExplosionCost;
+  QValues values{run_.controls(), Numbers(cost_to_go.size() * run_.controls())};
+  for (const Controls& batch : in_batches(all_controls())) {
+    const std::vector<Numbers> q = q_of(stage, batch, cost_to_go, exit_cost);
+    for (std::size_t i = 0; i < batch.size(); ++i) {
+      for (std::size_t place = 0; place < q[i].size(); ++place)
+        values.row(place)[batch[i]] = q[i][place];
     }
   }
+  if (!definition_.explosions.empty() || !run_.problem.constraints.empty())
+    rule_out_faults(stage, values);
   return values;
 }
 
+// A forbidden control is worse than one that explodes, and only the least bad keep their values.
+void Truncation::rule_out_faults(std::size_t stage, QValues& values) {
+  std::vector<std::vector<bool>> explodes;
+  for (std::size_t control = 0; control < values.controls; ++control)
+    explodes.push_back(can_explode(stage, control));
+  allowed(stage, 0);
+  std::vector<int> faults(values.controls);
+  for (std::size_t place = 0; place < domain_.own().size(); ++place) {
+    const std::size_t state = domain_.own()[place];
+    for (std::size_t control = 0; control < values.controls; ++control)
+      faults[control] = allowed_[control][state] ? static_cast<int>(explodes[control][state]) : 2;
+    const int least = std::ranges::min(faults);
+    for (std::size_t control = 0; control < values.controls; ++control) {
+      if (faults[control] > least) values.row(place)[control] = limits::kExplosionCost;
+    }
+  }
+}
+
 Numbers Truncation::enter_forward(const SubInterval& interval, std::size_t control,
-                                  const Numbers& distribution, const OutflowSink& sink) const {
+                                  const Numbers& part, const OutflowSink& sink) const {
+  const Numbers distribution = domain_.whole_of(part);
   Numbers after(distribution.size());
   std::deque<std::vector<double>> targets;
   std::vector<Outflow> outflows;
@@ -262,9 +319,10 @@ Numbers Truncation::enter_forward(const SubInterval& interval, std::size_t contr
   }
   // The time must lie in the epoch that was entered, so that its events do not fire again.
   if (sink)
-    sink(interval.to > interval.from ? std::nextafter(interval.from, kInfinity) : interval.from,
+    sink(control,
+         interval.to > interval.from ? std::nextafter(interval.from, kInfinity) : interval.from,
          outflows);
-  return after;
+  return domain_.part_of(after);
 }
 
 std::vector<bool> Truncation::reach_forward(std::size_t stage, std::size_t control,
@@ -279,8 +337,7 @@ std::vector<bool> Truncation::reach_forward(std::size_t stage, std::size_t contr
       if (entered) queue.push_back(*entered);
     }
     if (interval.to > interval.from) {
-      mark_reachable(chain(control, interval).equations.generator().matrix, std::move(queue),
-                     marked);
+      mark_reachable(whole_generator(control, interval).matrix, std::move(queue), marked);
     } else {
       for (const std::size_t state : queue) marked[state] = true;
     }
@@ -288,26 +345,46 @@ std::vector<bool> Truncation::reach_forward(std::size_t stage, std::size_t contr
   return marked;
 }
 
-Numbers Truncation::carry_forward(std::size_t stage, std::size_t control, Numbers distribution,
-                                  std::size_t slices, const OutflowSink& sink) {
+// Every rank gets all exits, in the order of the states that they leave.
+void Truncation::report_exits(const Chain& chain, const Numbers& time_spent, double time,
+                              const OutflowSink& sink) const {
+  Numbers own;
+  for (const auto& [from, rate, target] : chain.exits()) {
+    append(own, {}, {static_cast<double>(domain_.own()[from]), rate * time_spent[from]});
+    append(own, {}, target);
+  }
+  const Numbers all = run_.comm.concatenate(own);
+  std::vector<const double*> rows;
+  for (std::size_t i = 0; i < all.size(); i += 2 + run_.species()) rows.push_back(&all[i]);
+  std::ranges::stable_sort(rows, {}, [](const double* row) { return row[0]; });
+  std::vector<Outflow> outflows;
+  outflows.reserve(rows.size());
+  for (const double* row : rows) outflows.push_back({{row + 2, run_.species()}, row[1]});
+  sink(chain.control(), time, outflows);
+}
+
+std::vector<Numbers> Truncation::carry_forward(std::size_t stage, const Controls& controls,
+                                               std::vector<Numbers> distributions,
+                                               std::size_t slices, const OutflowSink& sink) {
   for (const SubInterval& interval : intervals_of(stage)) {
-    if (interval.enters && !run_.problem.events.empty())
-      distribution = enter_forward(interval, control, distribution, sink);
+    for (std::size_t i = 0; i < controls.size() && interval.enters && !run_.problem.events.empty();
+         ++i)
+      distributions[i] = enter_forward(interval, controls[i], distributions[i], sink);
     const double length = interval.to - interval.from;
     const double count =
         std::ceil(static_cast<double>(slices) * length / run_.problem.horizon.length(stage));
     for (std::size_t slice = 0; slice < static_cast<std::size_t>(count); ++slice) {
-      Kolmogorov& equations = chain(control, interval).equations;
-      Occupation occupation = equations.forward(length / count, distribution);
-      distribution = std::move(occupation.at_end);
-      if (!sink) continue;
-      std::vector<Outflow> outflows;
-      for (const Generator::Exit& exit : equations.generator().exits)
-        outflows.push_back({exit.target, exit.rate * occupation.time[exit.from]});
-      sink(interval.from + (static_cast<double>(slice) + 0.5) * length / count, outflows);
+      const std::vector<Chain*> all = chains(controls, interval);
+      std::vector<Occupation> occupations =
+          solve_forward(run_, domain_, all, distributions, length / count);
+      const double middle = interval.from + (static_cast<double>(slice) + 0.5) * length / count;
+      for (std::size_t i = 0; i < all.size(); ++i) {
+        distributions[i] = std::move(occupations[i].at_end);
+        if (sink) report_exits(*all[i], occupations[i].time, middle, sink);
+      }
     }
   }
-  return distribution;
+  return distributions;
 }
 
 }  // namespace jumpctl::core

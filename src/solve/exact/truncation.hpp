@@ -17,6 +17,12 @@ struct TruncatedStates {
   std::set<std::pair<std::size_t, std::size_t>> explosions;
 };
 
+/// Controls whose equations are solved side by side.
+using Controls = std::vector<std::size_t>;
+
+/// Cuts the list into pieces whose vectors take little memory beside their chains.
+std::vector<Controls> in_batches(const Controls& controls);
+
 /// What a path pays on leaving the set, in place of all its later costs. Without a value, the
 /// boundary is reflecting.
 using ExitCost = std::optional<double>;
@@ -28,32 +34,40 @@ struct Outflow {
 };
 
 /// Takes the exits that happen at about one `time`.
-using OutflowSink = std::function<void(double time, std::span<const Outflow>)>;
+using OutflowSink = std::function<void(std::size_t control, double time, std::span<const Outflow>)>;
 
-/// Every rank must make the same calls.
+/// Every rank must make the same calls. Costs and distributions are parts of the `domain`, and
+/// marks are whole.
 class Truncation {
  public:
   /// A stationary policy takes about this many backups where the chain mixes quickly.
   static constexpr std::size_t kUsualBackups = 40;
 
   Truncation(const Run& run, TruncatedStates definition);
+  Truncation(const Truncation&) = delete;
+  Truncation& operator=(const Truncation&) = delete;
+  ~Truncation() = default;
 
   [[nodiscard]] const Run& run() const { return run_; }
+  [[nodiscard]] Controls all_controls() const;
+  /// Those for which `holds` is true on any rank.
+  [[nodiscard]] Controls controls_where(
+      const std::function<bool(std::size_t control)>& holds) const;
   [[nodiscard]] const TruncatedStates& definition() const { return definition_; }
   [[nodiscard]] const StateSet& states() const { return *definition_.states; }
+  [[nodiscard]] const Domain& domain() const { return domain_; }
   [[nodiscard]] std::size_t start() const { return states().find(run_.problem.start()).value(); }
   /// Whether no move leaves the set.
   [[nodiscard]] bool is_closed() const;
   /// The estimated core seconds of one pass over every stage and control.
   double price_of_pass();
-  /// How many ranks can share that work.
-  std::size_t ranks_used();
 
   /// The discounted terminal cost of each state.
   [[nodiscard]] Numbers terminal_costs() const;
 
-  /// Each state's Q-value under `control`, given the `cost_to_go` at the stage's end.
-  Numbers q_of(std::size_t stage, std::size_t control, Numbers cost_to_go, ExitCost exit_cost);
+  /// Each state's Q-value under each of the `controls`, given the `cost_to_go` at the stage's end.
+  std::vector<Numbers> q_of(std::size_t stage, const Controls& controls, const Numbers& cost_to_go,
+                            ExitCost exit_cost);
   /// The same for every control. One that is forbidden costs `limits::kExplosionCost`, unless all
   /// are. So does one that can lead to an explosion, unless all the others can.
   QValues backup(std::size_t stage, const Numbers& cost_to_go, ExitCost exit_cost);
@@ -61,37 +75,50 @@ class Truncation {
   /// Whether the constraints allow the control in each state.
   const std::vector<bool>& allowed(std::size_t stage, std::size_t control);
 
-  /// Carries a distribution through a stage with an absorbing boundary. If there is a `sink`, it
-  /// gets the exits of each of at least `slices` spans of time.
-  Numbers carry_forward(std::size_t stage, std::size_t control, Numbers distribution,
-                        std::size_t slices, const OutflowSink& sink);
+  /// Carries a distribution through a stage under each of the `controls`, with an absorbing
+  /// boundary. If there is a `sink`, it gets the exits of each of at least `slices` spans of time.
+  std::vector<Numbers> carry_forward(std::size_t stage, const Controls& controls,
+                                     std::vector<Numbers> distributions, std::size_t slices,
+                                     const OutflowSink& sink);
 
   /// Returns the states of the set in which the stage can end, if it starts in a `marked` one.
   std::vector<bool> reach_forward(std::size_t stage, std::size_t control, std::vector<bool> marked);
 
  private:
   /// What holds under one control in one epoch.
-  struct Chain {
+  struct Regime {
     std::size_t epoch;
-    Kolmogorov equations;
+    Chain chain;
     Numbers running;  ///< The running cost, if it does not use the time.
   };
 
-  Chain& chain(std::size_t control, const SubInterval& interval);
+  std::vector<Chain*> chains(const Controls& controls, const SubInterval& interval);
+  const Generator& whole_generator(std::size_t control, const SubInterval& interval);
   [[nodiscard]] std::vector<SubInterval> intervals_of(std::size_t stage) const;
   [[nodiscard]] Numbers tabulate(const std::function<double(State)>& function) const;
   [[nodiscard]] std::vector<double> after_entering(std::size_t control, const SubInterval& interval,
                                                    State state) const;
-  Numbers integrate(const SubInterval& interval, std::size_t control, double weight,
-                    Numbers cost_to_go, ExitCost exit_cost);
+  [[nodiscard]] Numbers running_costs(std::size_t control, double time, double weight) const;
+  std::vector<Numbers> solve(std::vector<Integration> integrations, double length,
+                             ExitCost exit_cost);
+  void integrate(const SubInterval& interval, const Controls& controls, double weight,
+                 std::vector<Numbers>& costs, ExitCost exit_cost);
+  Numbers integrate_unsteady(const SubInterval& interval, Chain& chain, double weight,
+                             Numbers cost_to_go, ExitCost exit_cost);
+  [[nodiscard]] Numbers enter_backward(const SubInterval& interval, std::size_t control,
+                                       const Numbers& cost_to_go, ExitCost exit_cost) const;
+  void rule_out_faults(std::size_t stage, QValues& values);
+  void report_exits(const Chain& chain, const Numbers& time_spent, double time,
+                    const OutflowSink& sink) const;
   Numbers enter_forward(const SubInterval& interval, std::size_t control,
                         const Numbers& distribution, const OutflowSink& sink) const;
   std::vector<bool> can_explode(std::size_t stage, std::size_t control);
 
   const Run& run_;
   TruncatedStates definition_;
-  std::vector<std::optional<Chain>> chains_;  ///< By control, for the epoch that it last ran in.
-  std::vector<std::vector<bool>> allowed_;    ///< By control, at `allowed_stage_`.
+  Domain domain_;
+  std::vector<std::optional<Regime>> regimes_;  ///< By control, for the epoch that it last ran in.
+  std::vector<std::vector<bool>> allowed_;      ///< By control, at `allowed_stage_`.
   std::size_t allowed_stage_ = 0;
 };
 

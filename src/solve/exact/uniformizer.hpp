@@ -7,46 +7,20 @@
 // stiff.
 #pragma once
 
-#include <hwy/aligned_allocator.h>
-
-#include <array>
-#include <vector>
-
-#include "solve/exact/generator.hpp"
-#include "solve/exact/slab.hpp"
-#include "solve/exact/stencil_kernel.hpp"
+#include "solve/exact/chain.hpp"
 
 namespace jumpctl::core {
 
-/// Every rank must make the same calls.
-class Uniformizer {
- public:
-  /// `matrix` is the generator's, or its transpose. Each rank keeps only its own slab of it.
-  Uniformizer(const Run& run, const Generator& generator, const RateMatrix& matrix);
+/// The estimated core seconds of one integration, for `jumps` in all from `states`.
+double price_of_uniformization(double states, double jumps, double mean_steps);
 
-  /// The estimated core seconds of one call to `integrate`, for `jumps` in all from `states`.
-  static double price(double states, double jumps, double mean_steps);
+/// For each integration, the expected cost from each state over an interval of this `length`;
+/// forward, the same with the generator transposed. Every rank must call this.
+std::vector<Numbers> uniformize(const Domain& domain, std::vector<Integration> integrations,
+                                double length, Boundary boundary, Direction direction);
 
-  /// The expected cost from each state over an interval of this `length`.
-  [[nodiscard]] Numbers integrate(double length, const IntervalCosts& costs,
-                                  Boundary boundary) const;
-
- private:
-  using Array = hwy::AlignedFreeUniquePtr<double[]>;
-
-  void slice(const RateMatrix& matrix);
-  /// A local array ends in a slice that stays 0, which stands for all that is outside the set.
-  [[nodiscard]] Array zeros() const;
-  [[nodiscard]] Array to_local(const Numbers& by_state) const;
-
-  Communicator& comm_;
-  std::size_t states_;
-  double rate_;  ///< The uniformization rate, q.
-  Slab slab_;
-  /// By `Boundary`. A slice's last diagonal is its leak, which a reflecting boundary leaves out.
-  std::array<std::vector<StencilStep::Slice>, 2> slices_;
-  std::vector<std::int32_t> offsets_;
-  Array probabilities_;
-};
+/// For each chain, the net flow of probability into each state, given the `times` spent in all.
+std::vector<Numbers> net_inflows(const Domain& domain, std::span<Chain* const> chains,
+                                 const std::vector<Numbers>& times);
 
 }  // namespace jumpctl::core

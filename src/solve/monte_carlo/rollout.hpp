@@ -33,6 +33,7 @@ inline void add_counts(std::span<SampleBlock> blocks, const PathBatch& batch, st
 inline std::vector<Numbers> split_by_stage(std::span<const double> rows, std::size_t species,
                                            std::size_t stages) {
   std::vector<Numbers> counts(stages);
+  for (Numbers& stage : counts) stage.reserve(rows.size() / stages);
   for (; !rows.empty(); rows = rows.subspan(species + 1)) {
     const State state = rows.subspan(1, species);
     Numbers& stage = counts[static_cast<std::size_t>(rows.front())];

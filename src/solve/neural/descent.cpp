@@ -70,7 +70,8 @@ void propagate(const Network& network, const FeatureRows& features, std::size_t 
     first += run_batch(propagation, network, features, {first, count}, visit);
 }
 
-void descend(Network& network, const FeatureRows& features, Loss& loss, double ridge) {
+void descend(Network& network, const FeatureRows& features, Loss& loss,
+             Regularisation regularisation) {
   // The moments start afresh in every backup, so they have shorter memories than is usual.
   constexpr float kFirstDecay = 0.9F;
   constexpr float kSecondDecay = 0.99F;
@@ -79,9 +80,7 @@ void descend(Network& network, const FeatureRows& features, Loss& loss, double r
   // In white coordinates one rate suits every problem: a third or three times this did worse.
   constexpr double kPeakRate = 3e-3;
   constexpr double kRisingShare = 0.1;
-  // Each step also pulls every weight toward 0 by this share of the rate, which removes those that
-  // only noise supports.
-  constexpr double kSparsity = 0.02;
+  const auto [ridge, sparsity] = regularisation;
 
   Propagation propagation(network.shape);
   Floats gradient(network.weights.size());
@@ -110,9 +109,9 @@ void descend(Network& network, const FeatureRows& features, Loss& loss, double r
     for (const Whitening& layer : layers) layer.whiten(gradient, white);
     turn_into_steps(adam, white, of_network.first, of_network.second);
     for (const Whitening& layer : layers) layer.restore(white, gradient);
-    take_steps(gradient.data(), static_cast<float>(rate * kSparsity), network.weights);
+    take_steps(gradient.data(), static_cast<float>(rate * sparsity), network.weights);
     turn_into_steps(adam, loss.gradient, of_loss.first, of_loss.second);
-    take_steps(loss.gradient.data(), static_cast<float>(rate * kSparsity), loss.parameters);
+    take_steps(loss.gradient.data(), static_cast<float>(rate * sparsity), loss.parameters);
   }
 }
 

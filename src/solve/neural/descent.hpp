@@ -29,9 +29,16 @@ struct Loss {
   Floats gradient;
 };
 
-/// The rate rises quickly, and then falls to 0, so that the last steps average the noise away. The
-/// `ridge` is that of the layers' `Whitening`.
-void descend(Network& network, const FeatureRows& features, Loss& loss, double ridge);
+struct Regularisation {
+  double ridge = 0;  ///< That of the layers' `Whitening`.
+  /// Each step pulls every weight toward 0 by this share of the rate, which removes those that only
+  /// noise supports.
+  double sparsity = 0;
+};
+
+/// The rate rises quickly, and then falls to 0, so that the last steps average the noise away.
+void descend(Network& network, const FeatureRows& features, Loss& loss,
+             Regularisation regularisation);
 
 /// Calls `visit(sample, outputs)` for the first `count` samples.
 void propagate(const Network& network, const FeatureRows& features, std::size_t count,

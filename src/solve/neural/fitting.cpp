@@ -15,6 +15,13 @@ constexpr std::size_t kGainSamples = 1024;
 constexpr double kValueRidge = 0.03;
 constexpr double kAdvantageRidge = 0.1;
 
+/// Sparsity trades noise for bias. More replicas average the noise away and leave the bias, so it
+/// must fall with the effort for that to gain anything.
+double sparsity_at(double effort) {
+  constexpr double kUsualSparsity = 0.02;
+  return kUsualSparsity / std::max(effort * effort, 1.0);
+}
+
 /// The least-squares factor from predictions to targets, which both have the mean 0.
 class Gain {
  public:
@@ -160,7 +167,7 @@ FeatureRows features_of(const BackupSamples& samples, const Standardisation& sta
 }
 
 void fit_advantages(const Factors& factors, const BackupSamples& samples,
-                    const FeatureRows& features, StageNetworks& networks) {
+                    const FeatureRows& features, double effort, StageNetworks& networks) {
   Network& network = networks.advantage;
   network.scale = unit_of_advantages(factors, samples);
   AdvantageLoss error(factors, samples, network.scale);
@@ -178,11 +185,11 @@ void fit_advantages(const Factors& factors, const BackupSamples& samples,
   loss.differentiate = [&](std::size_t i, std::span<float> outputs) {
     error.differentiate(i, outputs, loss.parameters, loss.gradient);
   };
-  descend(network, features, loss, kAdvantageRidge);
+  descend(network, features, loss, {kAdvantageRidge, sparsity_at(effort)});
   std::copy_n(loss.parameters.begin(), networks.loadings.size(), networks.loadings.begin());
 }
 
-void fit_value(Numbers targets, const Numbers& weights, const FeatureRows& features,
+void fit_value(Numbers targets, const Numbers& weights, const FeatureRows& features, double effort,
                Network& network) {
   const auto weighted_mean = [&](std::span<const double> values) {
     const std::span<const double> used = std::span(weights).first(values.size());
@@ -214,7 +221,7 @@ void fit_value(Numbers targets, const Numbers& weights, const FeatureRows& featu
   Loss loss{[&](std::size_t i, std::span<float> outputs) {
     outputs[0] = static_cast<float>(weights[i] * (outputs[0] - targets[i]));
   }};
-  descend(network, features, loss, kValueRidge);
+  descend(network, features, loss, {kValueRidge, sparsity_at(effort)});
 }
 
 }  // namespace jumpctl::core

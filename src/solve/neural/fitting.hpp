@@ -40,10 +40,10 @@ class AdvantageLoss {
 FeatureRows features_of(const BackupSamples& samples, const Standardisation& standardisation);
 
 void fit_advantages(const Factors& factors, const BackupSamples& samples,
-                    const FeatureRows& features, StageNetworks& networks);
+                    const FeatureRows& features, double effort, StageNetworks& networks);
 
 /// Each of the `targets` is a sample of a state's cost-to-go.
-void fit_value(Numbers targets, const Numbers& weights, const FeatureRows& features,
+void fit_value(Numbers targets, const Numbers& weights, const FeatureRows& features, double effort,
                Network& network);
 
 }  // namespace jumpctl::core

@@ -123,14 +123,20 @@ class NeuralRounds {
     // share.
     constexpr double kClearGain = 4;
     constexpr double kLargeGain = 0.02;
+    // A gain of this share is worth a spare round.
+    constexpr double kWorthwhileGain = 0.005;
     if (!trusts_checks()) return true;
     const Moments loss = check.loss_to(best);
     const double share = -loss.mean / std::fabs(best.cost().mean);
-    if (round_ + 1 == plan_.rounds.size() && -loss.mean > kClearGain * loss.standard_error() &&
-        share > kLargeGain) {
+    const bool ends_with_a_gain =
+        round_ + 1 == plan_.rounds.size() && -loss.mean > kClearGain * loss.standard_error();
+    if (ends_with_a_gain && plan_.spare_rounds > 0 && share > kWorthwhileGain) {
+      --plan_.spare_rounds;
+      plan_.rounds.push_back(plan_.rounds.back());
+    } else if (ends_with_a_gain && share > kLargeGain) {
       solution_.warnings.push_back(
-          fmt::format("the last round still lowered the cost by {:.2g}%, so more neural.rounds or "
-                      "neural.states may lower it further",
+          fmt::format("the last round still lowered the cost by {:.2g}%, so a larger --effort or "
+                      "more neural.rounds may lower it further",
                       100 * share));
     }
     return loss.mean <= kWorse * loss.standard_error();

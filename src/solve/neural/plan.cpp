@@ -52,6 +52,19 @@ double state_price(const Run& run, const Factors& factors, const NetworkShape& s
          (paths + 3 + 2 * kEpochs * kPassesPerStep) * forward_price(shape);
 }
 
+/// Few replicas with many states each learn best, and only many replicas can use many cores. So
+/// their number grows with the root of the usual work, and a little faster than the effort.
+std::size_t replicas_for(double states, double effort) {
+  // At the usual effort, a replica has about this many states times the number of replicas.
+  constexpr double kStatesPerSquare = 512;
+  constexpr double kPowerOfEffort = 0.7;
+  // With fewer states, descent takes too few steps to follow the change from one stage to the next.
+  constexpr double kMinStatesEach = 1900;
+  const double usual = std::sqrt(states / kStatesPerSquare);
+  const double wide = std::min(usual * std::pow(effort, kPowerOfEffort), states / kMinStatesEach);
+  return std::bit_floor(whole_between(std::max(usual, wide), 2, kMaxStates));
+}
+
 double bytes_of(const Run& run, const NeuralPlan& plan, const Factors& factors,
                 const NetworkShape& shape) {
   // The policies of the best round, the last one and the present one each have two networks a
@@ -59,33 +72,30 @@ double bytes_of(const Run& run, const NeuralPlan& plan, const Factors& factors,
   constexpr double kNetworksPerTable = 6;
   // The pilots' states are copied while they travel between ranks.
   constexpr double kPilotCopies = 4;
+  // A thread's replica and the results in its hand have about this many networks.
+  constexpr double kRowsPerThread = 16;
+  const auto threads =
+      static_cast<double>(std::min(run.comm.layout().threads, plan.rounds.back().replicas));
   const auto tables = static_cast<double>(run.problem.horizon.tables());
   const auto species = static_cast<double>(run.species());
   const BackupBudget& last = plan.rounds.back();
   const auto variants = static_cast<double>(Variation::variants_of(factors));
   const double per_sample = 3 * species + variants * (2 + static_cast<double>(factors.count()) / 2);
-  return static_cast<double>(shape.weights()) *
-             (kNetworksPerTable * tables * sizeof(float) +
-              2 * static_cast<double>(last.replicas) * sizeof(double)) +
+  return static_cast<double>(shape.weights()) * (kNetworksPerTable * tables * sizeof(float) +
+                                                 kRowsPerThread * threads * sizeof(double)) +
          sizeof(double) * (kPilotCopies * static_cast<double>(plan.pilots) *
                                std::max(tables, kPooledPerPath) * species +
-                           static_cast<double>(last.states) * per_sample);
+                           threads * static_cast<double>(last.states) * per_sample);
 }
 
 }  // namespace
 
-double knob(const char* n, double d) {
-  const char* v = std::getenv(n);
-  return v ? std::atof(v) : d;
-}
 NeuralPlan plan_neural(const Run& run) {
   // Past this many species and inputs, the states stop growing.
   constexpr double kMaxSize = 128;
-  // Up to this many, narrow networks do as well as wide ones.
+  // Up to this many, and up to this effort, narrow networks do as well as wide ones.
   constexpr double kSmallSize = 8;
-  // Each replica has about this many states times the number of replicas, so that both grow with
-  // the work.
-  constexpr double kStatesPerSquare = 512;
+  constexpr double kSmallEffort = 4;
   // The pilots' states take up to 8 MB, and the check of a round takes this share of all the work.
   constexpr double kMaxPilotCounts = 1e6;
   constexpr double kCheckShare = 0.01;
@@ -98,7 +108,8 @@ NeuralPlan plan_neural(const Run& run) {
   NeuralPlan plan;
   const bool are_few = problem.lists_every_decision && run.controls() <= kMaxJoint;
   plan.factoring = problem.inputs.empty() || are_few ? Factoring::Joint : Factoring::Separate;
-  plan.width = padded(settings.width.value_or(size <= kSmallSize ? 32 : 64));
+  plan.width =
+      padded(settings.width.value_or(size <= kSmallSize && run.effort() <= kSmallEffort ? 32 : 64));
   // An infinite horizon is cut at the weight 1e-6, and each round continues from the last one's
   // values. So the rounds together sweep half of its stages, which leaves out 1e-3 of the weight.
   plan.backups =
@@ -110,19 +121,21 @@ NeuralPlan plan_neural(const Run& run) {
   const double sweep_price = state_price(run, factors, shape) * static_cast<double>(plan.backups);
   const double affordable = kUsualSweepPrice / sweep_price;
   const double states =
-      settings.states ? static_cast<double>(*settings.states)
-                      : run.effort() * std::clamp(kStatesPerSize * size *
-                                                      std::min(affordable, std::sqrt(affordable)),
-                                                  kMinStates, kMaxStates);
-  const std::size_t replicas = std::bit_floor(
-      whole_between(knob("REP", std::sqrt(states / kStatesPerSquare) * std::pow(run.effort(), 0.7)),
-                    2, kMaxStates));
+      settings.states
+          ? static_cast<double>(*settings.states)
+          : std::max(kMinStates,
+                     run.effort() * std::clamp(kStatesPerSize * size *
+                                                   std::min(affordable, std::sqrt(affordable)),
+                                               kMinStates, kMaxStates));
+  const std::size_t replicas = replicas_for(states, run.effort());
   for (std::size_t round = 0; round < rounds; ++round) {
     const double own_states = round + 1 == rounds ? states : kEarlyShare * states;
     plan.rounds.push_back({replicas, static_cast<std::size_t>(
                                          std::ceil(own_states / static_cast<double>(replicas)))});
     plan.seconds += own_states * sweep_price;
   }
+  plan.spare_rounds =
+      settings.rounds ? 0 : whole_between(std::log2(run.effort()), 0, kNeuralRounds);
   plan.pilots = whole_between(
       std::min(states / 8,
                kMaxPilotCounts / static_cast<double>(problem.horizon.tables() * run.species())),

@@ -13,6 +13,8 @@ struct NeuralPlan {
   std::size_t pilots = 0;        ///< The paths that find each round's states.
   std::size_t check_blocks = 0;  ///< Of the paths that try each round.
   std::vector<BackupBudget> rounds;
+  /// So many more may follow, each like the last, while the one before has gained much.
+  std::size_t spare_rounds = 0;
   double seconds = 0;  ///< Of all rounds, on one core.
   double bytes = 0;    ///< On each rank.
 };

@@ -82,9 +82,9 @@ StageNetworks train_replica(const NeuralBackup& backup, const StageNetworks& sta
   StageNetworks networks = start;
   const BackupSamples samples = sample_backup(backup, start, replica, states);
   const FeatureRows features = features_of(samples, start.features);
-  fit_advantages(backup.factors, samples, features, networks);
+  fit_advantages(backup.factors, samples, features, backup.run.effort(), networks);
   fit_value(sample_values(backup, networks, replica, samples), samples.weights, features,
-            networks.value);
+            backup.run.effort(), networks.value);
   return networks;
 }
 

@@ -5,7 +5,6 @@
 
 #include "policy/network/known_costs.hpp"
 #include "simulate/streams.hpp"
-#include "solve/monte_carlo/moments.hpp"
 
 namespace jumpctl::core {
 namespace {
@@ -44,16 +43,31 @@ void substitute_feature(Network& network, std::size_t feature, double stretch, d
 Standardisation standardise(const Numbers& counts, std::size_t species) {
   // This is the standard deviation of the square root of a Poisson count.
   constexpr double kMinRootDeviation = 0.5;
-  std::vector<Moments> moments(2 * species);
-  for (std::size_t i = 0; i < counts.size(); ++i) {
-    moments[i % species].add(counts[i]);
-    moments[species + i % species].add(std::sqrt(counts[i]));
+  // Sums are taken about the first state, so that large counts cost no precision.
+  const auto feature = [&](std::size_t first, std::size_t i) {
+    return i < species ? counts[first + i] : std::sqrt(counts[first + i - species]);
+  };
+  Numbers origins;
+  for (std::size_t i = 0; i < 2 * species; ++i)
+    origins.push_back(counts.empty() ? 0 : feature(0, i));
+  Numbers sums(2 * species);
+  Numbers squares(2 * species);
+  for (std::size_t first = 0; first < counts.size(); first += species) {
+    for (std::size_t i = 0; i < 2 * species; ++i) {
+      const double gap = feature(first, i) - origins[i];
+      sums[i] += gap;
+      squares[i] += gap * gap;
+    }
   }
+  const std::size_t rows = std::max<std::size_t>(counts.size() / species, 1);
+  const auto states = static_cast<double>(rows);
   Standardisation features;
-  for (std::size_t i = 0; i < moments.size(); ++i) {
-    const double floor = kMinRootDeviation * (i < species ? std::sqrt(moments[i].mean + 1) : 1);
-    features.centres.push_back(moments[i].mean);
-    features.scales.push_back(1 / std::max(moments[i].deviation(), floor));
+  for (std::size_t i = 0; i < 2 * species; ++i) {
+    const double mean = origins[i] + sums[i] / states;
+    const double variance = (squares[i] - sums[i] * sums[i] / states) / std::max(states - 1, 1.0);
+    const double floor = kMinRootDeviation * (i < species ? std::sqrt(mean + 1) : 1);
+    features.centres.push_back(mean);
+    features.scales.push_back(1 / std::sqrt(std::max(variance, floor * floor)));
   }
   return features;
 }

@@ -138,8 +138,8 @@ void solve_ode(const Run& run, Method method, Solution& solution) {
   run.progress().begin("ode");
   try {
     solution.ode = resume_or_compute(run, kOdeRankingStep, [&] {
-      return rank_by_ode(
-          run, builds_on_ranking(method) ? RankingEffort{} : RankingEffort::light_for_ode(run));
+      return rank_by_ode(run, builds_on_ranking(method) ? RankingEffort::full(run, method)
+                                                        : RankingEffort::light_for_ode(run));
     });
     shorten(solution.ode, kRankingLength);
     if (run.problem.horizon.infinite) {
@@ -159,8 +159,9 @@ void solve_ode(const Run& run, Method method, Solution& solution) {
 
 void solve_open_loop(const Run& run, Method method, Solution& solution) {
   run.progress().begin("ranking");
-  RankingEffort effort = builds_on_ranking(method) ? RankingEffort{} : RankingEffort::light(run);
-  if (method == Method::Hybrid) effort.places = run.problem.settings.hybrid.good_policies;
+  const RankingEffort effort =
+      builds_on_ranking(method) ? RankingEffort::full(run, method) : RankingEffort::light(run);
+
   solution.open_loop = resume_or_compute(
       run, kOpenLoopRankingStep, [&] { return rank_by_simulation(run, effort, solution.ode); });
   shorten(solution.open_loop, std::max(kRankingLength, effort.places));

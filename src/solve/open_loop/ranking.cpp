@@ -114,8 +114,9 @@ class Race {
     const bool racing = run_.problem.settings.open_loop.race;
     std::size_t target =
         racing ? std::min(effort_.block, effort_.trajectories) : effort_.trajectories;
-    const double rounds = 1 + std::ceil(std::log2(static_cast<double>(effort_.trajectories) /
-                                                  static_cast<double>(target)));
+    const double rounds = 1 + std::ceil(std::log(static_cast<double>(effort_.trajectories) /
+                                                 static_cast<double>(target)) /
+                                        std::log(effort_.growth));
     for (std::size_t round = 0;; ++round) {
       const auto step = static_cast<double>(round);
       run_.progress().part(fmt::format("{} trajectories each", target),
@@ -123,7 +124,8 @@ class Race {
       const bool ran = top_up(round == 0 ? entries_.size() : contenders(target), target);
       if (is_enough(target)) effort_.trajectories = target;
       if (!ran && target == effort_.trajectories) break;
-      target = std::min(2 * target, effort_.trajectories);
+      target = std::min(static_cast<std::size_t>(effort_.growth * static_cast<double>(target)),
+                        effort_.trajectories);
     }
     return std::move(entries_);
   }
@@ -162,9 +164,8 @@ class Race {
       const auto done = static_cast<std::size_t>(paths);
       std::vector<Sequence> sequences;
       for (const auto& [sequence, cost] : group) sequences.push_back(sequence);
-      // A small block leaves vector lanes idle, so later rounds take larger ones.
-      const std::size_t block = std::clamp((target - done) / 2, effort_.block,
-                                           std::max(effort_.block, RankingEffort().block));
+
+      const std::size_t block = std::clamp((target - done) / 2, effort_.block, effort_.late_block);
       const std::vector<Moments> costs = cost_sequences(
           run_.comm, SampledFlow(run_, Purpose::Ranking, done), sequences, target - done, block);
       for (std::size_t i = 0; i < sequences.size(); ++i) group.at(sequences[i])->merge(costs[i]);
@@ -187,6 +188,25 @@ Policy Ranking::policy_of(const Problem& problem, const RankedSequence& entry) c
     append(policy.open_loop_inputs, {}, decision(problem, place).inputs);
   }
   return policy;
+}
+
+// A race with fewer rounds and smaller blocks does more work, but far less of it one after another.
+RankingEffort RankingEffort::full(const Run& run, Method method) {
+  constexpr double kWideEffort = 4;
+  RankingEffort effort{.growth = 2 * std::max(run.effort(), 1.0)};
+  if (run.effort() >= kWideEffort) effort.block = effort.late_block = kMinBatch;
+  if (method == Method::Hybrid) {
+    effort.places = run.problem.settings.hybrid.good_policies;
+    return effort;
+  }
+  const auto scale = [](std::size_t& count, double factor, double min) {
+    count = static_cast<std::size_t>(std::max(factor * static_cast<double>(count), min));
+  };
+  // The beam's selection takes the square of its width, on every rank.
+  scale(effort.beam, std::sqrt(run.effort()), kMinLightBeam);
+  scale(effort.max_sequences, std::sqrt(run.effort()), 1);
+  scale(effort.trajectories, run.effort(), kMinBatch);
+  return effort;
 }
 
 RankingEffort RankingEffort::light_for_ode(const Run& run) {

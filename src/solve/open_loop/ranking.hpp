@@ -2,14 +2,15 @@
 // applies when the state cannot be observed, and is the starting point of every feedback method.
 //
 // The candidates are all sequences if there are few enough, and otherwise those that search.hpp
-// finds. For the jump process they then race on common random numbers: the paths double each round,
-// but only for the sequences that may still be among the best.
+// finds. For the jump process they then race on common random numbers: the paths multiply each
+// round, but only for the sequences that may still be among the best.
 #pragma once
 
 #include <optional>
 #include <vector>
 
 #include "policy/policy.hpp"
+#include "solve/method.hpp"
 #include "solve/monte_carlo/moments.hpp"
 #include "solve/run.hpp"
 
@@ -60,6 +61,10 @@ struct RankingEffort {
   std::size_t trajectories = 20'000;
   /// The paths that every sequence gets. Fewer would give standard errors too noisy to drop it by.
   std::size_t block = 256;
+  /// A small block leaves vector lanes idle, so later rounds take blocks of up to this many.
+  std::size_t late_block = 256;
+  /// Each round of the race has this many times the paths of the one before.
+  double growth = 2;
   /// Up to this many sequences are enumerated, which makes about a million paths in the first
   /// round.
   std::size_t max_sequences = 4096;
@@ -71,6 +76,8 @@ struct RankingEffort {
   /// From this many paths on, the race ends as soon as the best sequence's cost is precise.
   std::optional<std::size_t> affordable;
 
+  /// For a method that delivers the ranking, or builds on it.
+  static RankingEffort full(const Run& run, Method method);
   /// Smaller efforts, for methods that use the open loop only as a starting point and a baseline.
   static RankingEffort light(const Run& run);
   static RankingEffort light_for_ode(const Run& run);

@@ -114,7 +114,7 @@ void solve_feedback(const Run& run, StageSink& sink, Solution& solution) {
   const double bytes =
       box_table_bytes(run, lattice.cells()) +
       lattice.cells() * static_cast<double>(run.controls()) * numbers_per_control * sizeof(double);
-  if (const auto reason = why_too_large(run, lattice.cells(), bytes)) {
+  if (const auto reason = why_too_large(run, lattice.cells(), bytes, limits::kStates)) {
     refuse(run.problem.where,
            "the box ({}) is too large: {}. Use --method neural, or a smaller feedback.box",
            quote(lattice.box().describe(run.problem)), *reason);

@@ -73,6 +73,7 @@ void solve_hybrid(const Run& run, StageSink& sink, Solution& solution) {
     };
     solution.adopt_stage(
         run, stage, resume_or_compute(run, stage_step(Method::Hybrid, stage), solve_stage), sink);
+    if (sets[stage]->size() > 0) sets[stage]->index();
   }
 }
 

@@ -7,29 +7,33 @@
 namespace jumpctl::core {
 namespace {
 
-/// Runs the blocks' paths through a stage, under each decision in turn. One that a constraint
+/// Runs the blocks' paths through a stage, under each decision. One that a constraint
 /// forbids takes the Q-value of its substitute, which leaves the minimum as it is. A state that
 /// allows nothing may never be reached, so it is sampled as if it allowed everything.
 void launch(const Run& run, const StateSet& states, const StageSampling& sampling,
             std::span<SampleBlock> blocks,
             const std::function<void(const Successors&)>& on_successors) {
-  PathBatch starts(run.problem);
-  for_each_sample(blocks, [&](const SampleBlock& block, std::size_t sample, std::size_t /*path*/) {
-    starts.add({run.seed, Purpose::Sweep, sampling.pass, block.group, sample}, states[block.group]);
-  });
-  for (std::size_t control = 0; control < run.controls(); ++control) {
-    PathBatch batch = starts;
-    Substitution substitution(run.problem);
-    for_each_sample(blocks, [&](const SampleBlock& block, std::size_t sample, std::size_t path) {
-      batch.set_decision(
-          path,
-          sample > block.samples.first
-              ? batch.decision(path - 1)
-              : run.problem.resolve(substitution.find(control, sampling.stage, states[block.group])
-                                        .value_or(control)));
-    });
+  std::size_t paths = 0;
+  for (const SampleBlock& block : blocks) paths += block.samples.size();
+  // Where the paths are few, several decisions share a batch, so that they fill the lanes together.
+  const std::size_t together = std::max<std::size_t>(batch_size(run.species()) / paths, 1);
+  Substitution substitution(run.problem);
+  for (std::size_t first = 0; first < run.controls(); first += together) {
+    const Range controls{first, std::min(first + together, run.controls())};
+    PathBatch batch(run.problem);
+    batch.reserve(paths * controls.size());
+    for (std::size_t control = controls.first; control < controls.last; ++control) {
+      for (const auto& [group, samples, quantities] : blocks) {
+        const DecisionRef decision = run.problem.resolve(
+            substitution.find(control, sampling.stage, states[group]).value_or(control));
+        for (std::size_t sample = samples.first; sample < samples.last; ++sample) {
+          batch.add({run.seed, Purpose::Sweep, sampling.pass, group, sample}, states[group]);
+          batch.set_decision(batch.size() - 1, decision);
+        }
+      }
+    }
     run.simulator.run_stage(batch, batch.all(), sampling.stage);
-    on_successors({batch, states, sampling.stage, control});
+    on_successors({batch, states, sampling.stage, controls});
   }
 }
 
@@ -41,10 +45,13 @@ SampledStage sample_stage(const Run& run, const StateSet& states, const StageSam
   const auto measure = [&](std::span<SampleBlock> blocks) {
     launch(run, states, sampling, blocks, [&](const Successors& successors) {
       const std::vector<double> figures = continuation(successors);
-      for_each_sample(blocks, [&](SampleBlock& block, std::size_t /*sample*/, std::size_t path) {
-        block.quantities[successors.control].add(successors.batch[path].cost);
-        if (!figures.empty()) block.quantities[controls].add(figures[path]);
-      });
+      for (std::size_t u = successors.controls.first; u < successors.controls.last; ++u) {
+        for_each_sample(blocks, [&](SampleBlock& block, std::size_t /*sample*/, std::size_t place) {
+          const std::size_t path = successors.first_path_of(u) + place;
+          block.quantities[u].add(successors.batch[path].cost);
+          if (!figures.empty()) block.quantities[controls].add(figures[path]);
+        });
+      }
     });
   };
   const std::vector<Moments> totals = tally(run.comm,
@@ -114,9 +121,11 @@ Numbers record_stage(const Run& run, const StateSet& states, std::size_t samples
     Numbers records(units.size() * run.controls() * run_length);
     launch(run, states, {}, blocks, [&](const Successors& successors) {
       const Numbers rows = record(successors);
-      for (std::size_t i = 0; i < units.size(); ++i) {
-        std::copy_n(&rows[i * run_length], run_length,
-                    &records[(i * run.controls() + successors.control) * run_length]);
+      for (std::size_t u = successors.controls.first; u < successors.controls.last; ++u) {
+        for (std::size_t i = 0; i < units.size(); ++i) {
+          std::copy_n(&rows[successors.first_path_of(u) * length + i * run_length], run_length,
+                      &records[(i * run.controls() + u) * run_length]);
+        }
       }
     });
     return records;

@@ -13,12 +13,17 @@
 
 namespace jumpctl::core {
 
-/// Paths that have just run one stage under one control, each from the state that its key names.
+/// Paths that have just run one stage under some `controls`, each from the state that its key
+/// names. The batch has all the samples of one control before those of the next.
 struct Successors {
   PathBatch& batch;
   const StateSet& origins;
   std::size_t stage;
-  std::size_t control;
+  Range controls;
+
+  [[nodiscard]] std::size_t first_path_of(std::size_t control) const {
+    return (control - controls.first) * (batch.size() / controls.size());
+  }
 };
 
 /// Adds the continuation value of its successor state to each path's cost. It may return a
