@@ -2,10 +2,8 @@
 
 import math
 import statistics
-import subprocess
 import sys
 import tempfile
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from models import ROOT
@@ -86,41 +84,6 @@ def growth(result: Path) -> None:
         )
 
 
-def two_ranks(result: Path) -> None:
-    solve = (
-        "solve",
-        PREDATOR_PREY,
-        "--force",
-        "--method",
-        "hybrid",
-        "--set",
-        "hybrid.samples=64",
-        "-o",
-    )
-    print_header(
-        "2 ranks, s", "two lone runs side by side, s", "throughput ratio", "share on files"
-    )
-
-    def side_by_side() -> float:
-        with ThreadPoolExecutor() as pool:
-            runs = pool.map(lambda name: jumpctl(*solve, result.with_name(name))[1], "ab")
-            return statistics.harmonic_mean(list(runs))
-
-    # Each run on two ranks stands between two pairs of lone runs, which cancels a drift in speed.
-    ratios = []
-    before = side_by_side()
-    for _ in range(REPEATS):
-        summary, together = jumpctl(*solve, result, "--checkpoint-every", 1, ranks=2)
-        after = side_by_side()
-        ratios.append((before + after) / 4 / together)
-        on_files = summary["parallel"]["write_seconds"] / summary["seconds"]
-        print_row(
-            f"{together:.1f}", f"{before:.1f}, {after:.1f}", f"{ratios[-1]:.2f}", f"{on_files:.2%}"
-        )
-        before = after
-    print_row("median", "", f"{statistics.median(ratios):.2f}", "")
-
-
 def exact(result: Path) -> None:
     print_header("exact, 2 ranks", "states", "bounds", "seconds", "in yardstick events")
     rate = yardstick_rate()
@@ -128,15 +91,6 @@ def exact(result: Path) -> None:
     summary, seconds = jumpctl("solve", PREDATOR_PREY, "-o", result, *options, ranks=2)
     bounds = f"{summary['lower_bound']:.4f} to {summary['upper_bound']:.4f}"
     print_row("N=50", summary["states"][0], bounds, f"{seconds:.0f}", f"{seconds * rate:.2g}")
-
-
-def scaling(result: Path) -> None:
-    folder = result.parent / "strong"
-    print(flush=True)
-    subprocess.run(
-        [ROOT / "jobs/cluster/scaling.py", "strong", PREDATOR_PREY, "-o", folder], check=True
-    )
-    print((folder / "projection.csv").read_text(), end="")
 
 
 def reports(result: Path) -> None:
@@ -155,7 +109,7 @@ def reports(result: Path) -> None:
 
 
 def main() -> None:
-    every = (ssa, tau_leaping, growth, exact, two_ranks, scaling, reports)
+    every = (ssa, tau_leaping, growth, exact, reports)
     parts = {part.__name__: part for part in every}
     with tempfile.TemporaryDirectory() as folder:
         for name in sys.argv[1:] or parts:

@@ -7,6 +7,8 @@ from typing import Any
 
 from models import ROOT
 
+PROGRAM = ROOT / "build" / "jumpctl"
+
 
 def timed(*command: object) -> tuple[Any, float]:
     """A command's JSON output, and its wall time."""
@@ -21,10 +23,13 @@ def timed(*command: object) -> tuple[Any, float]:
 
 
 def jumpctl(
-    *arguments: object, ranks: int = 1, wrapper: tuple[object, ...] = ()
+    *arguments: object, ranks: int = 1, threads: int = 1, wrapper: tuple[object, ...] = ()
 ) -> tuple[Any, float]:
     launcher = ("mpirun", "--oversubscribe", "-n", ranks) if ranks > 1 else ()
-    return timed(*launcher, *wrapper, ROOT / "build" / "jumpctl", *arguments, "--json", "--quiet")
+    options = ["--json", "--quiet"]
+    if arguments[0] in ("solve", "evaluate", "simulate", "sweep"):
+        options += ["--threads", str(threads)]
+    return timed(*launcher, *wrapper, PROGRAM, *arguments, *options)
 
 
 def yardstick(trajectories: int = 1500) -> Any:

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Measures the ratios in docs/performance.md, in about two hours. The peers come from PyPI, into
+# Measures the ratios in docs/performance.md, in about five hours. The peers come from PyPI, into
 # a virtual environment under build/.
 set -euo pipefail
 # shellcheck source=jobs/setup.sh
@@ -18,6 +18,9 @@ export PATH="$root/$peers/bin:$PATH"
 grep -m 1 'model name' /proc/cpuinfo
 python -B benchmarks/baselines.py
 python -B benchmarks/large.py
+python -B benchmarks/effort.py
+python -B benchmarks/parallel.py
+JUMPCTL_MANY_RANKS=64 JUMPCTL_KILLS=200 ctest --preset develop --tests-regex 'test_(ranks|kills)'
 python -B benchmarks/peers.py
 python -B benchmarks/accuracy.py
 JUMPCTL_PROPERTY_CASES=2000 build/tests/unit-tests --gtest_filter='RandomProblems.*:LargeCounts.*'

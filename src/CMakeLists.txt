@@ -69,6 +69,8 @@ if(SIMGRID_FOUND)
   target_link_options(jumpctl-replay PRIVATE LINKER:--as-needed)
   target_compile_options(jumpctl-replay PRIVATE $<$<CONFIG:Release>:-O1>)
   set_target_properties(jumpctl-replay PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+  # The presets cannot name a target that may be missing.
+  add_dependencies(jumpctl-cli jumpctl-replay)
 endif()
 
 # `report` finds its Python code by a path from the program, so an install can be moved.

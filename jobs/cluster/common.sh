@@ -6,6 +6,9 @@ source "${JUMPCTL_SITE:-${scripts:?}/site.sh}"
 [[ -n $program || ! -x $scripts/../../build/jumpctl ]] || program=$scripts/../../build/jumpctl
 program=${program:-jumpctl}
 
+# Some releases of srun do not take this from the job by themselves.
+[[ -z ${SLURM_CPUS_PER_TASK:-} ]] || export SRUN_CPUS_PER_TASK=$SLURM_CPUS_PER_TASK
+
 load_modules() {
   ((${#modules[@]} == 0)) || module load "${modules[@]}"
 }

@@ -2,14 +2,14 @@
 """A scaling study of one solve, under any launcher. It writes scaling.csv and projection.csv.
 
 A strong study keeps the work fixed. A weak one gives each rank the same work, by raising the
-method's samples and the final trajectories with the ranks. Options that are not listed here go to
-"jumpctl solve".
+method's samples or its effort, and the final trajectories, with the ranks. The last run is then
+made again with --record, and replayed on a simulated cluster. Options that are not listed here go
+to "jumpctl solve".
 """
 
 import argparse
 import csv
 import json
-import math
 import shlex
 import shutil
 import subprocess
@@ -20,10 +20,8 @@ from typing import Any
 Row = dict[str, float]
 
 PROJECTED_RANKS = [2**power for power in range(1, 13)]
-# How the master sizes chunks; see src/parallel/scheduler.cpp.
-CHUNK_SECONDS = 0.1
-CHUNKS_PER_SHARE = 3
-LEAST_SECONDS_PER_RANK = 2e-5
+MAX_PROJECTED_CORES = 4096
+SAMPLING_METHODS = ("feedback", "hybrid", "fitted")
 
 
 def parse_arguments() -> tuple[argparse.Namespace, list[str]]:
@@ -33,6 +31,7 @@ def parse_arguments() -> tuple[argparse.Namespace, list[str]]:
     parser.add_argument("problem")
     parser.add_argument("-o", "--output", type=Path, required=True, help="a folder")
     parser.add_argument("--most-ranks", type=int, default=2, help="runs 1, 2, 4, ... and this many")
+    parser.add_argument("--threads", type=int, default=1, help="for each rank")
     parser.add_argument("--launcher", default="mpirun", help='the study adds "-n RANKS"')
     parser.add_argument(
         "--program", default=str(built) if built.exists() else shutil.which("jumpctl")
@@ -40,9 +39,10 @@ def parse_arguments() -> tuple[argparse.Namespace, list[str]]:
     parser.add_argument("--method", default="hybrid")
     parser.add_argument("--samples", type=int, default=64, help="in a weak study, for each rank")
     parser.add_argument("--trajectories", type=int, default=20000, help="likewise")
+    parser.add_argument("--effort", type=float, help="likewise, for a method without samples")
     study, rest = parser.parse_known_args()
-    if study.kind == "weak" and study.method not in ("feedback", "hybrid", "fitted"):
-        parser.error("a weak study needs a method with samples: feedback, hybrid or fitted")
+    if study.kind == "weak" and study.method in ("ode", "exact"):
+        parser.error(f"a weak study cannot scale the work of the method {study.method}")
     if study.most_ranks < 1 or not study.program:
         parser.error("it needs at least one rank, and a jumpctl to run")
     return study, rest
@@ -60,8 +60,12 @@ def solve(study: argparse.Namespace, ranks: int, rest: list[str]) -> Any:
     ]
     command += ["-o", str(study.output / f"ranks-{ranks}.h5"), "--force", "--json", "--quiet"]
     command += ["--method", study.method, "--trajectories", str(study.trajectories * scale)]
-    if study.method in ("feedback", "hybrid", "fitted"):
+    command += ["--threads", str(study.threads)]
+    if study.method in SAMPLING_METHODS:
         command += ["--set", f"{study.method}.samples={study.samples * scale}"]
+        scale = 1
+    if study.effort is not None or scale > 1:
+        command += ["--effort", str((study.effort or 1) * scale)]
     # A run that resumed would be timed for only a part of its work.
     for leftover in study.output.glob(f"ranks-{ranks}.h5.checkpoint*"):
         leftover.unlink()
@@ -82,8 +86,9 @@ def measured_row(summary: Any, alone: Any, weak: bool) -> Row:
     ranks, seconds, books = summary["ranks"], summary["seconds"], summary["parallel"]
     work = books["compute_seconds"] / alone["parallel"]["compute_seconds"] if weak else 1
     speed_up = min(work, ranks) * alone["seconds"] / seconds
-    computing = books["compute_seconds"] / (ranks * seconds)
-    writing = books["write_seconds"] / (ranks * seconds)
+    core_seconds = ranks * summary["threads"] * seconds
+    computing = books["compute_seconds"] / core_seconds
+    writing = books["write_seconds"] / core_seconds
     return {
         "ranks": ranks,
         "seconds": seconds,
@@ -98,31 +103,28 @@ def measured_row(summary: Any, alone: Any, weak: bool) -> Row:
         "master_seconds_per_chunk": books["deal_seconds"] / max(books["answers"], 1),
         "master_seconds_per_message": seconds_per_message(books),
         "largest_stage_serial_share": max(books["serial_shares"], default=0),
+        "threads": summary["threads"],
     }
 
 
-def projected_row(summary: Any, ranks: int, weak: bool) -> Row:
-    """The measured run on more ranks. It leaves out the network, so it errs on the good side."""
-    books = summary["parallel"]
-    scale = ranks / summary["ranks"] if weak else 1
-    compute, grains, jobs = books["compute_seconds"] * scale, books["grains"] * scale, books["jobs"]
-    # Toward its end a job's chunks shrink geometrically, down to one grain.
-    waves = CHUNKS_PER_SHARE * ranks * jobs
-    chunks = min(grains, compute / CHUNK_SECONDS + waves * (1 + math.log(max(1, grains / waves))))
-    chunks = min(chunks, jobs * ranks + compute / (LEAST_SECONDS_PER_RANK * ranks))
-    # More ranks mean more messages, but the same numbers to fold.
-    message = seconds_per_message(books)
-    folding = max(0, books["deal_seconds"] / books["answers"] - message) * books["chunks"] * scale
-    dealing = chunks * message + folding
-    last_grains = jobs * compute / grains / 2
-    seconds = (
-        summary["seconds"] - books["job_seconds"] + max(compute / ranks, dealing) + last_grains
+def project(study: argparse.Namespace, rest: list[str]) -> None:
+    """Recording slows a run down, so the runs that are timed are not recorded."""
+    program = Path(shutil.which(study.program) or study.program).resolve()
+    replay, record = program.with_name("jumpctl-replay"), study.output / "record.jsonl"
+    projection = study.output / "projection.csv"
+    projection.unlink(missing_ok=True)
+    if not replay.exists():
+        print(f"There is no projection, since {replay} is missing.", file=sys.stderr)
+        return
+    solve(study, study.most_ranks, [*rest, "--record", str(record)])
+    counts = [ranks * study.threads for ranks in PROJECTED_RANKS]
+    cores = ",".join(str(count) for count in counts if count <= MAX_PROJECTED_CORES)
+    done = subprocess.run(
+        [replay, record, "--cores", cores, "--threads", str(study.threads)], stdout=subprocess.PIPE
     )
-    return {
-        "ranks": ranks,
-        "projected_seconds": seconds,
-        "projected_efficiency": compute / (ranks * seconds),
-    }
+    if done.returncode != 0:
+        sys.exit(done.returncode)
+    projection.write_bytes(done.stdout)
 
 
 def write(path: Path, rows: list[Row]) -> None:
@@ -146,11 +148,7 @@ def main() -> None:
             [measured_row(run, summaries[0], weak) for run in summaries],
         )
     print((study.output / "scaling.csv").read_text(), end="")
-    if summaries[-1]["parallel"]["answers"] > 0:
-        write(
-            study.output / "projection.csv",
-            [projected_row(summaries[-1], ranks, weak) for ranks in PROJECTED_RANKS],
-        )
+    project(study, rest)
 
 
 if __name__ == "__main__":

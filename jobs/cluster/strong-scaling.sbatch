@@ -10,4 +10,4 @@ source "$scripts/common.sh"
 
 load_modules
 python3 "$scripts/scaling.py" strong --most-ranks "$(task_count)" --program "$program" \
-  --launcher "$(printf '%q ' "${launcher[@]}")" "$@"
+  --threads "${SLURM_CPUS_PER_TASK:-1}" --launcher "$(printf '%q ' "${launcher[@]}")" "$@"

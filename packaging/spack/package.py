@@ -1,6 +1,6 @@
 """A recipe for Spack 1.0 and later. docs/guide/cluster.md says how to build a checkout with it."""
 
-from spack.package import conflicts, depends_on, version
+from spack.package import conflicts, depends_on, variant, version
 from spack_repo.builtin.build_systems.cmake import CMakePackage
 
 
@@ -8,6 +8,8 @@ class Jumpctl(CMakePackage):  # type: ignore[misc]
     """Optimal control policies for Markov jump processes."""
 
     version("0.2.0")
+
+    variant("replay", default=True, description="Build jumpctl-replay, for projections")
 
     depends_on("c", type="build")
     depends_on("cxx", type="build")
@@ -27,6 +29,7 @@ class Jumpctl(CMakePackage):  # type: ignore[misc]
     depends_on("sbml@5.18:")
     depends_on("sundials@6:+CVODE")
     depends_on("utf8proc")
+    depends_on("simgrid@3.32", when="+replay")
     depends_on("pkgconfig", type="build")
 
     conflicts("^hdf5@1.12.0", msg="it lacks H5Pset_file_locking")

@@ -26,10 +26,19 @@ TaskRequest request_of(const Arguments& arguments) {
 
 void run_command(const Arguments& arguments, Communicator& comm) {
   comm.use_threads(arguments.threads);
-  const bool records = comm.is_master() && !arguments.record.empty();
-  if (records) comm.recorder().start();
+  comm.on_master([&] {
+    if (arguments.record.empty()) return;
+    require_writable(arguments.record);
+    require_place_for_record(arguments.record);
+    comm.recorder().start();
+  });
   arguments.command.run(arguments, comm);
-  if (records) write_text_file(arguments.record, format_record(comm.recorder().finish()));
+  comm.on_master([&] {
+    if (arguments.record.empty()) return;
+    // The run's own output may have come to lie there.
+    require_place_for_record(arguments.record);
+    write_text_file(arguments.record, format_record(comm.recorder().finish()));
+  });
 }
 
 void run(const Arguments& arguments, Communicator& comm) {

@@ -10,7 +10,6 @@
 #include <system_error>
 
 #include "model/diagnostics.hpp"
-#include "model/limits.hpp"
 
 namespace jumpctl::core {
 namespace {
@@ -31,7 +30,12 @@ void require_readable(const std::filesystem::path& path) {
     refuse(path.string(), "cannot read the file: {}", last_error());
 }
 
-std::string read_bytes(const std::filesystem::path& path) {
+void require_writable(const std::filesystem::path& path) {
+  if (::access(std::filesystem::absolute(path).parent_path().c_str(), W_OK | X_OK) != 0)
+    refuse(path.string(), "cannot write the file: {}", last_error());
+}
+
+std::string read_bytes(const std::filesystem::path& path, std::size_t max_bytes) {
   const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(std::fopen(path.c_str(), "rb"),
                                                              std::fclose);
   if (!file) refuse(path.string(), "cannot read the file: {}", last_error());
@@ -39,9 +43,8 @@ std::string read_bytes(const std::filesystem::path& path) {
   std::array<char, 1U << 16U> buffer{};
   while (const std::size_t length = std::fread(buffer.data(), 1, buffer.size(), file.get())) {
     text.append(buffer.data(), length);
-    if (text.size() > limits::kFileBytes) {
-      refuse(path.string(), "the file is larger than the limit of {} MiB",
-             limits::kFileBytes >> 20U);
+    if (text.size() > max_bytes) {
+      refuse(path.string(), "the file is larger than the limit of {} MiB", max_bytes >> 20U);
     }
   }
   if (std::ferror(file.get()) != 0) refuse(path.string(), "cannot read the file: {}", last_error());

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <fstream>
 
 #include "io/json.hpp"
 #include "model/diagnostics.hpp"
@@ -128,6 +129,16 @@ class EventReader {
 };
 
 }  // namespace
+
+void require_place_for_record(const std::filesystem::path& path) {
+  std::error_code unknown;
+  if (!std::filesystem::exists(path, unknown)) return;
+  const std::string header = format_record({});
+  std::string start(header.size(), '\0');
+  if (std::filesystem::is_regular_file(path, unknown))
+    std::ifstream(path).read(start.data(), static_cast<std::streamsize>(start.size()));
+  if (start != header) refuse(path.string(), "--record would replace something that is no record");
+}
 
 std::string format_record(const RunRecord& record) {
   std::string text = to_text(record_header()) + '\n';

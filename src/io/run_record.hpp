@@ -1,11 +1,15 @@
 // The file that --record writes: a line of JSON for each event of the run.
 #pragma once
 
+#include <filesystem>
 #include <string>
 
 #include "parallel/record.hpp"
 
 namespace jumpctl::core {
+
+/// Throws InputError if a record there would replace anything but a record.
+void require_place_for_record(const std::filesystem::path& path);
 
 std::string format_record(const RunRecord& record);
 

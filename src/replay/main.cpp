@@ -13,6 +13,8 @@ namespace jumpctl::core {
 namespace {
 
 constexpr std::size_t kMaxCores = 65'536;
+/// A core hour of sampling takes about 40 MB.
+constexpr std::size_t kMaxRecordBytes = std::size_t{4} << 30U;
 
 void print_row(Layout layout, const Projection& projection, const Projection& alone) {
   const double efficiency =
@@ -70,7 +72,7 @@ int replay(int argc, const char* const* argv) {
   } catch (const CLI::ParseError& error) {
     return static_cast<int>(program.exit(error) == 0 ? Status::Done : Status::BadInput);
   }
-  print_projections(parse_record(read_bytes(file), file), cores, threads);
+  print_projections(parse_record(read_bytes(file, kMaxRecordBytes), file), cores, threads);
   return 0;
 }
 

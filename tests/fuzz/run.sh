@@ -10,7 +10,7 @@ mkdir -p "$root/build/fuzz"
 cd "$root/build/fuzz"
 compile=(clang++ -std=c++20 -O1 -g "-I$root/src" "-I$root/include" -D_GLIBCXX_ASSERTIONS '-DJUMPCTL_VERSION="0"'
   "-fsanitize=fuzzer,address,undefined" -fno-sanitize-recover=all)
-printf '#include "%s"\n' "$root"/src/model/*.cpp "$root"/src/io/{csv,encoding,number_cell,queries,state_table,value_table}.cpp >parsers.cpp
+printf '#include "%s"\n' "$root"/src/model/*.cpp "$root"/src/io/{csv,encoding,number_cell,queries,run_record,state_table,value_table}.cpp >parsers.cpp
 printf '#include "%s"\n' "$root"/src/io/checkpoint/{record_file,snapshot_file,format_1_ranking,format_1_search}.cpp \
   "$root"/src/solve/snapshots.cpp "$root"/src/policy/{local_fit,neighbours,state_set}.cpp \
   "$root"/src/policy/network/{known_costs,network,network_arrays,stage_networks}.cpp >checkpoints.cpp

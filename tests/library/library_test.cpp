@@ -1,4 +1,5 @@
 #include <cmath>
+#include <csignal>
 
 #include "jumpctl/jumpctl.hpp"
 #include "support.hpp"
@@ -28,6 +29,29 @@ TEST(Library, SolvesLoadsActsAndSimulates) {
   // The first stage shrinks 48 individuals, at a net rate of 0.2.
   EXPECT_NEAR(course.mean[1], 48 * std::exp(-0.2),
               core::kSigmas * course.deviation[1] / std::sqrt(20'000));
+}
+
+TEST(Library, GivesTheSameBitsOnThreadsAndLeavesSignalsAlone) {
+  const auto signal_state = [] {
+    std::vector<std::pair<void (*)(int), int>> state;
+    sigset_t blocked;
+    ::pthread_sigmask(SIG_BLOCK, nullptr, &blocked);
+    for (const int number : {SIGINT, SIGTERM, SIGUSR1, SIGPIPE, SIGXFSZ, SIGCHLD}) {
+      struct sigaction action {};
+      ::sigaction(number, nullptr, &action);
+      state.emplace_back(action.sa_handler, ::sigismember(&blocked, number));
+    }
+    return state;
+  };
+  const auto before = signal_state();
+  const core::Scratch scratch;
+  const Problem problem =
+      Problem::load(JUMPCTL_EXAMPLES "/birth-death-a1.toml", {"N=10", "hybrid.samples=16"});
+  EXPECT_NE(problem.solve(scratch / "r.h5", {.method = "hybrid"}, 3).find(R"("threads":3)"),
+            std::string::npos);
+  const Policy policy = Policy::load(scratch / "r.h5");
+  EXPECT_EQ(policy.simulate(4, {}, 1).mean, policy.simulate(4, {}, 5).mean);
+  EXPECT_EQ(signal_state(), before);
 }
 
 }  // namespace

@@ -96,11 +96,11 @@ def running(*arguments, ranks=None):
                 os.close(handle)
 
 
-def test_ten_kills_on_varying_ranks_change_no_bit(uninterrupted):
+def test_kills_on_varying_layouts_change_no_bit(uninterrupted):
     draws = random.Random(1)
     for _ in range(10):
-        with running(*HYBRID, ranks=draws.choice([None, None, 2, 3])):
-            time.sleep(draws.uniform(0, 0.08))
+        with running(*HYBRID, "--threads", draws.randint(1, 3), ranks=draws.choice([None, 2, 3])):
+            time.sleep(draws.uniform(0, 0.04))
         with h5py.File("r.h5") as result:
             assert result.attrs["complete"] == 0
     assert "resuming" in run(*HYBRID, "-o", "r.h5", ranks=2).stderr
@@ -128,7 +128,7 @@ def test_signals_save_and_exit_75_and_a_dead_worker_ends_the_job(uninterrupted):
 def stops_until_done(*arguments):
     for stops in range(2000):
         status = subprocess.run(
-            command(*arguments, "--time-limit", 0, "--quiet"), capture_output=True
+            command(*arguments, "--time-limit", 0, "--threads", 1, "--quiet"), capture_output=True
         ).returncode
         if status == 0:
             return stops
@@ -146,7 +146,7 @@ def test_a_run_that_stops_after_every_chunk_still_ends(method):
 
 def test_a_refusal_keeps_the_work_of_earlier_runs():
     """The box is affordable on two ranks, and by the estimate too slow on one."""
-    solve = ["solve", *METHODS["exact"], "--trajectories", 300, "-o"]
+    solve = ["solve", *METHODS["exact"], "--trajectories", 300, "--threads", 1, "-o"]
     run(*solve, "straight.h5")
     estimate = refusal(*solve, "r.h5", *settings("exact.max_seconds=1e-9"))
     core_seconds = float(re.search(r"about (\S+) s", estimate)[1])

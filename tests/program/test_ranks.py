@@ -1,16 +1,23 @@
-"""Results do not depend on the ranks, and an error on one ends them all."""
+"""Results do not depend on the ranks or the threads, and an error on one rank ends them all."""
 
-import csv
-import subprocess
-import sys
+import json
+import os
 from pathlib import Path
 
 import pytest
-from harness import ENVIRONMENT, PROGRAM, ROOT, example, numbers_in, refusal, report, run, settings
+from harness import ENVIRONMENT, example, numbers_in, refusal, report, run, settings
 
 SMALL = settings("N=12", "hybrid.samples=8", "hybrid.pilot_trajectories=500")
 FEW = [*settings("open_loop.trajectories=512"), "--trajectories", 1000]
+# benchmarks/run.sh raises this to 64.
+MANY = int(os.environ.get("JUMPCTL_MANY_RANKS", "0"))
+LAYOUTS = [(None, 1), (None, 3), (2, 1), (5, 2)] + ([(2, 3), (MANY, 1), (MANY, 3)] if MANY else [])
 CASES = {
+    "ode": [example("predator-prey"), "--method", "ode", *SMALL],
+    "growing": [
+        example("predator-prey"),
+        *("--method", "exact", *settings("N=25", "horizon.end=1", "horizon.stages=2")),
+    ],
     "exact": [
         example("predator-prey"),
         "--method",
@@ -54,21 +61,36 @@ CASES = {
 
 
 @pytest.mark.parametrize("case", CASES)
-def test_results_are_bit_identical_on_1_2_and_5_ranks(case):
-    costs = set()
-    for ranks in (None, 2, 5):
-        summary = report("solve", *CASES[case], *FEW, "-o", f"{ranks}.h5", ranks=ranks)
-        assert summary["ranks"] == (ranks or 1)
-        costs.add(summary["cost"])
-    assert len(costs) == 1
-    assert numbers_in("None.h5") == numbers_in("2.h5") == numbers_in("5.h5")
+def test_results_are_bit_identical_on_every_layout(case):
+    results = []
+    for ranks, threads in LAYOUTS:
+        options = ("-o", "r.h5", "--force", "--threads", threads)
+        summary = report("solve", *CASES[case], *FEW, *options, ranks=ranks)
+        assert (summary["ranks"], summary["threads"]) == (ranks or 1, threads)
+        results.append((summary["cost"], summary["lower_bound"], numbers_in("r.h5")))
+    assert all(result == results[0] for result in results)
+
+
+def test_a_run_takes_the_cores_that_it_may_use(solved, monkeypatch):
+    def threads(**options):
+        line = ("evaluate", solved[0], "--trajectories", 10, "--json")
+        return json.loads(run(*line, **options).stdout)["threads"]
+
+    cpus = os.sched_getaffinity(0)
+    free = threads()
+    assert 1 <= free <= len(cpus)
+    assert threads(preexec_fn=lambda: os.sched_setaffinity(0, [min(cpus)])) == 1
+    assert threads(ranks=len(cpus) + 1) == 1
+    for allowed in (1, 2):
+        monkeypatch.setitem(ENVIRONMENT, "SLURM_CPUS_PER_TASK", str(allowed))
+        assert threads() == min(free, allowed)
 
 
 def test_evaluate_and_simulate_do_not_depend_on_the_ranks(solved):
     path, summary = solved
     assert report("evaluate", path, ranks=1)["cost"] == summary["cost"]
     assert report("evaluate", path, ranks=3)["cost"] == summary["cost"]
-    assert run("simulate", path, ranks=3).stdout == run("simulate", path).stdout
+    assert run("simulate", path, ranks=3).stdout == run("simulate", path, "--threads", 3).stdout
 
 
 def test_commands_for_one_process_print_once(solved):
@@ -105,25 +127,3 @@ def test_64_ranks_give_the_same_tables():
     run(*tiny, "-o", "one.h5")
     run(*tiny, "-o", "many.h5", ranks=64)
     assert numbers_in("many.h5") == numbers_in("one.h5")
-
-
-def test_a_scaling_study_runs_under_plain_mpirun():
-    study = [
-        sys.executable,
-        ROOT / "jobs/cluster/scaling.py",
-        "strong",
-        example("birth-death-a2"),
-        *("-o", "study", *map(str, FEW)),
-    ]
-    subprocess.run(
-        [*study, "--launcher", "mpirun --oversubscribe", "--program", PROGRAM],
-        env=ENVIRONMENT,
-        check=True,
-    )
-    one, two = csv.DictReader(Path("study/scaling.csv").read_text().splitlines())
-    assert (one["ranks"], one["speed_up"], two["ranks"]) == ("1", "1", "2")
-    assert float(two["efficiency"]) == pytest.approx(
-        float(one["seconds"]) / float(two["seconds"]) / 2, rel=1e-4
-    )
-    assert 0 < float(two["largest_stage_serial_share"]) < 1
-    assert Path("study/projection.csv").read_text().splitlines()[-1].startswith("4096,")

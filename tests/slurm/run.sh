@@ -103,6 +103,13 @@ for case in --ntasks-per-node=3:3 --time=10:2; do
   grep -q "on ${case#*:} ranks" "slurm-$job.out" || fail "${case%:*} did not give ${case#*:} ranks"
 done
 
+echo "--cpus-per-task decides the threads"
+for cpus in 1 2; do
+  job=$(submit solve -n 1 -c "$cpus" -- "${small[@]}" -o tasks.h5 --force --json)
+  await has_ended "$job"
+  grep -q "\"threads\": *$cpus," "slurm-$job.out" || fail "-c $cpus did not give $cpus threads"
+done
+
 # shellcheck source=tests/slurm/launching.sh
 source "$root/tests/slurm/launching.sh"
 echo "The job scripts and the launchers work."

@@ -33,7 +33,7 @@ SOURCES = {"table": "from the table", "near": "from neighbours", "open_loop": "f
 
 
 def _seconds_per_path(summary: dict[str, Any]) -> float:
-    seconds = summary["timings"].get("evaluation", 0) * summary["ranks"]
+    seconds = summary["timings"].get("evaluation", 0) * summary["ranks"] * summary.get("threads", 1)
     return float(seconds / summary["trajectories"])
 
 

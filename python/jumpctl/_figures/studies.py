@@ -182,8 +182,8 @@ def scaling_figures(rows: Rows, projection: Rows) -> dict[str, Plot]:
     if projection:
         plots["projection"] = Plot(
             "A projection",
-            "This is a model, and not a measurement. "
-            "It carries the last run to more ranks, and leaves out the network.",
+            "This is a projection, and not a measurement. It carries the last run's work to more "
+            "ranks, as the manual's page on parallel runs describes.",
             partial(_projection, projection),
         )
     return plots

@@ -68,16 +68,17 @@ def result_page(result: Result, species: Sequence[str], stages: Sequence[int]) -
         if summary["trajectories"]
         else "did not simulate the policy"
     )
+    cores = summary["ranks"] * summary.get("threads", 1)
     page.paragraph(
-        f"It took {summary['seconds']:.3g} s on {summary['ranks']} "
-        f"rank{'' if summary['ranks'] == 1 else 's'}, and {evaluated}. "
+        f"It took {summary['seconds']:.3g} s on {cores} "
+        f"core{'' if cores == 1 else 's'}, and {evaluated}. "
         + ("Its warnings stand at the top." if summary["warnings"] else "It gave no warnings.")
     )
     for note in summary["notes"]:
         page.paragraph(f"Note: {note}.")
     page.heading("How to rerun it")
     page.paragraph(
-        "Save the problem below as problem.toml. Any number of ranks gives the same numbers."
+        "Save the problem below as problem.toml. Any number of cores gives the same numbers."
     )
     page.code(
         shlex.join(

@@ -1,6 +1,6 @@
 // The layouts are those of the kernel's documents on cgroup v1 and v2, as SLURM and containers use
 // them.
-#include "parallel/memory.hpp"
+#include "parallel/cgroup.hpp"
 
 #include <fstream>
 
@@ -9,13 +9,14 @@
 namespace jumpctl::core {
 namespace {
 
-double limit_with(const std::map<std::string, std::string>& files) {
+double limit_with(const std::map<std::string, std::string>& files,
+                  double (*limit)(const std::filesystem::path&) = cgroup_memory_limit) {
   const Scratch root;
   for (const auto& [name, text] : files) {
     std::filesystem::create_directories((root / name).parent_path());
     std::ofstream(root / name) << text << '\n';
   }
-  return cgroup_memory_limit(root / "");
+  return limit(root / "");
 }
 
 TEST(CgroupLimit, IsTheTightestOfTheAncestorsInVersion2) {
@@ -40,6 +41,22 @@ TEST(CgroupLimit, IsFoundAtTheMountPointOfAContainer) {
                         {"sys/fs/cgroup/memory/memory.limit_in_bytes", "2000"}}),
             2000);
   EXPECT_EQ(limit_with({}), kInfinity);
+}
+
+TEST(CgroupLimit, OfCpuTimeIsTheQuotaOverThePeriod) {
+  EXPECT_EQ(limit_with({{"proc/self/cgroup", "0::/pod/box"},
+                        {"sys/fs/cgroup/pod/cpu.max", "250000 100000"},
+                        {"sys/fs/cgroup/pod/box/cpu.max", "max 100000"}},
+                       cgroup_cpu_limit),
+            2.5);
+  EXPECT_EQ(limit_with({{"proc/self/cgroup", "5:cpu,cpuacct:/box\n3:cpuset:/other"},
+                        {"sys/fs/cgroup/cpu/cpu.cfs_quota_us", "-1"},
+                        {"sys/fs/cgroup/cpu/cpu.cfs_period_us", "100000"},
+                        {"sys/fs/cgroup/cpu/box/cpu.cfs_quota_us", "150000"},
+                        {"sys/fs/cgroup/cpu/box/cpu.cfs_period_us", "50000"}},
+                       cgroup_cpu_limit),
+            3);
+  EXPECT_EQ(limit_with({}, cgroup_cpu_limit), kInfinity);
 }
 
 }  // namespace
