@@ -149,7 +149,7 @@ std::string format_record(const RunRecord& record) {
 
 RunRecord parse_record(std::string_view text, const std::string& file) {
   const std::vector<std::string_view> lines = split(text, '\n');
-  if (lines.empty() || Json::parse(lines.front(), nullptr, false) != record_header())
+  if (lines.empty() || to_text(record_header()) != trim(lines.front()))
     refuse(file + ":1", "this is not a file that --record of this release writes");
   RunRecord record;
   std::size_t point_sets = 0;

@@ -27,7 +27,8 @@ def replay(*arguments, status=0):
 
 
 def write_record(*events):
-    Path("r.jsonl").write_text("".join(json.dumps(line) + "\n" for line in (HEADER, *events)))
+    lines = (json.dumps(line, separators=(",", ":")) for line in (HEADER, *events))
+    Path("r.jsonl").write_text("\n".join(lines))
     return "r.jsonl"
 
 

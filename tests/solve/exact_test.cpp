@@ -8,6 +8,7 @@
 #include "solve/exact/implicit.hpp"
 #include "solve/exact/poisson_weights.hpp"
 #include "solve/exact/truncation.hpp"
+#include "solve/exact/uniformizer.hpp"
 #include "solve/solver.hpp"
 
 namespace jumpctl::core {

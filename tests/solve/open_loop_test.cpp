@@ -80,7 +80,9 @@ TEST(OpenLoop, SharingPrefixesChangesNoCost) {
                                         {2, 1, 0, 0, 0}, {0, 1, 0, 0, 2}};
   const std::vector<Moments> together = cost_sequences(*serial.comm, flow, sequences, 100, 32);
   for (std::size_t i = 0; i < sequences.size(); ++i) {
-    EXPECT_EQ(together[i].mean, cost_sequences(*serial.comm, flow, {sequences[i]}, 100, 32)[0].mean)
+    // The blocks of a lone sequence are added in another order.
+    EXPECT_NEAR(together[i].mean,
+                cost_sequences(*serial.comm, flow, {sequences[i]}, 100, 32)[0].mean, 1e-12)
         << i;
   }
 }
