@@ -19,8 +19,8 @@ from typing import Any
 
 Row = dict[str, float]
 
-PROJECTED_RANKS = [2**power for power in range(1, 13)]
-MAX_PROJECTED_CORES = 4096
+CORES_PER_NODE = 64  # Of the simulated cluster.
+USUAL_SAMPLES = 64
 SAMPLING_METHODS = ("feedback", "hybrid", "fitted")
 
 
@@ -37,14 +37,14 @@ def parse_arguments() -> tuple[argparse.Namespace, list[str]]:
         "--program", default=str(built) if built.exists() else shutil.which("jumpctl")
     )
     parser.add_argument("--method", default="hybrid")
-    parser.add_argument("--samples", type=int, default=64, help="in a weak study, for each rank")
+    parser.add_argument("--effort", type=float, help="as for solve; in a weak study, for each rank")
+    parser.add_argument("--samples", type=int, help=f"likewise; {USUAL_SAMPLES} without --effort")
     parser.add_argument("--trajectories", type=int, default=20000, help="likewise")
-    parser.add_argument("--effort", type=float, help="likewise, for a method without samples")
     study, rest = parser.parse_known_args()
-    if study.kind == "weak" and study.method in ("ode", "exact"):
-        parser.error(f"a weak study cannot scale the work of the method {study.method}")
     if study.most_ranks < 1 or not study.program:
         parser.error("it needs at least one rank, and a jumpctl to run")
+    if study.samples is None and study.effort is None:
+        study.samples = USUAL_SAMPLES
     return study, rest
 
 
@@ -61,18 +61,22 @@ def solve(study: argparse.Namespace, ranks: int, rest: list[str]) -> Any:
     command += ["-o", str(study.output / f"ranks-{ranks}.h5"), "--force", "--json", "--quiet"]
     command += ["--method", study.method, "--trajectories", str(study.trajectories * scale)]
     command += ["--threads", str(study.threads)]
-    if study.method in SAMPLING_METHODS:
+    if study.method in SAMPLING_METHODS and study.samples is not None:
         command += ["--set", f"{study.method}.samples={study.samples * scale}"]
         scale = 1
     if study.effort is not None or scale > 1:
-        command += ["--effort", str((study.effort or 1) * scale)]
+        command += ["--effort", str((1 if study.effort is None else study.effort) * scale)]
     # A run that resumed would be timed for only a part of its work.
     for leftover in study.output.glob(f"ranks-{ranks}.h5.checkpoint*"):
         leftover.unlink()
     done = subprocess.run([*command, *rest], stdin=subprocess.DEVNULL, stdout=subprocess.PIPE)
     if done.returncode != 0:
         sys.exit(done.returncode)
-    return json.loads(done.stdout)
+    summary = json.loads(done.stdout)
+    if study.kind == "weak" and summary["method"] in ("ode", "exact"):
+        print(f"A weak study cannot scale the method {summary['method']}.", file=sys.stderr)
+        sys.exit(2)
+    return summary
 
 
 def seconds_per_message(books: Any) -> float:
@@ -117,11 +121,8 @@ def project(study: argparse.Namespace, rest: list[str]) -> None:
         print(f"There is no projection, since {replay} is missing.", file=sys.stderr)
         return
     solve(study, study.most_ranks, [*rest, "--record", str(record)])
-    counts = [ranks * study.threads for ranks in PROJECTED_RANKS]
-    cores = ",".join(str(count) for count in counts if count <= MAX_PROJECTED_CORES)
-    done = subprocess.run(
-        [replay, record, "--cores", cores, "--threads", str(study.threads)], stdout=subprocess.PIPE
-    )
+    threads = str(min(study.threads, CORES_PER_NODE))
+    done = subprocess.run([replay, record, "--threads", threads], stdout=subprocess.PIPE)
     if done.returncode != 0:
         sys.exit(done.returncode)
     projection.write_bytes(done.stdout)
@@ -152,4 +153,7 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    try:
+        main()
+    except OSError as error:
+        sys.exit(f"scaling.py: {error}")

@@ -28,6 +28,7 @@ void run_command(const Arguments& arguments, Communicator& comm) {
   comm.use_threads(arguments.threads);
   comm.on_master([&] {
     if (arguments.record.empty()) return;
+    if (arguments.record == arguments.output) refuse("--record", "must differ from the output");
     require_writable(arguments.record);
     require_place_for_record(arguments.record);
     comm.recorder().start();
@@ -35,6 +36,8 @@ void run_command(const Arguments& arguments, Communicator& comm) {
   arguments.command.run(arguments, comm);
   comm.on_master([&] {
     if (arguments.record.empty()) return;
+    if (!comm.recorder().is_on())
+      return comm.progress().notice("there is no new record, since this run did not start afresh");
     // The run's own output may have come to lie there.
     require_place_for_record(arguments.record);
     write_text_file(arguments.record, format_record(comm.recorder().finish()));

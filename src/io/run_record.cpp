@@ -14,7 +14,9 @@ namespace {
 /// No count, size or time of a real run is larger.
 constexpr double kMaxAmount = 1e15;
 
-Json record_header() { return {{"format", "jumpctl record"}, {"format_version", 1}}; }
+constexpr std::string_view kRecordHeader = R"({"format":"jumpctl record","format_version":1})";
+/// This shows that no line is missing at the end.
+constexpr std::string_view kRecordEnd = R"({"event":"end"})";
 
 Json line_of(const SerialEvent& event) { return {{"event", "serial"}, {"seconds", event.seconds}}; }
 Json line_of(const WriteEvent& event) { return {{"event", "write"}, {"seconds", event.seconds}}; }
@@ -133,27 +135,29 @@ class EventReader {
 void require_place_for_record(const std::filesystem::path& path) {
   std::error_code unknown;
   if (!std::filesystem::exists(path, unknown)) return;
-  const std::string header = format_record({});
-  std::string start(header.size(), '\0');
+  std::string start(kRecordHeader.size(), '\0');
   if (std::filesystem::is_regular_file(path, unknown))
     std::ifstream(path).read(start.data(), static_cast<std::streamsize>(start.size()));
-  if (start != header) refuse(path.string(), "--record would replace something that is no record");
+  if (start != kRecordHeader)
+    refuse(path.string(), "--record would replace something that is no record");
 }
 
 std::string format_record(const RunRecord& record) {
-  std::string text = to_text(record_header()) + '\n';
+  std::string text = std::string(kRecordHeader) + '\n';
   for (const RecordedEvent& event : record)
     text += to_text(std::visit([](const auto& each) { return line_of(each); }, event)) + '\n';
-  return text;
+  return text + std::string(kRecordEnd) + '\n';
 }
 
 RunRecord parse_record(std::string_view text, const std::string& file) {
-  const std::vector<std::string_view> lines = split(text, '\n');
-  if (lines.empty() || to_text(record_header()) != trim(lines.front()))
+  const std::vector<std::string_view> lines = split(trim(text), '\n');
+  if (lines.empty() || trim(lines.front()) != kRecordHeader)
     refuse(file + ":1", "this is not a file that --record of this release writes");
+  if (trim(lines.back()) != kRecordEnd)
+    refuse(fmt::format("{}:{}", file, lines.size()), "the record is cut short");
   RunRecord record;
   std::size_t point_sets = 0;
-  for (std::size_t line = 1; line < lines.size(); ++line) {
+  for (std::size_t line = 1; line + 1 < lines.size(); ++line) {
     if (trim(lines[line]).empty()) continue;
     record.push_back(
         EventReader(lines[line], fmt::format("{}:{}", file, line + 1)).read(point_sets));

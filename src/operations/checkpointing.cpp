@@ -6,7 +6,10 @@ Checkpointing::Checkpointing(Communicator& comm, const std::filesystem::path& ou
                              const RunRequest& request, double interval)
     : comm_(comm), file_(output, request), interval_(interval) {
   for (const std::string& notice : file_.notices()) comm.progress().notice(notice);
-  if (file_.resumes()) comm.progress().note("resuming from the checkpoint");
+  if (file_.resumes()) {
+    comm.progress().note("resuming from the checkpoint");
+    comm.recorder().abandon();
+  }
   comm.use_checkpoint(this);
 }
 

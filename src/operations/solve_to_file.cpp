@@ -29,6 +29,7 @@ Json solve_to_file(Communicator& comm, const Problem& problem, const std::filesy
       !finished.empty()) {
     comm.progress().note(fmt::format(
         "{} already holds this run's result; --force computes it again", output.string()));
+    comm.recorder().abandon();
     return Json::parse(finished);
   }
   try {

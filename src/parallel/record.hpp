@@ -86,6 +86,9 @@ class Recorder {
   void start();
   [[nodiscard]] bool is_on() const { return is_on_; }
 
+  /// The run leaves out work that an earlier one has done, so its record would mislead.
+  void abandon() { is_on_ = false; }
+
   void add(RecordedEvent event);
   /// Returns the number that later events know them by.
   std::size_t add_points(const PointSet& points, std::size_t tasks);

@@ -52,26 +52,42 @@ void print_projections(const RunRecord& record, const std::vector<std::size_t>& 
   engine.run();
 }
 
+/// The threads of one rank double, and then the ranks.
+std::vector<std::size_t> doubling_cores(std::size_t threads) {
+  constexpr std::size_t kMaxUsualCores = 4096;
+  std::vector<std::size_t> counts;
+  for (std::size_t cores = 1; cores < threads; cores *= 2) counts.push_back(cores);
+  for (std::size_t cores = threads; cores <= kMaxUsualCores; cores *= 2) counts.push_back(cores);
+  return counts;
+}
+
 int replay(int argc, const char* const* argv) {
   CLI::App program(
       "Projects a recorded run of jumpctl onto a simulated cluster, with 64 cores a node and a "
       "network of 1.5 microseconds and 100 Gbit/s. It prints CSV, and none of it is a measurement.",
       "jumpctl-replay");
   std::string file;
-  std::vector<std::size_t> cores{1, 2, 4, 8, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096};
+  std::vector<std::size_t> cores;
+  // CLI11 would read 010 as 8.
+  const auto decimal = [](const std::string& text) {
+    return text.substr(std::min(text.find_first_not_of('0'), text.size() - 1));
+  };
   std::size_t threads = kCoresPerNode;
   program.add_option("RECORD", file, "A file from jumpctl --record")->required()->type_name("");
-  program.add_option("--cores", cores, "The numbers of cores (default 1,2,4,...,4096)")
+  program.add_option("--cores", cores, "The numbers of cores (default: doubling, up to 4096)")
       ->delimiter(',')
       ->allow_extra_args(false)
+      ->transform(decimal)
       ->check(CLI::Range(std::size_t{1}, kMaxCores));
   program.add_option("--threads", threads, "For each rank (default 64, one rank a node)")
+      ->transform(decimal)
       ->check(CLI::Range(std::size_t{1}, kCoresPerNode));
   try {
     program.parse(argc, argv);
   } catch (const CLI::ParseError& error) {
     return static_cast<int>(program.exit(error) == 0 ? Status::Done : Status::BadInput);
   }
+  if (cores.empty()) cores = doubling_cores(threads);
   print_projections(parse_record(read_bytes(file, kMaxRecordBytes), file), cores, threads);
   return 0;
 }

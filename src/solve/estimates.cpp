@@ -75,10 +75,14 @@ double seconds_around_method(const Run& run) {
   return kStartSeconds + kJobs * kMinBatch * path_price(run);
 }
 
-/// `serial_per_state` is the seconds that one state of one stage takes outside the jobs.
-Estimate with_cores_of_sampling(const Run& run, const Estimate& estimate, double serial_per_state) {
+/// `serial_per_state` is the seconds that one state of one stage takes outside the jobs. The work
+/// counts `overhead` events for each path and stage, which their price covers already.
+Estimate with_cores_of_sampling(const Run& run, const Estimate& estimate, double serial_per_state,
+                                double overhead = 0) {
   const auto tables = static_cast<double>(run.problem.horizon.tables());
-  return with_cores(estimate, estimate.work / std::max(path_work(run), 1.0) * path_price(run),
+  const double paths =
+      estimate.work / std::max(path_work(run) + overhead * static_cast<double>(run.stages()), 1.0);
+  return with_cores(estimate, paths * path_price(run),
                     seconds_around_method(run) + serial_per_state * estimate.states * tables,
                     kInfinity);
 }
@@ -103,7 +107,8 @@ Estimate estimate_exact(const Run& run, const Lattice& box) {
   constexpr double kOvergrowth = 3;
   constexpr double kSecondsToGrow = 3e-5;
   const auto [pass_seconds, bytes] = price_of_exact(run, box);
-  const double seconds = kExactPasses * pass_seconds;
+  const double seconds =
+      kExactPasses * pass_seconds + price_of_listing(run, kOvergrowth * box.cells());
   return with_cores(
       {Method::Exact, box.cells(), seconds * kEventsPerSecond, kBaseBytes + bytes}, seconds,
       seconds_around_method(run) + kOvergrowth * kSecondsToGrow * box.cells(), kInfinity);
@@ -163,7 +168,8 @@ std::vector<Estimate> estimate_methods(const Run& run) {
       with_cores_of_sampling(run, estimate_open_loop(run, work), 0),
       sweep(Method::Feedback, feedback_box.cells(), settings.feedback.samples),
       sweep(Method::Hybrid, std::min(pilot_paths, feedback_box.cells()), settings.hybrid.samples),
-      with_cores_of_sampling(run, estimate_fitted(run, feedback_box.cells()), kSecondsPerFittedRow),
+      with_cores_of_sampling(run, estimate_fitted(run, feedback_box.cells()), kSecondsPerFittedRow,
+                             kPathOverhead),
       estimate_neural(run),
       estimate_exact(run, exact_box)};
 }

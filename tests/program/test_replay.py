@@ -12,6 +12,7 @@ import pytest
 from harness import ENVIRONMENT, PROGRAM, ROOT, example, numbers_in, refusal, report, run, settings
 
 HEADER = {"format": "jumpctl record", "format_version": 1}
+END = {"event": "end"}
 FEW = [*settings("open_loop.trajectories=512"), "--trajectories", 1000]
 
 
@@ -27,7 +28,7 @@ def replay(*arguments, status=0):
 
 
 def write_record(*events):
-    lines = (json.dumps(line, separators=(",", ":")) for line in (HEADER, *events))
+    lines = (json.dumps(line, separators=(",", ":")) for line in (HEADER, *events, END))
     Path("r.jsonl").write_text("\n".join(lines))
     return "r.jsonl"
 
@@ -74,12 +75,25 @@ def test_a_record_replaces_nothing_else():
     assert "no record" in refusal(*solve, "p.toml", ranks=2)
     assert "cannot write" in refusal(*solve, "missing/r.jsonl")
     assert list(Path().iterdir()) == [Path("p.toml")]
-    assert "no record" in run(*solve, "r.h5", status=2).stderr
+    assert "differ" in refusal(*solve, "r.h5")
+    assert "no record" in run(*solve, "./r.h5", status=2).stderr
     assert numbers_in("r.h5")
+
+
+def test_only_a_run_that_starts_afresh_is_recorded():
+    solve = ["solve", example("birth-death-a1"), "--method", "hybrid", *FEW, "--record", "r.jsonl"]
+    run(*solve, "-o", "r.h5")
+    whole = Path("r.jsonl").read_bytes()
+    assert "no new record" in run(*solve, "-o", "r.h5", "--quiet").stderr
+    run(*solve, "-o", "again.h5", "--time-limit", 0, status=75)
+    assert "no new record" in run(*solve, "-o", "again.h5", ranks=2).stderr
+    assert Path("r.jsonl").read_bytes() == whole
 
 
 def test_a_damaged_record_is_refused_by_line():
     assert "r.jsonl:3: " in replay(write_record(job([1]), job([1]) | {"units": 5}), status=2)
+    Path("cut.jsonl").write_text(Path(write_record(job([1]))).read_text().rpartition("\n")[0])
+    assert "cut.jsonl:2: the record is cut short" in replay("cut.jsonl", status=2)
     assert "epidemic.toml:1: " in replay(example("epidemic"), status=2)
 
 

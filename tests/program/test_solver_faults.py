@@ -205,3 +205,15 @@ def test_a_species_that_explodes_is_no_bystander():
     summary = solve("one-control-explodes", *settings("cost.running=price"), "--trajectories", 200)
     assert report("act", "r.h5", "--stage", 0, "--state", "X=3")["name"] == "stop"
     assert 1 < summary["value"] <= 2
+
+
+def test_a_large_box_of_a_stiff_chain_is_priced_by_the_implicit_method():
+    """The count is Poisson at once, with the mean and the variance 2000."""
+    Path("p.toml").write_text(
+        "species.X = { count = 2000, max = 3999 }\nhorizon = { end = 2, stages = 2 }\n"
+        'cost.running = "(X - 2150)^2 / 1000"\nexact.box.X = [0, 3999]\n'
+        'reactions = [{ equation = "0 -> X", propensity = 1e10 }, '
+        '{ equation = "X -> 0", rate = 5e6 }]\n'
+    )
+    value = report("solve", "p.toml", "--method", "exact")["value"]
+    assert value == pytest.approx(2 * (150**2 + 2000) / 1000, rel=1e-6)

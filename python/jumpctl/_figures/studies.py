@@ -149,22 +149,24 @@ def _shares(rows: Rows) -> Figure:
             panel.barh(labels, 100 * column(rows, kind), left=left, color=colour, label=kind)
         )
         left = left + 100 * column(rows, kind)
-    panel.set(xlabel="share of all ranks' time (%)", ylabel="ranks", xlim=(0, 100))
+    panel.set(xlabel="share of all cores' time (%)", ylabel="ranks", xlim=(0, 100))
     legend_above(figure, keys)
     return figure
 
 
 def _projection(rows: Rows) -> Figure:
     figure, (panel,) = panels(1, 1, 3)
+    # Studies of release 0.1.0 had one core for each rank.
+    cores = column(rows, "cores" if "cores" in rows[0] else "ranks")
     panel.plot(
-        column(rows, "ranks"),
+        cores,
         100 * column(rows, "projected_efficiency"),
         "o--",
         color=PALETTE[1],
         fillstyle="none",
     )
     panel.set(ylabel="projected efficiency (%)", ylim=(0, 105))
-    log_axis(panel, column(rows, "ranks"), "ranks")
+    log_axis(panel, cores, "cores")
     return figure
 
 
@@ -183,7 +185,7 @@ def scaling_figures(rows: Rows, projection: Rows) -> dict[str, Plot]:
         plots["projection"] = Plot(
             "A projection",
             "This is a projection, and not a measurement. It carries the last run's work to more "
-            "ranks, as the manual's page on parallel runs describes.",
+            "cores, as the manual's page on parallel runs describes.",
             partial(_projection, projection),
         )
     return plots

@@ -28,7 +28,7 @@ SWEEP = (
 SCALING = ("ranks", "seconds", "speed_up", "efficiency", "computing", "waiting", "writing")
 
 
-def read_rows(path: Path, keys: Sequence[str]) -> Rows:
+def read_rows(path: Path, keys: Sequence[str], optional: Sequence[str] = ()) -> Rows:
     """An empty cell is NaN. The first key's values must be positive."""
     rows: Rows = []
     with path.open(newline="", encoding="utf-8-sig", errors="replace") as file:
@@ -36,6 +36,7 @@ def read_rows(path: Path, keys: Sequence[str]) -> Rows:
         try:
             if missing := [key for key in keys if key not in (reader.fieldnames or [])]:
                 raise ValueError(f"the header has no column {missing[0]!r}")
+            keys = [*keys, *(key for key in optional if key in (reader.fieldnames or []))]
             for row in reader:
                 if None in row or None in row.values():
                     raise ValueError("the row is not as long as the header")
@@ -112,15 +113,18 @@ def sweep_page(folder: Path) -> Page:
 
 
 def scaling_page(folder: Path) -> Page:
-    rows = read_rows(folder / "scaling.csv", SCALING)
+    rows = read_rows(folder / "scaling.csv", SCALING, ["threads"])
     projected = folder / "projection.csv"
     projection = (
-        read_rows(projected, ("ranks", "projected_efficiency")) if projected.exists() else []
+        read_rows(projected, ("ranks", "projected_efficiency"), ["cores"])
+        if projected.exists()
+        else []
     )
     last = rows[-1]
+    threads = f" of {last['threads']:g} threads" if last.get("threads", 1) > 1 else ""
     page = Page(f"{folder.resolve().name}: a scaling study")
     page.paragraph(
-        f"On {last['ranks']:g} ranks the speed-up is {last['speed_up']:.3g}, "
+        f"On {last['ranks']:g} ranks{threads} the speed-up is {last['speed_up']:.3g}, "
         f"an efficiency of {last['efficiency']:.0%}.",
         "answer",
     )

@@ -47,6 +47,13 @@ Lattice::Lattice(const Problem& problem, Box box)
   }
 }
 
+double Lattice::offset_of(const Equation& equation) const {
+  double offset = 0;
+  for (const auto& [species, change] : equation.jump)
+    offset += static_cast<double>(change) * strides_[species];
+  return std::fabs(offset);
+}
+
 // The axes are the reduced row echelon form of the jumps. The narrowest species are preferred as
 // pivots, because they give the fewest cells.
 void Lattice::find_axes(const Problem& problem) {

@@ -29,6 +29,9 @@ class Lattice {
   /// integer.
   [[nodiscard]] double cells() const { return cells_; }
 
+  /// How many cells apart a jump takes a state.
+  [[nodiscard]] double offset_of(const Equation& equation) const;
+
   /// Writes a cell's state, and returns whether that is whole and in the box.
   bool state_of(std::size_t cell, std::span<double> state) const;
   /// `state` must lie in the box.

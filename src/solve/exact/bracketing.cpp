@@ -108,13 +108,10 @@ class Bracketing {
     return refinement_.upper(solution_.policy, kGapTolerance);
   }
   [[nodiscard]] double price_of(Truncation& truncation) const {
-    // Choosing a state and listing its jumps takes this many seconds for each reaction and control.
-    constexpr double kSecondsPerJump = 3e-6;
-    const auto jumps = static_cast<double>(truncation.states().size() *
-                                           run_.problem.reactions.size() * run_.controls());
     // A stationary policy takes at least as many backups as it did on the states before.
     const double backups = std::max(1.0, figure("iterations") / Truncation::kUsualBackups);
-    return kPassesPerRound * backups * truncation.price_of_pass() + kSecondsPerJump * jumps;
+    return kPassesPerRound * backups * truncation.price_of_pass() +
+           price_of_listing(run_, static_cast<double>(truncation.states().size()));
   }
 
   /// Returns 0 for a figure that the last sweep does not have.

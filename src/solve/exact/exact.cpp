@@ -12,7 +12,7 @@
 namespace jumpctl::core {
 namespace {
 
-/// So few states are quick even if they are stiff, which the price of a box does not allow for.
+/// So few states are quick, whatever the rough price of their box says.
 constexpr double kFewStates = 2000;
 
 /// The box that the user has given, and that pilot paths cover in the other species.

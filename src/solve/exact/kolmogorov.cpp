@@ -6,16 +6,15 @@
 namespace jumpctl::core {
 namespace {
 
-double price_of_uniformizing(const Chain& chain, double length) {
-  const ChainShape& shape = chain.shape();
+double price_of_uniformizing(const ChainShape& shape, double length) {
   return price_of_uniformization(static_cast<double>(shape.states), shape.stencil_entries,
                                  shape.top_rate * length);
 }
 
-bool is_stiff(const Chain& chain, double length) {
+bool is_stiff(const ChainShape& shape, double length) {
   // Uniformization is exact, has a known price and uses every core, so it gets this advantage.
   constexpr double kMinGain = 4;
-  return kMinGain * price_of_implicit(chain.shape()) < price_of_uniformizing(chain, length);
+  return kMinGain * price_of_implicit(shape) < price_of_uniformizing(shape, length);
 }
 
 class Integrator {
@@ -47,7 +46,7 @@ class Integrator {
     std::vector<std::pair<std::size_t, IntervalCosts>> stiff;
     for (std::size_t i = 0; i < integrations.size(); ++i) {
       const auto& [chain, costs] = integrations[i];
-      if (!is_stiff(*chain, length_)) continue;
+      if (!is_stiff(chain->shape(), length_)) continue;
       stiff.emplace_back(
           i, IntervalCosts{domain_.whole_of(costs.at_end), domain_.whole_of(costs.running),
                            domain_.whole_of(costs.slope)});
@@ -71,7 +70,7 @@ class Integrator {
 
   /// Returns the number of values, which is 0 if uniformization must take over, and then those.
   [[nodiscard]] Numbers settle(Chain& chain, const IntervalCosts& costs) const {
-    const double alternative = price_of_uniformizing(chain, length_);
+    const double alternative = price_of_uniformizing(chain.shape(), length_);
     Numbers values =
         integrate_implicitly(chain.whole(), length_, costs, boundary_, direction_, alternative / 2)
             .value_or(Numbers());
@@ -94,9 +93,8 @@ class Integrator {
 
 }  // namespace
 
-double price_of_integration(const Chain& chain, double length) {
-  return is_stiff(chain, length) ? price_of_implicit(chain.shape())
-                                 : price_of_uniformizing(chain, length);
+double price_of_integration(const ChainShape& shape, double length) {
+  return is_stiff(shape, length) ? price_of_implicit(shape) : price_of_uniformizing(shape, length);
 }
 
 std::vector<Numbers> solve_backward(const Run& run, const Domain& domain,
@@ -119,8 +117,8 @@ std::vector<Occupation> solve_forward(const Run& run, const Domain& domain,
     ending.push_back({chains[i], {.at_end = starts[i]}});
   }
   std::vector<Numbers> times = integrator.integrate(std::move(spent));
-  const bool any_is_stiff =
-      std::ranges::any_of(chains, [&](const Chain* chain) { return is_stiff(*chain, length); });
+  const bool any_is_stiff = std::ranges::any_of(
+      chains, [&](const Chain* chain) { return is_stiff(chain->shape(), length); });
   std::vector<Numbers> ends =
       any_is_stiff ? integrator.integrate(std::move(ending)) : net_inflows(domain, chains, times);
   std::vector<Occupation> occupations;

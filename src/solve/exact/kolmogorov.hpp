@@ -8,7 +8,7 @@
 namespace jumpctl::core {
 
 /// The estimated core seconds of either equation over this `length`.
-double price_of_integration(const Chain& chain, double length);
+double price_of_integration(const ChainShape& shape, double length);
 
 /// The expected cost from each state. A path that is absorbed pays nothing more.
 std::vector<Numbers> solve_backward(const Run& run, const Domain& domain,

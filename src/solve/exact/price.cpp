@@ -6,6 +6,7 @@
 #include "model/laws.hpp"
 #include "model/limits.hpp"
 #include "solve/box/box_choice.hpp"
+#include "solve/exact/kolmogorov.hpp"
 #include "solve/exact/uniformizer.hpp"
 
 namespace jumpctl::core {
@@ -45,12 +46,28 @@ double distinct_jumps(const Problem& problem) {
 ExactPrice price_of_exact(const Run& run, const Lattice& lattice) {
   const Problem& problem = run.problem;
   const auto stages = static_cast<double>(run.stages());
-  const double mean_steps = sampled_top_rate(problem, lattice) *
-                            (problem.horizon.times.back() - problem.horizon.times.front()) / stages;
+  const double length = (problem.horizon.times.back() - problem.horizon.times.front()) / stages;
+  const double top_rate = sampled_top_rate(problem, lattice);
   const double cells = lattice.cells();
-  return {stages * static_cast<double>(run.controls()) *
-              price_of_uniformization(cells, cells * distinct_jumps(problem), mean_steps),
-          exact_bytes(run, cells)};
+  const double entries = cells * distinct_jumps(problem);
+  double bandwidth = 0;
+  for (const Reaction& reaction : problem.reactions)
+    bandwidth = std::max(bandwidth, std::min(lattice.offset_of(reaction.equation), cells));
+  // A hopeless box has more cells than an integer holds.
+  const double integration =
+      cells > max_exact_states(run)
+          ? price_of_uniformization(cells, entries, top_rate * length)
+          : price_of_integration({static_cast<std::size_t>(cells), top_rate,
+                                  static_cast<std::size_t>(bandwidth), entries},
+                                 length);
+  return {stages * static_cast<double>(run.controls()) * integration, exact_bytes(run, cells)};
+}
+
+double price_of_listing(const Run& run, double states) {
+  // For each reaction and control.
+  constexpr double kSecondsPerJump = 3e-6;
+  return kSecondsPerJump * states *
+         static_cast<double>(run.problem.reactions.size() * run.controls());
 }
 
 double max_exact_states(const Run& run) {

@@ -13,6 +13,9 @@ struct ExactPrice {
 
 ExactPrice price_of_exact(const Run& run, const Lattice& lattice);
 
+/// The core seconds that it takes to choose so many states and list their jumps.
+double price_of_listing(const Run& run, double states);
+
 /// Whatever the memory, one message of MPI must hold the Q-values of a stage.
 double max_exact_states(const Run& run);
 

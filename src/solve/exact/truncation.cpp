@@ -118,8 +118,9 @@ double Truncation::price_of_pass() {
       for (const Chain* chain : chains(all_controls(), interval)) {
         const double pieces =
             is_cost_steady(run_.problem, chain->control(), interval) ? 1 : kPieces;
-        price += pieces * (price_of_integration(*chain, (interval.to - interval.from) / pieces) +
-                           kSecondsPerState * static_cast<double>(states().size()));
+        price +=
+            pieces * (price_of_integration(chain->shape(), (interval.to - interval.from) / pieces) +
+                      kSecondsPerState * static_cast<double>(states().size()));
       }
     }
   }
