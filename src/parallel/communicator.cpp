@@ -23,6 +23,7 @@ class SerialCommunicator final : public Communicator {
 
  private:
   Numbers collect(const Numbers& part) override { return part; }
+  Numbers distribute(const Numbers& whole, std::size_t /*length*/) override { return whole; }
   std::vector<int> sum_over_node(const std::vector<int>& own) override { return own; }
   void answer_workers(Scheduler& /*scheduler*/, const std::future<void>& /*own_work*/) override {}
   Link link_to_master() override { return {}; }
@@ -184,12 +185,19 @@ double Communicator::on_threads(std::size_t members, const ThreadTeam::Task& tas
   return std::accumulate(by_rank.begin(), by_rank.end(), 0.0);
 }
 
-// The record counts a gather as a broadcast of the same size, which takes at least as long.
+// The record counts a gather or a scatter as a broadcast of the same size, which takes at least as
+// long.
 Numbers Communicator::gather(const Numbers& part) {
   const Recorder::Pause pause(recorder());
   Numbers whole = collect(part);
   recorder().add(BroadcastEvent{bytes_in(whole)});
   return whole;
+}
+
+Numbers Communicator::scatter(const Numbers& whole, std::size_t length) {
+  const Recorder::Pause pause(recorder());
+  recorder().add(BroadcastEvent{bytes_in(whole)});
+  return distribute(whole, length);
 }
 
 Numbers Communicator::from_master(Numbers numbers) {

@@ -64,6 +64,8 @@ class Communicator {
   Numbers concatenate(const Numbers& part) { return from_master(gather(part)); }
   /// The same on the master, and nothing on the others.
   Numbers gather(const Numbers& part);
+  /// The reverse: each rank gets the next `length` of the master's numbers.
+  Numbers scatter(const Numbers& whole, std::size_t length);
   Numbers from_master(Numbers numbers);
   /// Returns each entry's maximum over the ranks.
   Numbers maximum(const Numbers& own);
@@ -80,6 +82,7 @@ class Communicator {
 
  private:
   virtual Numbers collect(const Numbers& part) = 0;
+  virtual Numbers distribute(const Numbers& whole, std::size_t length) = 0;
   /// Adds up the arrays of the ranks on this node.
   virtual std::vector<int> sum_over_node(const std::vector<int>& own) = 0;
   /// Passes the workers' results to the scheduler and its answers back, until they hold no chunk.

@@ -83,12 +83,18 @@ Numbers Domain::part_of(const Numbers& whole, std::size_t width) const {
   return part;
 }
 
+std::vector<std::size_t> Domain::starts_of_parts() const {
+  std::vector<std::size_t> starts(decomposition_.ranks());
+  for (std::size_t point = 0; point < decomposition_.points().size(); ++point)
+    ++starts[decomposition_.rank_of(point)];
+  std::exclusive_scan(starts.begin(), starts.end(), starts.begin(), std::size_t{0});
+  return starts;
+}
+
 Numbers Domain::in_order(Numbers by_rank, std::size_t width) const {
   if (decomposition_.ranks() == 1 || by_rank.empty()) return by_rank;
   const std::size_t points = decomposition_.points().size();
-  std::vector<std::size_t> next(decomposition_.ranks());
-  for (std::size_t point = 0; point < points; ++point) ++next[decomposition_.rank_of(point)];
-  std::exclusive_scan(next.begin(), next.end(), next.begin(), std::size_t{0});
+  std::vector<std::size_t> next = starts_of_parts();
   Numbers whole(by_rank.size());
   for (std::size_t point = 0; point < points; ++point)
     std::copy_n(&by_rank[next[decomposition_.rank_of(point)]++ * width], width,
@@ -104,8 +110,13 @@ Numbers Domain::gather(const Numbers& part, std::size_t width) const {
   return in_order(comm_.gather(part), width);
 }
 
-Numbers Domain::scatter(Numbers whole) const {
-  return part_of(comm_.from_master(std::move(whole)));
+Numbers Domain::scatter(const Numbers& whole) const {
+  if (!comm_.is_master() || decomposition_.ranks() == 1) return comm_.scatter(whole, own_.size());
+  std::vector<std::size_t> next = starts_of_parts();
+  Numbers by_rank(whole.size());
+  for (std::size_t point = 0; point < whole.size(); ++point)
+    by_rank[next[decomposition_.rank_of(point)]++] = whole[point];
+  return comm_.scatter(by_rank, own_.size());
 }
 
 double Domain::entry(const Numbers& part, std::size_t point) const {

@@ -35,7 +35,7 @@ class Domain {
   [[nodiscard]] Numbers whole_of(const Numbers& part, std::size_t width = 1) const;
   /// These two are for a whole vector that only the master has.
   [[nodiscard]] Numbers gather(const Numbers& part, std::size_t width = 1) const;
-  [[nodiscard]] Numbers scatter(Numbers whole) const;
+  [[nodiscard]] Numbers scatter(const Numbers& whole) const;
   [[nodiscard]] double entry(const Numbers& part, std::size_t point) const;
 
   /// Returns the part of the vector of `function(point)`, which all threads compute.
@@ -60,6 +60,8 @@ class Domain {
   void find_neighbours();
   [[nodiscard]] Tile make_tile(std::size_t tile) const;
   [[nodiscard]] std::size_t slot_of(std::size_t point) const;
+  /// Where each rank's part starts, if they follow each other.
+  [[nodiscard]] std::vector<std::size_t> starts_of_parts() const;
   [[nodiscard]] Numbers in_order(Numbers by_rank, std::size_t width) const;
 
   Communicator& comm_;

@@ -94,18 +94,39 @@ class MpiCommunicator final : public Communicator {
   }
 
  private:
-  Numbers collect(const Numbers& part) override {
+  /// Where the ranks' parts lie in the master's array. The other ranks get an empty one.
+  struct Parts {
+    std::vector<int> lengths;
+    std::vector<int> starts;
+    std::size_t total = 0;
+  };
+
+  [[nodiscard]] Parts lay_out_parts(std::size_t length) const {
     std::vector<std::size_t> sizes;
-    mpi::gather(world_, part.size(), sizes, kMaster);
-    Numbers whole(std::accumulate(sizes.begin(), sizes.end(), std::size_t{0}));
-    assert_invariant(whole.size() <= std::numeric_limits<int>::max(),
-                     "gathered parts fit one message");
-    const std::vector<int> lengths(sizes.begin(), sizes.end());
-    std::vector<int> starts(lengths.size());
-    std::exclusive_scan(lengths.begin(), lengths.end(), starts.begin(), 0);
+    mpi::gather(world_, length, sizes, kMaster);
+    Parts parts{{sizes.begin(), sizes.end()},
+                std::vector<int>(sizes.size()),
+                std::accumulate(sizes.begin(), sizes.end(), std::size_t{0})};
+    assert_invariant(parts.total <= std::numeric_limits<int>::max(), "all parts fit one message");
+    std::exclusive_scan(parts.lengths.begin(), parts.lengths.end(), parts.starts.begin(), 0);
+    return parts;
+  }
+
+  Numbers collect(const Numbers& part) override {
+    const Parts parts = lay_out_parts(part.size());
+    Numbers whole(parts.total);
     MPI_Gatherv(part.data(), static_cast<int>(part.size()), MPI_DOUBLE, whole.data(),
-                lengths.data(), starts.data(), MPI_DOUBLE, kMaster, world_);
+                parts.lengths.data(), parts.starts.data(), MPI_DOUBLE, kMaster, world_);
     return whole;
+  }
+
+  Numbers distribute(const Numbers& whole, std::size_t length) override {
+    const Parts parts = lay_out_parts(length);
+    assert_invariant(!is_master() || parts.total == whole.size(), "the parts make up the whole");
+    Numbers part(length);
+    MPI_Scatterv(whole.data(), parts.lengths.data(), parts.starts.data(), MPI_DOUBLE, part.data(),
+                 static_cast<int>(length), MPI_DOUBLE, kMaster, world_);
+    return part;
   }
 
   std::vector<int> sum_over_node(const std::vector<int>& own) override {

@@ -9,8 +9,11 @@ namespace {
 
 std::optional<Lookup> look_up(const Problem& problem, const StageTable& table, State state,
                               double radius) {
+  const auto value = [&](std::size_t i) {
+    return table.value.empty() ? std::nullopt : std::optional(table.value[i]);
+  };
   if (const auto i = table.states->find(state))
-    return {{own(problem, table.decision(*i)), Source::Table, table.value[*i],
+    return {{own(problem, table.decision(*i)), Source::Table, value(*i),
              !table.swayed.empty() && table.swayed[*i]}};
   if (table.fit) {
     std::vector<double> q(table.fit->controls());
@@ -19,8 +22,7 @@ std::optional<Lookup> look_up(const Problem& problem, const StageTable& table, S
     return {{problem.decisions[best], Source::Near, q[best]}};
   }
   if (const auto i = table.states->nearest(state, radius))
-    return {
-        {own(problem, table.decision(*i)), Source::Near, table.value[*i], !table.swayed.empty()}};
+    return {{own(problem, table.decision(*i)), Source::Near, value(*i), !table.swayed.empty()}};
   return std::nullopt;
 }
 

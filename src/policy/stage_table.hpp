@@ -33,7 +33,7 @@ struct StageNetworks;
 
 struct StageTable {
   std::shared_ptr<const StateSet> states;
-  std::vector<double> value;
+  std::vector<double> value;  ///< A worker may have none.
   std::vector<std::uint32_t>
       policy;  ///< A listed decision for each state, or a control if there are `inputs`.
   std::shared_ptr<const LocalFit> fit;  ///< Only the fitted method has one.

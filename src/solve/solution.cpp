@@ -25,7 +25,8 @@ void Solution::adopt_sequence(const Problem& problem, const Ranking& ranking) {
   value_error = ranking.best().cost.standard_error();
 }
 
-void Solution::adopt_stage(const Run& run, std::size_t stage, SolvedStage solved, StageSink& sink) {
+void Solution::adopt_stage(const Run& run, std::size_t stage, SolvedStage solved, StageSink& sink,
+                           Values on_workers) {
   StageTable& table = policy.tables[stage] = {.states = solved.states, .fit = solved.fit};
   const QValues& values = solved.values;
   Numbers at_start;
@@ -38,7 +39,7 @@ void Solution::adopt_stage(const Run& run, std::size_t stage, SolvedStage solved
     at_start = {table.value[start],
                 values.standard_error[start * values.controls + table.policy[start]]};
   });
-  table.value = run.comm.from_master(std::move(table.value));
+  if (on_workers == Values::Wanted) table.value = run.comm.from_master(std::move(table.value));
   const Numbers decisions = run.comm.from_master({table.policy.begin(), table.policy.end()});
   table.policy.assign(decisions.begin(), decisions.end());
   sink.store(stage, table, values);

@@ -65,8 +65,9 @@ struct Solution {
   /// Makes the best sequence the whole policy.
   void adopt_sequence(const Problem& problem, const Ranking& ranking);
   /// Puts the stage's table in the policy, and hands it to the sink. Stage 0 sets `value`. Only the
-  /// master's Q-values are read.
-  void adopt_stage(const Run& run, std::size_t stage, SolvedStage solved, StageSink& sink);
+  /// master's Q-values are read, and the workers get the table's values only if they want them.
+  void adopt_stage(const Run& run, std::size_t stage, SolvedStage solved, StageSink& sink,
+                   Values on_workers = Values::Wanted);
 };
 
 }  // namespace jumpctl::core

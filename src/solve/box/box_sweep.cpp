@@ -11,6 +11,9 @@ void sweep_box(const Run& run, Method method, const std::shared_ptr<const StateS
   const std::size_t stages = run.problem.horizon.tables();
   solution.policy.tables.assign(stages, {});
   solution.policy.radius = kInfinity;
+  // The exact method's ranks take only their parts, unless paths must look values up.
+  const Values on_workers =
+      method == Method::Exact && !run.problem.horizon.infinite ? Values::Unwanted : Values::Wanted;
 
   std::map<std::string, Moments> figures;
   for (std::size_t stage = stages; stage-- > 0;) {
@@ -20,7 +23,7 @@ void sweep_box(const Run& run, Method method, const std::shared_ptr<const StateS
                                            [&] { return solve_stage(stage); });
     solved.states = states;  // A snapshot has a copy of them, which would double the memory.
     for (const auto& [key, figure] : solved.figures) figures[key].add(figure);
-    solution.adopt_stage(run, stage, std::move(solved), sink);
+    solution.adopt_stage(run, stage, std::move(solved), sink, on_workers);
   }
   for (const auto& [key, figure] : figures) solution.figures[key] = figure.mean;
 }

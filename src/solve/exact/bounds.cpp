@@ -130,8 +130,8 @@ LowerBound spread_out(const Domain& domain, LowerBound bound) {
     const Numbers controls =
         domain.scatter({bound.decisions[stage].begin(), bound.decisions[stage].end()});
     bound.decisions[stage] = {controls.begin(), controls.end()};
-    bound.best[stage] = domain.scatter(std::move(bound.best[stage]));
-    bound.second[stage] = domain.scatter(std::move(bound.second[stage]));
+    bound.best[stage] = domain.scatter(bound.best[stage]);
+    bound.second[stage] = domain.scatter(bound.second[stage]);
   }
   return bound;
 }
@@ -165,7 +165,8 @@ UpperBound bound_from_above(Truncation& truncation, const Policy& policy, const 
   const Domain& domain = truncation.domain();
   const Decisions decisions = decisions_of(domain, policy);
   const Exits exits = find_exits(truncation, {{{&decisions, 1}}}, kSlices);
-  const double own_value = policy.tables.front().value[truncation.start()];
+  const double own_value =
+      domain.entry(domain.scatter(policy.tables.front().value), truncation.start());
   const double estimate = estimate_exit_cost(truncation, exits, policy,
                                              kRoundingMargin * std::fabs(own_value), can_simulate);
   // Where the exits' cost is unknown, any that is far above the value marks the decisions near
@@ -178,14 +179,15 @@ UpperBound bound_from_above(Truncation& truncation, const Policy& policy, const 
   double cost = 0;
   const auto see = [&](std::size_t stage, const QValues& values) {
     const double usual = std::fabs(own_value) * horizon.weight(stage) / horizon.weight(0);
+    const Numbers own_values = domain.scatter(policy.tables[stage].value);
     Numbers marks;
     for (std::size_t i = 0; i < values.q.size(); ++i) {
       const bool agrees = lower.decisions[stage][i] == decisions[stage][i];
       const double rival = agrees ? lower.second[stage][i] : lower.best[stage][i];
-      const double scale = std::max(usual, std::fabs(policy.tables[stage].value[domain.own()[i]]));
+      const double scale = std::max(usual, std::fabs(own_values[i]));
       marks.push_back(values.q[i] - rival > tolerance * scale ? 1 : 0);
     }
-    marks = domain.whole_of(marks);
+    marks = domain.gather(marks);
     bound.swayed[stage].assign(marks.begin(), marks.end());
     cost = domain.entry(values.q, truncation.start());
   };

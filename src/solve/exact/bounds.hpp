@@ -42,6 +42,7 @@ struct UpperBound {
   double estimated = kInfinity;  ///< With the exits paying what they cost in a simulation.
   double exit_probability = 0;
   /// By stage and state, whether the two bounds leave room for another control to be better.
+  /// Only the master need have these.
   std::vector<std::vector<bool>> swayed;
 };
 

@@ -145,7 +145,7 @@ class Bracketing {
       } else {
         const QValues part = backup(stage + 1 == run_.stages()
                                         ? truncation().terminal_costs()
-                                        : domain.part_of(solution_.policy.tables[stage + 1].value));
+                                        : domain.scatter(solution_.policy.tables[stage + 1].value));
         solved.values = {part.controls, domain.gather(part.q, part.controls)};
       }
       solved.values.standard_error.resize(solved.values.q.size());

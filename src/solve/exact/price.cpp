@@ -79,8 +79,8 @@ double exact_bytes(const Run& run, double states) {
   const auto controls = static_cast<double>(run.controls());
   const auto species = static_cast<double>(run.species());
   const double jumps = distinct_jumps(run.problem);
-  // In numbers for each state. Every rank holds the states and the policy.
-  const double everywhere = 2 * species + 1.5 * tables + 2;
+  // In numbers for each state. The master holds the states, the policy and its values.
+  const double kept = 2 * species + 1.5 * tables + 2;
   // The master has one stage's Q-values on their way to the disk, or a bound, or a set that grows.
   const double on_master = std::max({6 * controls, 6 * tables, 2 * species + 5 * jumps + 10});
   // Each control's generator, stencil and vectors are spread, and so is the lower bound.
@@ -89,7 +89,7 @@ double exact_bytes(const Run& run, double states) {
       3 * tables + 10;
   // Ghost cells add about this share.
   const double ranks = run.comm.size() == 1 ? 1 : static_cast<double>(run.comm.size()) / 1.25;
-  return states * sizeof(double) * (everywhere + on_master + spread / ranks);
+  return states * sizeof(double) * (kept + on_master + spread / ranks);
 }
 
 }  // namespace jumpctl::core

@@ -63,7 +63,8 @@ const UpperBound& Refinement::upper(const Policy& policy, double tolerance) {
   upper_ = resume_or_compute(run_, "upper bound" + name(), [&] {
     return bound_from_above(*current_, policy, range_, lower_.value(), tolerance, can_simulate_);
   });
-  require_states(upper_->swayed.front().size(), current_->states().size());
+  run_.comm.on_master(
+      [&] { require_states(upper_->swayed.front().size(), current_->states().size()); });
   return *upper_;
 }
 
