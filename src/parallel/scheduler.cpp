@@ -21,10 +21,12 @@ constexpr double kMaxGrowth = 8;
 /// A piece is at most this fraction of a core's share of what is left, so all cores end together.
 constexpr double kPiecesPerShare = 3;
 
-/// A rank holds a second chunk, so that it never waits for the master. Near the end it gets none,
-/// so that no chunk waits behind another while a rank is idle.
+/// A rank holds a second chunk, so that it never waits for the master. Near the end a rank of one
+/// thread gets none, so that no chunk waits behind another while a rank is idle. Several threads
+/// would lose more, since all would wait for the slowest piece of their only chunk.
 bool allows_second_chunk(const Job& job, Layout layout, std::size_t assigned) {
-  return job.grains_in(job.units - assigned) > (layout.ranks > 1 ? layout.cores() : 0);
+  return job.grains_in(job.units - assigned) >
+         (layout.ranks > 1 && layout.threads == 1 ? layout.cores() : 0);
 }
 
 }  // namespace

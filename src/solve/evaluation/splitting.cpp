@@ -35,23 +35,39 @@ void for_each_usual_state(const Problem& problem, const Numbers& usual_states, c
   }
 }
 
-/// Adds the reciprocal of the weight at and beyond each path's position, in the thinner direction.
-void add_rarity(const Numbers& positions, const Numbers& weights, Numbers& importance) {
-  Numbers tails(positions.size(), kInfinity);
+/// Numbers the positions from 0 in their order, with equal ones alike. Counts that lie close
+/// together need no sort for that, which would take a third of the splitting's time.
+std::vector<std::size_t> ranks_of(const Numbers& positions) {
+  std::vector<std::size_t> ranks(positions.size());
+  const auto [low, high] = std::ranges::minmax(positions);
+  const auto is_whole = [](double position) { return position == std::floor(position); };
+  if (high - low < static_cast<double>(positions.size()) &&
+      std::ranges::all_of(positions, is_whole)) {
+    for (std::size_t path = 0; path < ranks.size(); ++path)
+      ranks[path] = static_cast<std::size_t>(positions[path] - low);
+    return ranks;
+  }
   std::vector<std::pair<double, std::size_t>> sorted(positions.size());
   for (std::size_t path = 0; path < sorted.size(); ++path) sorted[path] = {positions[path], path};
   std::ranges::sort(sorted);
-  const auto accumulate_from = [&](auto first, auto end) {
-    for (double weight = 0; first != end;) {
-      auto last = first;
-      for (; last != end && last->first == first->first; ++last) weight += weights[last->second];
-      for (; first != last; ++first) tails[first->second] = std::min(tails[first->second], weight);
-    }
-  };
-  accumulate_from(sorted.begin(), sorted.end());
-  accumulate_from(sorted.rbegin(), sorted.rend());
-  for (std::size_t path = 0; path < tails.size(); ++path)
-    importance[path] += 1 / std::max(tails[path], kMinTailWeight);
+  for (std::size_t i = 1; i < sorted.size(); ++i)
+    ranks[sorted[i].second] =
+        sorted[i].first == sorted[i - 1].first ? ranks[sorted[i - 1].second] : i;
+  return ranks;
+}
+
+/// Adds the reciprocal of the weight at and beyond each path's position, in the thinner direction.
+void add_rarity(const Numbers& positions, const Numbers& weights, Numbers& importance) {
+  if (positions.empty()) return;
+  const std::vector<std::size_t> ranks = ranks_of(positions);
+  Numbers below(std::ranges::max(ranks) + 1);
+  for (std::size_t path = 0; path < ranks.size(); ++path) below[ranks[path]] += weights[path];
+  Numbers above = below;
+  std::partial_sum(below.begin(), below.end(), below.begin());
+  std::partial_sum(above.rbegin(), above.rend(), above.rbegin());
+  for (std::size_t path = 0; path < ranks.size(); ++path)
+    importance[path] +=
+        1 / std::max(std::min(below[ranks[path]], above[ranks[path]]), kMinTailWeight);
 }
 
 double duration_of(const Horizon& horizon) { return horizon.times.back() - horizon.times.front(); }
