@@ -20,7 +20,7 @@ DISTRICTS = ROOT / "benchmarks" / "problems" / "large" / "districts.toml"
 HYBRID = (PREDATOR_PREY, "--method", "hybrid", "--set", "hybrid.samples=64")
 EXACT = (PREDATOR_PREY, "--method", "exact", "--set", "N=100")
 WIDE = {
-    "hybrid, N=200": (PREDATOR_PREY, "--method", "hybrid", "--set", "N=200", "--effort", 16),
+    "hybrid, N=200": (PREDATOR_PREY, "--method", "hybrid", "--set", "N=200", "--effort", 13),
     "districts": (DISTRICTS, "--effort", 100),
     "exact, N=100": EXACT,
 }
