@@ -31,9 +31,8 @@ std::vector<s4u::Host*> build_cluster(std::size_t cores) {
 SimulatedRanks::SimulatedRanks(std::vector<s4u::Host*> nodes, Layout layout)
     : nodes_(std::move(nodes)), layout_(layout) {}
 
-s4u::ActorPtr SimulatedRanks::start(std::size_t rank, std::function<void()> body) const {
-  return s4u::Actor::create("rank", nodes_[rank * layout_.threads / kCoresPerNode],
-                            std::move(body));
+s4u::ActorPtr SimulatedRanks::start(std::size_t rank, const std::function<void()>& body) const {
+  return s4u::Actor::create("rank", nodes_[rank * layout_.threads / kCoresPerNode], body);
 }
 
 double SimulatedRanks::time_together(std::size_t ranks,

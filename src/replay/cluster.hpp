@@ -34,7 +34,7 @@ class SimulatedRanks {
 
   [[nodiscard]] Layout layout() const { return layout_; }
 
-  s4u::ActorPtr start(std::size_t rank, std::function<void()> body) const;
+  s4u::ActorPtr start(std::size_t rank, const std::function<void()>& body) const;
 
   /// Runs `body(rank)` on the first `ranks`, and returns the seconds until all have ended.
   double time_together(std::size_t ranks, const std::function<void(std::size_t)>& body) const;

@@ -32,6 +32,7 @@ class Integrator {
     std::vector<Numbers> uniformized =
         uniformize(domain_, std::move(others), length_, boundary_, direction_);
     std::vector<Numbers> results;
+    results.reserve(settled.size());
     auto next = uniformized.begin();
     for (std::optional<Numbers>& result : settled)
       results.push_back(std::move(result ? *result : *next++));

@@ -110,8 +110,8 @@ class Truncation {
   void rule_out_faults(std::size_t stage, QValues& values);
   void report_exits(const Chain& chain, const Numbers& time_spent, double time,
                     const OutflowSink& sink) const;
-  Numbers enter_forward(const SubInterval& interval, std::size_t control,
-                        const Numbers& distribution, const OutflowSink& sink) const;
+  Numbers enter_forward(const SubInterval& interval, std::size_t control, const Numbers& part,
+                        const OutflowSink& sink) const;
   std::vector<bool> can_explode(std::size_t stage, std::size_t control);
 
   const Run& run_;

@@ -27,7 +27,8 @@ std::vector<Numbers> uniformize(const Domain& domain, std::vector<Integration> i
                                 double length, Boundary boundary, Direction direction) {
   std::vector<Chain*> chains;
   std::vector<PowerSeries> series;
-  for (auto& [chain, costs] : integrations) {
+  for (Integration& integration : integrations) {
+    auto [chain, costs] = std::move(integration);
     const double rate = chain->uniformization_rate();
     const PoissonWeights steps(rate * length);
     const auto weights = [steps, mean_wait = 1 / rate](std::size_t k) -> PowerSeries::Weights {
