@@ -30,7 +30,7 @@ jumpctl_layer(solve PUBLIC jumpctl-simulate jumpctl-policy jumpctl-parallel PRIV
 set_target_properties(jumpctl-solve PROPERTIES UNITY_BUILD_MODE GROUP)
 get_target_property(solve_sources jumpctl-solve SOURCES)
 set_property(SOURCE ${solve_sources} PROPERTY UNITY_GROUP sampling)
-foreach(folders "exact|box|evaluation" "neural")
+foreach(folders "exact|box|evaluation" "neural" "long_run")
   set(group ${solve_sources})
   list(FILTER group INCLUDE REGEX "/solve/(${folders})/")
   string(REGEX MATCH "^[a-z]+" name ${folders})

@@ -95,7 +95,8 @@ void check_command(const Arguments& arguments, Communicator& comm) {
   try {
     const Trial trial = run_trial(problem, Options().seed);
     if (trial.fault) throw InputError(*trial.fault);
-    if (problem.horizon.stages() > 0 && !problem.horizon.outlasts_trajectories() &&
+    if (problem.horizon.stages() > 0 && !problem.horizon.is_long_run() &&
+        !problem.horizon.outlasts_trajectories() &&
         trial.work().under(trial.choice.kind()) < kMaxPathWork)
       report["work"] = describe_work(problem, trial, comm);
   } catch (const InputError& fault) {

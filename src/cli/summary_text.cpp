@@ -115,7 +115,9 @@ void print_facts(const Json& summary, bool has_tables, bool is_exact) {
     print_fact("solver's own value", fmt::format("{:.7g}", summary.at("value").get<double>()));
   // Networks decide in every state, whatever the tables hold.
   has_tables = has_tables && summary.at("method") != "neural";
-  if (has_tables) print_fact("states by stage", list_of(summary.at("states")));
+  if (has_tables)
+    print_fact(summary.contains("baseline") ? "states" : "states by stage",
+               list_of(summary.at("states")));
   if (const Json bias = summary.value("bias", Json());
       bias.is_number() && bias > 0 && summary.at("simulator") == "tau")
     print_fact("bias of simulation", fmt::format("about {:.2g}", bias.get<double>()));
@@ -123,6 +125,11 @@ void print_facts(const Json& summary, bool has_tables, bool is_exact) {
     const auto percent = [&](const char* source) { return 100 * lookups.at(source).get<double>(); };
     print_fact("decisions", fmt::format("{:.1f}% table, {:.1f}% near, {:.1f}% open loop",
                                         percent("table"), percent("near"), percent("open_loop")));
+  }
+  if (summary.value("average", false) && !summary.at("warm_up").is_null()) {
+    print_fact("steady state", fmt::format("runs to t={:.3g}, after a warm-up of {:.3g}",
+                                           summary.at("run_length").get<double>(),
+                                           summary.at("warm_up").get<double>()));
   }
   const Json box = summary.value("box", Json::object());
   for (const auto& [species, range] : box.items())
@@ -151,11 +158,16 @@ void print_summary(const Json& summary, const Arguments& arguments) {
   const std::string method = summary.at("method");
   const bool has_tables = summary.at("states").at(0) > 0;
   fmt::print("{}, N={}\n", summary.at("name").get<std::string>(), summary.at("N").dump());
-  print_row("", "cost", "95% interval", "controls");
+  print_row("", summary.value("average", false) ? "average cost" : "cost", "95% interval",
+            summary.contains("baseline") ? "" : "controls");
   const Bounds bounds = bounds_in(summary);
   const bool is_exact = print_exact_cost(summary, bounds);
   print_cost(is_exact ? "the same, simulated" : method + " policy", summary, !has_tables);
   print_cost("best open loop", summary.at("open_loop"), true);
+  if (const Json baseline = summary.value("baseline", Json()); !baseline.is_null()) {
+    print_cost("best simple rule", baseline, false);
+    print_fact("", baseline.at("rule").get<std::string>());
+  }
   print_cost("limit ODE", summary.at("ode"), true);
   print_bounds(summary, bounds);
   print_facts(summary, has_tables, is_exact);

@@ -28,7 +28,7 @@ double read_count(const Species& species, std::string_view text, const Location&
 
 std::size_t checked_stage(const Problem& problem, double stage, const Location& where) {
   if (!is_whole(stage)) refuse(where, "the stage must be a whole number from 0, not {}", stage);
-  if (!problem.horizon.infinite && stage >= static_cast<double>(problem.horizon.stages())) {
+  if (!problem.horizon.is_infinite() && stage >= static_cast<double>(problem.horizon.stages())) {
     refuse(where, "there is no stage {}; the stages are 0 to {}", stage,
            problem.horizon.stages() - 1);
   }
@@ -49,7 +49,7 @@ void check_counts(const Problem& problem, State state, const Location& where) {
 
 Query parse_query(const Problem& problem, const std::optional<std::string>& stage,
                   std::string_view state) {
-  if (!stage && !problem.horizon.infinite)
+  if (!stage && !problem.horizon.is_infinite())
     refuse("--stage", "is needed, since this policy changes from stage to stage");
   const std::vector<std::string> names = problem.species_names();
   Query query{
@@ -94,7 +94,7 @@ Sequence parse_sequence(const Problem& problem, std::string_view text) {
     }
   }
   const std::size_t stages = std::max<std::size_t>(problem.horizon.stages(), 1);
-  if (sequence.size() != 1 && sequence.size() != stages && !problem.horizon.infinite) {
+  if (sequence.size() != 1 && sequence.size() != stages && !problem.horizon.is_infinite()) {
     refuse("--policy", "has {} controls; give one for each of the {} stages, or one for them all",
            sequence.size(), stages);
   }

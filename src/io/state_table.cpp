@@ -77,7 +77,7 @@ class StateTableParser {
   }
 
   [[nodiscard]] std::optional<std::string> first_missing(const Header& header) const {
-    const std::size_t needed = wanted_.size() - (problem_.horizon.infinite ? 1 : 0);
+    const std::size_t needed = wanted_.size() - (problem_.horizon.is_infinite() ? 1 : 0);
     for (std::size_t i = 0; i < needed; ++i) {
       if (!header.columns[i]) return wanted_[i];
     }

@@ -56,6 +56,14 @@ Json describe_interval(const CostEstimate& cost) {
   return interval ? Json{interval->low, interval->high} : Json();
 }
 
+Json describe(const std::optional<Baseline>& baseline) {
+  if (!baseline) return nullptr;
+  return {{"rule", baseline->description},
+          {"cost", baseline->cost.mean},
+          {"stderr", baseline->cost.standard_error},
+          {"interval", describe_interval(baseline->cost)}};
+}
+
 Json describe_best(const Problem& problem, const Ranking& ranking) {
   if (ranking.entries.empty()) return nullptr;
   Json best = describe(problem, ranking, ranking.best());
@@ -88,6 +96,7 @@ Json summarise(const Run& run, const Solution& solution, double seconds) {
         describe_interval({cost.mean, cost.standard_error(), solution.open_loop_check.bias});
   }
   summary["ode"] = describe_best(run.problem, solution.ode);
+  if (run.problem.horizon.is_long_run()) summary["baseline"] = describe(solution.baseline);
   for (const StageTable& table : solution.policy.tables)
     summary["states"].push_back(table.states->size());
   if (solution.policy.tables.empty()) summary["states"] = std::vector<int>(run.stages(), 0);
@@ -131,12 +140,17 @@ void summarise_evaluation(Json& summary, const Run& run,
   summary["trajectories"] = json_number(assessment ? evaluation->cost.count : 0);
   for (const char* key : {"cost", "stderr", "bias", "interval", "lookups", "mean_step"})
     summary[key] = nullptr;
+  if (run.problem.horizon.is_long_run()) {
+    summary["average"] = run.problem.horizon.criterion == Criterion::Average;
+    summary["warm_up"] = assessment ? Json(assessment->long_run.value().warm_up) : Json();
+    summary["run_length"] = assessment ? Json(assessment->long_run.value().length) : Json();
+  }
   if (!assessment) return;
   summary["cost"] = assessment->cost.mean;
   if (evaluation->cost.count > 1) summary["stderr"] = assessment->cost.standard_error;
   summary["bias"] = assessment->cost.bias;
   summary["interval"] = describe_interval(assessment->cost);
-  for (std::size_t source = 0; source < kSourceNames.size(); ++source) {
+  for (std::size_t source = 0; source < kSourceNames.size() && !assessment->long_run; ++source) {
     summary["lookups"][std::string(kSourceNames.at(source))] = evaluation->lookups.at(source);
   }
   summary["mean_step"] = json_number(evaluation->mean_step);

@@ -1,5 +1,7 @@
 #include "model/bystanders.hpp"
 
+#include <fmt/ranges.h>
+
 #include <algorithm>
 #include <map>
 #include <utility>
@@ -15,6 +17,7 @@ class Relevance {
   std::vector<bool> find() && {
     const Costs& costs = problem_.costs;
     for (const Expression* cost : {&costs.running, &costs.stage, &costs.terminal}) mark(*cost);
+    if (problem_.horizon.target) mark(*problem_.horizon.target);
     for (const Formula& constraint : problem_.constraints) mark(constraint.value);
     for (const DensityBox* box : {&problem_.settings.exact.box, &problem_.settings.feedback.box}) {
       for (const auto& [species, range] : *box) mark(species);
@@ -113,6 +116,17 @@ std::vector<std::size_t> find_bystanders(const Problem& problem) {
     if (!relevant[s] && !remainder_of(columns[s], basis).empty()) bystanders.push_back(s);
   }
   return bystanders;
+}
+
+std::string describe_bystanders(const Problem& problem,
+                                const std::vector<std::size_t>& bystanders) {
+  constexpr std::size_t kMaxNames = 8;
+  std::vector<std::string> names;
+  names.reserve(bystanders.size());
+  for (const std::size_t s : bystanders) names.push_back(quote(problem.species[s].name));
+  if (names.size() > kMaxNames) names = {fmt::format("{} species", names.size())};
+  return fmt::format("{} cannot affect the cost, so the policy ignores {}", fmt::join(names, ", "),
+                     bystanders.size() == 1 ? "it" : "them");
 }
 
 Problem hold_still(Problem problem, const std::vector<std::size_t>& bystanders) {

@@ -13,4 +13,7 @@ std::vector<std::size_t> find_bystanders(const Problem& problem);
 /// Returns the problem without the reactions and the assignments that change `bystanders`.
 Problem hold_still(Problem problem, const std::vector<std::size_t>& bystanders);
 
+/// The note that tells the user of them.
+std::string describe_bystanders(const Problem& problem, const std::vector<std::size_t>& bystanders);
+
 }  // namespace jumpctl::core

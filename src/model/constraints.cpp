@@ -48,7 +48,7 @@ void refuse_dead_end(const Problem& problem, std::size_t stage, State state) {
   refuse(culprit.value.where(), "no decision meets the constraint {}{} in the state {}{}",
          quote(culprit.name), problem.constraints.size() > 1 ? " and the others together" : "",
          problem.describe(state),
-         problem.horizon.infinite ? "" : fmt::format(" at stage {}", stage));
+         problem.horizon.is_infinite() ? "" : fmt::format(" at stage {}", stage));
 }
 
 }  // namespace jumpctl::core

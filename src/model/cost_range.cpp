@@ -77,25 +77,30 @@ std::vector<Enclosure> count_ranges(const Problem& problem) {
   return ranges;
 }
 
+Enclosure enclose_cost(const Problem& problem, const Expression& cost,
+                       std::vector<Enclosure> counts) {
+  for (Enclosure& count : counts)
+    count.high = std::max(count.low, std::min(count.high, limits::kCount));
+  Enclosure range{kInfinity, -kInfinity};
+  for (Region& region : parameter_regions(problem, cost, counts)) {
+    if (!problem.lists_every_decision) region.inputs = input_ranges(problem);
+    range = hull_of(range, enclose_tightly(cost, region));
+  }
+  return range;
+}
+
 CostRange::Parts CostRange::enclose_costs(const Problem& problem, std::vector<Enclosure> counts,
                                           double cap) {
   for (Enclosure& count : counts) {
     if (std::isinf(count.high)) count.high = std::max(count.low, cap);
   }
   const std::vector<double>& times = problem.horizon.times;
-  const auto enclose = [&](const Expression& cost) {
-    Enclosure range{kInfinity, -kInfinity};
-    for (Region& region : parameter_regions(problem, cost, counts)) {
-      if (!problem.lists_every_decision) region.inputs = input_ranges(problem);
-      range = hull_of(range, enclose_tightly(cost, region));
-    }
-    return range;
-  };
   const Region at_end{counts,
                       problem.scope(std::nullopt, {}, times.back()).parameters,
                       problem.size,
                       {times.back(), times.back()}};
-  return {enclose(problem.costs.running), enclose(problem.costs.stage),
+  return {enclose_cost(problem, problem.costs.running, counts),
+          enclose_cost(problem, problem.costs.stage, counts),
           enclose_tightly(problem.costs.terminal, at_end)};
 }
 
@@ -128,8 +133,9 @@ void CostRange::accumulate(const Horizon& horizon, const Parts& costs) {
   from_stage_.resize(stages + 1);
   from_within_.resize(stages);
   from_stage_.back() =
-      horizon.infinite ? add_scaled({}, horizon.weight(1) / (1 - horizon.weight(1)), whole_stage(0))
-                       : add_scaled({}, horizon.weight(stages), costs.terminal);
+      horizon.is_infinite()
+          ? add_scaled({}, horizon.weight(1) / (1 - horizon.weight(1)), whole_stage(0))
+          : add_scaled({}, horizon.weight(stages), costs.terminal);
   for (std::size_t stage = stages; stage-- > 0;) {
     const Enclosure later = from_stage_[stage + 1];
     from_stage_[stage] = add_scaled(later, horizon.weight(stage), whole_stage(stage));

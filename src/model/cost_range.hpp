@@ -9,6 +9,11 @@ namespace jumpctl::core {
 /// The counts that each species can reach, by its own bounds and by totals that never rise.
 std::vector<Enclosure> count_ranges(const Problem& problem);
 
+/// The values of a `cost` under any decision, at any time and within the `counts`, which are cut at
+/// the limit of all counts.
+Enclosure enclose_cost(const Problem& problem, const Expression& cost,
+                       std::vector<Enclosure> counts);
+
 class CostRange {
  public:
   /// For the whole process. A cost that keeps falling or rising with a count that has no bound has

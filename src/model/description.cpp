@@ -145,14 +145,25 @@ std::vector<std::string> describe_constraints(const Problem& problem) {
 std::vector<std::string> describe_objective(const Problem& problem) {
   const Horizon& horizon = problem.horizon;
   if (horizon.times.empty()) return {"no horizon, so the problem can only be simulated"};
-  std::vector<std::string> lines{
-      horizon.infinite ? fmt::format("endless stages of length {:g}; trajectories end after {}",
-                                     horizon.length(0), horizon.stages())
-                       : fmt::format("t={:g} to {:g}, stages: {}", horizon.times.front(),
-                                     horizon.times.back(), horizon.stages())};
+  std::vector<std::string> lines;
+  if (horizon.decides_at_jumps) {
+    lines.emplace_back("a decision after every jump");
+  } else if (horizon.is_long_run()) {
+    lines.push_back(fmt::format("endless stages of length {:g}", horizon.length(0)));
+  } else if (horizon.is_infinite()) {
+    lines.push_back(fmt::format("endless stages of length {:g}; trajectories end after {}",
+                                horizon.length(0), horizon.stages()));
+  } else {
+    lines.push_back(fmt::format("t={:g} to {:g}, stages: {}", horizon.times.front(),
+                                horizon.times.back(), horizon.stages()));
+  }
+  if (horizon.criterion == Criterion::Average)
+    lines.emplace_back("the long-run average cost per unit time");
+  if (horizon.target) lines.push_back("until " + horizon.target->text());
   if (horizon.discount > 0) lines.push_back(fmt::format("discount: {:g}", horizon.discount));
   const auto add_cost = [&](std::string_view kind, const Expression& cost) {
-    if (!cost.is_zero()) lines.push_back(fmt::format("{} cost: {}", kind, cost.text()));
+    if (!cost.is_zero() && cost.text() != Expression().text())
+      lines.push_back(fmt::format("{} cost: {}", kind, cost.text()));
   };
   add_cost("running", problem.costs.running);
   add_cost("stage", problem.costs.stage);

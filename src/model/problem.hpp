@@ -174,6 +174,10 @@ struct Problem {
   /// values.
   [[nodiscard]] Scope scope(std::optional<DecisionRef> decision, State state, double time) const;
   [[nodiscard]] bool has_state_triggers() const;
+  /// A leap could pass over a trigger, a target or a decision, and would bias a steady state.
+  [[nodiscard]] bool forbids_leaps() const {
+    return has_state_triggers() || horizon.target || horizon.is_long_run();
+  }
   [[nodiscard]] const std::string& target_of(const Event::Assignment& assignment) const {
     return assignment.to_species ? species[assignment.index].name
                                  : parameter_names[assignment.index];

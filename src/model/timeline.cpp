@@ -165,7 +165,7 @@ void lay_out_epochs(Problem& problem) {
   }
   problem.start_after_events.clear();
   problem.epochs = TimelineBuilder(problem).build(timed);
-  if (problem.horizon.infinite) {
+  if (problem.horizon.is_infinite()) {
     refuse(timed.front()->where(), "{} depends on the time, so the horizon cannot be infinite",
            quote(timed.front()->text()));
   }
@@ -190,8 +190,9 @@ std::vector<SubInterval> split_by_epoch(const Problem& problem, double from, dou
 
 void lay_out_time(Problem& problem) {
   for (const Formula& constraint : problem.constraints) {
-    if (problem.horizon.infinite && constraint.value.uses(Op::Time))
-      refuse(constraint.value.where(), "a constraint cannot use 't' on an infinite horizon");
+    if (problem.horizon.is_infinite() && constraint.value.uses(Op::Time))
+      refuse(constraint.value.where(), "the constraint {} cannot use 't' on an infinite horizon",
+             quote(constraint.name));
   }
   check_events(problem);
   lay_out_epochs(problem);

@@ -50,6 +50,8 @@ TimeCourse simulate_policy(Communicator& comm, const Problem& problem, const Pol
                            std::optional<double> end, std::size_t points, const Options& options) {
   if (!end && problem.horizon.times.empty())
     refuse(problem.where, "the problem has no [horizon] table, so --end is needed");
+  if (!end && problem.horizon.is_long_run())
+    refuse(problem.horizon.where, "the horizon has no end, so --end is needed");
   const std::size_t max_points = kMaxCells / (problem.species.size() + problem.observed.size());
   if (points < 2 || points > max_points) refuse("--points", "must be from 2 to {}", max_points);
   const Problem network = network_until(problem, end ? *end : problem.horizon.times.back());

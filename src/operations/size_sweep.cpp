@@ -149,6 +149,9 @@ Json sweep_sizes(Communicator& comm, const SizeSweep& sweep, Options options) {
     overrides.push_back(fmt::format("N={}", size));
     problems.push_back(load_problem(comm, sweep.problem, overrides));
     require_horizon(problems.back());
+    if (const Horizon& horizon = problems.back().horizon; horizon.is_long_run())
+      refuse(horizon.where,
+             "a sweep compares with the limit ODE over a list of stages, which a long run lacks");
   }
   comm.on_master([&] {
     std::error_code error;

@@ -1,6 +1,8 @@
 #include "policy/policy.hpp"
 
 #include "model/decisions.hpp"
+#include "model/laws.hpp"
+#include "model/target.hpp"
 #include "policy/local_fit.hpp"
 #include "policy/network/stage_networks.hpp"
 
@@ -85,6 +87,9 @@ std::vector<Lookup> Policy::decide(const Problem& problem, std::size_t stage,
     if (!found) found = {own(problem, decision_at(open_loop, open_loop_inputs, stage))};
     if (!problem.constraints.empty())
       found->decision = own(problem, substitution.require(found->decision, stage, state));
+    // The table of a long run leaves out the target.
+    if (problem.horizon.is_long_run() && found->value && is_at_target(problem, state))
+      *found = {found->decision, Source::Table, terminal_cost(problem, state)};
     lookups.push_back(*std::move(found));
   }
   return lookups;

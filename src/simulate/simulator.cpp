@@ -25,7 +25,7 @@ bool is_past_limit(State state) { return std::ranges::max(state) > limits::kCoun
 
 Simulator::Simulator(const Problem& problem, const Stepping& stepping)
     : problem_(problem), stepping_(stepping) {
-  if (problem.has_state_triggers()) stepping_.ssa_steps = kInfinity;
+  if (problem.forbids_leaps()) stepping_.ssa_steps = kInfinity;
   const std::vector<SubInterval> intervals = all_sub_intervals(problem);
   for (const SubInterval& interval : intervals) {
     if (interval.from == interval.to && intervals.size() > 1) continue;
@@ -198,7 +198,7 @@ void Simulator::explain_fault(const PathBatch& batch, PathIndex index,
           "state {}. If a population explodes, check its rates or give it a 'max'; "
           "otherwise raise simulator.max_steps{}",
           problem_.where, stepping_.max_steps, now, problem_.describe(state),
-          stepping_.may_leap() || problem_.has_state_triggers() ? "" : ", or try --simulator tau"),
+          stepping_.may_leap() || problem_.forbids_leaps() ? "" : ", or try --simulator tau"),
       index, now);
 }
 

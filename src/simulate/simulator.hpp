@@ -34,8 +34,8 @@ inline bool has_exploded(const Path& path) { return path.cost >= limits::kExplos
 /// batch. Throws InputError if a path meets a faulty rate or cost, or takes too many steps.
 class Simulator {
  public:
-  /// `problem` must outlive the simulator. A leap could pass over a trigger, so a problem with
-  /// state-triggered events gets the SSA, whatever the `stepping`.
+  /// `problem` must outlive the simulator. A problem that forbids leaps gets the SSA, whatever the
+  /// `stepping`.
   Simulator(const Problem& problem, const Stepping& stepping);
   Simulator(const Problem& problem, SimulatorKind kind) : Simulator(problem, {problem, kind}) {}
 

@@ -29,6 +29,7 @@ enum class Purpose : std::uint64_t {
   Training = 16,
   Arrival = 17,
   Valuation = 18,
+  Anchor = 19,
 };
 
 /// Identifies one trajectory. The control is left out, so that controls are compared on common

@@ -87,7 +87,7 @@ Work measure_work(const Simulator& simulator, std::uint64_t seed, std::size_t st
 Work work_of_held_controls(const Simulator& simulator, std::uint64_t seed) {
   const Horizon& horizon = simulator.problem().horizon;
   const std::size_t stages =
-      horizon.infinite ? horizon.stages_above(kMinHeldWeight) : horizon.stages();
+      horizon.is_infinite() ? horizon.stages_above(kMinHeldWeight) : horizon.stages();
   const std::vector<std::size_t> controls = representative_controls(simulator.problem());
   Work mean;
   std::optional<std::string> fault;
@@ -109,7 +109,7 @@ Trial run_trial(const Problem& problem, std::uint64_t seed) {
   TrialWork& work = trial.choice.trial.emplace();
   const std::size_t stages = problem.horizon.stages();
   const std::size_t controls = problem.decisions.size();
-  if (stages == 0) return trial;
+  if (stages == 0 || problem.horizon.is_long_run()) return trial;
   Stepping stepping(problem, SimulatorKind::Tau);
   stepping.max_steps = std::min(stepping.max_steps, kTrialSteps);
   const Simulator simulator(problem, stepping);

@@ -40,7 +40,7 @@ class Explorer {
   Explorer(const Run& run, const Solution& solution, std::size_t round)
       : run_(run), solution_(solution), round_(round) {
     const Horizon& horizon = run.problem.horizon;
-    stages_ = horizon.infinite ? horizon.stages_above(kFinalPathWeight) : horizon.stages();
+    stages_ = horizon.is_infinite() ? horizon.stages_above(kFinalPathWeight) : horizon.stages();
     // A model in plain counts has N = 1 and may start near 0, so the scale needs a floor.
     constexpr double kMinUsualCount = 25;
     double usual = std::max(run.problem.size, kMinUsualCount);
@@ -89,12 +89,12 @@ class Explorer {
 
   void record(const StreamKey& key, std::size_t stage, State state, Numbers& rows) const {
     const Horizon& horizon = run_.problem.horizon;
-    if (horizon.infinite && (key.sample > 0 || stage > 0)) {
+    if (horizon.is_infinite() && (key.sample > 0 || stage > 0)) {
       const double probability =
           kPooledPerPath * (horizon.weight(stage) - horizon.weight(stage + 1));
       if (unit_interval(random_stream(key, 0, stage)[0]) >= probability) return;
     }
-    rows.push_back(horizon.infinite ? 0 : static_cast<double>(stage));
+    rows.push_back(horizon.is_infinite() ? 0 : static_cast<double>(stage));
     rows.insert(rows.end(), state.begin(), state.end());
   }
 
@@ -141,7 +141,7 @@ Numbers rare_states(const Run& run, const Solution& solution, std::size_t states
   for (const double cost : pilots.costs) plain.add(cost);
   const RareCosts rare(run, open_loop, pilots, plain);
   if (!rare.are_suspected()) return {};
-  const bool pooled = run.problem.horizon.infinite;
+  const bool pooled = run.problem.horizon.is_infinite();
   Numbers rows = rare.visited_states(pooled ? states / run.stages() : states);
   for (std::size_t i = 0; pooled && i < rows.size(); i += run.species() + 1) rows[i] = 0;
   return rows;

@@ -30,6 +30,7 @@ constexpr SnapshotType kBoxType{"box", 1};
 constexpr SnapshotType kRankingType{"ranking", 1};
 constexpr SnapshotType kStateSetsType{"state sets", 1};
 constexpr SnapshotType kStageType{"stage", 1};
+constexpr SnapshotType kTableType{"table", 1};
 constexpr SnapshotType kNetworksType{"networks", 1};
 constexpr SnapshotType kTruncationType{"truncation", 1};
 constexpr SnapshotType kLowerBoundType{"lower bound", 1};
@@ -274,6 +275,24 @@ void restore(const Snapshot& snapshot, const Problem& problem, SolvedStage& stag
     if (name.starts_with(kFigurePrefix))
       stage.figures[name.substr(kFigurePrefix.size())] = reader.exactly(name, 1).front();
   }
+}
+
+Snapshot to_snapshot(const StageTable& table) {
+  return kTableType.with({{"states", table.states->counts()},
+                          {"value", table.value},
+                          {"policy", {table.policy.begin(), table.policy.end()}},
+                          {"inputs", table.inputs}});
+}
+
+void restore(const Snapshot& snapshot, const Problem& problem, StageTable& table) {
+  const SnapshotReader reader(snapshot, kTableType);
+  table = {reader.states("states", problem.species.size())};
+  const std::size_t rows = table.states->size();
+  table.value = reader.exactly("value", rows);
+  table.inputs = reader.exactly("inputs", rows * problem.inputs.size());
+  for (const double control : reader.exactly("policy", rows))
+    table.policy.push_back(
+        static_cast<std::uint32_t>(reader.index(control, problem.controls.size(), "policy")));
 }
 
 Snapshot to_snapshot(const StageNetworks& networks) {

@@ -40,6 +40,7 @@ Snapshot to_snapshot(const CheckedRanking& checked);
 Snapshot to_snapshot(const StateSets& sets);
 Snapshot to_snapshot(const std::vector<VisitedStates>& sets);
 Snapshot to_snapshot(const SolvedStage& stage);
+Snapshot to_snapshot(const StageTable& table);
 Snapshot to_snapshot(const StageNetworks& networks);
 Snapshot to_snapshot(const TruncatedStates& truncation);
 Snapshot to_snapshot(const LowerBound& bound);
@@ -55,6 +56,7 @@ void restore(const Snapshot& snapshot, const Problem& problem, CheckedRanking& c
 void restore(const Snapshot& snapshot, const Problem& problem, StateSets& sets);
 void restore(const Snapshot& snapshot, const Problem& problem, std::vector<VisitedStates>& sets);
 void restore(const Snapshot& snapshot, const Problem& problem, SolvedStage& stage);
+void restore(const Snapshot& snapshot, const Problem& problem, StageTable& table);
 void restore(const Snapshot& snapshot, const Problem& problem, StageNetworks& networks);
 void restore(const Snapshot& snapshot, const Problem& problem, TruncatedStates& truncation);
 void restore(const Snapshot& snapshot, const Problem& problem, LowerBound& bound);

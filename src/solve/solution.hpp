@@ -43,6 +43,12 @@ struct Bounds {
   }
 };
 
+/// A simple rule that a long run's policy is compared with.
+struct Baseline {
+  std::string description;
+  CostEstimate cost;
+};
+
 struct Solution {
   Method method = Method::Auto;
   Policy policy;
@@ -55,6 +61,7 @@ struct Solution {
   Ranking open_loop;  ///< Empty for the method `Ode`, and if simulation is out of reach.
   RankingCheck open_loop_check;
   std::optional<Assessment> assessment;
+  std::optional<Baseline> baseline;
   std::optional<Box> box;
 
   std::map<std::string, double> figures;  ///< What else the method has to report, by JSON key.

@@ -1,7 +1,5 @@
 #include "solve/solver.hpp"
 
-#include <fmt/ranges.h>
-
 #include <algorithm>
 #include <cmath>
 
@@ -13,6 +11,7 @@
 #include "solve/evaluation/leap_bias.hpp"
 #include "solve/exact/exact.hpp"
 #include "solve/fitted/fitted.hpp"
+#include "solve/long_run/long_run.hpp"
 #include "solve/method_choice.hpp"
 #include "solve/neural/mean_advantage.hpp"
 #include "solve/neural/neural.hpp"
@@ -74,13 +73,7 @@ class Solver {
     Problem reduced = hold_still(problem, bystanders_);
     const Stepping stepping = stepping_for(original_, reduced);
     reduced_.emplace(original_, std::move(reduced), stepping);
-    std::vector<std::string> names;
-    for (const std::size_t s : bystanders_) names.push_back(quote(problem.species[s].name));
-    constexpr std::size_t kMaxNames = 8;
-    if (names.size() > kMaxNames) names = {fmt::format("{} species", names.size())};
-    solution_.notes.push_back(fmt::format("{} cannot affect the cost, so the policy ignores {}",
-                                          fmt::join(names, ", "),
-                                          bystanders_.size() == 1 ? "it" : "them"));
+    solution_.notes.push_back(describe_bystanders(problem, bystanders_));
   }
 
   /// Returns whether the exact method has solved the problem, which it alone can do without paths.
@@ -227,6 +220,7 @@ void require_horizon(const Problem& problem) {
 
 Solution solve(const Run& run, Method method, std::size_t trajectories, StageSink& sink) {
   require_horizon(run.problem);
+  if (run.problem.horizon.is_long_run()) return solve_long_run(run, method, trajectories, sink);
   if (method != Method::Auto && method != Method::Neural)
     require_every_decision(run.problem, name_of(method));
   return Solver(run, method, sink).solve(trajectories);

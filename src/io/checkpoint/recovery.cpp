@@ -108,7 +108,7 @@ class Recovery {
   [[nodiscard]] std::string step_of(std::size_t index, SolvedStage& stage) const {
     if (stage.fit) return stage_step(Method::Fitted, index);
     if (request_.method == Method::Hybrid) return stage_step(Method::Hybrid, index);
-    if (request_.problem.horizon.infinite)
+    if (request_.problem.horizon.is_infinite())
       stage.figures = {{"error_bound", NAN}, {"iterations", NAN}};
     const Method method = request_.method == Method::Auto ? Method::Exact : request_.method;
     return stage_step(method, index) + on_states(*stage.states);

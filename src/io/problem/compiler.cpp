@@ -184,9 +184,6 @@ void Compiler::add_constraints(const std::vector<Draft::Constraint>& sources, Pr
     for (const auto& [name, bindings] : named) {
       if (!names.add(name)) refuse(condition.where, "{} is defined twice", quote(name));
       problem.constraints.push_back({name, compile(condition, bindings)});
-      if (problem.horizon.infinite && problem.constraints.back().value.uses(Op::Time))
-        refuse(condition.where, "the constraint {} cannot use 't' on an infinite horizon",
-               quote(name));
     }
   }
 }

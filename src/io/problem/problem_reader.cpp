@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "io/problem/compiler.hpp"
+#include "io/problem/horizon_reader.hpp"
 #include "io/problem/model_reader.hpp"
 #include "io/problem/overrides.hpp"
 #include "io/problem/settings_reader.hpp"
@@ -13,6 +14,7 @@
 #include "model/laws.hpp"
 #include "model/limits.hpp"
 #include "model/subscripts.hpp"
+#include "model/target.hpp"
 #include "model/text.hpp"
 #include "model/timeline.hpp"
 
@@ -102,10 +104,11 @@ Costs read_costs(const Field& table, Compiler& compiler, const Horizon& horizon)
     const auto field = table.find(key);
     if (!field) return Expression();
     Expression cost = compiler.compile(read_text(*field));
-    if (horizon.infinite && key == "terminal" && !cost.is_zero()) {
-      field->fail("has no meaning on an infinite horizon");
-    }
-    if (horizon.infinite && cost.uses(Op::Time))
+    if (horizon.is_infinite() && !horizon.target && key == "terminal" && !cost.is_zero())
+      field->fail("has no meaning on an infinite horizon without 'until'");
+    if (horizon.decides_at_jumps && key == "stage" && !cost.is_zero())
+      field->fail("has no meaning where the decisions are at jumps; pay at a rate, in 'running'");
+    if (horizon.is_infinite() && cost.uses(Op::Time))
       field->fail("cannot use 't' on an infinite horizon");
     return cost;
   };
@@ -172,11 +175,16 @@ Problem parse_problem(std::string_view text, const std::string& source,
   for (const Field& field : root.elements_of("controls", limits::kControls))
     problem.controls.push_back(read_control(field, problem, draft, families, compiler));
   if (problem.controls.empty()) problem.controls.push_back({"none", problem.parameters});
+  if (const auto table = root.find("horizon")) {
+    if (const auto until = table->find("until"))
+      problem.horizon.target = compiler.compile(read_text(*until));
+  }
   if (const auto table = root.find("cost"))
     problem.costs = read_costs(*table, compiler, problem.horizon);
   problem.settings = read_settings(root, compiler.vocabulary().species, families);
   if (!draft.imported.empty()) check_additions(root, draft, problem, compiler);
   list_decisions(problem);
+  stop_at_target(problem);
   lay_out_time(problem);
   check_laws(problem);
   return problem;

@@ -131,11 +131,15 @@ class Writer {
     const Horizon& horizon = problem_.horizon;
     if (horizon.times.empty()) return;
     line("\n[horizon]\ndiscount = {}", horizon.discount);
-    if (horizon.infinite) {
+    if (horizon.decides_at_jumps) {
+      line(R"(decisions = "jumps")");
+    } else if (horizon.is_infinite()) {
       line("step = {}", horizon.length(0));
     } else {
       line("times = [{}]", fmt::join(horizon.times, ", "));
     }
+    if (horizon.criterion == Criterion::Average) line("average = true");
+    if (horizon.target) line("until = {}", toml_string(horizon.target->text()));
   }
 
   void box(const DensityBox& ranges) {

@@ -1,11 +1,7 @@
 #include "io/problem/settings_reader.hpp"
 
-#include <algorithm>
-#include <cmath>
-
 #include "model/limits.hpp"
 #include "model/subscripts.hpp"
-#include "model/text.hpp"
 
 namespace jumpctl::core {
 namespace {
@@ -13,44 +9,6 @@ namespace {
 /// The limits in this file lie far past any useful setting, and only catch slips.
 constexpr std::uint64_t kMaxSamples = 1'000'000'000;
 constexpr std::uint64_t kMaxRounds = 1000;
-
-std::vector<double> read_times(const Field& list) {
-  std::vector<double> times;
-  for (const Field& element : list.elements(limits::kStages + 1)) {
-    const double time = snap_to_decimal(element.nonnegative());
-    if (!times.empty() && time <= times.back()) element.fail("must be later than the time before");
-    times.push_back(time);
-  }
-  if (times.size() < 2) list.fail("needs at least a start and an end");
-  return times;
-}
-
-std::vector<double> even_times(const Field& source, double end, std::size_t stages) {
-  std::vector<double> times(stages + 1, end);
-  for (std::size_t k = 0; k < stages; ++k) {
-    times[k] = snap_to_decimal(end * static_cast<double>(k) / static_cast<double>(stages));
-  }
-  if (!std::isnormal(times[1]) || !std::isfinite(times[stages - 1]) || !std::isfinite(end)) {
-    source.fail("is too small or too large to compute with");
-  }
-  return times;
-}
-
-std::vector<double> discounted_times(const Field& step, double discount) {
-  const double length = step.positive();
-  // Past this, rounding would leave too few digits of one minus the discount factor.
-  constexpr double kMinDiscountPerStage = 1e-10;
-  if (discount * length < kMinDiscountPerStage) {
-    step.fail(fmt::format("is too short for this discount: their product must be at least {:g}",
-                          kMinDiscountPerStage));
-  }
-  const double stages =
-      std::clamp(std::ceil(-std::log(Horizon::kNegligibleWeight) / (discount * length)), 1.0,
-                 static_cast<double>(limits::kStages));
-  std::vector<double> times = even_times(step, stages * length, static_cast<std::size_t>(stages));
-  for (std::size_t k = 0; k < times.size(); ++k) times[k] = static_cast<double>(k) * length;
-  return times;
-}
 
 DensityBox read_box(const Field& table, const NameList& species, const FamilyReader& families) {
   DensityBox box;
@@ -140,28 +98,6 @@ void read_neural(const Field& table, NeuralSettings& settings) {
 }
 
 }  // namespace
-
-Horizon read_horizon(const Field& table) {
-  table.allow_only({"end", "stages", "times", "step", "discount"});
-  const auto end = table.find("end");
-  const auto stages = table.find("stages");
-  const auto times = table.find("times");
-  const auto step = table.find("step");
-  Horizon horizon{.where = step ? step->where() : table.where()};
-  if (const auto discount = table.find("discount")) horizon.discount = discount->nonnegative();
-  if (end && stages && !times && !step) {
-    horizon.times = even_times(*end, end->positive(), stages->whole(1, limits::kStages));
-    horizon.is_divided_evenly = true;
-  } else if (times && !end && !stages && !step) {
-    horizon.times = read_times(*times);
-  } else if (step && !end && !stages && !times) {
-    horizon.times = discounted_times(*step, table.require("discount").positive());
-    horizon.infinite = true;
-  } else {
-    table.fail("needs either 'end' and 'stages', or 'times', or 'step' and 'discount'");
-  }
-  return horizon;
-}
 
 Settings read_settings(const Field& root, const NameList& species, const FamilyReader& families) {
   Settings settings;

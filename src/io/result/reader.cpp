@@ -125,7 +125,7 @@ SolvedStage read_stage(const Group& group, const Problem& problem,
   SolvedStage stage{repeats ? previous
                             : std::make_shared<StateSet>(states.shape[1], states.values)};
   require(stage.states->counts() == states.values, "states");
-  if (group.has("networks")) return stage;
+  if (group.has("networks") || problem.horizon.is_long_run()) return stage;
   stage.values = {controls, read_finite(group, "q", {states.shape[0], controls}),
                   read_finite(group, "q_stderr", {states.shape[0], controls})};
   if (group.has("fit")) stage.fit = read_fit(group.open("fit"), *stage.states, problem);
@@ -215,7 +215,7 @@ void visit_stages(const std::filesystem::path& path, const Problem& problem,
     const Group stages = root.open("stages");
     for (std::size_t stage = problem.horizon.stages(); stage-- > 0;) {
       const std::string name = std::to_string(stage);
-      if (stages.has(name) && !stages.open(name).has("networks"))
+      if (stages.has(name) && stages.open(name).has("q_stderr"))
         visit(stage, read_stage(stages.open(name), problem, nullptr));
     }
   });

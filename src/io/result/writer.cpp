@@ -96,6 +96,11 @@ void write_evaluation(const Group& group, const Problem& problem, const Assessme
   group.set_real("stderr", assessment.cost.standard_error);
   group.set_real("bias", assessment.cost.bias);
   group.set_real("mean_step", evaluation.mean_step);
+  if (assessment.long_run) {
+    const Numbers& states = assessment.long_run->states;
+    if (!states.empty()) group.write("steady_states", states, Stored::Count, {species});
+    return;
+  }
   group.write("lookups", evaluation.lookups, Stored::Real);
   group.write("mean", column(evaluation.counts, &Moments::mean), Stored::Real, {species});
   group.write("sd", column(evaluation.counts, &Moments::deviation), Stored::Real, {species});

@@ -22,7 +22,7 @@ void stage_cost_by_level(const Factors& factors, std::size_t stage, State state,
                          std::span<double> costs) {
   const Problem& problem = factors.problem();
   const Horizon& horizon = problem.horizon;
-  if (horizon.infinite) stage = 0;
+  if (horizon.is_infinite()) stage = 0;
   Decision decision;
   factors.assign(Levels(factors.count()), decision);
   for (std::size_t factor = 0; factor < factors.count(); ++factor) {

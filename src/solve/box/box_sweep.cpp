@@ -12,8 +12,9 @@ void sweep_box(const Run& run, Method method, const std::shared_ptr<const StateS
   solution.policy.tables.assign(stages, {});
   solution.policy.radius = kInfinity;
   // The exact method's ranks take only their parts, unless paths must look values up.
-  const Values on_workers =
-      method == Method::Exact && !run.problem.horizon.infinite ? Values::Unwanted : Values::Wanted;
+  const Values on_workers = method == Method::Exact && !run.problem.horizon.is_infinite()
+                                ? Values::Unwanted
+                                : Values::Wanted;
 
   std::map<std::string, Moments> figures;
   for (std::size_t stage = stages; stage-- > 0;) {

@@ -5,7 +5,9 @@
 #include "model/bystanders.hpp"
 #include "solve/evaluation/leap_bias.hpp"
 #include "solve/evaluation/rare_costs.hpp"
+#include "solve/evaluation/steady_state.hpp"
 #include "solve/evaluation/tail.hpp"
+#include "solve/evaluation/whole_runs.hpp"
 #include "solve/run_variant.hpp"
 
 namespace jumpctl::core {
@@ -24,10 +26,10 @@ class Assessor {
     const Stepping stepping =
         policy_.ignored.empty() ? original_.simulator.stepping() : stepping_for(original_, problem);
     variant_.emplace(original_, std::move(problem), stepping);
-    if (run().problem.horizon.infinite) extend_horizon();
+    if (run().problem.horizon.is_infinite()) extend_horizon();
     simulate();
     if (result_.plain.has_leapt) account_for_leaps(leaps);
-    if (run().problem.horizon.infinite) add_tail();
+    if (run().problem.horizon.is_infinite()) add_tail();
     if (!result_.has_late_costs) add_rare_costs();
     record_the_original();
     return std::move(result_);
@@ -193,8 +195,19 @@ bool CostEstimate::exceeds(const CostEstimate& other, double standard_errors) co
 }
 
 Assessment assess(const Run& run, const Policy& policy, std::size_t trajectories, Leaps leaps) {
+  if (run.problem.horizon.is_long_run()) {
+    const RunVariant reduced(run, hold_still(run.problem, policy.ignored_species()),
+                             run.simulator.stepping());
+    return assess_long_run(reduced.run(), rule_of(reduced.run().problem, policy), trajectories);
+  }
   require_finite_trajectories(run.problem);
   return Assessor(run, policy, trajectories).assess(leaps);
+}
+
+Assessment assess_long_run(const Run& run, const Rule& rule, std::size_t trajectories) {
+  return run.problem.horizon.criterion == Criterion::Average
+             ? assess_steady_state(run, rule, trajectories)
+             : assess_whole_runs(run, rule, trajectories);
 }
 
 void require_finite_trajectories(const Problem& problem) {

@@ -5,6 +5,7 @@
 #include <optional>
 #include <string>
 
+#include "solve/evaluation/closed_loop.hpp"
 #include "solve/evaluation/evaluation.hpp"
 
 namespace jumpctl::core {
@@ -20,10 +21,18 @@ struct CostEstimate {
   [[nodiscard]] bool exceeds(const CostEstimate& other, double standard_errors) const;
 };
 
+/// What stands in for the stages' statistics in a long run.
+struct LongRunPaths {
+  double warm_up = 0;  ///< The time that is dropped from the start of each run.
+  double length = 0;   ///< The mean time of a run.
+  Numbers states;      ///< A sample of the steady state, if there is one.
+};
+
 struct Assessment {
   CostEstimate cost;
   Evaluation plain;
   SamplePaths samples;
+  std::optional<LongRunPaths> long_run;
   SimulatorKind simulator = SimulatorKind::Ssa;
   /// Whether a material part of the cost lies in rare events, or past the problem's own cut. Plain
   /// paths mislead about such a policy.
@@ -35,9 +44,12 @@ struct Assessment {
 
 enum class Leaps : std::uint8_t { Refine, Keep };
 
-/// Throws InfiniteCost or Explosion if the policy's cost is infinite.
+/// These throw InputError if the cost is infinite, or has no average. For a problem in stages that
+/// is an InfiniteCost or an Explosion.
 Assessment assess(const Run& run, const Policy& policy, std::size_t trajectories,
                   Leaps leaps = Leaps::Refine);
+
+Assessment assess_long_run(const Run& run, const Rule& rule, std::size_t trajectories);
 
 /// Refuses a problem whose trajectories cannot be followed to their end.
 void require_finite_trajectories(const Problem& problem);

@@ -198,7 +198,7 @@ double calibrate_leaps(const Run& run) {
   Stepping stepping = run.simulator.stepping();
   const Horizon& horizon = run.problem.horizon;
   Problem problem = run.problem;
-  if (horizon.infinite && run.controls() > 1)
+  if (horizon.is_infinite() && run.controls() > 1)
     problem.horizon.times.resize(horizon.stages_above(kMinHeldWeight) + 1);
   for (const std::size_t control : representative_controls(problem)) {
     try {

@@ -7,17 +7,43 @@
 #include "model/text.hpp"
 #include "model/timeline.hpp"
 #include "simulate/ode/limit_ode.hpp"
+#include "solve/evaluation/closed_loop.hpp"
 #include "solve/monte_carlo/rollout.hpp"
 
 namespace jumpctl::core {
+namespace {
+
+void visit_times_deciding_at_jumps(const Run& run, const Policy& policy,
+                                   const std::vector<double>& times, PathBatch& batch,
+                                   const std::function<void(std::size_t)>& see) {
+  const Stepping& stepping = run.simulator.stepping();
+  const double max_events = std::max(stepping.max_steps, stepping.extended_steps);
+  const Rule rule = rule_of(run.problem, policy);
+  ClosedLoop loop(run, rule);
+  for (std::size_t point = 0; point < times.size(); ++point) {
+    const double length = times[point] - (point > 0 ? times[point - 1] : 0);
+    for (const ClosedLoop::Leg& leg : loop.advance(batch, point, length, max_events)) {
+      if (leg.outcome != ClosedLoop::Outcome::TooLong) continue;
+      refuse(run.problem.where,
+             "a trajectory passed the limit of {:.0f} events before t={:g}. If a "
+             "population explodes, check its rates or give it a 'max'; otherwise raise "
+             "simulator.max_steps",
+             max_events, times[point]);
+    }
+    see(point);
+  }
+}
+
+}  // namespace
 
 Problem network_until(Problem problem, double end) {
   Horizon& horizon = problem.horizon;
   std::vector<double>& times = horizon.times;
   problem.costs = {.stage = problem.costs.stage};
+  if (horizon.decides_at_jumps) horizon.discount = 0;
   if (times.empty()) times.push_back(0);
   if (end <= times.front()) refuse("--end", "must be later than the start, t={:g}", times.front());
-  if (horizon.infinite) {
+  if (horizon.is_infinite() && !horizon.decides_at_jumps) {
     const double step = horizon.length(0);
     if (end / step > limits::kStages)
       refuse("--end", "lies past the limit of {} stages", limits::kStages);
@@ -43,6 +69,8 @@ std::vector<double> even_points(const Horizon& horizon, std::size_t points) {
 
 void visit_times(const Run& run, const Policy& policy, const std::vector<double>& times,
                  PathBatch& batch, const std::function<void(std::size_t)>& see) {
+  if (run.problem.horizon.decides_at_jumps)
+    return visit_times_deciding_at_jumps(run, policy, times, batch, see);
   const std::vector<double>& switches = run.problem.horizon.times;
   const std::vector<PathIndex> all = batch.all();
   std::size_t point = 0;
@@ -86,6 +114,8 @@ std::vector<Moments> time_course(const Run& run, const Policy& policy,
 
 std::vector<Moments> limit_time_course(const Problem& problem, const Policy& policy,
                                        const std::vector<double>& times) {
+  if (problem.horizon.decides_at_jumps && !policy.tables.empty())
+    refuse("--simulator", "the limit ODE has no jumps for this policy to decide at; give --policy");
   const auto choose = [&](std::size_t stage, State counts) {
     return policy.decide(problem, stage, nearest_counts(counts)).decision;
   };

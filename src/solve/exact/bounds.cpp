@@ -13,7 +13,7 @@ double sweep_absorbing(Truncation& truncation, std::string_view name,
                        const std::function<QValues(std::size_t, const Numbers&)>& backup,
                        const std::function<void(std::size_t, QValues&)>& see) {
   const Run& run = truncation.run();
-  if (run.problem.horizon.infinite) {
+  if (run.problem.horizon.is_infinite()) {
     const SolvedStage solved = iterate_on(
         truncation, [&](const Numbers& cost_to_go) { return backup(0, cost_to_go); },
         Boundary::Absorbing);

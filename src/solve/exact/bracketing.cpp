@@ -34,7 +34,7 @@ constexpr double kQuadratureMargin = 1e-4;
 bool can_continue_exits(const Run& run) {
   // On an infinite horizon, exits are continued for about as long as a path under a usual discount.
   constexpr double kContinuedStages = 500;
-  const double share = run.problem.horizon.infinite
+  const double share = run.problem.horizon.is_infinite()
                            ? std::min(1.0, kContinuedStages / static_cast<double>(run.stages()))
                            : 1;
   return share * path_work(run) < kMaxPathWork;
@@ -140,7 +140,7 @@ class Bracketing {
       };
       const Domain& domain = truncation().domain();
       SolvedStage solved{states};
-      if (run_.problem.horizon.infinite) {
+      if (run_.problem.horizon.is_infinite()) {
         solved = iterate_on(truncation(), backup, Boundary::Reflecting);
       } else {
         const QValues part = backup(stage + 1 == run_.stages()

@@ -50,7 +50,7 @@ void refuse_dead_ends(Truncation& truncation) {
     // settle.
     const std::vector<bool> before =
         std::exchange(reached, reach_through(truncation, stage, reached));
-    if (!problem.horizon.infinite || reached == before) ++stage;
+    if (!problem.horizon.is_infinite() || reached == before) ++stage;
   }
 }
 

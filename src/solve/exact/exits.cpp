@@ -129,7 +129,7 @@ Numbers continue_paths(const Run& run, const Exits& exits, const Policy& policy,
   constexpr std::size_t kMaxContinuedStages = 500;
   const Horizon& horizon = run.problem.horizon;
   const std::size_t stages =
-      horizon.infinite ? std::min(run.stages(), kMaxContinuedStages) : run.stages();
+      horizon.is_infinite() ? std::min(run.stages(), kMaxContinuedStages) : run.stages();
   PathBatch batch = finish_stages(run, exits, samples);
   Numbers before(batch.size());
   std::vector<PathIndex> begun;
@@ -144,7 +144,7 @@ Numbers continue_paths(const Run& run, const Exits& exits, const Policy& policy,
   for (const PathIndex path : batch.all()) {
     double known = batch[path].cost;
     double extrapolated = 0;
-    if (horizon.infinite && !has_exploded(batch[path])) {
+    if (horizon.is_infinite() && !has_exploded(batch[path])) {
       const Lookup last = policy.decide(run.problem, stages, batch.state(path));
       if (last.source == Source::Table) {
         known += horizon.weight(stages) * last.value.value_or(0);
@@ -164,12 +164,12 @@ Exits find_exits(Truncation& truncation, const Mixture& policy, std::size_t slic
   const Run& run = truncation.run();
   const Horizon& horizon = run.problem.horizon;
   const double share =
-      horizon.infinite ? 1 - horizon.weight(1) : 1 / static_cast<double>(run.stages());
+      horizon.is_infinite() ? 1 - horizon.weight(1) : 1 / static_cast<double>(run.stages());
   const auto per_stage =
       static_cast<std::size_t>(std::max(1.0, std::round(share * static_cast<double>(slices))));
   Numbers distribution(truncation.states().size());
   distribution[truncation.start()] = 1;
-  if (horizon.infinite) distribution = discounted_visits(truncation, policy);
+  if (horizon.is_infinite()) distribution = discounted_visits(truncation, policy);
   distribution = truncation.domain().part_of(distribution);
   ExitTally tally(run, stages);
   for (std::size_t stage = 0; stage < stages; ++stage) {

@@ -216,7 +216,7 @@ class Spreader {
     // The chain is killed at this rate, in firings over the horizon, because time runs out.
     const Horizon& horizon = problem_.horizon;
     ByGroup totals{};
-    totals.fill(horizon.infinite ? horizon.discount * horizon.times.back() : 1);
+    totals.fill(horizon.is_infinite() ? horizon.discount * horizon.times.back() : 1);
     const Numbers state(state_of(index).begin(), state_of(index).end());
     const std::size_t first = links_.size();
     const auto link_to = [&](std::size_t successor) -> Link& {

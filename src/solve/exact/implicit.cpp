@@ -50,7 +50,7 @@ Numbers take_steps(const Generator& generator, double length, const IntervalCost
                    Boundary boundary, Direction direction, std::size_t steps) {
   constexpr std::array kCoefficients = laguerre_values(1 / kPole);
   const double h = kPole * length / static_cast<double>(steps);
-  const Resolvent resolvent(generator, boundary, h);
+  const Resolvent resolvent(generator.matrix, generator.bandwidth, boundary, h);
   const auto resolve = [&](Augmented& y) {
     y.time_to_go += h * y.one;
     for (std::size_t i = 0; i < costs.running.size(); ++i)

@@ -2,11 +2,8 @@
 
 namespace jumpctl::core {
 
-Resolvent::Resolvent(const Generator& generator, Boundary boundary, double h)
-    : width_(generator.bandwidth),
-      band_(generator.matrix.size() * (2 * width_ + 1)),
-      pivots_(generator.matrix.size()) {
-  const RateMatrix& matrix = generator.matrix;
+Resolvent::Resolvent(const RateMatrix& matrix, std::size_t bandwidth, Boundary boundary, double h)
+    : width_(bandwidth), band_(matrix.size() * (2 * width_ + 1)), pivots_(matrix.size()) {
   Numbers row_sums(matrix.size());
   for (std::size_t i = 0; i < matrix.size(); ++i) {
     double* const entries = row(i);

@@ -11,7 +11,8 @@ namespace jumpctl::core {
 
 class Resolvent {
  public:
-  Resolvent(const Generator& generator, Boundary boundary, double h);
+  /// No jump of the `matrix` may be longer than the `bandwidth`.
+  Resolvent(const RateMatrix& matrix, std::size_t bandwidth, Boundary boundary, double h);
 
   /// Multiplies `values` by the inverse, or by its transpose.
   void apply(Numbers& values) const;

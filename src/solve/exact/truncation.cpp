@@ -109,11 +109,11 @@ double Truncation::price_of_pass() {
   // Copying the vectors of a state, and evaluating its costs, beside the integration.
   constexpr double kSecondsPerState = 5e-8;
   const Horizon& horizon = run_.problem.horizon;
-  const std::size_t priced = horizon.infinite ? 1 : std::min(run_.stages(), kPricedStages);
+  const std::size_t priced = horizon.is_infinite() ? 1 : std::min(run_.stages(), kPricedStages);
   double price = 0;
   for (std::size_t i = 0; i < priced; ++i) {
     for (const SubInterval& interval :
-         intervals_of(horizon.infinite ? 0 : i * run_.stages() / priced)) {
+         intervals_of(horizon.is_infinite() ? 0 : i * run_.stages() / priced)) {
       if (interval.to == interval.from) continue;
       for (const Chain* chain : chains(all_controls(), interval)) {
         const double pieces =
@@ -125,7 +125,7 @@ double Truncation::price_of_pass() {
     }
   }
   const std::size_t stages =
-      horizon.infinite ? std::min(run_.stages(), kUsualBackups) : run_.stages();
+      horizon.is_infinite() ? std::min(run_.stages(), kUsualBackups) : run_.stages();
   return price * static_cast<double>(stages) / static_cast<double>(priced);
 }
 

@@ -71,7 +71,7 @@ std::vector<RoundBudget> plan_rounds(const Problem& problem, double path_work,
   // values. So the rounds together sweep half of its stages, which leaves out 1e-3 of the weight.
   const std::size_t all_stages = problem.horizon.stages();
   const std::size_t swept =
-      problem.horizon.infinite ? (all_stages + 2 * rounds - 1) / (2 * rounds) : all_stages;
+      problem.horizon.is_infinite() ? (all_stages + 2 * rounds - 1) / (2 * rounds) : all_stages;
   const auto stages = static_cast<double>(swept);
   const auto controls = static_cast<double>(problem.decisions.size());
   // The work stops growing at 8 species, where it has doubled.

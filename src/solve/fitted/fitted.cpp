@@ -80,7 +80,7 @@ class Rounds {
   [[nodiscard]] Continuation continuation_after(std::size_t stage) const {
     const Horizon& horizon = run_.problem.horizon;
     const std::vector<StageTable>& tables = solution_.policy.tables;
-    if (horizon.infinite && tables.front().fit)
+    if (horizon.is_infinite() && tables.front().fit)
       return continue_with(tables.front(), horizon.weight(1));
     if (stage + 1 < tables.size()) return continue_with(tables[stage + 1], 1);
     return [this](const Successors& successors) {
@@ -92,7 +92,7 @@ class Rounds {
   /// Makes one Bellman backup, after which the round has `left` more. On a finite horizon that is
   /// the stage's number, and on an infinite one every backup is of stage 0.
   void back_up(const std::vector<VisitedStates>& visited, std::size_t left) {
-    const bool stationary = run_.problem.horizon.infinite;
+    const bool stationary = run_.problem.horizon.is_infinite();
     const std::size_t stage = stationary ? 0 : left;
     RoundBudget budget = budgets_[round_];
     const double before = work_done_ / all_work_;

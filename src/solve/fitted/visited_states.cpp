@@ -30,7 +30,7 @@ std::vector<VisitedStates> explore(const Run& run, const Solution& solution, std
                                    std::size_t states) {
   const PilotStates pilots =
       run_pilots(run, solution, round,
-                 run.problem.horizon.infinite ? states : kPathsPerState * states, states / 2);
+                 run.problem.horizon.is_infinite() ? states : kPathsPerState * states, states / 2);
   std::vector<VisitedStates> tables;
   tables.reserve(pilots.counts.size());
   for (const Numbers& counts : pilots.counts)

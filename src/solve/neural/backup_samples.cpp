@@ -22,7 +22,7 @@ void add_returns_of(const NeuralBackup& backup, PathBatch& batch, Numbers& retur
     simulator.finish(batch, all);
   } else {
     const Numbers values = backup.next->values(states_of(batch, all));
-    const double weight = horizon.infinite ? horizon.weight(1) : 1;
+    const double weight = horizon.is_infinite() ? horizon.weight(1) : 1;
     for (const PathIndex path : all) {
       if (!has_exploded(batch[path]))
         batch[path].cost +=
@@ -77,7 +77,7 @@ class BackupSampler {
   }
 
   void add_states(std::size_t count) {
-    const bool is_stationary = run_.problem.horizon.infinite;
+    const bool is_stationary = run_.problem.horizon.is_infinite();
     const std::size_t species = run_.species();
     PathBatch batch(run_.problem);
     std::vector<State> parents;

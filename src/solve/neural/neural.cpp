@@ -56,7 +56,7 @@ class NeuralRounds {
   }
 
   void sweep() {
-    const bool is_stationary = run_.problem.horizon.infinite;
+    const bool is_stationary = run_.problem.horizon.is_infinite();
     std::vector<StageTable> tables(run_.problem.horizon.tables());
     // A sweep gathers knowledge as it goes, so the next one starts from an early stage's networks.
     std::shared_ptr<const StageNetworks> latest =
@@ -83,7 +83,7 @@ class NeuralRounds {
     constexpr std::size_t kColdPasses = 4;
     // The last stage differs most from the one that it starts from.
     const std::size_t passes = earlier == nullptr ? kColdPasses : 1 + (next == nullptr ? 1 : 0);
-    const bool has_only_the_start = stage == 0 && !run_.problem.horizon.infinite;
+    const bool has_only_the_start = stage == 0 && !run_.problem.horizon.is_infinite();
     Standardisation features = has_only_the_start && earlier != nullptr
                                    ? earlier->features
                                    : standardise(pilots_.counts[stage], run_.species());

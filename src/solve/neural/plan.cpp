@@ -113,7 +113,7 @@ NeuralPlan plan_neural(const Run& run) {
   // An infinite horizon is cut at the weight 1e-6, and each round continues from the last one's
   // values. So the rounds together sweep half of its stages, which leaves out 1e-3 of the weight.
   plan.backups =
-      problem.horizon.infinite ? (run.stages() + 2 * rounds - 1) / (2 * rounds) : run.stages();
+      problem.horizon.is_infinite() ? (run.stages() + 2 * rounds - 1) / (2 * rounds) : run.stages();
 
   const Factors factors(problem, plan.factoring);
   const NetworkShape shape{2 * run.species(), plan.width,

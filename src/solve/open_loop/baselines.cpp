@@ -142,7 +142,7 @@ void solve_ode(const Run& run, Method method, Solution& solution) {
                                                         : RankingEffort::light_for_ode(run));
     });
     shorten(solution.ode, kRankingLength);
-    if (run.problem.horizon.infinite) {
+    if (run.problem.horizon.is_infinite()) {
       const double left_out = add_ode_tails(run.problem, solution.ode);
       if (method == Method::Ode) solution.figures["tail_bound"] = left_out;
     }

@@ -39,7 +39,8 @@ struct Change {
 std::vector<Change> list_changes(const Horizon& horizon, const Menu& menu, std::size_t trials) {
   // Later stages of an infinite horizon matter too little to spend trials on.
   constexpr double kMinWeight = 1e-2;
-  const std::size_t stages = horizon.infinite ? horizon.stages_above(kMinWeight) : horizon.stages();
+  const std::size_t stages =
+      horizon.is_infinite() ? horizon.stages_above(kMinWeight) : horizon.stages();
   const std::size_t places = std::max<std::size_t>(trials / (menu.size() + 1), 1);
   const std::size_t lengths = std::bit_width((stages - 1) / places + 1);
   std::vector<Change> changes;

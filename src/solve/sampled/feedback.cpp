@@ -100,7 +100,7 @@ SolvedStage iterate(const Run& run, const std::shared_ptr<const StateSet>& state
 
 void solve_feedback(const Run& run, StageSink& sink, Solution& solution) {
   const FeedbackSettings& settings = run.problem.settings.feedback;
-  const bool stationary = run.problem.horizon.infinite;
+  const bool stationary = run.problem.horizon.is_infinite();
   run.progress().begin("pilots");
   const Lattice lattice(run.problem, resume_or_compute(run, "feedback box", [&] {
                           return choose_box(run, settings.box, solution.open_loop);

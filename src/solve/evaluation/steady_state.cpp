@@ -1,0 +1,246 @@
+#include "solve/evaluation/steady_state.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "model/laws.hpp"
+
+namespace jumpctl::core {
+namespace {
+
+/// With so many runs the normal quantile serves, and a correlation is known to about 0.06.
+constexpr std::size_t kRuns = 256;
+/// A run's state is looked at this often in a window.
+constexpr std::size_t kLooks = 8;
+
+/// What the runs did in a span of time that is as long as all before it.
+struct Window {
+  double length = 0;
+  double events = 0;
+  /// The cost per unit time and then each species' mean count, each by run.
+  std::vector<Numbers> means;
+  Numbers states;  ///< By run, look, then species.
+};
+
+Moments moments_over(const Numbers& values) {
+  Moments moments;
+  for (const double value : values) moments.add(value);
+  return moments;
+}
+
+Moments paired_change(const Numbers& before, const Numbers& after) {
+  Moments change;
+  for (std::size_t run = 0; run < before.size(); ++run) change.add(after[run] - before[run]);
+  return change;
+}
+
+double correlation(const Numbers& a, const Numbers& b) {
+  const Moments first = moments_over(a);
+  const Moments second = moments_over(b);
+  const double scale = first.deviation() * second.deviation();
+  if (scale <= kResolution * kResolution * std::fabs(first.mean * second.mean)) return 0;
+  return (first.variance() + second.variance() - paired_change(a, b).variance()) / (2 * scale);
+}
+
+class SteadyStateRuns {
+ public:
+  SteadyStateRuns(const Run& run, const Rule& rule, std::size_t trajectories)
+      : run_(run),
+        rule_(rule),
+        // This is the error of so many trajectories whose costs vary by a third.
+        goal_(1 / (3 * std::sqrt(static_cast<double>(trajectories)))),
+        budget_(kEventsPerTrajectory *
+                std::max(static_cast<double>(trajectories), kMinTrajectories)) {}
+
+  Assessment assess() && {
+    // Runs that have stopped jumping use up no budget.
+    constexpr std::size_t kMaxWindows = 60;
+    // The test has little power when it is first passed, so it must hold at twice the length too.
+    constexpr std::size_t kPasses = 2;
+    std::size_t passes = 0;
+    for (double length = first_length();; length = elapsed_) {
+      simulate(length);
+      if (windows_.size() < 4) continue;
+      passes = has_forgotten_start() ? passes + 1 : 0;
+      const Moments cost = moments_over(kept_costs());
+      const bool is_precise = cost.standard_error() <= goal_ * std::fabs(cost.mean) &&
+                              (cost.min < cost.max || last().events == 0);
+      if (passes >= kPasses && is_precise) break;
+      const bool is_spent = 2 * events_ > budget_ || windows_.size() == kMaxWindows;
+      if (passes == 0 && (is_spent || events_ > kEventsToSeeDrift)) refuse_drift(is_spent);
+      if (is_spent) break;
+    }
+    return conclude(passes > 0);
+  }
+
+ private:
+  static constexpr double kEventsPerTrajectory = 25'000;
+  static constexpr double kMinTrajectories = 8000;
+  static constexpr double kEventsToSeeDrift = 3e7;
+
+  [[nodiscard]] const Window& last(std::size_t back = 0) const {
+    return windows_[windows_.size() - 1 - back];
+  }
+
+  [[nodiscard]] double first_length() const {
+    const Problem& problem = run_.problem;
+    if (!problem.horizon.decides_at_jumps) return kLooks * problem.horizon.length(0);
+    const double rate = total_propensity(problem, rule_(problem.start()), problem.start(), 0);
+    return rate > 0 ? kLooks / rate : 1;
+  }
+
+  /// Returns a row for each run: its cost, its events, and then its states.
+  [[nodiscard]] Numbers simulate_runs(Range runs, double length) const {
+    const std::size_t species = run_.species();
+    const std::size_t width = 2 + kLooks * species;
+    const double max_events = std::max(run_.simulator.stepping().max_steps, 8 * budget_ / kRuns);
+    PathBatch batch(run_.problem);
+    const Numbers start = run_.problem.start();
+    for (std::size_t i = runs.first; i < runs.last; ++i) {
+      batch.add({.seed = run_.seed, .purpose = Purpose::Evaluation, .sample = i},
+                windows_.empty()
+                    ? State(start)
+                    : State(last().states).subspan(((i + 1) * kLooks - 1) * species, species));
+    }
+    ClosedLoop loop(run_, rule_);
+    Numbers rows(runs.size() * width);
+    for (std::size_t look = 0; look < kLooks; ++look) {
+      const auto legs = loop.advance(batch, windows_.size() * kLooks + look, length / kLooks,
+                                     max_events / kLooks * static_cast<double>(look + 1));
+      for (std::size_t i = 0; i < batch.size(); ++i) {
+        if (legs[i].outcome == ClosedLoop::Outcome::TooLong)
+          refuse_racing(batch[i], batch.state(i));
+        rows[i * width] = batch[i].cost;
+        rows[i * width + 1] = batch[i].events;
+        std::ranges::copy(batch.state(i), &rows[i * width + 2 + look * species]);
+      }
+    }
+    return rows;
+  }
+
+  void simulate(double length) {
+    // Runs that are simulated together share what the loop remembers.
+    constexpr std::size_t kRunsPerChunk = 16;
+    const double done = std::min(events_ / budget_, 1.0);
+    run_.progress().part(fmt::format("runs to t={:.3g}", elapsed_ + length), done,
+                         std::min(2 * done, 1.0));
+    const Numbers rows =
+        run_.comm.run({.units = kRuns, .min_chunk = kRunsPerChunk, .compute = [&](Range runs) {
+                         return simulate_runs(runs, length);
+                       }});
+    const std::size_t species = run_.species();
+    const std::size_t width = rows.size() / kRuns;
+    Window window{length, 0, std::vector(1 + species, Numbers(kRuns))};
+    for (std::size_t i = 0; i < kRuns; ++i) {
+      const auto row = std::span(rows).subspan(i * width, width);
+      window.means[0][i] = row[0] / length;
+      window.events += row[1];
+      window.states.insert(window.states.end(), row.begin() + 2, row.end());
+      for (std::size_t j = 0; j < kLooks * species; ++j)
+        window.means[1 + j % species][i] += row[2 + j] / kLooks;
+    }
+    events_ += window.events;
+    elapsed_ += length;
+    windows_.push_back(std::move(window));
+  }
+
+  /// The last two windows must agree, and a run's mean in one must say little of that in the other.
+  [[nodiscard]] bool has_forgotten_start() const {
+    constexpr double kMaxErrors = 3.5;
+    constexpr double kMaxCorrelation = 0.25;
+    for (std::size_t i = 0; i < last().means.size(); ++i) {
+      const Numbers& before = last(1).means[i];
+      const Numbers& after = last().means[i];
+      const Moments change = paired_change(before, after);
+      if (std::fabs(change.mean) >
+              kMaxErrors * change.standard_error() + kResolution * std::fabs(after.front()) ||
+          correlation(before, after) > kMaxCorrelation)
+        return false;
+    }
+    return true;
+  }
+
+  /// Each run's average after the warm-up, which is its first quarter.
+  [[nodiscard]] Numbers kept_costs() const {
+    Numbers costs(kRuns);
+    for (std::size_t i = 0; i < kRuns; ++i)
+      costs[i] = (last(1).means[0][i] + 2 * last().means[0][i]) / 3;
+    return costs;
+  }
+
+  // Doubling the time doubles a count that drifts, and makes one that diffuses 1.41 times as large.
+  // Before the budget is spent, only the former is told from a slow approach to a steady state.
+  void refuse_drift(bool is_spent) const {
+    const double min_growth = is_spent ? 1.25 : 1.8;
+    constexpr double kClearErrors = 5;
+    for (std::size_t s = 0; s < run_.species(); ++s) {
+      const auto rise = [&](std::size_t back) {
+        return paired_change(last(back + 1).means[1 + s], last(back).means[1 + s]);
+      };
+      const double mean = moments_over(last().means[1 + s]).mean;
+      const double start = run_.problem.start()[s];
+      const double earlier = mean - rise(0).mean;
+      if (rise(0).mean > kClearErrors * rise(0).standard_error() &&
+          rise(1).mean > kClearErrors * rise(1).standard_error() &&
+          (mean - start > min_growth * (earlier - start) &&
+           (earlier > start || rise(0).mean > min_growth * rise(1).mean))) {
+        refuse(run_.problem.where,
+               "{} unstable, so it has no long-run average: {} drifts without bound. Its mean was "
+               "{:.4g} at about t={:.3g} and {:.4g} at twice that",
+               run_.controls() > 1 ? "under this policy the system is" : "the system is",
+               quote(run_.problem.species[s].name), earlier, 0.375 * elapsed_, mean);
+      }
+    }
+  }
+
+  [[noreturn]] void refuse_racing(const Path& path, State state) const {
+    refuse(
+        run_.problem.where,
+        "a run passed the limit of {:.0f} events soon after t={:.3g}, in the state {}. If a "
+        "population "
+        "explodes, the system is unstable under this policy; otherwise raise simulator.max_steps",
+        path.events, elapsed_, run_.problem.describe(state));
+  }
+
+  [[nodiscard]] Assessment conclude(bool has_settled) const {
+    constexpr double kFrozenCorrelation = 0.9;
+    const Moments cost = moments_over(kept_costs());
+    if (!has_settled && correlation(last(1).means[0], last().means[0]) > kFrozenCorrelation) {
+      refuse(
+          run_.problem.where,
+          "the runs keep to different averages, from {:.6g} to {:.6g}, up to t={:.3g}. The chain "
+          "has several closed classes, or passes between them too seldom to simulate",
+          cost.min, cost.max, elapsed_);
+    }
+    Assessment assessment{.cost = {cost.mean, cost.standard_error()},
+                          .plain = {.cost = cost, .mean_step = kRuns * elapsed_ / events_},
+                          .long_run = LongRunPaths{elapsed_ / 4, elapsed_, last().states}};
+    if (!has_settled) {
+      assessment.warnings.push_back(fmt::format(
+          "at t={:.3g} the runs have not yet forgotten their start, so the average may be biased "
+          "and its interval too narrow. More --trajectories make the runs longer",
+          elapsed_));
+    } else if (cost.min == cost.max && last().events > 0) {
+      assessment.warnings.emplace_back(
+          "all runs cost the same, so there is no interval. An event that none of them met could "
+          "still dominate the average");
+    }
+    return assessment;
+  }
+
+  const Run& run_;
+  const Rule& rule_;
+  double goal_;    ///< The standard error, as a share of the cost.
+  double budget_;  ///< In events of all runs.
+  std::vector<Window> windows_;
+  double elapsed_ = 0;
+  double events_ = 0;
+};
+
+}  // namespace
+
+Assessment assess_steady_state(const Run& run, const Rule& rule, std::size_t trajectories) {
+  return SteadyStateRuns(run, rule, trajectories).assess();
+}
+
+}  // namespace jumpctl::core

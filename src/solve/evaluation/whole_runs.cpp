@@ -1,0 +1,82 @@
+#include "solve/evaluation/whole_runs.hpp"
+
+#include <algorithm>
+
+#include "solve/evaluation/rare_costs.hpp"
+#include "solve/monte_carlo/rollout.hpp"
+
+namespace jumpctl::core {
+namespace {
+
+[[noreturn]] void refuse_endless(const Problem& problem, const Path& path, State state,
+                                 ClosedLoop::Outcome outcome) {
+  const Horizon& horizon = problem.horizon;
+  if (horizon.discount > 0) {
+    refuse(horizon.where,
+           "the discount is too slow to simulate the cost: it has not faded after {:.0f} events, "
+           "which is simulator.max_steps",
+           path.events);
+  }
+  const Expression& target = horizon.target.value();
+  refuse(target.where(), "the target {} may never be reached: {} in the state {}",
+         quote(target.text()),
+         outcome == ClosedLoop::Outcome::Stuck
+             ? "a path is stuck"
+             : fmt::format("after {:.0f} events (simulator.max_steps), a path is", path.events),
+         problem.describe(state));
+}
+
+enum RunColumn : std::uint8_t { kRunCost, kRunEvents, kRunTime, kRunColumns };
+
+std::vector<Moments> tally_runs(const Run& run, const Rule& rule, TallyPlan plan) {
+  plan.quantities = kRunColumns;
+  plan.species = run.species();
+  return tally(run.comm, plan, [&](std::span<SampleBlock> blocks) {
+    PathBatch batch = start_paths(run, blocks, Purpose::Evaluation);
+    const auto legs =
+        ClosedLoop(run, rule).advance(batch, 0, kInfinity, run.simulator.stepping().max_steps);
+    for_each_sample(blocks, [&](SampleBlock& block, std::size_t /*sample*/, std::size_t path) {
+      if (legs[path].outcome != ClosedLoop::Outcome::Ended)
+        refuse_endless(run.problem, batch[path], batch.state(path), legs[path].outcome);
+      block.quantities[kRunCost].add(batch[path].cost);
+      block.quantities[kRunEvents].add(batch[path].events);
+      block.quantities[kRunTime].add(legs[path].time);
+    });
+  });
+}
+
+}  // namespace
+
+Assessment assess_whole_runs(const Run& run, const Rule& rule, std::size_t trajectories) {
+  // A few pilots, taken one at a time, soon find a run that does not end, or that is very long.
+  constexpr std::size_t kPilotRuns = 8;
+  constexpr double kEventsPerTrajectory = 25'000;
+  constexpr double kMinRuns = 64;
+  constexpr double kDominantShare = 0.25;
+  const TallyPlan pilots{
+      .samples = std::min(kPilotRuns, trajectories), .block = 1, .blocks_first = true};
+  const double share = kEventsPerTrajectory / tally_runs(run, rule, pilots)[kRunEvents].mean;
+  const auto wanted = static_cast<double>(trajectories);
+  const auto runs = static_cast<std::size_t>(std::min(wanted, std::max(kMinRuns, share * wanted)));
+  const std::vector<Moments> totals =
+      tally_runs(run, rule, {.samples = runs, .block = runs < trajectories ? 8 : kMinBatch});
+  const Moments& cost = totals[kRunCost];
+  Assessment assessment{
+      .cost = {cost.mean, cost.standard_error()},
+      .plain = {.cost = cost, .mean_step = totals[kRunTime].mean / totals[kRunEvents].mean},
+      .long_run = LongRunPaths{.length = totals[kRunTime].mean}};
+  if (runs < trajectories) {
+    assessment.notes.push_back(
+        fmt::format("a trajectory takes about {:.2g} events, so only {} were simulated",
+                    totals[kRunEvents].mean, runs));
+  }
+  if (is_dominated(cost, kDominantShare)) {
+    assessment.warnings.push_back(
+        fmt::format("a few paths dominate the mean cost: they range from {:.6g} to {:.6g}. The "
+                    "interval may be too narrow, and the true mean infinite",
+                    cost.min, cost.max));
+  }
+  return assessment;
+}
+
+}  // namespace jumpctl::core

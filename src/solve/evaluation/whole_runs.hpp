@@ -1,0 +1,13 @@
+// Estimates the cost of a long run that ends: at its target, or where its discount has faded.
+#pragma once
+
+#include "solve/evaluation/assessment.hpp"
+#include "solve/evaluation/closed_loop.hpp"
+
+namespace jumpctl::core {
+
+/// It takes fewer `trajectories` if they are very long, and says so. Throws InputError if one does
+/// not end.
+Assessment assess_whole_runs(const Run& run, const Rule& rule, std::size_t trajectories);
+
+}  // namespace jumpctl::core
