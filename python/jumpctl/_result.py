@@ -105,6 +105,10 @@ class Result:
         return bool(self.summary["method"] == "neural")
 
     @property
+    def _is_long_run(self) -> bool:
+        return "baseline" in self.summary
+
+    @property
     def _is_constrained(self) -> bool:
         return "\n[constraints]\n" in self.problem
 
@@ -217,11 +221,8 @@ def _read(path: Path, file: h5py.File) -> Result:
 
 def _read_stage(group: h5py.Group) -> Stage:
     states, value, policy = (group[name][()] for name in ("states", "value", "policy"))
-    if "networks" in group:
-        q = group["q"][()] if "q" in group else _no_columns(len(states))
-        q_stderr = np.full(q.shape, np.nan)
-    else:
-        q, q_stderr = group["q"][()], group["q_stderr"][()]
+    q = group["q"][()] if "q" in group else _no_columns(len(states))
+    q_stderr = group["q_stderr"][()] if "q_stderr" in group else np.full(q.shape, np.nan)
     swayed = group["swayed"][()] != 0 if "swayed" in group else _unmarked()
     inputs = group["inputs"][()] if "inputs" in group else _no_columns()
     return Stage(states, value, policy, q, q_stderr, swayed, inputs)

@@ -6,10 +6,10 @@ from functools import partial
 from matplotlib.figure import Figure
 
 from .._result import Result
-from . import dependence, input_maps, inputs, maps, paths, totals
+from . import dependence, input_maps, inputs, maps, paths, steady_state, switching, totals
 from .ranking import ranking
 from .style import Plot
-from .view import MOST_SPECIES, View
+from .view import MOST_MAPS, MOST_SPECIES, View
 
 # A figure's name, its title, what draws it, and the sentences of its caption, which may be empty.
 Entry = tuple[str, str, Callable[[View], Figure], list[str]]
@@ -208,7 +208,55 @@ def _paths(view: View) -> Iterator[Entry]:
     )
 
 
-def _entries(view: View) -> Iterator[Entry]:
+def _long_run(view: View) -> Iterator[Entry]:
+    result = view.result
+    hidden = len(result.species) - len(view.species)
+    left_out = f"{hidden} more species are left out; --species chooses." if hidden else ""
+    if choices := len(switching.choices_of(view)):
+        yield _entry(
+            "switching",
+            "Switching curves",
+            switching.switching_curves,
+            "The decision in each state. It changes along the black curves.",
+            "Where two decisions do the same, as at an empty queue, either may show.",
+            "The other species stay near their usual counts; --species chooses the pair."
+            if len(view.mapped) > 2
+            else "",
+            "White states are not in the table." if not result._is_neural else "",
+            _of_hatching(view),
+            f"These are {MOST_MAPS} of the {choices} inputs." if choices > MOST_MAPS else "",
+        )
+    if not result._is_neural:
+        yield _entry(
+            "value",
+            "The value",
+            maps.value,
+            "What a run from each state costs beyond one from the start, over all time."
+            if result.summary["average"]
+            else "The solver's cost-to-go: the expected cost from each state on.",
+            "It is unreliable near a wall of the box." if _has_swayed(view) else "",
+        )
+    if "steady_states" in result.evaluation:
+        yield _entry(
+            "steady-state",
+            "The steady state",
+            steady_state.histograms,
+            f"Histograms of {len(result.evaluation['steady_states'])} states of the evaluation, "
+            "from after the warm-up.",
+            left_out,
+        )
+    elif not result.summary["average"] and paths.can_simulate(view):
+        yield _entry(
+            "time-course",
+            "Mean and deviation over time",
+            paths.time_course,
+            f"From {paths.affordable_paths(view)} fresh trajectories.",
+            "One that has reached a target stays there.",
+            left_out,
+        )
+
+
+def _in_stages(view: View) -> Iterator[Entry]:
     result = view.result
     if result.stages:
         yield from _maps(view)
@@ -245,7 +293,8 @@ def _entries(view: View) -> Iterator[Entry]:
 
 def figures_of(result: Result, species: Sequence[str], stages: Sequence[int]) -> dict[str, Plot]:
     view = View(result, species, stages)
+    entries = _long_run(view) if result._is_long_run else _in_stages(view)
     return {
         name: Plot(title, " ".join(filter(None, sentences)), partial(draw, view))
-        for name, title, draw, sentences in _entries(view)
+        for name, title, draw, sentences in entries
     }

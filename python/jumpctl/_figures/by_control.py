@@ -10,8 +10,8 @@ from .._result import Result, Stage
 def by_control(result: Result, stage: Stage) -> Stage:
     """Gives each control the Q-value of its best listed decision."""
     shape = len(stage.states), len(result.controls)
-    if result._is_neural:
-        # Networks give no errors, so no decision can be called unclear.
+    if result._is_neural or result._is_long_run:
+        # These give no errors, so no decision can be called unclear.
         unknown = np.broadcast_to(np.nan, shape)
         return replace(stage, q=unknown, q_stderr=unknown)
     q, stderr = stage.q, stage.q_stderr

@@ -74,10 +74,10 @@ def _simulate(view: View, *options: object) -> dict[str, Array]:
 
 def time_course(view: View) -> Figure:
     result = view.result
-    sequence = ",".join(map(str, result.summary["policy"]))
     courses = [(f"{result.summary['method']} policy", _simulate(view), PALETTE[0], "-")]
     # `simulate --policy` takes only controls, so it cannot follow a sequence of inputs.
     if result.stages and result.open_loop and not result.inputs:
+        sequence = ",".join(map(str, result.summary["policy"]))
         courses.append(("best open loop", _simulate(view, "--policy", sequence), PALETTE[1], "--"))
     figure, axes = panels(2 * len(view.species), 2, 2.4 if len(view.species) <= 3 else 1.7)
     for s, means, deviations in zip(view.species, axes[::2], axes[1::2], strict=True):

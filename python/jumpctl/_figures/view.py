@@ -20,6 +20,14 @@ MOST_SPECIES = 6
 LEAST_WEIGHT = 0.01
 
 
+def _length_to_draw(result: Result, horizon: str) -> float:
+    """By twice their mean length, most runs that end have ended."""
+    length = 2 * (result.summary["run_length"] or result.times[-1])
+    discount = re.match(r"discount = (\S+)\n", horizon)
+    rate = float(discount[1]) if discount else 0
+    return float(min(length, -np.log(LEAST_WEIGHT) / rate) if rate else length)
+
+
 class View:
     def __init__(self, result: Result, species: Sequence[str], stages: Sequence[int]) -> None:
         self.result = replace(result, stages=[by_control(result, stage) for stage in result.stages])
@@ -29,9 +37,11 @@ class View:
         self.shows_control = len(result.controls) > 1 or not result.inputs
         horizon = result.problem.partition("\n[horizon]\n")[2]
         endless = re.match(r"discount = (\S+)\nstep = ", horizon)
-        self.stationary = endless is not None
+        self.stationary = endless is not None or result._is_long_run
         self.times = result.times
-        if endless:
+        if result._is_long_run:
+            self.times = np.array([0, _length_to_draw(result, horizon)])
+        elif endless:
             weights = np.exp(-float(endless[1]) * result.times)
             self.times = result.times[: max(2, int((weights >= LEAST_WEIGHT).sum()))]
 
@@ -76,6 +86,6 @@ class View:
         for k in spread(len(result.stages), MOST_MAPS):
             stage = result.stages[k]
             score += on_control(stage) + on_inputs(stage).sum(axis=1)
-        if result.evaluation:
+        if "sd" in result.evaluation:
             score += 1e-6 * result.evaluation["sd"].any(axis=0)
         return [int(s) for s in np.argsort(-score, kind="stable")]

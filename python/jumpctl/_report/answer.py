@@ -43,11 +43,12 @@ def _optimum_beside(result: Result) -> tuple[str, float] | None:
     return None
 
 
-def _against_open_loop(result: Result, own: Estimate) -> str:
-    if not result.stages or not result.summary["open_loop"]:
+def _against_baseline(result: Result, own: Estimate) -> str:
+    key, name = ("baseline", "simple rule") if result._is_long_run else ("open_loop", "open loop")
+    if not result.stages or not result.summary[key]:
         return ""
-    fixed = Estimate.of(result.summary["open_loop"])
-    theirs = f"the best open loop's {cost_text(fixed)}"
+    fixed = Estimate.of(result.summary[key])
+    theirs = f"the best {name}'s {cost_text(fixed)}"
     if not own.differs_from(fixed):
         return f", which is no clear gain over {theirs}"
     # A simulated cost below the bound has missed rare events, so it is no yardstick.
@@ -81,19 +82,20 @@ def _against_optimum(result: Result, own: Estimate) -> str:
 def _cost(result: Result) -> str:
     summary = result.summary
     policy = f"The {summary['method']} policy"
+    unit = " per unit time" if summary.get("average") else ""
     if (exact := exact_cost(summary)) is not None:
-        saving = _against_open_loop(result, Estimate(exact))
-        return f"{policy} costs {exact_text(exact, summary)}{saving}."
+        saving = _against_baseline(result, Estimate(exact))
+        return f"{policy} costs {exact_text(exact, summary)}{unit}{saving}."
     if summary["cost"] is None:
         return (
             f"{policy} has not been evaluated; "
             f"the solver's own value for it is {summary['value']:.6g}."
         )
     own = Estimate.of(summary)
-    text = f"{policy} costs {cost_text(own)}"
+    text = f"{policy} costs {cost_text(own)}{unit}"
     if own.half_width:
         text += f" (95% interval {interval(own)})"
-    return f"{text}{_against_open_loop(result, own)}{_against_optimum(result, own)}."
+    return f"{text}{_against_baseline(result, own)}{_against_optimum(result, own)}."
 
 
 def _bounds(summary: dict[str, Any]) -> str:

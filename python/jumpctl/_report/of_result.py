@@ -20,6 +20,7 @@ def _add_costs(page: Page, summary: dict[str, Any]) -> None:
     entries = {
         policy if exact is None else "the same, simulated": summary,
         "best open loop": summary["open_loop"],
+        "best simple rule": summary.get("baseline"),
         "limit ODE, under its own best controls": summary["ode"],
     }
     estimates = {
@@ -30,6 +31,8 @@ def _add_costs(page: Page, summary: dict[str, Any]) -> None:
     rows = [] if exact is None else [[policy, exact_text(exact, summary), ""]]
     rows += [[label, cost_text(each), interval(each)] for label, each in estimates.items()]
     page.table(["", "cost", "95% interval"], rows)
+    if summary.get("baseline"):
+        page.paragraph(f"The best simple rule that was tried is: {summary['baseline']['rule']}.")
     if exact is not None and summary["cost"] is not None:
         page.paragraph(
             "The exact cost is the figure to use. "
