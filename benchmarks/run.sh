@@ -19,6 +19,7 @@ grep -m 1 'model name' /proc/cpuinfo
 python -B benchmarks/baselines.py
 python -B benchmarks/large.py
 python -B benchmarks/effort.py
+python -B benchmarks/queues.py
 python -B benchmarks/parallel.py
 JUMPCTL_MANY_RANKS=64 JUMPCTL_KILLS=200 ctest --preset develop --tests-regex 'test_(ranks|kills)'
 python -B benchmarks/peers.py

@@ -21,6 +21,7 @@ SOLVES = [
     [*PREDATOR_PREY, "--method", "fitted"],
     [*PREDATOR_PREY, "--method", "feedback", *settings("feedback.samples=8")],
     [example("predator-prey"), "--method", "open-loop"],
+    [example("criss-cross")],
 ]
 
 

@@ -47,6 +47,11 @@ def test_the_tutorial():
     assert Path("results/workshop.html").exists() and Path("results/policy.pdf").exists()
 
 
+def test_the_tutorial_on_queues():
+    solved, acted, _ = follow("docs/guide/queues.md")
+    assert "2.82" in solved and acted.index("serve = 1") < acted.index("serve = 2")
+
+
 def prose_of(page):
     """A page without its fenced blocks, whose code can look like a link or a heading."""
     return re.sub(r"(?ms)^```.*?^```", "", page.read_text())

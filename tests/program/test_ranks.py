@@ -50,6 +50,8 @@ CASES = {
         "tau",
         *settings("N=2000", "hybrid.samples=130", "hybrid.pilot_trajectories=50"),
     ],
+    "average": [example("criss-cross"), *settings("parameters.arrival=0.3")],
+    "until": [example("makespan")],
     "search": [
         example("predator-prey"),
         "--method",
