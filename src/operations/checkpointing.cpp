@@ -61,10 +61,16 @@ void Checkpointing::reached(const JobState& state, bool urgent) {
     is_saving_ = true;
     since_saved_ = {};
   }
-  comm_.writes().post(state.numbers.size() * sizeof(double), [this, state, saves] {
+  const std::size_t bytes = state.numbers.size() * sizeof(double);
+  auto write = [this, state, saves] {
     file_.reached(state, saves);
     if (saves) is_saving_ = false;
-  });
+  };
+  if (saves) {
+    comm_.writes().post_periodic(bytes, std::move(write));
+  } else {
+    comm_.writes().post(bytes, std::move(write));
+  }
   if (urgent) comm_.writes().wait();
 }
 

@@ -21,12 +21,13 @@ constexpr double kMaxGrowth = 8;
 /// A piece is at most this fraction of a core's share of what is left, so all cores end together.
 constexpr double kPiecesPerShare = 3;
 
-/// A rank holds a second chunk, so that it never waits for the master. Near the end a rank of one
-/// thread gets none, so that no chunk waits behind another while a rank is idle. Several threads
-/// would lose more, since all would wait for the slowest piece of their only chunk.
-bool allows_second_chunk(const Job& job, Layout layout, std::size_t assigned) {
-  return job.grains_in(job.units - assigned) >
-         (layout.ranks > 1 && layout.threads == 1 ? layout.cores() : 0);
+/// A rank holds a second chunk, so that it never waits for the master. Several threads hold a
+/// third, or one slow piece would idle them all. Near the end each rank holds one less, so that no
+/// chunk waits behind another while a rank is idle.
+std::size_t chunks_to_hold(const Job& job, Layout layout, std::size_t assigned) {
+  const bool is_near_end =
+      layout.ranks > 1 && job.grains_in(job.units - assigned) <= layout.cores();
+  return (layout.threads > 1 ? 3U : 2U) - (is_near_end ? 1U : 0U);
 }
 
 }  // namespace
@@ -35,9 +36,9 @@ std::vector<Range> opening_chunks(const Job& job, Layout layout, std::size_t don
                                   std::size_t rank) {
   const std::size_t size = layout.threads * job.grain();
   std::vector<Range> chunks;
-  for (const std::size_t place : {rank, layout.ranks + rank}) {
-    const std::size_t first = done + place * size;
-    if (first >= job.units || (place > rank && !allows_second_chunk(job, layout, first))) break;
+  for (std::size_t first = done + rank * size;
+       first < job.units && chunks.size() < chunks_to_hold(job, layout, first);
+       first += layout.ranks * size) {
     chunks.push_back({first, std::min(first + size, job.units)});
   }
   return chunks;
@@ -91,7 +92,7 @@ Range Scheduler::answer(std::size_t rank, ChunkResult result) {
   --held_[rank];
   attempt(first, [&] { accept(rank, std::move(result)); });
   if (assigned_ == job_.units || failure_ || stopping_ ||
-      (held_[rank] > 0 && !allows_second_chunk(job_, layout_, assigned_)))
+      held_[rank] >= chunks_to_hold(job_, layout_, assigned_))
     return {};
   const Range chunk{assigned_, assigned_ + next_size()};
   hand_out(rank, chunk);

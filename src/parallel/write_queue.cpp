@@ -17,6 +17,10 @@ WriteQueue::~WriteQueue() {
 }
 
 void WriteQueue::post(std::size_t bytes, std::function<void()> write) {
+  post_periodic(bytes, recorder_.timed_write(std::move(write)));
+}
+
+void WriteQueue::post_periodic(std::size_t bytes, std::function<void()> write) {
   // These bound the memory, and the work that a crash would take along.
   constexpr std::size_t kMaxBytes = std::size_t{64} << 20U;
   constexpr std::size_t kMaxWrites = 1024;
@@ -24,7 +28,7 @@ void WriteQueue::post(std::size_t bytes, std::function<void()> write) {
   if (!thread_.joinable()) thread_ = start_thread([this] { serve(); });
   changed_.wait(lock, [&] { return bytes_ <= kMaxBytes && writes_.size() < kMaxWrites; });
   if (failure_) std::rethrow_exception(failure_);
-  writes_.push_back({bytes, recorder_.timed_write(std::move(write))});
+  writes_.push_back({bytes, std::move(write)});
   bytes_ += bytes;
   changed_.notify_all();
 }

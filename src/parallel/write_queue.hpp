@@ -24,6 +24,9 @@ class WriteQueue {
   /// `write` must own its data, which take about so many `bytes`. If the disk has fallen far
   /// behind, this waits for it.
   void post(std::size_t bytes, std::function<void()> write);
+  /// The same for a write that the clock calls for. A record leaves it out, since the same work on
+  /// more cores would end before that time.
+  void post_periodic(std::size_t bytes, std::function<void()> write);
   /// Returns when all that was posted is written.
   void wait();
   /// The same for the end of a run. It forgets any failure.

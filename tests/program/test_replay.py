@@ -117,3 +117,14 @@ def test_a_scaling_study_runs_under_plain_mpirun(kind, method):
     assert effort == (0.2 if kind == "weak" else 0.1)
     *_, last = csv.DictReader(Path("study/projection.csv").read_text().splitlines())
     assert last["ranks"] == "4096" and 0 < float(last["projected_efficiency"]) < 0.1
+
+
+def test_a_record_leaves_out_the_periodic_saves():
+    """A long run saves many times, and the same run on a thousand cores would not."""
+
+    def writes(seconds):
+        solve = ("solve", example("predator-prey"), "--method", "open-loop", "--force", *FEW)
+        run(*solve, "--record", "r.jsonl", "--checkpoint-every", seconds)
+        return Path("r.jsonl").read_text().count('"event":"write"')
+
+    assert 0 < writes(0.001) <= writes(1000)
