@@ -6,7 +6,7 @@ function(jumpctl_layer name)
   target_link_libraries(jumpctl-${name} ${ARGN})
   set_target_properties(jumpctl-${name} PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
   # Highway includes a vector kernel's file again for each instruction set.
-  list(FILTER sources INCLUDE REGEX "(ssa|leap|stencil|dense)_kernel\\.cpp$")
+  list(FILTER sources INCLUDE REGEX "(ssa|leap|stencil|dense|value)_kernel\\.cpp$")
   set_property(SOURCE ${sources} PROPERTY SKIP_UNITY_BUILD_INCLUSION ON)
 endfunction()
 
@@ -30,7 +30,7 @@ jumpctl_layer(solve PUBLIC jumpctl-simulate jumpctl-policy jumpctl-parallel PRIV
 set_target_properties(jumpctl-solve PROPERTIES UNITY_BUILD_MODE GROUP)
 get_target_property(solve_sources jumpctl-solve SOURCES)
 set_property(SOURCE ${solve_sources} PROPERTY UNITY_GROUP sampling)
-foreach(folders "exact|box|evaluation" "neural" "long_run")
+foreach(folders "exact|box|evaluation" "neural|temporal_difference" "long_run")
   set(group ${solve_sources})
   list(FILTER group INCLUDE REGEX "/solve/(${folders})/")
   string(REGEX MATCH "^[a-z]+" name ${folders})

@@ -64,7 +64,8 @@ class Backtracking {
 
   /// A constraint that reads no input has no slack in its enclosure.
   [[nodiscard]] bool holds_but_for_rounding(const Formula& constraint) const {
-    const std::set<std::size_t> read = constraint.value.parameters_under({constraint.value.root()});
+    const std::set<std::size_t> read =
+        constraint.value.leaves_under(Op::Parameter, {constraint.value.root()});
     return (read.empty() || *read.rbegin() < problem_.parameters.size() - problem_.inputs.size()) &&
            holds(constraint, problem_.scope(decision_, state_, decision_time(problem_, stage_)));
   }

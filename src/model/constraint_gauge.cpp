@@ -37,7 +37,7 @@ void ConstraintGauge::add_terms(const Expression& expression, std::size_t positi
 void ConstraintGauge::add_term(const Expression& expression, std::size_t position, double sign) {
   const Problem& problem = factors_.problem();
   const std::size_t first_input = problem.parameters.size() - problem.inputs.size();
-  for (const std::size_t parameter : expression.parameters_under({position})) {
+  for (const std::size_t parameter : expression.leaves_under(Op::Parameter, {position})) {
     const std::size_t factor =
         factors_.is_joint() || parameter < first_input ? 0 : 1 + parameter - first_input;
     std::vector<std::size_t>& readers = readers_[factor];

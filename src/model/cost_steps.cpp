@@ -61,7 +61,7 @@ std::vector<double> find_cost_steps(const Problem& problem) {
   const std::vector<std::size_t> nodes = stepping_nodes(cost);
   if (nodes.empty() || times.empty()) return {};
   std::vector<double> steps;
-  const std::set<std::size_t> read = cost.parameters_under(nodes);
+  const std::set<std::size_t> read = cost.leaves_under(Op::Parameter, nodes);
   std::set<std::vector<double>> seen;
   for (const Region& region :
        parameter_regions(problem, cost, std::vector<Enclosure>(problem.species.size()))) {

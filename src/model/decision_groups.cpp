@@ -74,7 +74,7 @@ std::vector<std::size_t> DecisionGroups::factors_under(const Expression& express
                                                        std::size_t position) const {
   const std::size_t first_input = problem().parameters.size() - problem().inputs.size();
   std::vector<std::size_t> factors;
-  for (const std::size_t p : expression.parameters_under({position})) {
+  for (const std::size_t p : expression.leaves_under(Op::Parameter, {position})) {
     const auto sets_it = [&](const Control& control) {
       return std::ranges::count(control.sets, p) > 0;
     };

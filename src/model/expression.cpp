@@ -26,18 +26,18 @@ std::vector<bool> Expression::nodes_that_read(Op leaf) const {
   return reads;
 }
 
-std::set<std::size_t> Expression::parameters_under(
-    const std::vector<std::size_t>& positions) const {
+std::set<std::size_t> Expression::leaves_under(Op leaf,
+                                               const std::vector<std::size_t>& positions) const {
   std::vector<bool> needed(nodes_.size());
   for (const std::size_t position : positions) needed[position] = true;
-  std::set<std::size_t> parameters;
+  std::set<std::size_t> leaves;
   for (std::size_t position = nodes_.size(); position-- > 0;) {
     const Node& node = nodes_[position];
     if (!needed[position]) continue;
-    if (node.op == Op::Parameter) parameters.insert(node.index);
+    if (node.op == leaf) leaves.insert(node.index);
     for (std::size_t i = 0; i < arity(node.op); ++i) needed[node.args.at(i)] = true;
   }
-  return parameters;
+  return leaves;
 }
 
 double Expression::evaluate(std::size_t position, const Scope& scope) const {

@@ -51,9 +51,9 @@ class Expression {
   [[nodiscard]] bool is_zero() const;
   /// For each node, whether it depends on a leaf of the kind `leaf`.
   [[nodiscard]] std::vector<bool> nodes_that_read(Op leaf) const;
-  /// The parameters that the nodes at `positions` depend on.
-  [[nodiscard]] std::set<std::size_t> parameters_under(
-      const std::vector<std::size_t>& positions) const;
+  /// The parameters or the species, as `leaf` says, that the nodes at `positions` depend on.
+  [[nodiscard]] std::set<std::size_t> leaves_under(Op leaf,
+                                                   const std::vector<std::size_t>& positions) const;
 
   [[nodiscard]] const std::vector<Node>& nodes() const { return nodes_; }
   [[nodiscard]] std::size_t root() const { return nodes_.size() - 1; }

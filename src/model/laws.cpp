@@ -39,8 +39,8 @@ double size_scaling(const Problem& problem, const Reaction& reaction) {
   return std::pow(problem.size, static_cast<double>(1 - reaction.equation.order()));
 }
 
-double propensity(const Problem& problem, const Reaction& reaction, DecisionRef decision,
-                  State state, double time) {
+double unchecked_propensity(const Problem& problem, const Reaction& reaction, DecisionRef decision,
+                            State state, double time) {
   if (crosses_a_bound(problem, reaction, state)) return 0;
   double value = reaction.law.evaluate(problem.scope(decision, state, time));
   if (reaction.mass_action) {
@@ -49,6 +49,12 @@ double propensity(const Problem& problem, const Reaction& reaction, DecisionRef 
       for (std::int64_t i = 0; i < number; ++i) value *= state[species] - static_cast<double>(i);
     }
   }
+  return value;
+}
+
+double propensity(const Problem& problem, const Reaction& reaction, DecisionRef decision,
+                  State state, double time) {
+  const double value = unchecked_propensity(problem, reaction, decision, state, time);
   if (value < 0 || !std::isfinite(value))
     refuse_propensity(problem, reaction, decision, state, value);
   return value;

@@ -20,6 +20,10 @@ double size_scaling(const Problem& problem, const Reaction& reaction);
 double propensity(const Problem& problem, const Reaction& reaction, DecisionRef decision,
                   State state, double time);
 
+/// The same for a decision that may never be taken, so this alone returns a faulty value.
+double unchecked_propensity(const Problem& problem, const Reaction& reaction, DecisionRef decision,
+                            State state, double time);
+
 /// The sum over all reactions.
 double total_propensity(const Problem& problem, DecisionRef decision, State state, double time);
 

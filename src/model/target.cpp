@@ -29,7 +29,7 @@ Expression combine(Op op, std::initializer_list<Expression> arguments, const Exp
 void check_target(const Problem& problem, const Expression& target) {
   if (target.uses(Op::Time))
     refuse(target.where(), "horizon.until cannot use 't'; for a deadline, give 'end' and 'stages'");
-  for (const std::size_t p : target.parameters_under({target.root()})) {
+  for (const std::size_t p : target.leaves_under(Op::Parameter, {target.root()})) {
     const auto sets_it = [&](const Control& control) {
       return std::ranges::count(control.sets, p) > 0;
     };

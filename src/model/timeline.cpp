@@ -87,7 +87,7 @@ void check_switching_times(const Problem& problem, const Expression& expression)
     const Op op = expression.nodes()[i].op;
     const bool steps = compares(op) || op == Op::Floor || op == Op::Ceil;
     if (!steps || !reads_time[i]) continue;
-    const Indices read = expression.parameters_under({i});
+    const Indices read = expression.leaves_under(Op::Parameter, {i});
     if (std::distance(read.lower_bound(problem.parameters.size() - problem.inputs.size()),
                       read.end()) > 1) {
       refuse(expression.where(),
@@ -222,7 +222,7 @@ std::vector<SubInterval> all_sub_intervals(const Problem& problem) {
 
 std::vector<Region> parameter_regions(const Problem& problem, const Expression& expression,
                                       const std::vector<Enclosure>& counts) {
-  const std::set<std::size_t> read = expression.parameters_under({expression.root()});
+  const std::set<std::size_t> read = expression.leaves_under(Op::Parameter, {expression.root()});
   std::set<std::vector<double>> seen;
   std::vector<Region> regions;
   for (const SubInterval& interval : all_sub_intervals(problem)) {

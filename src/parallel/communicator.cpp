@@ -154,6 +154,13 @@ void Communicator::run(const Lockstep& work) {
   ++profile().jobs;
 }
 
+void Communicator::heed_stop_request() {
+  run(Lockstep{.steps = 1,
+               .advance = [](Range /*steps*/) {},
+               .collect = [] { return Numbers(); },
+               .restore = [](const Numbers& /*state*/) {}});
+}
+
 double Communicator::on_threads(std::size_t members, const ThreadTeam::Task& task) {
   const Stopwatch stopwatch;
   Numbers seconds(members);

@@ -43,6 +43,8 @@ class Communicator {
   /// throw `Stopped` if the run has been asked to stop.
   Numbers run(const Job& job);
   void run(const Lockstep& work);
+  /// For work that keeps nothing until its step ends, and so only needs to throw `Stopped`.
+  void heed_stop_request();
 
   /// These run `task` on the master, which may be the only rank that can reach the files.
   std::string ask_master(const std::function<std::string()>& task);

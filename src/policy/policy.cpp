@@ -4,6 +4,7 @@
 #include "model/laws.hpp"
 #include "model/target.hpp"
 #include "policy/local_fit.hpp"
+#include "policy/network/lookahead.hpp"
 #include "policy/network/stage_networks.hpp"
 
 namespace jumpctl::core {
@@ -43,6 +44,21 @@ std::vector<Lookup> ask_networks(const Problem& problem, const StageNetworks& ne
   return lookups;
 }
 
+std::vector<Lookup> look_ahead(const Problem& problem, const ValueNetwork& network,
+                               std::span<const State> states) {
+  const LocalGenerator generator(problem);
+  Lookahead lookahead(generator, network);
+  std::vector<Lookup> lookups;
+  lookups.reserve(states.size());
+  for (const State state : states) {
+    Decision decision = lookahead.decide_in(state);
+    lookups.push_back(
+        {std::move(decision), Source::Near,
+         is_at_target(problem, state) ? terminal_cost(problem, state) : lookahead.value(0)});
+  }
+  return lookups;
+}
+
 }  // namespace
 
 void Policy::ignore(const std::vector<std::size_t>& species, State start) {
@@ -77,6 +93,8 @@ std::vector<Lookup> Policy::decide(const Problem& problem, std::size_t stage,
   }
   if (!tables.empty() && table(stage).networks)
     return ask_networks(problem, *table(stage).networks, stage, states, values);
+  if (!tables.empty() && table(stage).value_network)
+    return look_ahead(problem, *table(stage).value_network, states);
 
   Substitution substitution(problem);
   std::vector<Lookup> lookups;

@@ -30,6 +30,7 @@ struct QValues {
 
 class LocalFit;
 struct StageNetworks;
+struct ValueNetwork;
 
 struct StageTable {
   std::shared_ptr<const StateSet> states;
@@ -44,6 +45,7 @@ struct StageTable {
   /// they do.
   std::shared_ptr<const StageNetworks> networks;
   std::vector<double> inputs;  ///< By state, then input. A table of listed decisions needs none.
+  std::shared_ptr<const ValueNetwork> value_network;  ///< In a long run, this replaces `networks`.
 
   [[nodiscard]] DecisionRef decision(std::size_t row) const {
     const std::size_t width = inputs.size() / policy.size();

@@ -30,6 +30,7 @@ enum class Purpose : std::uint64_t {
   Arrival = 17,
   Valuation = 18,
   Anchor = 19,
+  Weights = 20,
 };
 
 /// Identifies one trajectory. The control is left out, so that controls are compared on common

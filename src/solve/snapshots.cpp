@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "policy/controller.hpp"
 #include "policy/local_fit.hpp"
 #include "policy/network/network_arrays.hpp"
 
@@ -32,6 +33,7 @@ constexpr SnapshotType kStateSetsType{"state sets", 1};
 constexpr SnapshotType kStageType{"stage", 1};
 constexpr SnapshotType kTableType{"table", 1};
 constexpr SnapshotType kNetworksType{"networks", 1};
+constexpr SnapshotType kLearnerType{"learner", 1};
 constexpr SnapshotType kTruncationType{"truncation", 1};
 constexpr SnapshotType kLowerBoundType{"lower bound", 1};
 constexpr SnapshotType kUpperBoundType{"upper bound", 1};
@@ -308,6 +310,28 @@ void restore(const Snapshot& snapshot, const Problem& problem, StageNetworks& ne
       from_arrays(problem, [&](const std::string& name) { return reader.rows(name, 1); });
   reader.require(read.has_value(), "weights");
   networks = std::move(read).value_or(StageNetworks());
+}
+
+Snapshot to_snapshot(const Learner& learner) {
+  const auto& [event, reaction, relaxation, cost, value] = learner.scales;
+  Snapshot snapshot = kLearnerType.with({{"walkers", learner.walkers},
+                                         {"process", {event, reaction, relaxation, cost, value}},
+                                         {"setbacks", {learner.setbacks}}});
+  for (NetworkArray& array : to_arrays(learner.network))
+    snapshot.arrays[array.name] = std::move(array.values);
+  return snapshot;
+}
+
+void restore(const Snapshot& snapshot, const Problem& problem, Learner& learner) {
+  const SnapshotReader reader(snapshot, kLearnerType);
+  std::optional<ValueNetwork> network =
+      value_network_from(problem, [&](const std::string& name) { return reader.rows(name, 1); });
+  reader.require(network.has_value(), "weights");
+  const Numbers& scales = reader.exactly("process", 5);
+  learner = {std::move(network).value_or(ValueNetwork()),
+             reader.rows("walkers", Controller::kLanes * problem.species.size()),
+             {scales[0], scales[1], scales[2], scales[3], scales[4]},
+             reader.exactly("setbacks", 1).front()};
 }
 
 Snapshot to_snapshot(const TruncatedStates& truncation) {

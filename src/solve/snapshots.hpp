@@ -12,6 +12,7 @@
 #include "solve/method.hpp"
 #include "solve/open_loop/ranking.hpp"
 #include "solve/solved_stage.hpp"
+#include "solve/temporal_difference/learner.hpp"
 
 namespace jumpctl::core {
 
@@ -42,6 +43,7 @@ Snapshot to_snapshot(const std::vector<VisitedStates>& sets);
 Snapshot to_snapshot(const SolvedStage& stage);
 Snapshot to_snapshot(const StageTable& table);
 Snapshot to_snapshot(const StageNetworks& networks);
+Snapshot to_snapshot(const Learner& learner);
 Snapshot to_snapshot(const TruncatedStates& truncation);
 Snapshot to_snapshot(const LowerBound& bound);
 Snapshot to_snapshot(const UpperBound& bound);
@@ -58,6 +60,7 @@ void restore(const Snapshot& snapshot, const Problem& problem, std::vector<Visit
 void restore(const Snapshot& snapshot, const Problem& problem, SolvedStage& stage);
 void restore(const Snapshot& snapshot, const Problem& problem, StageTable& table);
 void restore(const Snapshot& snapshot, const Problem& problem, StageNetworks& networks);
+void restore(const Snapshot& snapshot, const Problem& problem, Learner& learner);
 void restore(const Snapshot& snapshot, const Problem& problem, TruncatedStates& truncation);
 void restore(const Snapshot& snapshot, const Problem& problem, LowerBound& bound);
 void restore(const Snapshot& snapshot, const Problem& problem, UpperBound& bound);

@@ -87,6 +87,13 @@ std::shared_ptr<const StageNetworks> read_networks(const Group& group, const Pro
   return std::make_shared<StageNetworks>(*std::move(networks));
 }
 
+std::shared_ptr<const ValueNetwork> read_value_network(const Group& group, const Problem& problem) {
+  std::optional<ValueNetwork> network =
+      value_network_from(problem, [&](const std::string& name) { return group.read(name).values; });
+  if (!network) throw hdf5::Error("value_network");
+  return std::make_shared<ValueNetwork>(*std::move(network));
+}
+
 std::shared_ptr<const LocalFit> read_fit(const Group& group, const StateSet& states,
                                          const Problem& problem) {
   const std::size_t controls = problem.decisions.size();
@@ -143,7 +150,9 @@ StageTable read_table(const Group& group, const Problem& problem,
           stage.fit,
           {swayed.begin(), swayed.end()},
           group.has("networks") ? read_networks(group.open("networks"), problem) : nullptr,
-          read_inputs(group, "inputs", stage.states->size(), problem)};
+          read_inputs(group, "inputs", stage.states->size(), problem),
+          group.has("value_network") ? read_value_network(group.open("value_network"), problem)
+                                     : nullptr};
 }
 
 Policy read_policy(const Group& root, const Problem& problem) {

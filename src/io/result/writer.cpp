@@ -129,8 +129,8 @@ void write_fit(const Group& group, const LocalFit& fit) {
   if (polynomials.omitted) group.set_whole("omitted_stage", polynomials.omitted->stage());
 }
 
-void write_networks(const Group& group, const StageNetworks& networks) {
-  for (const auto& [name, values, columns, is_single] : to_arrays(networks))
+void write_networks(const Group& group, const std::vector<NetworkArray>& arrays) {
+  for (const auto& [name, values, columns, is_single] : arrays)
     group.write(name, values, is_single ? Stored::Single : Stored::Real,
                 columns > 0 ? hdf5::Shape{columns} : hdf5::Shape());
 }
@@ -195,7 +195,9 @@ void ResultWriter::store(std::size_t stage, const StageTable& table, const QValu
     if (!values.q.empty()) group.write("q", values.q, Stored::Real, {values.controls});
     if (!values.standard_error.empty())
       group.write("q_stderr", values.standard_error, Stored::Real, {values.controls});
-    if (table.networks) write_networks(group.create("networks"), *table.networks);
+    if (table.networks) write_networks(group.create("networks"), to_arrays(*table.networks));
+    if (table.value_network)
+      write_networks(group.create("value_network"), to_arrays(*table.value_network));
     if (table.fit) write_fit(group.create("fit"), *table.fit);
   });
   if (output_.can_afford_copy()) show();

@@ -3,21 +3,12 @@
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "policy/network/dense_kernel.cpp"
 #include <hwy/foreach_target.h>
-#include <hwy/highway.h>
+
+#include "policy/network/ramp-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace jumpctl::core::HWY_NAMESPACE {
 namespace {
-
-namespace hn = hwy::HWY_NAMESPACE;
-
-using Singles = hn::CappedTag<float, kFloatsPerLine>;
-using Single = hn::Vec<Singles>;
-constexpr std::size_t kWidth = hn::MaxLanes(Singles());
-
-HWY_INLINE Single all(float value) { return hn::Set(Singles(), value); }
-HWY_INLINE Single get(const float* from) { return hn::Load(Singles(), from); }
-HWY_INLINE void put(Single value, float* to) { hn::Store(value, Singles(), to); }
 
 /// Keeps a tile of the product in registers while it sums over the depth.
 template <std::size_t kRows, std::size_t kVectors>
@@ -32,7 +23,7 @@ HWY_INLINE void multiply_tile(Strided left, const float* right, std::size_t dept
   for (std::size_t k = 0; k < depth; ++k, factors += left.column_stride, right += product.columns) {
     Single terms[kVectors];
     _Pragma("GCC unroll 4") for (std::size_t v = 0; v < kVectors; ++v) terms[v] =
-        get(right + v * kWidth);
+        get(right + v * kSingles);
     _Pragma("GCC unroll 8") for (std::size_t r = 0; r < kRows; ++r) {
       const Single factor = all(factors[r * left.row_stride]);
       _Pragma("GCC unroll 4") for (std::size_t v = 0; v < kVectors; ++v) sums[r][v] =
@@ -41,7 +32,7 @@ HWY_INLINE void multiply_tile(Strided left, const float* right, std::size_t dept
   }
   _Pragma("GCC unroll 8") for (std::size_t r = 0; r < kRows; ++r) {
     _Pragma("GCC unroll 4") for (std::size_t v = 0; v < kVectors; ++v)
-        put(sums[r][v], product.data + (row + r) * product.stride + column + v * kWidth);
+        put(sums[r][v], product.data + (row + r) * product.stride + column + v * kSingles);
   }
 }
 
@@ -49,7 +40,7 @@ HWY_INLINE void multiply_tile(Strided left, const float* right, std::size_t dept
 template <std::size_t kRows, std::size_t kVectors>
 HWY_INLINE std::size_t multiply_strips(Strided left, const float* right, std::size_t depth,
                                        Panel product, std::size_t column) {
-  for (; column + kVectors * kWidth <= product.columns; column += kVectors * kWidth) {
+  for (; column + kVectors * kSingles <= product.columns; column += kVectors * kSingles) {
     std::size_t row = 0;
     for (; row + kRows <= product.rows; row += kRows)
       multiply_tile<kRows, kVectors>(left, right, depth, product, row, column);
@@ -63,7 +54,7 @@ HWY_INLINE std::size_t multiply_strips(Strided left, const float* right, std::si
 // but fit only the 32 registers of AVX-512.
 void multiply_panels(Strided left, const float* right, std::size_t depth, Panel product) {
   std::size_t column = 0;
-  if constexpr (kWidth == kFloatsPerLine) {
+  if constexpr (kSingles == kFloatsPerLine) {
     column = multiply_strips<4, 4>(left, right, depth, product, column);
     column = multiply_strips<4, 3>(left, right, depth, product, column);
   }
@@ -74,10 +65,7 @@ void multiply_panels(Strided left, const float* right, std::size_t depth, Panel 
 void activate_panel(Panel values) {
   for (std::size_t row = 0; row < values.rows; ++row) {
     float* const line = values.data + row * values.stride;
-    for (std::size_t i = 0; i < values.columns; i += kWidth) {
-      const Single z = get(line + i);
-      put(all(0.5F) * (z + hn::Sqrt(hn::MulAdd(z, z, all(1)))), line + i);
-    }
+    for (std::size_t i = 0; i < values.columns; i += kSingles) put(ramp(get(line + i)), line + i);
   }
 }
 
@@ -85,7 +73,7 @@ void activate_panel(Panel values) {
 void scale_panel_by_slopes(Panel errors, const float* values, std::size_t stride) {
   for (std::size_t row = 0; row < errors.rows; ++row) {
     float* const line = errors.data + row * errors.stride;
-    for (std::size_t i = 0; i < errors.columns; i += kWidth) {
+    for (std::size_t i = 0; i < errors.columns; i += kSingles) {
       const Single value = get(values + row * stride + i);
       const Single square = value * value;
       put(get(line + i) * square / (square + all(0.25F)), line + i);
@@ -97,7 +85,7 @@ void find_steps(const AdamStep& step, Floats& gradient, Floats& first_moments,
                 Floats& second_moments) {
   // This keeps a moment that decays from becoming subnormal, which would be a hundred times slower.
   const Single tiny = all(1e-30F);
-  for (std::size_t i = 0; i < gradient.size(); i += kWidth) {
+  for (std::size_t i = 0; i < gradient.size(); i += kSingles) {
     const Single slope = get(&gradient[i]);
     const Single first = hn::MulAdd(all(step.first_decay), get(&first_moments[i]) - slope, slope);
     const Single square = hn::MulAdd(slope, slope, tiny);
@@ -110,7 +98,7 @@ void find_steps(const AdamStep& step, Floats& gradient, Floats& first_moments,
 }
 
 void update_weights(const float* steps, float threshold, std::span<float> weights) {
-  for (std::size_t i = 0; i < weights.size(); i += kWidth) {
+  for (std::size_t i = 0; i < weights.size(); i += kSingles) {
     const Single moved = get(&weights[i]) - get(steps + i);
     put(moved - hn::Min(hn::Max(moved, all(-threshold)), all(threshold)), &weights[i]);
   }

@@ -2,6 +2,7 @@
 // that a linear function costs it nothing to learn.
 #pragma once
 
+#include <array>
 #include <span>
 
 #include "policy/network/dense_kernel.hpp"
@@ -31,6 +32,7 @@ struct NetworkShape {
   [[nodiscard]] Layer second() const { return {first().end(), width + 1, width}; }
   /// Its inputs are the second layer's units, and then the features.
   [[nodiscard]] Layer last() const { return {second().end(), width + features + 1, outputs}; }
+  [[nodiscard]] std::array<Layer, 3> layers() const { return {first(), second(), last()}; }
   [[nodiscard]] std::size_t weights() const { return last().end(); }
 
   friend bool operator==(const NetworkShape&, const NetworkShape&) = default;

@@ -6,20 +6,18 @@
 namespace jumpctl::core {
 namespace {
 
-std::array<std::pair<std::string, Layer>, 3> named_layers(const std::string& network,
-                                                          const NetworkShape& shape) {
-  return {{{network + "_1", shape.first()},
-           {network + "_2", shape.second()},
-           {network + "_3", shape.last()}}};
+std::string layer_name(const std::string& network, std::size_t index) {
+  return network + "_" + std::to_string(index + 1);
 }
 
-void add_layers(const std::string& name, const Network& network,
+void add_layers(const std::string& name, const std::array<Layer, 3>& layers, const Floats& weights,
                 std::vector<NetworkArray>& arrays) {
-  for (const auto& [layer_name, layer] : named_layers(name, network.shape)) {
+  for (std::size_t index = 0; const Layer& layer : layers) {
     std::vector<double>& values =
-        arrays.emplace_back(NetworkArray{layer_name, {}, layer.columns, true}).values;
+        arrays.emplace_back(NetworkArray{layer_name(name, index++), {}, layer.columns, true})
+            .values;
     for (std::size_t row = 0; row < layer.rows; ++row) {
-      const float* first = &network.weights[layer.at(row)];
+      const float* first = &weights[layer.at(row)];
       values.insert(values.end(), first, first + layer.columns);
     }
   }
@@ -30,18 +28,25 @@ float to_single(double value) {
   return std::fabs(value) <= std::numeric_limits<float>::max() ? static_cast<float>(value) : NAN;
 }
 
-/// Leaves the weights empty if the arrays have other sizes than the first one implies.
-Network read_layers(const std::string& name, std::size_t features, std::size_t outputs,
-                    const std::function<std::vector<double>(const std::string&)>& read) {
-  Network network{{features, read(name + "_1").size() / (features + 1), outputs}};
-  for (const auto& [layer_name, layer] : named_layers(name, network.shape)) {
-    const std::vector<double> values = read(layer_name);
+/// Returns no weights if the arrays have other sizes than the `layers`.
+Floats read_layers(const std::string& name, const std::array<Layer, 3>& layers,
+                   const ReadArray& read) {
+  Floats weights;
+  for (std::size_t index = 0; const Layer& layer : layers) {
+    const std::vector<double> values = read(layer_name(name, index++));
     if (values.size() != layer.rows * layer.columns) return {};
-    network.weights.resize(layer.end());
+    weights.resize(layer.end());
     for (std::size_t i = 0; i < values.size(); ++i)
-      network.weights[layer.at(i / layer.columns, i % layer.columns)] = to_single(values[i]);
+      weights[layer.at(i / layer.columns, i % layer.columns)] = to_single(values[i]);
   }
-  return network;
+  return weights;
+}
+
+Network read_network(const std::string& name, std::size_t features, std::size_t outputs,
+                     const ReadArray& read) {
+  const NetworkShape shape{features, read(layer_name(name, 0)).size() / (features + 1), outputs};
+  Floats weights = read_layers(name, shape.layers(), read);
+  return weights.empty() ? Network() : Network{shape, std::move(weights)};
 }
 
 }  // namespace
@@ -53,16 +58,15 @@ std::vector<NetworkArray> to_arrays(const StageNetworks& networks) {
       {"centres", networks.features.centres},
       {"scales", networks.features.scales},
       {"units", {networks.value.offset, networks.value.scale, networks.advantage.scale}}};
-  add_layers("value", networks.value, arrays);
-  add_layers("advantage", networks.advantage, arrays);
+  add_layers("value", networks.value.shape.layers(), networks.value.weights, arrays);
+  add_layers("advantage", networks.advantage.shape.layers(), networks.advantage.weights, arrays);
   if (!networks.loadings.empty())
     arrays.push_back(
         {"loadings", {networks.loadings.begin(), networks.loadings.end()}, kCouplings, true});
   return arrays;
 }
 
-std::optional<StageNetworks> from_arrays(
-    const Problem& problem, const std::function<std::vector<double>(const std::string&)>& read) {
+std::optional<StageNetworks> from_arrays(const Problem& problem, const ReadArray& read) {
   const std::vector<double> units = read("units");
   if (units.size() != 3) return std::nullopt;
   const Factors factors(problem,
@@ -71,8 +75,8 @@ std::optional<StageNetworks> from_arrays(
   StageNetworks networks{
       factors.factoring(),
       {read("centres"), read("scales")},
-      read_layers("value", features, 1, read),
-      read_layers("advantage", features, factors.all_levels() + couplings_of(factors), read)};
+      read_network("value", features, 1, read),
+      read_network("advantage", features, factors.all_levels() + couplings_of(factors), read)};
   networks.omits_stage_cost = read("omits_stage_cost") == std::vector{1.0};
   networks.value.offset = units[0];
   networks.value.scale = units[1];
@@ -82,6 +86,40 @@ std::optional<StageNetworks> from_arrays(
   }
   if (!networks.fits(problem)) return std::nullopt;
   return networks;
+}
+
+std::vector<NetworkArray> to_arrays(const ValueNetwork& network) {
+  std::vector<NetworkArray> arrays{
+      {"centres", network.centres},
+      {"scales", network.scales},
+      {"ceilings", network.ceilings},
+      {"units", {network.offset, network.unit, network.guard, network.margin}}};
+  add_layers("value", network.shape.layers(), network.weights, arrays);
+  return arrays;
+}
+
+std::optional<ValueNetwork> value_network_from(const Problem& problem, const ReadArray& read) {
+  const std::size_t species = problem.species.size();
+  const ValueShape shape{species,
+                         read(layer_name("value", 0)).size() / ValueShape{species}.first().rows};
+  const std::vector<double> units = read("units");
+  if (units.size() != 4 || shape.width != padded(shape.width) ||
+      !problem.horizon.decides_at_jumps || !problem.events.empty())
+    return std::nullopt;
+  ValueNetwork network{shape,
+                       read_layers("value", shape.layers(), read),
+                       read("centres"),
+                       read("scales"),
+                       read("ceilings"),
+                       units[0],
+                       units[1],
+                       units[2],
+                       units[3]};
+  for (const auto* numbers : {&network.centres, &network.scales, &network.ceilings}) {
+    if (numbers->size() != species) return std::nullopt;
+  }
+  if (network.weights.empty() || !network.is_finite()) return std::nullopt;
+  return network;
 }
 
 }  // namespace jumpctl::core

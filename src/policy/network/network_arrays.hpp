@@ -1,4 +1,4 @@
-// A stage's networks as named matrices, which is how results and checkpoints both store them.
+// Networks as named matrices, which is how results and checkpoints both store them.
 // docs/reference/result-file.md describes each.
 #pragma once
 
@@ -7,6 +7,7 @@
 #include <string>
 
 #include "policy/network/stage_networks.hpp"
+#include "policy/network/value_network.hpp"
 
 namespace jumpctl::core {
 
@@ -18,9 +19,12 @@ struct NetworkArray {
 };
 
 std::vector<NetworkArray> to_arrays(const StageNetworks& networks);
+std::vector<NetworkArray> to_arrays(const ValueNetwork& network);
 
-/// Gets each array from `read(name)`. Returns nothing unless they fit each other and the problem.
-std::optional<StageNetworks> from_arrays(
-    const Problem& problem, const std::function<std::vector<double>(const std::string&)>& read);
+using ReadArray = std::function<std::vector<double>(const std::string& name)>;
+
+/// These return nothing unless the arrays are finite, and fit each other and the problem.
+std::optional<StageNetworks> from_arrays(const Problem& problem, const ReadArray& read);
+std::optional<ValueNetwork> value_network_from(const Problem& problem, const ReadArray& read);
 
 }  // namespace jumpctl::core

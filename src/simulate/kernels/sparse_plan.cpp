@@ -34,7 +34,8 @@ SparsePlan::Law compile_law(const SparsePlan& plan, const Reaction& reaction, Ro
                             std::set<std::size_t>& reads) {
   const Problem& problem = *plan.problem;
   reads = species_in(reaction.law);
-  const std::set<std::size_t> parameters = reaction.law.parameters_under({reaction.law.root()});
+  const std::set<std::size_t> parameters =
+      reaction.law.leaves_under(Op::Parameter, {reaction.law.root()});
   const bool reads_inputs =
       parameters.lower_bound(problem.parameters.size() - problem.inputs.size()) != parameters.end();
   const DecisionRef decision(plan.control, problem.base_inputs());

@@ -1,36 +1,19 @@
 // Simulates a long run with its policy in the loop, whether that decides at jumps or at steps.
 #pragma once
 
-#include <functional>
-
-#include "policy/policy.hpp"
 #include "policy/state_index.hpp"
+#include "solve/evaluation/leg.hpp"
+#include "solve/evaluation/rule.hpp"
 #include "solve/run.hpp"
 
 namespace jumpctl::core {
 
-/// A stationary policy. It must give allowed decisions, and may be called on several threads.
-using Rule = std::function<Decision(State)>;
-
-/// `problem` and `policy` must outlive the rule.
-Rule rule_of(const Problem& problem, const Policy& policy);
-
 /// The process under a rule is a Markov chain, so each state's decision, rates and successors are
-/// worked out once and then remembered. Each thread needs its own.
+/// worked out once and then remembered, unless the rule has a controller. Each thread needs its
+/// own.
 class ClosedLoop {
  public:
   ClosedLoop(const Run& run, const Rule& rule);
-
-  enum class Outcome : std::uint8_t {
-    Elapsed,  ///< The path has used all its time.
-    Ended,    ///< It is at the target, or its discount has faded.
-    Stuck,    ///< It can never jump again, and the time has no end.
-    TooLong,  ///< It has had all the events that it may.
-  };
-  struct Leg {
-    double time = 0;
-    Outcome outcome = Outcome::Elapsed;
-  };
 
   /// Takes each path through `length` more time, which may be infinite, but to no more than
   /// `max_events` in all. Its `cost` grows by what it pays, discounted to the start of this leg,
@@ -46,14 +29,12 @@ class ClosedLoop {
     std::uint32_t target;  ///< It is found when the jump is first taken.
   };
   struct Node {
-    double rate = 0;
-    double mean_wait = 0;
-    double cost = 0;
+    Sojourn sojourn;  ///< At the target, its cost is the terminal one.
     std::uint32_t first_exit = 0;
     bool is_target = false;
   };
 
-  Leg jump_along(PathBatch& batch, PathIndex index, double length, double max_events);
+  Leg jump_along(PathBatch& batch, PathIndex index, const LegLimits& limits);
   std::vector<Leg> step_along(PathBatch& batch, std::uint64_t number, double length,
                               double max_events);
   std::uint32_t node_of(State state);
@@ -62,6 +43,7 @@ class ClosedLoop {
 
   const Run& run_;
   const Rule& rule_;
+  std::unique_ptr<Controller> controller_;
   StateIndex index_;
   std::vector<Node> nodes_;
   std::vector<Exit> exits_;

@@ -19,6 +19,7 @@ struct Window {
   double events = 0;
   /// The cost per unit time and then each species' mean count, each by run.
   std::vector<Numbers> means;
+  Numbers drifts;  ///< The mean drift of the policy's value function, by run.
   Numbers states;  ///< By run, look, then species.
 };
 
@@ -74,6 +75,7 @@ class SteadyStateRuns {
   }
 
  private:
+  static constexpr std::size_t kFigures = 3;
   static constexpr double kEventsPerTrajectory = 25'000;
   static constexpr double kMinTrajectories = 8000;
   static constexpr double kEventsToSeeDrift = 3e7;
@@ -85,14 +87,15 @@ class SteadyStateRuns {
   [[nodiscard]] double first_length() const {
     const Problem& problem = run_.problem;
     if (!problem.horizon.decides_at_jumps) return kLooks * problem.horizon.length(0);
-    const double rate = total_propensity(problem, rule_(problem.start()), problem.start(), 0);
+    const double rate =
+        total_propensity(problem, rule_.decide(problem.start()), problem.start(), 0);
     return rate > 0 ? kLooks / rate : 1;
   }
 
-  /// Returns a row for each run: its cost, its events, and then its states.
+  /// Returns a row for each run: its cost, its events, its drift, and then its states.
   [[nodiscard]] Numbers simulate_runs(Range runs, double length) const {
     const std::size_t species = run_.species();
-    const std::size_t width = 2 + kLooks * species;
+    const std::size_t width = kFigures + kLooks * species;
     const double max_events = std::max(run_.simulator.stepping().max_steps, 8 * budget_ / kRuns);
     PathBatch batch(run_.problem);
     const Numbers start = run_.problem.start();
@@ -108,11 +111,11 @@ class SteadyStateRuns {
       const auto legs = loop.advance(batch, windows_.size() * kLooks + look, length / kLooks,
                                      max_events / kLooks * static_cast<double>(look + 1));
       for (std::size_t i = 0; i < batch.size(); ++i) {
-        if (legs[i].outcome == ClosedLoop::Outcome::TooLong)
-          refuse_racing(batch[i], batch.state(i));
+        if (legs[i].outcome == Leg::Outcome::TooLong) refuse_racing(batch[i], batch.state(i));
         rows[i * width] = batch[i].cost;
         rows[i * width + 1] = batch[i].events;
-        std::ranges::copy(batch.state(i), &rows[i * width + 2 + look * species]);
+        rows[i * width + 2] += legs[i].drift;
+        std::ranges::copy(batch.state(i), &rows[i * width + kFigures + look * species]);
       }
     }
     return rows;
@@ -135,9 +138,10 @@ class SteadyStateRuns {
       const auto row = std::span(rows).subspan(i * width, width);
       window.means[0][i] = row[0] / length;
       window.events += row[1];
-      window.states.insert(window.states.end(), row.begin() + 2, row.end());
+      window.drifts.push_back(row[2] / length);
+      window.states.insert(window.states.end(), row.begin() + kFigures, row.end());
       for (std::size_t j = 0; j < kLooks * species; ++j)
-        window.means[1 + j % species][i] += row[2 + j] / kLooks;
+        window.means[1 + j % species][i] += row[kFigures + j] / kLooks;
     }
     events_ += window.events;
     elapsed_ += length;
@@ -160,11 +164,20 @@ class SteadyStateRuns {
     return true;
   }
 
-  /// Each run's average after the warm-up, which is its first quarter.
+  /// Each run's average after the warm-up, which is its first quarter. The drift of a value
+  /// function has the mean 0, and mirrors the cost's swings as far as that function is right. So it
+  /// serves as a control variate (Henderson and Glynn 2002).
   [[nodiscard]] Numbers kept_costs() const {
     Numbers costs(kRuns);
-    for (std::size_t i = 0; i < kRuns; ++i)
+    Numbers drifts(kRuns);
+    for (std::size_t i = 0; i < kRuns; ++i) {
       costs[i] = (last(1).means[0][i] + 2 * last().means[0][i]) / 3;
+      drifts[i] = (last(1).drifts[i] + 2 * last().drifts[i]) / 3;
+    }
+    const double spread = moments_over(drifts).deviation();
+    if (spread == 0) return costs;
+    const double slope = correlation(costs, drifts) * moments_over(costs).deviation() / spread;
+    for (std::size_t i = 0; i < kRuns; ++i) costs[i] -= slope * drifts[i];
     return costs;
   }
 
@@ -194,12 +207,11 @@ class SteadyStateRuns {
   }
 
   [[noreturn]] void refuse_racing(const Path& path, State state) const {
-    refuse(
-        run_.problem.where,
-        "a run passed the limit of {:.0f} events soon after t={:.3g}, in the state {}. If a "
-        "population "
-        "explodes, the system is unstable under this policy; otherwise raise simulator.max_steps",
-        path.events, elapsed_, run_.problem.describe(state));
+    refuse(run_.problem.where,
+           "a run passed the limit of {:.0f} events soon after t={:.3g}, in the state {}. If a "
+           "population explodes, the system is unstable under this policy; otherwise raise "
+           "simulator.max_steps",
+           path.events, elapsed_, run_.problem.describe(state));
   }
 
   [[nodiscard]] Assessment conclude(bool has_settled) const {

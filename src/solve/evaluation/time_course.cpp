@@ -22,8 +22,8 @@ void visit_times_deciding_at_jumps(const Run& run, const Policy& policy,
   ClosedLoop loop(run, rule);
   for (std::size_t point = 0; point < times.size(); ++point) {
     const double length = times[point] - (point > 0 ? times[point - 1] : 0);
-    for (const ClosedLoop::Leg& leg : loop.advance(batch, point, length, max_events)) {
-      if (leg.outcome != ClosedLoop::Outcome::TooLong) continue;
+    for (const Leg& leg : loop.advance(batch, point, length, max_events)) {
+      if (leg.outcome != Leg::Outcome::TooLong) continue;
       refuse(run.problem.where,
              "a trajectory passed the limit of {:.0f} events before t={:g}. If a "
              "population explodes, check its rates or give it a 'max'; otherwise raise "
@@ -39,8 +39,12 @@ void visit_times_deciding_at_jumps(const Run& run, const Policy& policy,
 Problem network_until(Problem problem, double end) {
   Horizon& horizon = problem.horizon;
   std::vector<double>& times = horizon.times;
-  problem.costs = {.stage = problem.costs.stage};
-  if (horizon.decides_at_jumps) horizon.discount = 0;
+  // A network's decisions rest on the costs that are known when it decides.
+  if (horizon.decides_at_jumps) {
+    horizon.discount = 0;
+  } else {
+    problem.costs = {.stage = problem.costs.stage};
+  }
   if (times.empty()) times.push_back(0);
   if (end <= times.front()) refuse("--end", "must be later than the start, t={:g}", times.front());
   if (horizon.is_infinite() && !horizon.decides_at_jumps) {

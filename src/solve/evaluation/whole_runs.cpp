@@ -9,7 +9,7 @@ namespace jumpctl::core {
 namespace {
 
 [[noreturn]] void refuse_endless(const Problem& problem, const Path& path, State state,
-                                 ClosedLoop::Outcome outcome) {
+                                 Leg::Outcome outcome) {
   const Horizon& horizon = problem.horizon;
   if (horizon.discount > 0) {
     refuse(horizon.where,
@@ -20,7 +20,7 @@ namespace {
   const Expression& target = horizon.target.value();
   refuse(target.where(), "the target {} may never be reached: {} in the state {}",
          quote(target.text()),
-         outcome == ClosedLoop::Outcome::Stuck
+         outcome == Leg::Outcome::Stuck
              ? "a path is stuck"
              : fmt::format("after {:.0f} events (simulator.max_steps), a path is", path.events),
          problem.describe(state));
@@ -36,7 +36,7 @@ std::vector<Moments> tally_runs(const Run& run, const Rule& rule, TallyPlan plan
     const auto legs =
         ClosedLoop(run, rule).advance(batch, 0, kInfinity, run.simulator.stepping().max_steps);
     for_each_sample(blocks, [&](SampleBlock& block, std::size_t /*sample*/, std::size_t path) {
-      if (legs[path].outcome != ClosedLoop::Outcome::Ended)
+      if (legs[path].outcome != Leg::Outcome::Ended)
         refuse_endless(run.problem, batch[path], batch.state(path), legs[path].outcome);
       block.quantities[kRunCost].add(batch[path].cost);
       block.quantities[kRunEvents].add(batch[path].events);

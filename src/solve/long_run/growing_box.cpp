@@ -24,6 +24,8 @@ constexpr double kCheapRound = 0.15;
 constexpr double kRefinedWalls = 1e-9;
 /// Paths that spend this share of their time at a wall are far from held by the box.
 constexpr double kCrowdedWall = 0.01;
+/// What each node of a policy's chain adds to the estimated time of a round.
+constexpr double kSecondsPerNode = 2e-5;
 
 class BoxGrowth {
  public:
@@ -34,14 +36,17 @@ class BoxGrowth {
         limits_(given_box(run.problem, run.problem.settings.exact.box)),
         memory_(memory_per_rank(run.comm)) {}
 
-  bool solve() && {
+  BoxOutcome solve() && {
     // A process that is finite by itself needs no walls, and then its bounds are proved.
     constexpr std::size_t kMaxStatesAtOnce = 50'000;
     box_ = limits_;
     process_ = explore_box(groups_, box_, std::min(kMaxStatesAtOnce, max_states()));
     std::optional<std::string> obstacle = process_ ? too_slow(*process_) : "";
     if (obstacle) obstacle = move_to(first_box(run_.problem, limits_));
-    if (obstacle) refuse(run_.problem.where, "too large for the exact method: {}", *obstacle);
+    if (obstacle) {
+      solution_.warnings.push_back("too large for the exact method: " + *obstacle);
+      return BoxOutcome::TooLarge;
+    }
     while (!obstacle) {
       solve_round();
       const Box next = next_box();
@@ -49,7 +54,9 @@ class BoxGrowth {
       obstacle = is_escaping() ? "paths keep running into its walls" : move_to(next);
       if (!obstacle) wall_ = next_wall_;
     }
-    return conclude(obstacle.value_or("exact.box allows no more"));
+    conclude(obstacle.value_or("exact.box allows no more"));
+    if (has_settled()) return BoxOutcome::Settled;
+    return obstacle && !is_escaping() ? BoxOutcome::TooLarge : BoxOutcome::Unsettled;
   }
 
  private:
@@ -71,10 +78,9 @@ class BoxGrowth {
 
   /// The estimated core seconds of a round: a dozen policies, each evaluated in a dozen steps.
   static double price_of(const DecisionProcess& process) {
-    constexpr double kPerNode = 2e-5;
     constexpr double kPerJump = 2e-7;
     const std::size_t nodes = process.is_held() ? process.rows.size() : process.size();
-    return kPerNode * static_cast<double>(nodes) + kPerJump * work_of_drift(process);
+    return kSecondsPerNode * static_cast<double>(nodes) + kPerJump * work_of_drift(process);
   }
 
   [[nodiscard]] std::optional<std::string> too_slow(const DecisionProcess& process) const {
@@ -86,7 +92,14 @@ class BoxGrowth {
 
   /// Returns why it cannot.
   std::optional<std::string> move_to(const Box& box) {
-    std::optional<DecisionProcess> larger = explore_box(groups_, box, max_states());
+    const double seconds = run_.problem.settings.exact.max_seconds;
+    const auto affordable = static_cast<std::size_t>(
+        std::min(seconds / kSecondsPerNode, static_cast<double>(max_states())));
+    std::optional<DecisionProcess> larger = explore_box(groups_, box, affordable);
+    if (!larger && affordable < max_states()) {
+      return fmt::format("over {} states would take more than exact.max_seconds, which is {:g}",
+                         affordable, seconds);
+    }
     if (!larger) {
       return fmt::format("the box ({}) has more than the {} states that fit in memory",
                          quote(box.describe(run_.problem)), max_states());
@@ -199,13 +212,12 @@ class BoxGrowth {
     if (appraisal_.classes.size() == 1 && appraisal_.classes.front().size() == 1) {
       solution_.warnings.push_back(
           fmt::format("every path ends in the state {} and stays there, so the average, {:.6g}, "
-                      "says nothing of "
-                      "the time before. 'until' or a discount would",
+                      "says nothing of the time before. 'until' or a discount would",
                       example(0), bounds.upper));
     }
   }
 
-  bool conclude(const std::string& obstacle) {
+  void conclude(const std::string& obstacle) {
     const bool is_settled = has_settled();
     Bounds bounds = appraisal_.bounds;
     if (is_settled) judge_classes();
@@ -238,7 +250,6 @@ class BoxGrowth {
                         .radius = limits::kCount,
                         .open_loop_inputs = {first.inputs.begin(), first.inputs.end()}};
     solution_.policy.tables.push_back(std::move(table_));
-    return is_settled;
   }
 
   void describe_bounds(const Bounds& bounds) {
@@ -272,7 +283,7 @@ class BoxGrowth {
 
 }  // namespace
 
-bool solve_in_growing_box(const Run& run, const DecisionGroups& groups, Solution& solution) {
+BoxOutcome solve_in_growing_box(const Run& run, const DecisionGroups& groups, Solution& solution) {
   run.progress().begin("policy iteration");
   return BoxGrowth(run, groups, solution).solve();
 }

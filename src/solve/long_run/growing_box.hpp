@@ -7,8 +7,15 @@
 
 namespace jumpctl::core {
 
-/// Sets the solution's policy, value and bounds. Returns whether the answer has settled; if not,
-/// the solution has a warning that says why. Throws InputError if there is no answer to be had.
-bool solve_in_growing_box(const Run& run, const DecisionGroups& groups, Solution& solution);
+enum class BoxOutcome : std::uint8_t {
+  Settled,
+  TooLarge,   ///< The next box would take too much time or memory.
+  Unsettled,  ///< Paths keep running into the walls, or the user allows no larger box.
+};
+
+/// Sets the solution's policy, value and bounds. Unless the answer has settled, the solution's last
+/// warning says why; if even the first box is too large, it has no policy. Throws InputError if
+/// there is no answer to be had.
+BoxOutcome solve_in_growing_box(const Run& run, const DecisionGroups& groups, Solution& solution);
 
 }  // namespace jumpctl::core

@@ -28,14 +28,6 @@ double relative_change(const Numbers& before, const Numbers& after) {
   return largest;
 }
 
-/// Every rank iterates for itself, so they meet only to learn whether the run must stop.
-void heed_stop_request(Communicator& comm) {
-  comm.run(Lockstep{.steps = 1,
-                    .advance = [](Range /*steps*/) {},
-                    .collect = [] { return Numbers(); },
-                    .restore = [](const Numbers& /*state*/) {}});
-}
-
 /// At the solution no drift is below 0, unless a cycle of states has a negative cost.
 void refuse_endless_gain(const DecisionProcess& process, Wall wall, Iterate iterate) {
   constexpr double kClearShare = 1e-6;
@@ -89,7 +81,7 @@ Iterate improve_until_settled(const Run& run, const DecisionProcess& process, co
     if ((count > 1 && change <= tolerance) || stalls == kMaxStalls) break;
     if (count == max_policies) return iterate;
     run.progress().part(fmt::format("{} states, policy {}", process.size(), count + 1), 0, 0);
-    heed_stop_request(run.comm);
+    run.comm.heed_stop_request();
     Choices improved = choices;
     minimise_drift(process, wall(values), values, improved);
     choices = must_end ? keep_ending(process, std::move(improved), choices) : std::move(improved);

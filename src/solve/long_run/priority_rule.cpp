@@ -3,54 +3,89 @@
 #include <algorithm>
 
 #include "model/constraints.hpp"
-#include "model/laws.hpp"
 
 namespace jumpctl::core {
+namespace {
 
-std::vector<bool> useful_options(const DecisionGroups& groups, std::size_t group, State state) {
-  const Problem& problem = groups.problem();
-  const std::vector<std::size_t>& reactions = groups[group].reactions;
-  const std::size_t options = groups[group].options.size();
-  std::vector<bool> is_allowed(options);
-  std::vector<double> costs(options);
-  std::vector<double> rates(options * reactions.size());
-  const auto rates_of = [&](std::size_t option) {
-    return std::span(rates).subspan(option * reactions.size(), reactions.size());
-  };
-  Decision decision = groups.blank();
-  for (std::size_t option = 0; option < options; ++option) {
-    groups.assign(group, option, decision);
-    is_allowed[option] = groups.allows(group, decision, state);
-    if (!is_allowed[option] || options == 1) continue;
-    costs[option] = groups.cost(group, decision, state);
-    for (std::size_t r = 0; r < reactions.size(); ++r)
-      rates_of(option)[r] =
-          propensity(problem, problem.reactions[reactions[r]], decision, state, 0);
+class PriorityController final : public Controller {
+ public:
+  PriorityController(const LocalGenerator& generator, Priorities priorities)
+      : Controller(generator), priorities_(std::move(priorities)), useful_(generator) {}
+
+  void decide(std::span<const std::size_t> indices) override {
+    for (const std::size_t index : indices) {
+      Lane& own = own_lane(index);
+      for (std::size_t group = 0; group < priorities_.size(); ++group) {
+        if (std::exchange(own.site.has_changed[group], 0) == 0) continue;
+        const std::vector<std::uint8_t>& is_useful = useful_.find(group, own.site);
+        own.options[group] = generator().first_option(group) +
+                             *std::ranges::find_if(priorities_[group], [&](std::size_t option) {
+                               return is_useful[option] != 0;
+                             });
+      }
+    }
   }
-  const auto yields = [&](std::size_t option, std::size_t other) {
-    if (std::ranges::equal(rates_of(option), rates_of(other)))
-      return std::pair(costs[other], other) < std::pair(costs[option], option);
-    return std::ranges::equal(rates_of(option), rates_of(other), std::less_equal());
-  };
-  std::vector<bool> is_useful = is_allowed;
-  for (std::size_t option = 0; option < options; ++option) {
-    for (std::size_t other = 0; other < options && is_useful[option]; ++other)
-      is_useful[option] = !is_allowed[other] || !yields(option, other);
+
+ private:
+  Priorities priorities_;
+  UsefulOptions useful_;
+};
+
+}  // namespace
+
+UsefulOptions::UsefulOptions(const LocalGenerator& generator)
+    : generator_(generator), places_(generator.problem().reactions.size()) {
+  for (std::size_t group = 0; group < generator.groups().size(); ++group) {
+    const std::vector<std::size_t>& reactions = generator.groups()[group].reactions;
+    for (std::size_t place = 0; place < reactions.size(); ++place)
+      places_[reactions[place]] = place;
   }
-  return is_useful;
 }
 
-Decision decide_by_priority(const DecisionGroups& groups, const Priorities& priorities,
-                            State state) {
-  Decision decision = groups.blank();
-  for (std::size_t group = 0; group < groups.size(); ++group) {
-    const std::vector<bool> is_useful = useful_options(groups, group, state);
-    const auto first = std::ranges::find_if(priorities[group],
-                                            [&](std::size_t option) { return is_useful[option]; });
-    if (first == priorities[group].end()) refuse_dead_end(groups.problem(), 0, state);
-    groups.assign(group, *first, decision);
+const std::vector<std::uint8_t>& UsefulOptions::find(std::size_t group, const Site& site) {
+  const std::size_t reactions = generator_.groups()[group].reactions.size();
+  const std::size_t options = generator_.groups()[group].options.size();
+  const auto rates_of = [&](std::size_t option) {
+    return std::span(rates_).subspan(option * reactions, reactions);
+  };
+  is_useful_.resize(options);
+  costs_.resize(options);
+  rates_.assign(options * reactions, 0);
+  for (std::size_t option = 0, o = generator_.first_option(group); option < options;
+       ++option, ++o) {
+    is_useful_[option] = generator_.allows(o, site) ? 1 : 0;
+    if (is_useful_[option] == 0) continue;
+    generator_.check(o, site);
+    if (options == 1) return is_useful_;
+    costs_[option] = generator_.cost(o, site);
+    for (const auto& [reaction, formula] : generator_.exits(o))
+      rates_of(option)[places_[reaction]] = site.values[formula];
   }
-  return decision;
+  if (std::ranges::count(is_useful_, 1) == 0) refuse_dead_end(generator_.problem(), 0, site.state);
+  const auto yields = [&](std::size_t option, std::size_t other) {
+    if (!std::ranges::equal(rates_of(option), rates_of(other), std::less_equal())) return false;
+    return !std::ranges::equal(rates_of(option), rates_of(other)) ||
+           std::pair(costs_[other], other) < std::pair(costs_[option], option);
+  };
+  // What yields to an option that has been struck out also yields to one that has not.
+  for (std::size_t option = 0; option < options; ++option) {
+    for (std::size_t other = 0; other < options && is_useful_[option] != 0; ++other) {
+      if (other != option && is_useful_[other] != 0 && yields(option, other))
+        is_useful_[option] = 0;
+    }
+  }
+  return is_useful_;
+}
+
+Rule priority_rule(const LocalGenerator& generator, const Priorities& priorities) {
+  // Paths of few species keep meeting the same states, so it pays to remember each decision.
+  constexpr std::size_t kFewSpecies = 3;
+  Rule rule = rule_of([&generator, priorities] {
+    return std::make_unique<PriorityController>(generator, priorities);
+  });
+  const Problem& problem = generator.problem();
+  if (problem.species.size() <= kFewSpecies || !problem.events.empty()) rule.controller = nullptr;
+  return rule;
 }
 
 }  // namespace jumpctl::core

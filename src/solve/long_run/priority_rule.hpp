@@ -3,18 +3,30 @@
 // none slower, as serving an empty queue does while another has jobs.
 #pragma once
 
-#include "model/decision_groups.hpp"
+#include "solve/evaluation/rule.hpp"
 
 namespace jumpctl::core {
 
 /// Each group's options, the most preferred first.
 using Priorities = std::vector<std::vector<std::size_t>>;
 
-/// Which of a group's options are allowed in the state, and waste nothing. Of those with the same
-/// rates, only the first of the cheapest counts.
-std::vector<bool> useful_options(const DecisionGroups& groups, std::size_t group, State state);
+class UsefulOptions {
+ public:
+  explicit UsefulOptions(const LocalGenerator& generator);
 
-Decision decide_by_priority(const DecisionGroups& groups, const Priorities& priorities,
-                            State state);
+  /// Which of a group's options are allowed, and waste nothing. Of those with the same rates, only
+  /// the first of the cheapest counts. Throws InputError if there is none.
+  const std::vector<std::uint8_t>& find(std::size_t group, const Site& site);
+
+ private:
+  const LocalGenerator& generator_;
+  std::vector<std::size_t> places_;  ///< Of each reaction among those of its group.
+  std::vector<double> costs_;
+  std::vector<double> rates_;  ///< By option, then place.
+  std::vector<std::uint8_t> is_useful_;
+};
+
+/// `generator` must outlive the rule.
+Rule priority_rule(const LocalGenerator& generator, const Priorities& priorities);
 
 }  // namespace jumpctl::core

@@ -24,9 +24,10 @@ struct SimpleRule {
 
 class RuleSearch {
  public:
-  RuleSearch(const Run& run, const DecisionGroups& groups, const Solution& solution)
+  RuleSearch(const Run& run, const Solution& solution)
       : run_(run),
-        groups_(groups),
+        generator_(run.problem),
+        groups_(generator_.groups()),
         table_(solution.policy.tables.front()),
         own_(solution.assessment.value()) {
     constexpr std::size_t kProbes = 2000;
@@ -64,12 +65,15 @@ class RuleSearch {
   /// them there. Returns their number; the others follow.
   std::size_t order_like_policy(std::size_t group, std::vector<std::size_t>& order) const {
     std::vector<Moments> taken(groups_[group].options.size());
+    UsefulOptions useful(generator_);
+    Site site;
     for (const std::size_t probe : probes_) {
-      const std::vector<bool> is_useful = useful_options(groups_, group, (*table_.states)[probe]);
-      if (std::count(is_useful.begin(), is_useful.end(), true) < 2) continue;
+      generator_.enter((*table_.states)[probe], site);
+      const std::vector<std::uint8_t>& is_useful = useful.find(group, site);
+      if (std::ranges::count(is_useful, 1) < 2) continue;
       const std::size_t own = groups_.option_of(group, table_.decision(probe));
       for (std::size_t option = 0; option < taken.size(); ++option) {
-        if (is_useful[option]) taken[option].add(option == own ? 1 : 0);
+        if (is_useful[option] != 0) taken[option].add(option == own ? 1 : 0);
       }
     }
     order.resize(taken.size());
@@ -110,9 +114,6 @@ class RuleSearch {
 
   double try_priorities(const Priorities& priorities) {
     constexpr std::size_t kMaxNamed = 4;
-    const Rule rule = [&groups = groups_, priorities](State state) {
-      return decide_by_priority(groups, priorities, state);
-    };
     std::vector<std::string> orders;
     for (std::size_t group = 0; group < groups_.size(); ++group) {
       if (rivals_[group] == 0) continue;
@@ -124,15 +125,15 @@ class RuleSearch {
     }
     return try_rule(orders.empty() ? "always at full speed"
                                    : fmt::format("priority {}", fmt::join(orders, "; ")),
-                    rule);
+                    priority_rule(generator_, priorities));
   }
 
   void try_constants() {
     const Problem& problem = run_.problem;
     for (const std::size_t listed : representative_controls(problem)) {
-      try_rule("always " + problem.describe_decision(listed), [&problem, listed](State state) {
-        return own(problem, Substitution(problem).require(listed, 0, state));
-      });
+      try_rule("always " + problem.describe_decision(listed), {[&problem, listed](State state) {
+                 return own(problem, Substitution(problem).require(listed, 0, state));
+               }});
     }
   }
 
@@ -142,7 +143,7 @@ class RuleSearch {
     Numbers signature;
     for (const std::size_t probe : probes_) {
       const State state = (*table_.states)[probe];
-      const Decision decision = rule(state);
+      const Decision decision = rule.decide(state);
       signature.push_back(running_cost(problem, decision, state, 0) +
                           stage_cost(problem, decision, state, 0));
       for (const Reaction& reaction : problem.reactions)
@@ -179,8 +180,7 @@ class RuleSearch {
       for (const PathIndex path : batch.all()) batch[path].cost = 0;
       const auto legs = loop.advance(batch, 1, length, max_events);
       for_each_sample(blocks, [&](SampleBlock& block, std::size_t /*sample*/, std::size_t path) {
-        if (legs[path].outcome >= ClosedLoop::Outcome::Stuck)
-          throw InputError("a run does not end");
+        if (legs[path].outcome >= Leg::Outcome::Stuck) throw InputError("a run does not end");
         block.quantities[0].add(batch[path].cost);
       });
     };
@@ -199,6 +199,7 @@ class RuleSearch {
   }
 
   const Run& run_;
+  LocalGenerator generator_;
   const DecisionGroups& groups_;
   const StageTable& table_;
   const Assessment& own_;
@@ -210,9 +211,9 @@ class RuleSearch {
 
 }  // namespace
 
-std::optional<Baseline> best_simple_rule(const Run& run, const DecisionGroups& groups,
-                                         const Solution& solution, std::size_t trajectories) {
-  return RuleSearch(run, groups, solution).search(trajectories);
+std::optional<Baseline> best_simple_rule(const Run& run, const Solution& solution,
+                                         std::size_t trajectories) {
+  return RuleSearch(run, solution).search(trajectories);
 }
 
 }  // namespace jumpctl::core

@@ -5,6 +5,7 @@
 #include "model/constraints.hpp"
 #include "model/limits.hpp"
 #include "policy/network/stage_networks.hpp"
+#include "policy/network/value_network.hpp"
 
 namespace jumpctl::core {
 namespace {
@@ -55,6 +56,28 @@ QValues fill_table(const Problem& problem, std::size_t stage, const Numbers& cou
         }
       });
   return values;
+}
+
+Policy show_value_network(const Problem& problem, ValueNetwork network, double cost,
+                          const Numbers& counts) {
+  const auto shared = std::make_shared<ValueNetwork>(std::move(network));
+  Policy policy{.tables = {{.value_network = shared}}};
+  const Lookup first = policy.decide(problem, 0, problem.start());
+  policy.open_loop = {first.decision.control};
+  policy.open_loop_inputs = first.decision.inputs;
+  if (!problem.horizon.target)
+    shared->offset += (problem.horizon.discount > 0 ? cost : 0) - first.value.value();
+
+  StageTable& table = policy.tables.front();
+  table.states = thin_states(problem, counts, problem.species.size() + problem.inputs.size() + 2);
+  std::vector<State> states;
+  for (std::size_t i = 0; i < table.states->size(); ++i) states.push_back((*table.states)[i]);
+  for (const Lookup& lookup : policy.decide(problem, 0, states)) {
+    table.value.push_back(lookup.value.value());
+    table.policy.push_back(static_cast<std::uint32_t>(lookup.decision.control));
+    append(table.inputs, {}, lookup.decision.inputs);
+  }
+  return policy;
 }
 
 }  // namespace jumpctl::core

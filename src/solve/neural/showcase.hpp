@@ -1,7 +1,7 @@
 #pragma once
 
 #include "parallel/job.hpp"
-#include "policy/stage_table.hpp"
+#include "policy/policy.hpp"
 
 namespace jumpctl::core {
 
@@ -10,5 +10,10 @@ namespace jumpctl::core {
 /// to have one factor, and otherwise none.
 QValues fill_table(const Problem& problem, std::size_t stage, const Numbers& counts,
                    StageTable& table);
+
+/// The same for a long run, whose policy is its one table. `cost` is that of the policy, and fixes
+/// the constant that the network's values leave open.
+Policy show_value_network(const Problem& problem, ValueNetwork network, double cost,
+                          const Numbers& counts);
 
 }  // namespace jumpctl::core

@@ -1,0 +1,86 @@
+// The policy of a value network. It finds the value after every jump that could come next, and
+// gives each group the option under which the cost and the value together rise most slowly.
+#pragma once
+
+#include "policy/controller.hpp"
+#include "policy/network/value_network.hpp"
+
+namespace jumpctl::core {
+
+class Lookahead final : public Controller {
+ public:
+  /// What an option brings, per unit time.
+  struct Prospect {
+    double cost = 0;
+    double drift = 0;
+    double score = 0;  ///< Their sum less the margins. It is infinite if the option is forbidden.
+  };
+
+  /// `network` must outlive this. When its weights have changed, each lane must be placed again.
+  Lookahead(const LocalGenerator& generator, const ValueNetwork& network);
+
+  void place(std::size_t index, State state) override;
+  void fire(std::size_t index, std::size_t reaction) override;
+  void decide(std::span<const std::size_t> indices) override;
+
+  [[nodiscard]] double value(std::size_t index) const { return views_[index].value; }
+  /// The first layer's inputs, which end with a 1 for the bias.
+  [[nodiscard]] std::span<const float> features(std::size_t index) const {
+    return views_[index].features;
+  }
+  /// These two hold from a lane's decision until it moves. They are by option, and by reaction.
+  [[nodiscard]] std::span<const Prospect> prospects(std::size_t index) const {
+    return views_[index].prospects;
+  }
+  [[nodiscard]] std::span<const double> changes(std::size_t index) const {
+    return views_[index].changes;
+  }
+
+ private:
+  /// What one reaction does to one species.
+  struct Move {
+    std::size_t species;
+    double change;
+  };
+  /// What the network sees of a lane.
+  struct View {
+    std::vector<float> features;
+    Floats sums;  ///< Those of the first layer.
+    double value = 0;
+    double excess = 0;
+    std::vector<Shift> shifts;           ///< By move.
+    std::vector<double> excess_changes;  ///< By move.
+    std::vector<double> changes;
+    std::vector<Prospect> prospects;
+  };
+  struct Row {
+    std::uint32_t lane;
+    std::uint32_t reaction;
+  };
+
+  void see_species(std::size_t index, std::size_t species);
+  [[nodiscard]] std::span<const Shift> shifts_of(const View& view, std::size_t reaction) const;
+  [[nodiscard]] double excess_after(const View& view, std::size_t reaction) const;
+  std::size_t list_jumps(std::span<const std::size_t> indices);
+  void run_network(std::span<const Successor> successors);
+  [[nodiscard]] double value_of(float output, double excess) const {
+    return network_.offset + network_.unit * output + network_.guard * excess;
+  }
+  void pay_at_targets(std::span<const Row> rows);
+  void choose(std::size_t index);
+
+  const ValueNetwork& network_;
+  std::vector<Move> moves_;
+  std::vector<std::size_t> first_moves_;            ///< By reaction, and then their end.
+  std::vector<std::vector<std::size_t>> moves_of_;  ///< By species.
+  std::array<View, kLanes> views_;
+
+  std::vector<Row> rows_;
+  std::vector<Successor> successors_;
+  Floats ramps_;  ///< Each row ends with a 1 for the bias.
+  Floats squares_;
+  std::vector<float> outputs_;
+  std::vector<double> after_;
+};
+
+}  // namespace jumpctl::core
