@@ -54,7 +54,7 @@ std::vector<Lookup> look_ahead(const Problem& problem, const ValueNetwork& netwo
     Decision decision = lookahead.decide_in(state);
     lookups.push_back(
         {std::move(decision), Source::Near,
-         is_at_target(problem, state) ? terminal_cost(problem, state) : lookahead.value(0)});
+         is_at_target(problem, state) ? terminal_cost(problem, state) : lookahead.lane(0).value});
   }
   return lookups;
 }

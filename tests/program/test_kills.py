@@ -22,6 +22,7 @@ SOLVES = [
     [*PREDATOR_PREY, "--method", "feedback", *settings("feedback.samples=8")],
     [example("predator-prey"), "--method", "open-loop"],
     [example("criss-cross")],
+    [example("criss-cross"), "--method", "neural", "--effort", 0.1],
 ]
 
 

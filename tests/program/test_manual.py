@@ -48,7 +48,8 @@ def test_the_tutorial():
 
 
 def test_the_tutorial_on_queues():
-    solved, acted, _ = follow("docs/guide/queues.md")
+    solved, acted, learnt, _ = follow("docs/guide/queues.md")
+    assert "neural policy" in learnt and "best simple rule" in learnt
     assert "2.82" in solved and acted.index("serve = 1") < acted.index("serve = 2")
 
 

@@ -51,6 +51,7 @@ CASES = {
         *settings("N=2000", "hybrid.samples=130", "hybrid.pilot_trajectories=50"),
     ],
     "average": [example("criss-cross"), *settings("parameters.arrival=0.3")],
+    "learnt": [example("criss-cross"), "--method", "neural", "--effort", 0.02],
     "until": [example("makespan")],
     "search": [
         example("predator-prey"),

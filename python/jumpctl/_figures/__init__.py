@@ -222,19 +222,20 @@ def _long_run(view: View) -> Iterator[Entry]:
             "The other species stay near their usual counts; --species chooses the pair."
             if len(view.mapped) > 2
             else "",
-            "White states are not in the table.",
+            "White states are not in the table." if not result._is_neural else "",
             _of_hatching(view),
             f"These are {MOST_MAPS} of the {choices} inputs." if choices > MOST_MAPS else "",
         )
-    yield _entry(
-        "value",
-        "The value",
-        maps.value,
-        "What a run from each state costs beyond one from the start, over all time."
-        if result.summary["average"]
-        else "The solver's cost-to-go: the expected cost from each state on.",
-        "It is unreliable near a wall of the box." if _has_swayed(view) else "",
-    )
+    if not result._is_neural:
+        yield _entry(
+            "value",
+            "The value",
+            maps.value,
+            "What a run from each state costs beyond one from the start, over all time."
+            if result.summary["average"]
+            else "The solver's cost-to-go: the expected cost from each state on.",
+            "It is unreliable near a wall of the box." if _has_swayed(view) else "",
+        )
     if "steady_states" in result.evaluation:
         yield _entry(
             "steady-state",

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from .._program import Error
 from .._result import Array, Stage
 from .hatching import explain_hatching, hatch
 from .influence import on_control
@@ -91,6 +92,13 @@ def _rows_at(table: Stage, axes: list[int], states: Array) -> Array:
 def _decide(view: View, choice: Choice, axes: list[int], states: Array) -> tuple[Array, Array]:
     """What is taken in each state, or -1 where nothing is known, and whether a wall may sway it."""
     table = view.result.stages[0]
+    if view.result._is_neural:
+        try:
+            actions = view.result.act(0, states)
+            return choice.taken(actions.control, actions.inputs), actions.swayed
+        except Error as error:
+            if "no decision" not in str(error):
+                raise
     rows = _rows_at(table, axes, states)
     taken = choice.taken(table.policy[rows], table.inputs[rows])
     return np.where(rows >= 0, taken, -1), table.swayed[rows] & (rows >= 0)

@@ -17,6 +17,7 @@ constexpr std::size_t kSuccessorsPerPass = 32;
 Lookahead::Lookahead(const LocalGenerator& generator, const ValueNetwork& network)
     : Controller(generator),
       network_(network),
+      useful_(generator, Rivals::OfEqualCost),
       first_moves_{0},
       moves_of_(network.shape.species),
       rows_(kLanes * generator.exits().size() + 1),
@@ -36,7 +37,9 @@ Lookahead::Lookahead(const LocalGenerator& generator, const ValueNetwork& networ
     view.shifts.resize(moves_.size());
     view.excess_changes.resize(moves_.size());
     view.changes.resize(generator.problem().reactions.size());
+    view.guard_changes.resize(view.changes.size());
     view.prospects.resize(generator.options());
+    view.is_idle.resize(generator.options());
   }
 }
 
@@ -61,34 +64,29 @@ std::span<const Shift> Lookahead::shifts_of(const View& view, std::size_t reacti
           view.shifts.data() + first_moves_[reaction + 1]};
 }
 
-double Lookahead::excess_after(const View& view, std::size_t reaction) const {
-  double excess = view.excess;
+double Lookahead::guard_change(const View& view, std::size_t reaction) const {
+  double excess = 0;
   for (std::size_t move = first_moves_[reaction]; move < first_moves_[reaction + 1]; ++move)
     excess += view.excess_changes[move];
-  return excess;
+  return network_.guard * excess;
 }
 
 void Lookahead::place(std::size_t index, State state) {
   Controller::place(index, state);
   View& view = views_[index];
   const std::size_t width = network_.shape.width;
-  view.excess = 0;
-  for (std::size_t s = 0; s < state.size(); ++s) {
-    see_species(index, s);
-    view.excess += network_.excess(s, lane(index).site.state[s]);
-  }
+  for (std::size_t s = 0; s < state.size(); ++s) see_species(index, s);
   multiply({view.features.data(), 0, 1}, network_.weights.data(), view.features.size(),
            {view.sums.data(), 1, width, width});
   run_network(std::array{Successor{view.sums.data(), {}}});
-  view.value = value_of(outputs_.front(), view.excess);
+  own_lane(index).value = value_of(outputs_.front());
 }
 
 void Lookahead::fire(std::size_t index, std::size_t reaction) {
   Controller::fire(index, reaction);
   View& view = views_[index];
   shift_sums(shifts_of(view, reaction), view.sums);
-  view.value += view.changes[reaction];
-  view.excess = excess_after(view, reaction);
+  own_lane(index).value += view.changes[reaction];
   for (std::size_t move = first_moves_[reaction]; move < first_moves_[reaction + 1]; ++move)
     see_species(index, moves_[move].species);
 }
@@ -133,8 +131,18 @@ void Lookahead::pay_at_targets(std::span<const Row> rows) {
     for (const auto& [species, change] : problem.reactions[reaction].equation.jump)
       after_[species] += static_cast<double>(change);
     if (is_at_target(problem, after_))
-      views_[index].changes[reaction] = terminal_cost(problem, after_) - views_[index].value;
+      views_[index].changes[reaction] = terminal_cost(problem, after_) - lane(index).value;
   }
+}
+
+void Lookahead::mark_idle(std::size_t index, std::size_t group) {
+  Site& site = own_lane(index).site;
+  const std::size_t first = generator().first_option(group);
+  const auto is_idle =
+      std::span(views_[index].is_idle).subspan(first, generator().first_option(group + 1) - first);
+  if (is_idle.size() == 1 || std::exchange(site.has_changed[group], 0) == 0) return;
+  std::ranges::fill(is_idle, 1);
+  for (const std::size_t option : useful_.find(group, site)) is_idle[option] = 0;
 }
 
 void Lookahead::choose(std::size_t index) {
@@ -143,18 +151,19 @@ void Lookahead::choose(std::size_t index) {
   View& view = views_[index];
   own.drift = 0;
   for (std::size_t group = 0; group < own.options.size(); ++group) {
+    mark_idle(index, group);
     std::size_t best = 0;
     double least = kInfinity;
     for (std::size_t o = model.first_option(group); o < model.first_option(group + 1); ++o) {
       Prospect prospect{.score = kInfinity};
       if (model.allows(o, own.site)) {
-        int running = 0;
+        prospect.score = network_.margin * view.is_idle[o];
         for (const auto& [reaction, formula] : model.exits(o)) {
           prospect.drift += own.site.values[formula] * view.changes[reaction];
-          running += own.site.values[formula] > 0 ? 1 : 0;
+          prospect.score += own.site.values[formula] * view.guard_changes[reaction];
         }
         prospect.cost = model.cost(o, own.site);
-        prospect.score = prospect.cost + prospect.drift - network_.margin * running;
+        prospect.score += prospect.cost + prospect.drift;
         if (!std::isfinite(prospect.score)) {
           model.check(o, own.site);
           prospect.score = std::numeric_limits<double>::max();
@@ -180,8 +189,8 @@ void Lookahead::decide(std::span<const std::size_t> indices) {
   run_network(successors_);
   for (std::size_t i = 0; i < rows.size(); ++i) {
     View& view = views_[rows[i].lane];
-    const double excess = network_.guard > 0 ? excess_after(view, rows[i].reaction) : 0;
-    view.changes[rows[i].reaction] = value_of(outputs_[i], excess) - view.value;
+    view.guard_changes[rows[i].reaction] = guard_change(view, rows[i].reaction);
+    view.changes[rows[i].reaction] = value_of(outputs_[i]) - lane(rows[i].lane).value;
   }
   if (generator().problem().horizon.target) pay_at_targets(rows);
   for (const std::size_t index : indices) choose(index);

@@ -2,6 +2,7 @@
 // gives each group the option under which the cost and the value together rise most slowly.
 #pragma once
 
+#include "model/useful_options.hpp"
 #include "policy/controller.hpp"
 #include "policy/network/value_network.hpp"
 
@@ -13,7 +14,7 @@ class Lookahead final : public Controller {
   struct Prospect {
     double cost = 0;
     double drift = 0;
-    double score = 0;  ///< Their sum less the margins. It is infinite if the option is forbidden.
+    double score = 0;  ///< With the guard and the margin. A forbidden option's is infinite.
   };
 
   /// `network` must outlive this. When its weights have changed, each lane must be placed again.
@@ -23,7 +24,6 @@ class Lookahead final : public Controller {
   void fire(std::size_t index, std::size_t reaction) override;
   void decide(std::span<const std::size_t> indices) override;
 
-  [[nodiscard]] double value(std::size_t index) const { return views_[index].value; }
   /// The first layer's inputs, which end with a 1 for the bias.
   [[nodiscard]] std::span<const float> features(std::size_t index) const {
     return views_[index].features;
@@ -45,13 +45,13 @@ class Lookahead final : public Controller {
   /// What the network sees of a lane.
   struct View {
     std::vector<float> features;
-    Floats sums;  ///< Those of the first layer.
-    double value = 0;
-    double excess = 0;
+    Floats sums;                         ///< Those of the first layer.
     std::vector<Shift> shifts;           ///< By move.
     std::vector<double> excess_changes;  ///< By move.
     std::vector<double> changes;
+    std::vector<double> guard_changes;  ///< By reaction.
     std::vector<Prospect> prospects;
+    std::vector<std::uint8_t> is_idle;  ///< By option.
   };
   struct Row {
     std::uint32_t lane;
@@ -60,16 +60,18 @@ class Lookahead final : public Controller {
 
   void see_species(std::size_t index, std::size_t species);
   [[nodiscard]] std::span<const Shift> shifts_of(const View& view, std::size_t reaction) const;
-  [[nodiscard]] double excess_after(const View& view, std::size_t reaction) const;
+  [[nodiscard]] double guard_change(const View& view, std::size_t reaction) const;
   std::size_t list_jumps(std::span<const std::size_t> indices);
   void run_network(std::span<const Successor> successors);
-  [[nodiscard]] double value_of(float output, double excess) const {
-    return network_.offset + network_.unit * output + network_.guard * excess;
+  [[nodiscard]] double value_of(float output) const {
+    return network_.offset + network_.unit * output;
   }
   void pay_at_targets(std::span<const Row> rows);
+  void mark_idle(std::size_t index, std::size_t group);
   void choose(std::size_t index);
 
   const ValueNetwork& network_;
+  UsefulOptions useful_;
   std::vector<Move> moves_;
   std::vector<std::size_t> first_moves_;            ///< By reaction, and then their end.
   std::vector<std::vector<std::size_t>> moves_of_;  ///< By species.

@@ -32,8 +32,8 @@ struct ValueNetwork {
   /// An output y stands for the cost `offset` + `unit` y, since a float cannot hold every cost.
   double offset = 0;
   double unit = 1;
-  double guard = 0;   ///< The weight of `excess` in the value.
-  double margin = 0;  ///< The cost per unit time that stopping a reaction must save.
+  double guard = 0;   ///< The policy adds this many times the `excess` to the value.
+  double margin = 0;  ///< The cost per unit time that an idle option must save.
 
   [[nodiscard]] bool is_finite() const {
     const auto are_finite = [](const auto& numbers) {

@@ -41,6 +41,7 @@ class ControlledPaths {
   bool load(std::size_t lane) {
     if (next_ == batch_.size()) return false;
     controller_.place(lane, batch_.state(next_));
+    legs_[next_].value_change = -controller_.lane(lane).value;
     paths_[lane] = next_++;
     return true;
   }
@@ -51,6 +52,7 @@ class ControlledPaths {
     const std::size_t path = paths_[lane];
     check_population_limit(problem_, own.site.state);
     check_cost_limit(problem_, batch_[path].cost);
+    legs_[path].value_change += legs_[path].weight * own.value;
     std::ranges::copy(own.site.state, batch_.state(path).begin());
     batch_.set_decision(path, generator_.decision(own.options));
     if (legs_[path].outcome == Leg::Outcome::TooLong) next_ = batch_.size();
@@ -69,7 +71,7 @@ class ControlledPaths {
       leg.outcome = Leg::Outcome::Ended;
       return false;
     }
-    Sojourn sojourn{.drift = own.drift};
+    Sojourn sojourn{.drift = own.drift - limits_.discount * own.value};
     std::size_t count = 0;
     for (const std::size_t option : own.options) {
       sojourn.cost += generator_.cost(option, own.site);
@@ -81,8 +83,11 @@ class ControlledPaths {
     std::size_t exit = 0;
     for (std::size_t i = 0; i + 1 < count; ++i) exit += exits_[i].rate_so_far <= drawn ? 1 : 0;
     controller_.fire(lane, exits_[exit].reaction);
-    if (static_cast<std::uint64_t>(path.events) % kEventsPerRefresh == 0)
+    if (static_cast<std::uint64_t>(path.events) % kEventsPerRefresh == 0) {
+      leg.value_change += leg.weight * own.value;
       controller_.place(lane, std::vector(own.site.state));
+      leg.value_change -= leg.weight * own.value;
+    }
     return true;
   }
 

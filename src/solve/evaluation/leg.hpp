@@ -18,8 +18,10 @@ struct Leg {
 
   double time = 0;
   Outcome outcome = Outcome::Elapsed;
-  /// The integral of the drift of the policy's value function. Its steady mean is 0.
+  /// The integral of the drift of the policy's discounted value function, and how that function has
+  /// changed. By Dynkin's formula the two have the same mean.
   double drift = 0;
+  double value_change = 0;
   double weight = 1;  ///< What the discount has left.
 };
 
@@ -54,6 +56,7 @@ struct LegLimits {
     if (discount > 0) {
       const double faded = -leg.weight * std::expm1(-discount * stay);
       path.cost += sojourn.cost * faded / discount;
+      leg.drift += sojourn.drift * faded / discount;
       leg.weight -= faded;
     } else {
       path.cost += sojourn.cost * stay;

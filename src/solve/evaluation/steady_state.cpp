@@ -8,8 +8,9 @@
 namespace jumpctl::core {
 namespace {
 
-/// With so many runs the normal quantile serves, and a correlation is known to about 0.06.
+/// With so many runs the normal quantile serves. A controller's jumps are slow, so it has fewer.
 constexpr std::size_t kRuns = 256;
+constexpr std::size_t kControlledRuns = 64;
 /// A run's state is looked at this often in a window.
 constexpr std::size_t kLooks = 8;
 
@@ -48,6 +49,7 @@ class SteadyStateRuns {
   SteadyStateRuns(const Run& run, const Rule& rule, std::size_t trajectories)
       : run_(run),
         rule_(rule),
+        runs_(rule.controller ? kControlledRuns : kRuns),
         // This is the error of so many trajectories whose costs vary by a third.
         goal_(1 / (3 * std::sqrt(static_cast<double>(trajectories)))),
         budget_(kEventsPerTrajectory *
@@ -56,17 +58,18 @@ class SteadyStateRuns {
   Assessment assess() && {
     // Runs that have stopped jumping use up no budget.
     constexpr std::size_t kMaxWindows = 60;
-    // The test has little power when it is first passed, so it must hold at twice the length too.
-    constexpr std::size_t kPasses = 2;
+    // The test has little power when it is first passed, so it must hold at twice the length too,
+    // and with few runs once more.
+    const std::size_t needed_passes = runs_ < kRuns ? 3 : 2;
     std::size_t passes = 0;
     for (double length = first_length();; length = elapsed_) {
       simulate(length);
       if (windows_.size() < 4) continue;
       passes = has_forgotten_start() ? passes + 1 : 0;
-      const Moments cost = moments_over(kept_costs());
+      const Moments cost = moments_over(kept_costs(true));
       const bool is_precise = cost.standard_error() <= goal_ * std::fabs(cost.mean) &&
                               (cost.min < cost.max || last().events == 0);
-      if (passes >= kPasses && is_precise) break;
+      if (passes >= needed_passes && is_precise) break;
       const bool is_spent = 2 * events_ > budget_ || windows_.size() == kMaxWindows;
       if (passes == 0 && (is_spent || events_ > kEventsToSeeDrift)) refuse_drift(is_spent);
       if (is_spent) break;
@@ -96,7 +99,8 @@ class SteadyStateRuns {
   [[nodiscard]] Numbers simulate_runs(Range runs, double length) const {
     const std::size_t species = run_.species();
     const std::size_t width = kFigures + kLooks * species;
-    const double max_events = std::max(run_.simulator.stepping().max_steps, 8 * budget_ / kRuns);
+    const double max_events =
+        std::max(run_.simulator.stepping().max_steps, 8 * budget_ / static_cast<double>(runs_));
     PathBatch batch(run_.problem);
     const Numbers start = run_.problem.start();
     for (std::size_t i = runs.first; i < runs.last; ++i) {
@@ -128,13 +132,13 @@ class SteadyStateRuns {
     run_.progress().part(fmt::format("runs to t={:.3g}", elapsed_ + length), done,
                          std::min(2 * done, 1.0));
     const Numbers rows =
-        run_.comm.run({.units = kRuns, .min_chunk = kRunsPerChunk, .compute = [&](Range runs) {
-                         return simulate_runs(runs, length);
-                       }});
+        run_.comm.run({.units = runs_,
+                       .min_chunk = rule_.controller ? Controller::kLanes : kRunsPerChunk,
+                       .compute = [&](Range runs) { return simulate_runs(runs, length); }});
     const std::size_t species = run_.species();
-    const std::size_t width = rows.size() / kRuns;
-    Window window{length, 0, std::vector(1 + species, Numbers(kRuns))};
-    for (std::size_t i = 0; i < kRuns; ++i) {
+    const std::size_t width = rows.size() / runs_;
+    Window window{length, 0, std::vector(1 + species, Numbers(runs_))};
+    for (std::size_t i = 0; i < runs_; ++i) {
       const auto row = std::span(rows).subspan(i * width, width);
       window.means[0][i] = row[0] / length;
       window.events += row[1];
@@ -151,33 +155,33 @@ class SteadyStateRuns {
   /// The last two windows must agree, and a run's mean in one must say little of that in the other.
   [[nodiscard]] bool has_forgotten_start() const {
     constexpr double kMaxErrors = 3.5;
-    constexpr double kMaxCorrelation = 0.25;
+    const double max_correlation = 4 / std::sqrt(static_cast<double>(runs_));
     for (std::size_t i = 0; i < last().means.size(); ++i) {
       const Numbers& before = last(1).means[i];
       const Numbers& after = last().means[i];
       const Moments change = paired_change(before, after);
       if (std::fabs(change.mean) >
               kMaxErrors * change.standard_error() + kResolution * std::fabs(after.front()) ||
-          correlation(before, after) > kMaxCorrelation)
+          correlation(before, after) > max_correlation)
         return false;
     }
     return true;
   }
 
   /// Each run's average after the warm-up, which is its first quarter. The drift of a value
-  /// function has the mean 0, and mirrors the cost's swings as far as that function is right. So it
-  /// serves as a control variate (Henderson and Glynn 2002).
-  [[nodiscard]] Numbers kept_costs() const {
-    Numbers costs(kRuns);
-    Numbers drifts(kRuns);
-    for (std::size_t i = 0; i < kRuns; ++i) {
+  /// function has the mean 0 in the steady state, and mirrors the cost's swings as far as that
+  /// function is right. So it serves as a control variate (Henderson and Glynn 2002).
+  [[nodiscard]] Numbers kept_costs(bool is_steady) const {
+    Numbers costs(runs_);
+    Numbers drifts(runs_);
+    for (std::size_t i = 0; i < runs_; ++i) {
       costs[i] = (last(1).means[0][i] + 2 * last().means[0][i]) / 3;
       drifts[i] = (last(1).drifts[i] + 2 * last().drifts[i]) / 3;
     }
     const double spread = moments_over(drifts).deviation();
-    if (spread == 0) return costs;
+    if (!is_steady || spread == 0) return costs;
     const double slope = correlation(costs, drifts) * moments_over(costs).deviation() / spread;
-    for (std::size_t i = 0; i < kRuns; ++i) costs[i] -= slope * drifts[i];
+    for (std::size_t i = 0; i < runs_; ++i) costs[i] -= slope * drifts[i];
     return costs;
   }
 
@@ -216,7 +220,7 @@ class SteadyStateRuns {
 
   [[nodiscard]] Assessment conclude(bool has_settled) const {
     constexpr double kFrozenCorrelation = 0.9;
-    const Moments cost = moments_over(kept_costs());
+    const Moments cost = moments_over(kept_costs(has_settled));
     if (!has_settled && correlation(last(1).means[0], last().means[0]) > kFrozenCorrelation) {
       refuse(
           run_.problem.where,
@@ -224,9 +228,10 @@ class SteadyStateRuns {
           "has several closed classes, or passes between them too seldom to simulate",
           cost.min, cost.max, elapsed_);
     }
-    Assessment assessment{.cost = {cost.mean, cost.standard_error()},
-                          .plain = {.cost = cost, .mean_step = kRuns * elapsed_ / events_},
-                          .long_run = LongRunPaths{elapsed_ / 4, elapsed_, last().states}};
+    Assessment assessment{
+        .cost = {cost.mean, cost.standard_error()},
+        .plain = {.cost = cost, .mean_step = static_cast<double>(runs_) * elapsed_ / events_},
+        .long_run = LongRunPaths{elapsed_ / 4, elapsed_, last().states}};
     if (!has_settled) {
       assessment.warnings.push_back(fmt::format(
           "at t={:.3g} the runs have not yet forgotten their start, so the average may be biased "
@@ -242,6 +247,7 @@ class SteadyStateRuns {
 
   const Run& run_;
   const Rule& rule_;
+  std::size_t runs_;
   double goal_;    ///< The standard error, as a share of the cost.
   double budget_;  ///< In events of all runs.
   std::vector<Window> windows_;

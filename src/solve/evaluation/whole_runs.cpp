@@ -26,7 +26,7 @@ namespace {
          problem.describe(state));
 }
 
-enum RunColumn : std::uint8_t { kRunCost, kRunEvents, kRunTime, kRunColumns };
+enum RunColumn : std::uint8_t { kRunCost, kSteadiedCost, kRunEvents, kRunTime, kRunColumns };
 
 std::vector<Moments> tally_runs(const Run& run, const Rule& rule, TallyPlan plan) {
   plan.quantities = kRunColumns;
@@ -39,6 +39,8 @@ std::vector<Moments> tally_runs(const Run& run, const Rule& rule, TallyPlan plan
       if (legs[path].outcome != Leg::Outcome::Ended)
         refuse_endless(run.problem, batch[path], batch.state(path), legs[path].outcome);
       block.quantities[kRunCost].add(batch[path].cost);
+      block.quantities[kSteadiedCost].add(batch[path].cost + legs[path].drift -
+                                          legs[path].value_change);
       block.quantities[kRunEvents].add(batch[path].events);
       block.quantities[kRunTime].add(legs[path].time);
     });
@@ -50,19 +52,22 @@ std::vector<Moments> tally_runs(const Run& run, const Rule& rule, TallyPlan plan
 Assessment assess_whole_runs(const Run& run, const Rule& rule, std::size_t trajectories) {
   // A few pilots, taken one at a time, soon find a run that does not end, or that is very long.
   constexpr std::size_t kPilotRuns = 8;
-  constexpr double kEventsPerTrajectory = 25'000;
+  // A controller's jumps are slow, and its value function takes out most of their noise.
+  const double events_per_trajectory = rule.controller ? 1000 : 25'000;
   constexpr double kMinRuns = 64;
   constexpr double kDominantShare = 0.25;
   const TallyPlan pilots{
       .samples = std::min(kPilotRuns, trajectories), .block = 1, .blocks_first = true};
-  const double share = kEventsPerTrajectory / tally_runs(run, rule, pilots)[kRunEvents].mean;
+  const double share = events_per_trajectory / tally_runs(run, rule, pilots)[kRunEvents].mean;
   const auto wanted = static_cast<double>(trajectories);
   const auto runs = static_cast<std::size_t>(std::min(wanted, std::max(kMinRuns, share * wanted)));
   const std::vector<Moments> totals =
       tally_runs(run, rule, {.samples = runs, .block = runs < trajectories ? 8 : kMinBatch});
   const Moments& cost = totals[kRunCost];
+  const Moments& steadiest =
+      totals[kSteadiedCost].variance() < cost.variance() ? totals[kSteadiedCost] : cost;
   Assessment assessment{
-      .cost = {cost.mean, cost.standard_error()},
+      .cost = {steadiest.mean, steadiest.standard_error()},
       .plain = {.cost = cost, .mean_step = totals[kRunTime].mean / totals[kRunEvents].mean},
       .long_run = LongRunPaths{.length = totals[kRunTime].mean}};
   if (runs < trajectories) {

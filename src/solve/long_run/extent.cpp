@@ -1,8 +1,8 @@
 #include "solve/long_run/extent.hpp"
 
 #include "model/target.hpp"
+#include "model/useful_options.hpp"
 #include "policy/state_index.hpp"
-#include "solve/long_run/priority_rule.hpp"
 
 namespace jumpctl::core {
 namespace {
@@ -11,7 +11,7 @@ class RandomWalk {
  public:
   explicit RandomWalk(const Run& run)
       : generator_(run.problem),
-        useful_(generator_),
+        useful_(generator_, Rivals::All),
         stream_(open_stream({.seed = run.seed, .purpose = Purpose::PilotStates}, 0)) {
     generator_.enter(run.problem.start(), site_);
   }
@@ -34,12 +34,8 @@ class RandomWalk {
 
  private:
   std::size_t draw_option(std::size_t group) {
-    const std::vector<std::uint8_t>& is_useful = useful_.find(group, site_);
-    std::size_t drawn = 0;
-    for (std::size_t option = 0, seen = 0; option < is_useful.size(); ++option) {
-      if (is_useful[option] != 0 && draw_below(++seen, stream_) == 0) drawn = option;
-    }
-    return generator_.first_option(group) + drawn;
+    const std::span<const std::size_t> options = useful_.find(group, site_);
+    return generator_.first_option(group) + options[draw_below(options.size(), stream_)];
   }
 
   LocalGenerator generator_;

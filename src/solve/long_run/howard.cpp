@@ -63,8 +63,12 @@ Choices keep_ending(const DecisionProcess& process, Choices wished, const Choice
 
 Iterate improve_until_settled(const Run& run, const DecisionProcess& process, const WallRule& wall,
                               Iterate iterate, double tolerance, std::size_t max_policies) {
-  // A rough evaluation is enough to improve on, and the next one goes on from it.
-  constexpr double kReduction = 1e-2;
+  // A rough evaluation is enough to improve on, and the next one goes on from it. But where options
+  // nearly tie, its errors decide between them and can feed on themselves, so a change that grows
+  // makes it finer.
+  constexpr double kFinest = 1e-8;
+  constexpr double kRefinement = 0.1;
+  double reduction = 1e-4;
   // Below this change, a few policies that do not halve it mean that only rounding is left.
   constexpr double kNearRounding = 1e-5;
   constexpr std::size_t kMaxStalls = 4;
@@ -72,11 +76,13 @@ Iterate improve_until_settled(const Run& run, const DecisionProcess& process, co
   auto& [choices, values] = iterate;
   double least_change = kInfinity;
   for (std::size_t count = 1, stalls = 0;; ++count) {
-    Numbers better = PolicySolver(process, wall(values), choices).evaluate(values, kReduction);
+    Numbers better = PolicySolver(process, wall(values), choices).evaluate(values, reduction);
     for (const double value : better) check_cost_limit(run.problem, value);
     const double change = relative_change(values, better);
     values = std::move(better);
     stalls = change < kNearRounding && change > least_change / 2 ? stalls + 1 : 0;
+    if (change > std::max(2 * least_change, kNearRounding))
+      reduction = std::max(kRefinement * reduction, kFinest);
     if (count > 1) least_change = std::min(least_change, change);
     if ((count > 1 && change <= tolerance) || stalls == kMaxStalls) break;
     if (count == max_policies) return iterate;

@@ -56,18 +56,17 @@ class LongRunSolver {
       : run_(run), trajectories_(trajectories), blank_(std::move(blank)) {}
 
   Solution solve(Method method) {
-    const bool may_switch =
-        method == Method::Auto && run_.controls() > 1 && !bar_to_network(run_.problem);
-    const auto& given = run_.problem.settings.given;
-    const bool wants_exact =
-        given.contains("exact.max_seconds") || !run_.problem.settings.exact.box.empty();
     if (method == Method::Neural) return by_network();
-    if (may_switch && !wants_exact && outgrows_tables(run_))
+    const Settings& settings = run_.problem.settings;
+    const bool may_switch = method == Method::Auto && !bar_to_network(run_.problem) &&
+                            !settings.given.contains("exact.max_seconds") &&
+                            settings.exact.box.empty();
+    if (may_switch && outgrows_tables(run_))
       return by_network("its paths meet too many states for a table");
     Solution solution = blank_;
     solution.method = Method::Exact;
     const BoxOutcome outcome = solve_in_growing_box(run_, DecisionGroups(run_.problem), solution);
-    if (outcome == BoxOutcome::TooLarge && may_switch && !wants_exact)
+    if (outcome == BoxOutcome::TooLarge && may_switch)
       return by_network("the exact method's box grew too large to settle");
     if (solution.policy.tables.empty()) refuse(run_.problem.where, "{}", solution.warnings.back());
     if (outcome == BoxOutcome::Settled) {
@@ -75,10 +74,16 @@ class LongRunSolver {
       return solution;
     }
     // The simulation tells a box that is too small from a system that no policy can hold.
-    measure(rule_of(run_.problem, solution.policy),
-            fmt::format("No policy in the box ({}) does better, so most likely none at all does",
-                        solution.box.value().describe(run_.problem)),
-            solution);
+    const std::string box = solution.box.value().describe(run_.problem);
+    measure(
+        rule_of(run_.problem, solution.policy),
+        outcome == BoxOutcome::TooLarge
+            ? fmt::format("Either no policy does better, or the box ({}) is too small to find one: "
+                          "raise exact.max_seconds",
+                          box)
+            : fmt::format("No policy in the box ({}) does better, so most likely none at all does",
+                          box),
+        solution);
     return solution;
   }
 
@@ -133,11 +138,11 @@ class LongRunSolver {
 };
 
 void add_baseline(const Run& run, std::size_t trajectories, Solution& solution) {
-  // The baseline is only a yardstick.
-  constexpr std::size_t kBaselineShare = 4;
+  // The baseline is only a yardstick, and where a network is needed, its paths are slow.
+  const std::size_t share = solution.method == Method::Neural ? 16 : 4;
   constexpr double kClearErrors = 3;
   run.progress().begin("baseline");
-  solution.baseline = best_simple_rule(run, solution, trajectories / kBaselineShare + 2);
+  solution.baseline = best_simple_rule(run, solution, trajectories / share + 2);
   if (!solution.baseline) {
     solution.notes.emplace_back(
         "no priority order or constant decision that was tried has a finite cost");

@@ -9,6 +9,7 @@
 #include "model/decision_search.hpp"
 #include "model/decisions.hpp"
 #include "model/laws.hpp"
+#include "model/useful_options.hpp"
 #include "solve/evaluation/closed_loop.hpp"
 #include "solve/long_run/priority_rule.hpp"
 #include "solve/monte_carlo/rollout.hpp"
@@ -65,16 +66,14 @@ class RuleSearch {
   /// them there. Returns their number; the others follow.
   std::size_t order_like_policy(std::size_t group, std::vector<std::size_t>& order) const {
     std::vector<Moments> taken(groups_[group].options.size());
-    UsefulOptions useful(generator_);
+    UsefulOptions useful(generator_, Rivals::All);
     Site site;
     for (const std::size_t probe : probes_) {
       generator_.enter((*table_.states)[probe], site);
-      const std::vector<std::uint8_t>& is_useful = useful.find(group, site);
-      if (std::ranges::count(is_useful, 1) < 2) continue;
+      const std::span<const std::size_t> rivals = useful.find(group, site);
+      if (rivals.size() < 2) continue;
       const std::size_t own = groups_.option_of(group, table_.decision(probe));
-      for (std::size_t option = 0; option < taken.size(); ++option) {
-        if (is_useful[option] != 0) taken[option].add(option == own ? 1 : 0);
-      }
+      for (const std::size_t option : rivals) taken[option].add(option == own ? 1 : 0);
     }
     order.resize(taken.size());
     std::iota(order.begin(), order.end(), 0);

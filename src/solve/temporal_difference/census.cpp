@@ -31,7 +31,7 @@ void Census::merge(std::span<const double> numbers) {
   for (double& count : highest) count = std::max(count, *next++);
 }
 
-ProcessScales scales_of(const Census& census, double horizon) {
+ProcessScales scales_of(const Census& census, double horizon, bool has_target) {
   const Numbers& firings = census.firings;
   const double all = std::accumulate(firings.begin(), firings.end(), 0.0);
   const double squares = std::inner_product(firings.begin(), firings.end(), firings.begin(), 0.0);
@@ -41,8 +41,9 @@ ProcessScales scales_of(const Census& census, double horizon) {
   // For an Ornstein-Uhlenbeck process, this ratio is the correlation time.
   const double ratio = census.value_jumps > 0 ? 2 * census.value_variance / census.value_jumps : 0;
   scales.relaxation = std::max(std::min(ratio, horizon), scales.reaction);
+  scales.cost = census.cost_deviation / census.time;
   // Where all is paid at the target, only the value shows how large the costs are.
-  scales.cost = std::max(census.cost_deviation / census.time, scales.value / scales.relaxation / 2);
+  if (has_target) scales.cost = std::max(scales.cost, scales.value / scales.relaxation / 2);
   if (scales.cost == 0) scales.cost = census.drift_size > 0 ? census.drift_size / census.time : 1;
   return scales;
 }

@@ -38,6 +38,6 @@ struct ProcessScales {
 };
 
 /// The walkers were discounted over the time `horizon`.
-ProcessScales scales_of(const Census& census, double horizon);
+ProcessScales scales_of(const Census& census, double horizon, bool has_target);
 
 }  // namespace jumpctl::core

@@ -67,7 +67,7 @@ void Learner::rescale(const Problem& problem, const Census& census) {
   for (float& weight : weights.subspan(last.start))
     weight = static_cast<float>(weight * network.unit / unit);
   network.unit = unit;
-  network.guard = scales.value;
+  network.guard = kUnitsPerDeviation * unit;
 }
 
 }  // namespace jumpctl::core

@@ -10,7 +10,7 @@ struct Learner {
   ValueNetwork network;
   Numbers walkers;  ///< Their states.
   ProcessScales scales;
-  double setbacks = 0;  ///< The rounds that were undone. Each halves the steps.
+  double setbacks = 0;  ///< The steps are halved so often, after rounds that were undone.
 
   /// A network of value 0 everywhere, with all walkers at the start.
   static Learner untrained(const Problem& problem, std::size_t width, std::size_t walkers,

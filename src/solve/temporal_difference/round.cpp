@@ -48,7 +48,7 @@ class Teams {
     Census census(run_.species(), run_.problem.reactions.size());
     for (std::size_t i = 0, width = census.to_numbers().size(); i < rows.size(); i += width)
       census.merge(std::span(rows).subspan(i, width));
-    learner.scales = scales_of(census, horizon);
+    learner.scales = scales_of(census, horizon, run_.problem.horizon.target.has_value());
     learner.rescale(run_.problem, census);
   }
 
@@ -110,8 +110,6 @@ Learner train_round(const Run& run, const LocalGenerator& generator, const Sched
   constexpr double kWarmUpSteps = 20;
   constexpr std::size_t kStepsPerStop = 50;
   ValueNetwork& network = learner.network;
-  // The walkers must be free to go where the network has yet to learn.
-  network.guard = 0;
   Teams teams(run, generator, learner, round + 1);
   std::vector<Soap> optimisers;
   for (const Layer layer : network.shape.layers()) optimisers.emplace_back(layer);

@@ -8,7 +8,7 @@
 
 namespace jumpctl::core {
 
-/// Finds the first scales, under a policy that takes at random an option that stops least.
+/// Finds the first scales, under a policy that takes at random an option that is not idle.
 Learner explore(const Run& run, const LocalGenerator& generator, const Schedule& schedule);
 
 Learner train_round(const Run& run, const LocalGenerator& generator, const Schedule& schedule,

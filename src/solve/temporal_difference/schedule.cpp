@@ -49,7 +49,7 @@ Regime Schedule::regime(const ProcessScales& scales, double done) const {
   constexpr double kRestartShare = 0.3;
   constexpr double kFirstTemperature = 1.4;
   constexpr double kLastTemperature = 0.14;
-  constexpr double kMemory = 1;
+  constexpr double kGrowthShare = 0.5;
   const double longest = kLongestShare * static_cast<double>(rounds * steps * jumps) * scales.event;
   double horizon =
       between(std::min(kFirstHorizon * scales.reaction, longest), longest, done / kGrowthShare);
@@ -58,14 +58,13 @@ Regime Schedule::regime(const ProcessScales& scales, double done) const {
   const double discount = std::max(1 / horizon, own_discount_);
   return {between(kFirstTemperature, kLastTemperature, done) * scales.cost /
               std::sqrt(std::max(deciding_groups_, 1.0)),
-          discount, kRestartShare * discount,
-          kMemory * std::sqrt(scales.reaction * scales.relaxation)};
+          discount, kRestartShare * discount, std::sqrt(scales.reaction * scales.relaxation)};
 }
 
-// At first an option that stops a reaction has no share unless it seems to be the better one.
+// While the steps are long, the errors of the drifts are many times the temperature.
 double Schedule::margin(const Regime& regime, double done) {
-  constexpr double kFirstMargin = 4;
-  constexpr double kLastMargin = 1;
+  constexpr double kFirstMargin = 50;
+  constexpr double kLastMargin = 2;
   return between(kFirstMargin, kLastMargin, done) * regime.temperature;
 }
 

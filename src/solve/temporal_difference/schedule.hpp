@@ -13,9 +13,6 @@ struct Schedule {
   [[nodiscard]] static double margin(const Regime& regime, double done);
   [[nodiscard]] static double learning_rate(double done);
 
-  /// The horizon grows until this share, and the policies before and after can then be compared.
-  static constexpr double kGrowthShare = 0.5;
-
   std::size_t width;
   std::size_t teams;  ///< Of `Walkers`. They never depend on the ranks.
   std::size_t jumps;  ///< Of each walker, for one step.

@@ -9,6 +9,9 @@ namespace jumpctl::core {
 bool is_setback(const Run& run, const Learner& trusted, const ValueNetwork& candidate,
                 double length, std::size_t round) {
   constexpr double kClearErrors = 3.5;
+  // A rise below twice the values' own spread is the noise of steps that are still long. One of
+  // this many times as much is no accident, even if a single walker has met it.
+  constexpr double kRuinous = 10;
   constexpr double kPatience = 100;
   const LocalGenerator generator(run.problem);
   const std::array rules{rule_of(run.problem, trusted.network), rule_of(run.problem, candidate)};
@@ -25,10 +28,10 @@ bool is_setback(const Run& run, const Learner& trusted, const ValueNetwork& cand
       const std::vector<Leg> legs = ClosedLoop(run, rule).advance(
           batch, 0, length, kPatience * (1 + length / trusted.scales.event));
       for (std::size_t i = 0; i < legs.size(); ++i) {
-        double cost = batch[i].cost;
+        double cost = batch[i].cost + legs[i].drift - legs[i].value_change;
         if (legs[i].outcome != Leg::Outcome::Ended) {
           judge.place(0, batch.state(i));
-          cost += legs[i].weight * judge.value(0);
+          cost += legs[i].weight * judge.lane(0).value;
         }
         rises[i] = cost - rises[i];
       }
@@ -41,13 +44,17 @@ bool is_setback(const Run& run, const Learner& trusted, const ValueNetwork& cand
                           .compute = compare,
                           .quiet = true}))
     rise.add(own);
-  return !(rise.mean <= kClearErrors * rise.standard_error());
+  const ProcessScales& scales = trusted.scales;
+  const double material =
+      2 * std::max(scales.cost * std::min(length, scales.relaxation), scales.value);
+  return !(rise.mean <=
+           std::clamp(kClearErrors * rise.standard_error(), material, kRuinous * material));
 }
 
 Learner learn_value(const Run& run) {
   // A check takes this share of a round's jumps for each of the two policies.
   constexpr double kCheckShare = 0.1;
-  constexpr double kFinalMarginShare = 0.25;
+  constexpr double kFinalMarginShare = 0.125;
   const LocalGenerator generator(run.problem);
   const Schedule schedule(run.problem);
   run.progress().begin("training");
@@ -59,13 +66,11 @@ Learner learn_value(const Run& run) {
       Learner next = train_round(run, generator, schedule, round, learner);
       const double length =
           kCheckShare * static_cast<double>(schedule.steps * schedule.jumps) * learner.scales.event;
-      const bool is_comparable =
-          static_cast<double>(round) >=
-              Schedule::kGrowthShare * static_cast<double>(schedule.rounds) &&
-          round > 0;
       if (next.network.is_finite() &&
-          !(is_comparable && is_setback(run, learner, next.network, length, round)))
+          (round == 0 || !is_setback(run, learner, next.network, length, round))) {
+        next.setbacks /= 2;
         return next;
+      }
       next = learner;
       ++next.setbacks;
       return next;

@@ -36,14 +36,17 @@ Walkers::Visit Walkers::soften(std::size_t lane, double temperature) {
   const Controller::Lane& own = lookahead_.lane(lane);
   const std::span<const Lookahead::Prospect> prospects = lookahead_.prospects(lane);
   const double steepness = 1 / (4 * temperature);
-  Visit visit{.value = lookahead_.value(lane)};
+  Visit visit{.value = own.value};
   std::ranges::fill(rates_, 0);
   for (std::size_t group = 0; group < own.options.size(); ++group) {
     const Range options{generator.first_option(group), generator.first_option(group + 1)};
     const double least = prospects[own.options[group]].score;
     double sum = 0;
     for (std::size_t o = options.first; o < options.last; ++o) {
-      const double root = std::max(1 - (prospects[o].score - least) * steepness, 0.0);
+      if (prospects[o].score == kInfinity) continue;
+      // A maximum would compile to a branch, and this one cannot be predicted.
+      const double line = 1 - (prospects[o].score - least) * steepness;
+      const double root = (line + std::fabs(line)) / 2;
       sum += shares_[o] = (root * root) * (root * root);
     }
     const double inverse = 1 / sum;
