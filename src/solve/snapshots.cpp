@@ -316,6 +316,7 @@ Snapshot to_snapshot(const Learner& learner) {
   const auto& [event, reaction, relaxation, cost, value] = learner.scales;
   Snapshot snapshot = kLearnerType.with({{"walkers", learner.walkers},
                                          {"process", {event, reaction, relaxation, cost, value}},
+                                         {"idling_pays", {learner.idling_pays ? 1.0 : 0.0}},
                                          {"setbacks", {learner.setbacks}}});
   for (NetworkArray& array : to_arrays(learner.network))
     snapshot.arrays[array.name] = std::move(array.values);
@@ -331,6 +332,7 @@ void restore(const Snapshot& snapshot, const Problem& problem, Learner& learner)
   learner = {std::move(network).value_or(ValueNetwork()),
              reader.rows("walkers", Controller::kLanes * problem.species.size()),
              {scales[0], scales[1], scales[2], scales[3], scales[4]},
+             reader.exactly("idling_pays", 1).front() != 0,
              reader.exactly("setbacks", 1).front()};
 }
 

@@ -33,7 +33,10 @@ def assert_near(summary, optimum, share=0.01):
 def test_a_finite_chain_comes_near_the_best_of_all_its_policies(horizon, criterion):
     chain = RandomChain(1)
     problem = chain.write(horizon, "terminal = 2" if "terminal" in criterion else "")
-    assert_near(solve(problem), chain.optimum(**criterion))
+    assert_near(
+        solve(problem, "--effort", 0.25, *settings("neural.states=1024")),
+        chain.optimum(**criterion),
+    )
 
 
 def test_constraints_hold_and_the_makespan_is_the_known_one():
@@ -52,10 +55,27 @@ def test_a_stable_policy_is_found_where_the_first_one_is_unstable():
     assert report("act", "r.h5", "--state", "Q=100000")["inputs"] == {"on": 1}
 
 
+def test_a_machine_stops_at_the_best_stock():
+    """Below a base stock the shortfall is geometric. Making costs nothing, so stopping looks idle."""
+
+    def cost_at(level):
+        stocks = [level - short for short in range(level + 1)]
+        shares = [0.75**short for short in range(level + 1)]
+        costs = [max(stock - 30, 9 * (30 - stock)) for stock in stocks]
+        return sum(c * share for c, share in zip(costs, shares, strict=True)) / sum(shares)
+
+    cost, inputs = 'running = "max(X - 30, 9 * (30 - X))"', "[inputs]\nmake = [0, 1]"
+    problem = write("X = 30", {"0 -> X": "make", "X -> 0": 0.75}, AVERAGE, cost, inputs)
+    assert_near(solve(problem, "--effort", 0.4), min(map(cost_at, range(60))))
+
+
 def test_the_value_takes_the_noise_out_of_an_average():
     summary = solve(single_queue(0.8))
     assert_near(summary, 0.8 / (1 - 0.8), 0)
-    assert summary["stderr"] < 0.005
+    # A plain time average has this asymptotic variance (Whitt, Manage. Sci. 35, 1341, 1989).
+    variance = 2 * 0.8 * (1 + 0.8) / (1 - 0.8) ** 4
+    time = summary["trajectories"] * (summary["run_length"] - summary["warm_up"])
+    assert summary["stderr"] < (variance / time) ** 0.5 / 4
 
 
 def test_auto_takes_a_network_for_many_queues_in_series():

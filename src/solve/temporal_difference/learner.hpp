@@ -10,7 +10,8 @@ struct Learner {
   ValueNetwork network;
   Numbers walkers;  ///< Their states.
   ProcessScales scales;
-  double setbacks = 0;  ///< The steps are halved so often, after rounds that were undone.
+  bool idling_pays = false;  ///< A trial has shown it, so the margin is narrow.
+  double setbacks = 0;       ///< The steps are halved so often, after rounds that were undone.
 
   /// A network of value 0 everywhere, with all walkers at the start.
   static Learner untrained(const Problem& problem, std::size_t width, std::size_t walkers,

@@ -95,7 +95,7 @@ Learner explore(const Run& run, const LocalGenerator& generator, const Schedule&
       Learner::untrained(run.problem, schedule.width, schedule.teams * Walkers::kCount, run.seed);
   const double rate = greatest_rate_at_start(generator);
   const Regime regime{.temperature = kBlind, .restart = rate > 0 ? rate / kFirings : 1};
-  learner.network.margin = Schedule::margin(regime, 0);
+  learner.network.margin = Schedule::margin(regime, false, 0);
   Teams teams(run, generator, learner, 0);
   teams.collect([&](Walkers& team, Numbers& /*row*/) {
     for (std::size_t leg = 0; leg < kLegs; ++leg) team.walk(regime, schedule.jumps);
@@ -119,7 +119,7 @@ Learner train_round(const Run& run, const LocalGenerator& generator, const Sched
     const double done = static_cast<double>(round * schedule.steps + step) /
                         static_cast<double>(schedule.rounds * schedule.steps);
     regime = schedule.regime(learner.scales, done);
-    network.margin = Schedule::margin(regime, done);
+    network.margin = Schedule::margin(regime, learner.idling_pays, done);
     const Numbers rows = teams.collect([&](Walkers& team, Numbers& row) {
       team.walk(regime, schedule.jumps);
       team.add_direction(regime, row);

@@ -61,11 +61,12 @@ Regime Schedule::regime(const ProcessScales& scales, double done) const {
           discount, kRestartShare * discount, std::sqrt(scales.reaction * scales.relaxation)};
 }
 
-// While the steps are long, the errors of the drifts are many times the temperature.
-double Schedule::margin(const Regime& regime, double done) {
-  constexpr double kFirstMargin = 50;
-  constexpr double kLastMargin = 2;
-  return between(kFirstMargin, kLastMargin, done) * regime.temperature;
+// While the steps are long, the errors of the drifts can be many times the temperature, and a
+// walker that idles by mistake leaves the states that the network knows.
+double Schedule::margin(const Regime& regime, bool idling_pays, double done) {
+  constexpr double kWide = 50;
+  constexpr double kNarrow = 4;
+  return between(idling_pays ? kNarrow : kWide, idling_pays ? 1 : 2, done) * regime.temperature;
 }
 
 double Schedule::learning_rate(double done) {

@@ -10,7 +10,7 @@ struct Schedule {
 
   /// These take the share of the training that is `done`.
   [[nodiscard]] Regime regime(const ProcessScales& scales, double done) const;
-  [[nodiscard]] static double margin(const Regime& regime, double done);
+  [[nodiscard]] static double margin(const Regime& regime, bool idling_pays, double done);
   [[nodiscard]] static double learning_rate(double done);
 
   std::size_t width;

@@ -10,8 +10,7 @@ namespace jumpctl::core {
 /// The problem must decide at jumps, and have no events.
 Learner learn_value(const Run& run);
 
-/// Whether the candidate's policy clearly costs more than the trusted one's over the time `length`,
-/// from the trusted walkers' states. The trusted network prices what is left at the end.
+/// Whether the candidate's policy is clearly and materially worse, as `rise_in_cost` measures that.
 bool is_setback(const Run& run, const Learner& trusted, const ValueNetwork& candidate,
                 double length, std::size_t round);
 
