@@ -23,14 +23,16 @@ std::span<const std::size_t> UsefulOptions::find(std::size_t group, const Site& 
   const std::size_t reactions = generator_.groups()[group].reactions.size();
   // A tie goes to the option that comes first, which is the `other` if `yields_on_tie`.
   const auto yields = [&](std::size_t option, std::size_t other, bool yields_on_tie) {
-    bool is_slower = false;
-    bool is_faster = false;
-    for (std::size_t place = 0; place < reactions; ++place) {
-      is_slower |= rates_[option * reactions + place] < rates_[other * reactions + place];
-      is_faster |= rates_[option * reactions + place] > rates_[other * reactions + place];
+    for (const LocalGenerator::Exit& exit : generator_.exits(first + option)) {
+      if (site.values[exit.formula] > rates_[other * reactions + places_[exit.reaction]])
+        return false;
     }
-    if (costs_[option] == costs_[other]) return !is_faster && (is_slower || yields_on_tie);
-    return rivals_ == Rivals::All && !is_faster && (is_slower || costs_[option] > costs_[other]);
+    const auto rates_of = [&](std::size_t own) {
+      return std::span(rates_).subspan(own * reactions, reactions);
+    };
+    const bool is_slower = !std::ranges::equal(rates_of(option), rates_of(other));
+    if (costs_[option] == costs_[other]) return is_slower || yields_on_tie;
+    return rivals_ == Rivals::All && (is_slower || costs_[option] > costs_[other]);
   };
   std::fill_n(rates_.begin(), options * reactions, 0);
   useful_.clear();

@@ -16,7 +16,8 @@ class Controller {
   struct Lane {
     Site site;
     std::vector<std::size_t> options;  ///< The decision, by group.
-    /// The policy's value function, if it has one, and how fast that changes under the decision.
+    /// The policy's value function, if it has one, less its offset; and how fast that changes under
+    /// the decision.
     double value = 0;
     double drift = 0;
   };

@@ -52,9 +52,9 @@ std::vector<Lookup> look_ahead(const Problem& problem, const ValueNetwork& netwo
   lookups.reserve(states.size());
   for (const State state : states) {
     Decision decision = lookahead.decide_in(state);
-    lookups.push_back(
-        {std::move(decision), Source::Near,
-         is_at_target(problem, state) ? terminal_cost(problem, state) : lookahead.lane(0).value});
+    lookups.push_back({std::move(decision), Source::Near,
+                       is_at_target(problem, state) ? terminal_cost(problem, state)
+                                                    : network.offset + lookahead.lane(0).value});
   }
   return lookups;
 }

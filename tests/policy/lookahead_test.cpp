@@ -33,7 +33,6 @@ ValueNetwork random_value_network(const Problem& problem, std::size_t width) {
   for (float& weight : std::span(network.weights).subspan(network.shape.last().start))
     weight = std::normal_distribution(0.0F, 1.0F)(random);
   network.unit = 3;
-  network.offset = 5;
   return network;
 }
 
@@ -47,7 +46,7 @@ double plain_value(const ValueNetwork& network, const Numbers& weights, State st
     }
     return sums;
   };
-  double value = network.offset;
+  double value = 0;
   Numbers features;
   for (std::size_t s = 0; s < state.size(); ++s) {
     const double x = state[s];

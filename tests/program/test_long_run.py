@@ -83,6 +83,33 @@ def test_admission_takes_the_best_threshold():
         assert report("act", "r.h5", "--state", f"Q={jobs}")["inputs"] == {"admit": admit}
 
 
+def test_a_start_that_is_hardly_ever_seen_again_is_no_obstacle():
+    """With a server for each job the count is Poisson, and admitting all is best."""
+    reactions = {"0 -> X": "1000 * admit", "X -> 0": "X"}
+    cost, inputs = 'running = "X + 1500 * (1 - admit)"', "[inputs]\nadmit = [0, 1]"
+    summary = solve(write("X = 0", reactions, AVERAGE, cost, inputs), "--trajectories", 0)
+    assert summary["value"] == approx(1000, rel=1e-7) and summary["warnings"] == []
+
+
+def test_a_cost_that_is_0_in_the_first_boxes_is_found():
+    problem = write("X = 0", {"0 -> X": 300, "X -> 0": "X"}, AVERAGE, 'running = "max(X - 300, 0)"')
+    # The mean excess of a Poisson count over a whole mean m is m times the probability of m.
+    excess = 300 * math.exp(300 * math.log(300) - 300 - math.lgamma(301))
+    assert solve(problem, "--trajectories", 0)["value"] == approx(excess, rel=1e-6)
+
+
+@pytest.mark.parametrize("rate", [1e-4, 1e-12])
+def test_a_rare_reaction_is_awaited_or_named(rate):
+    reactions = {"0 -> Q": 1, "Q -> 0": 3, "0 -> E": rate, "E -> 0": 9 * rate}
+    species = "Q = 0\nE = { count = 0, max = 1 }"
+    solve(write(species, reactions, AVERAGE, 'running = "Q + 20 * E"'), "--trajectories", 0)
+    summary = report("evaluate", "r.h5", "--trajectories", 100)
+    if rate < 1e-6:
+        assert "'0 -> E' fires only" in " ".join(summary["notes"])
+    else:
+        assert summary["cost"] == approx(0.5 + 2, abs=SIGMAS * summary["stderr"])
+
+
 def test_a_wall_is_no_way_to_throw_jobs_away():
     """In a box with free walls, a server that costs this much would be left off."""
     problem = write(

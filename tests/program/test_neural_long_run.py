@@ -55,6 +55,13 @@ def test_a_stable_policy_is_found_where_the_first_one_is_unstable():
     assert report("act", "r.h5", "--state", "Q=100000")["inputs"] == {"on": 1}
 
 
+def test_a_start_in_which_nothing_need_happen_is_no_trap():
+    """With a server for each job the count is Poisson, and admitting all is best."""
+    reactions = {"0 -> X": "100 * admit", "X -> 0": "X"}
+    cost, inputs = 'running = "X + 150 * (1 - admit)"', "[inputs]\nadmit = [0, 1]"
+    assert_near(solve(write("X = 0", reactions, AVERAGE, cost, inputs), "--effort", 0.3), 100)
+
+
 def test_a_machine_stops_at_the_best_stock():
     """Below a base stock the shortfall is geometric. Making costs nothing, so stopping looks idle."""
 

@@ -28,7 +28,10 @@ class Lookahead final : public Controller {
   [[nodiscard]] std::span<const float> features(std::size_t index) const {
     return views_[index].features;
   }
-  /// These two hold from a lane's decision until it moves. They are by option, and by reaction.
+  /// These hold from a lane's decision until it moves. The last is by reaction.
+  [[nodiscard]] std::span<const std::uint8_t> idle_options(std::size_t index) const {
+    return views_[index].is_idle;
+  }
   [[nodiscard]] std::span<const Prospect> prospects(std::size_t index) const {
     return views_[index].prospects;
   }
@@ -63,9 +66,7 @@ class Lookahead final : public Controller {
   [[nodiscard]] double guard_change(const View& view, std::size_t reaction) const;
   std::size_t list_jumps(std::span<const std::size_t> indices);
   void run_network(std::span<const Successor> successors);
-  [[nodiscard]] double value_of(float output) const {
-    return network_.offset + network_.unit * output;
-  }
+  [[nodiscard]] double value_of(float output) const { return network_.unit * output; }
   void pay_at_targets(std::span<const Row> rows);
   void mark_idle(std::size_t index, std::size_t group);
   void choose(std::size_t index);

@@ -30,6 +30,7 @@ struct ValueNetwork {
   std::vector<double> scales;    ///< A species whose scale is 0 is ignored.
   std::vector<double> ceilings;  ///< The counts past which the network has learnt nothing.
   /// An output y stands for the cost `offset` + `unit` y, since a float cannot hold every cost.
+  /// The offset changes no decision, and is 0 if there is a target.
   double offset = 0;
   double unit = 1;
   double guard = 0;   ///< The policy adds this many times the `excess` to the value.

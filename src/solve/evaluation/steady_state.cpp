@@ -69,7 +69,7 @@ class SteadyStateRuns {
       const Moments cost = moments_over(kept_costs(true));
       const bool is_precise = cost.standard_error() <= goal_ * std::fabs(cost.mean) &&
                               (cost.min < cost.max || last().events == 0);
-      if (passes >= needed_passes && is_precise) break;
+      if (passes >= needed_passes && is_precise && !can_await(rarest_reaction())) break;
       const bool is_spent = 2 * events_ > budget_ || windows_.size() == kMaxWindows;
       if (passes == 0 && (is_spent || events_ > kEventsToSeeDrift)) refuse_drift(is_spent);
       if (is_spent) break;
@@ -81,6 +81,7 @@ class SteadyStateRuns {
   static constexpr std::size_t kFigures = 3;
   static constexpr double kEventsPerTrajectory = 25'000;
   static constexpr double kMinTrajectories = 8000;
+  static constexpr double kMinFirings = 20;
   static constexpr double kEventsToSeeDrift = 3e7;
 
   [[nodiscard]] const Window& last(std::size_t back = 0) const {
@@ -150,6 +151,35 @@ class SteadyStateRuns {
     events_ += window.events;
     elapsed_ += length;
     windows_.push_back(std::move(window));
+  }
+
+  /// How often a reaction that can fire in the last window's states does so in all the runs.
+  struct Firings {
+    std::size_t reaction = 0;
+    double count = kInfinity;
+  };
+
+  [[nodiscard]] Firings rarest_reaction() const {
+    const Problem& problem = run_.problem;
+    const std::size_t states = runs_ * kLooks;
+    Numbers rates(problem.reactions.size());
+    for (std::size_t i = 0; i < states; ++i) {
+      const State state = State(last().states).subspan(i * run_.species(), run_.species());
+      const Decision decision = rule_.decide(state);
+      for (std::size_t r = 0; r < rates.size(); ++r)
+        rates[r] += propensity(problem, problem.reactions[r], decision, state, 0);
+    }
+    Firings rarest;
+    for (std::size_t r = 0; r < rates.size(); ++r) {
+      const double count = rates[r] / kLooks * elapsed_;
+      if (count > 0 && count < rarest.count) rarest = {r, count};
+    }
+    return rarest;
+  }
+
+  /// The runs can all agree merely because none has met a rare reaction yet.
+  [[nodiscard]] bool can_await(const Firings& rarest) const {
+    return rarest.count < kMinFirings && events_ * kMinFirings < budget_ * rarest.count;
   }
 
   /// The last two windows must agree, and a run's mean in one must say little of that in the other.
@@ -237,6 +267,16 @@ class SteadyStateRuns {
           "at t={:.3g} the runs have not yet forgotten their start, so the average may be biased "
           "and its interval too narrow. More --trajectories make the runs longer",
           elapsed_));
+    } else if (const Firings rarest = rarest_reaction(); rarest.count < kMinFirings / 2) {
+      assessment.warnings.push_back(
+          fmt::format("the reaction {} fires only about {:.1g} times in all the simulated runs, so "
+                      "their average leaves out what follows from it",
+                      quote(run_.problem.reactions[rarest.reaction].equation.text), rarest.count));
+    } else if (last().events == 0 && run_.controls() > 1) {
+      assessment.warnings.push_back(
+          fmt::format("under this policy every run comes to rest, as in the state {}, and nothing "
+                      "happens from then on",
+                      run_.problem.describe(State(last().states).first(run_.species()))));
     } else if (cost.min == cost.max && last().events > 0) {
       assessment.warnings.emplace_back(
           "all runs cost the same, so there is no interval. An event that none of them met could "

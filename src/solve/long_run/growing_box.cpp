@@ -22,6 +22,7 @@ constexpr double kSettledChange = 2e-3;
 /// While a round takes less than these estimated core seconds, more digits are worth having.
 constexpr double kCheapRound = 0.15;
 constexpr double kRefinedWalls = 1e-9;
+constexpr double kCostlyRound = 3;
 /// Paths that spend this share of their time at a wall are far from held by the box.
 constexpr double kCrowdedWall = 0.01;
 /// What each node of a policy's chain adds to the estimated time of a round.
@@ -113,6 +114,7 @@ class BoxGrowth {
   void solve_round() {
     const double value_before = appraisal_.value;
     crowding_before_ = crowding();
+    toll_effect_before_ = toll_effect();
     table_ = optimise(run_, process_.value(), wall_, rounds_ > 0 ? &table_ : nullptr);
     appraisal_ = appraise(process(), wall_, table_);
     sides_ = pressure_on_sides(process(), appraisal_.occupation);
@@ -131,10 +133,22 @@ class BoxGrowth {
     return side.crossings > 0 ? side.crossings * crossing_cost_ * std::max(side.deviation, 1.0) : 0;
   }
 
-  [[nodiscard]] double wall_effect() const {
+  [[nodiscard]] double toll_effect() const {
     double sum = 0;
     for (const Pressure& side : sides_) sum += effect_of(side);
     return sum;
+  }
+
+  /// The tolls overstate the walls' effect, often a hundredfold. Where that would take long to make
+  /// up for, the last growth shows by how much.
+  [[nodiscard]] double wall_effect() const {
+    constexpr double kClearFall = 4;
+    constexpr double kSafety = 2;
+    const double effect = toll_effect();
+    if (price_of(process()) < kCostlyRound * run_.effort() || !std::isfinite(toll_effect_before_) ||
+        toll_effect_before_ <= kClearFall * effect)
+      return effect;
+    return effect * std::min(kSafety * change_ / (toll_effect_before_ - effect), 1.0);
   }
 
   [[nodiscard]] double crowding() const {
@@ -167,11 +181,10 @@ class BoxGrowth {
 
   /// A process that is not held by any box keeps the same share of its time at the wall.
   [[nodiscard]] bool is_escaping() const {
-    constexpr double kMinPrice = 3;
     constexpr double kSteadyShare = 0.8;
     constexpr double kMaxValue = 1e60;
     return crowding() > kCrowdedWall && crowding() > kSteadyShare * crowding_before_ &&
-           (price_of(process()) > kMinPrice * run_.effort() ||
+           (price_of(process()) > kCostlyRound * run_.effort() ||
             std::fabs(appraisal_.value) > kMaxValue);
   }
 
@@ -279,6 +292,7 @@ class BoxGrowth {
   double crossing_cost_ = 0;
   double change_ = kInfinity;
   double crowding_before_ = 0;
+  double toll_effect_before_ = 0;
 };
 
 }  // namespace

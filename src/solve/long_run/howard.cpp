@@ -72,12 +72,17 @@ Iterate improve_until_settled(const Run& run, const DecisionProcess& process, co
   // Below this change, a few policies that do not halve it mean that only rounding is left.
   constexpr double kNearRounding = 1e-5;
   constexpr std::size_t kMaxStalls = 4;
+  // A value of 0 is approached without end, and its square would soon underflow.
+  constexpr double kVanished = 1e-120;
   const bool must_end = run.problem.horizon.criterion == Criterion::Total;
   auto& [choices, values] = iterate;
   double least_change = kInfinity;
   for (std::size_t count = 1, stalls = 0;; ++count) {
     Numbers better = PolicySolver(process, wall(values), choices).evaluate(values, reduction);
-    for (const double value : better) check_cost_limit(run.problem, value);
+    for (double& value : better) {
+      check_cost_limit(run.problem, value);
+      if (std::fabs(value) < kVanished) value = 0;
+    }
     const double change = relative_change(values, better);
     values = std::move(better);
     stalls = change < kNearRounding && change > least_change / 2 ? stalls + 1 : 0;

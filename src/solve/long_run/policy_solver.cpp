@@ -34,6 +34,7 @@ std::size_t much_visited_node(const RateMatrix& matrix, std::size_t start) {
     double total = matrix.leak[node];
     for (const RateMatrix::Jump& jump : matrix.row(node)) total += jump.rate;
     if (total == 0) return node;
+    if (step == steps / 2) times.clear();
     if ((times[node] += 1 / total) > times[best]) best = node;
     double left = total * unit_interval(next_word(stream));
     const auto jumps = matrix.row(node);
@@ -60,6 +61,25 @@ PolicySolver::PolicySolver(const DecisionProcess& process, Wall wall, const Choi
     for (std::vector<std::uint32_t>& nodes : classes_) {
       for (std::uint32_t& node : nodes) node /= static_cast<std::uint32_t>(chain_.layers);
     }
+  }
+  factorise(std::move(matrix));
+  if (!is_average()) return;
+  // In a long and narrow chain, the walk may end before it gets to where the paths stay.
+  constexpr double kMaxRarity = 1e4;
+  if (multigrid_.value().is_exact()) {
+    Numbers source(process.size() * chain_.layers);
+    source[anchor_] = 1;
+    const Numbers times = multigrid_.value().solve(source, Direction::Forward);
+    if (const auto most = std::ranges::max_element(times); *most > kMaxRarity * times[anchor_]) {
+      anchor_ = static_cast<std::size_t>(most - times.begin());
+      factorise(PolicyChain(process, choices, wall).matrix);
+    }
+  }
+  time_to_anchor_ = integrate(Numbers(process.size(), 1));
+}
+
+void PolicySolver::factorise(RateMatrix matrix) {
+  if (is_average()) {
     // Corrections vanish at the anchor, so a leak there changes none, but makes the matrix regular.
     double rate = 0;
     for (const RateMatrix::Jump& jump : matrix.jumps) rate = std::max(rate, jump.rate);
@@ -67,7 +87,6 @@ PolicySolver::PolicySolver(const DecisionProcess& process, Wall wall, const Choi
   }
   for (double& leak : matrix.leak) leak += discount_;
   multigrid_.emplace(std::move(matrix));
-  if (is_average()) time_to_anchor_ = integrate(Numbers(process.size(), 1));
 }
 
 bool PolicySolver::is_average() const {

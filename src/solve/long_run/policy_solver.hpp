@@ -24,6 +24,7 @@ class PolicySolver {
   [[nodiscard]] const std::vector<std::vector<std::uint32_t>>& classes() const { return classes_; }
 
  private:
+  void factorise(RateMatrix matrix);
   [[nodiscard]] bool is_average() const;
   /// Approximates the change of the values that removes this `residual` of the drift.
   [[nodiscard]] Numbers correct(const Numbers& residual) const;

@@ -170,7 +170,8 @@ class RuleSearch {
     const auto measure = [&](std::span<SampleBlock> blocks) {
       PathBatch batch = start_paths(run_, blocks, Purpose::Comparison);
       ClosedLoop loop(run_, rule);
-      const double max_events = kPatience * (events + 10);
+      const double max_events =
+          std::max(kPatience * (events + 10), is_average ? kEvents / kAverageRuns : 0);
       double length = kInfinity;
       if (is_average) {
         length = half;

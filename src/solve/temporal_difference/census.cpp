@@ -7,9 +7,10 @@
 namespace jumpctl::core {
 namespace {
 
-constexpr std::array kTotals{&Census::time,           &Census::events,     &Census::cost,
-                             &Census::cost_deviation, &Census::drift_size, &Census::value,
-                             &Census::value_variance, &Census::value_jumps};
+constexpr std::array kTotals{
+    &Census::time,           &Census::events,         &Census::cost,
+    &Census::cost_deviation, &Census::cost_choice,    &Census::drift_size,
+    &Census::value,          &Census::value_variance, &Census::value_jumps};
 constexpr std::array kSums{&Census::firings, &Census::counts, &Census::squares};
 
 }  // namespace
@@ -41,7 +42,7 @@ ProcessScales scales_of(const Census& census, double horizon, bool has_target) {
   // For an Ornstein-Uhlenbeck process, this ratio is the correlation time.
   const double ratio = census.value_jumps > 0 ? 2 * census.value_variance / census.value_jumps : 0;
   scales.relaxation = std::max(std::min(ratio, horizon), scales.reaction);
-  scales.cost = census.cost_deviation / census.time;
+  scales.cost = std::max(census.cost_deviation, census.cost_choice) / census.time;
   // Where all is paid at the target, only the value shows how large the costs are.
   if (has_target) scales.cost = std::max(scales.cost, scales.value / scales.relaxation / 2);
   if (scales.cost == 0) scales.cost = census.drift_size > 0 ? census.drift_size / census.time : 1;

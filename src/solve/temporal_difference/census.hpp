@@ -14,6 +14,7 @@ struct Census {
   double events = 0;
   double cost = 0;
   double cost_deviation = 0;  ///< The absolute one.
+  double cost_choice = 0;     ///< How far the options that are taken differ in cost from the best.
   double drift_size = 0;
   double value = 0;
   double value_variance = 0;

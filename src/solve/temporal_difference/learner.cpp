@@ -40,6 +40,7 @@ Learner Learner::untrained(const Problem& problem, std::size_t width, std::size_
 void Learner::rescale(const Problem& problem, const Census& census) {
   // The squares' weights then stay about as large as the other weights.
   constexpr double kUnitsPerDeviation = 30;
+  constexpr double kTailDeviations = 5;
   constexpr double kMinUnit = 0.3;
   const Layer first = network.shape.first();
   const Layer last = network.shape.last();
@@ -59,7 +60,10 @@ void Learner::rescale(const Problem& problem, const Census& census) {
     }
     network.centres[s] += shift;
     network.scales[s] = scale;
-    network.ceilings[s] = std::max(census.highest[s], problem.species[s].start);
+    // Counts that end this close above their mean may have been held there by the guard itself.
+    const bool is_crowded = (census.highest[s] - network.centres[s]) * scale < kTailDeviations;
+    network.ceilings[s] =
+        std::max(census.highest[s] * (is_crowded ? 2 : 1), problem.species[s].start);
   }
   const double level = problem.horizon.target ? census.value / census.time : 0;
   const double unit = std::max(std::hypot(level, scales.value) / kUnitsPerDeviation,

@@ -50,6 +50,8 @@ Regime Schedule::regime(const ProcessScales& scales, double done) const {
   constexpr double kFirstTemperature = 1.4;
   constexpr double kLastTemperature = 0.14;
   constexpr double kGrowthShare = 0.5;
+  constexpr double kFirstCuriosity = 0.03;
+  constexpr double kLastCuriosity = 0.001;
   const double longest = kLongestShare * static_cast<double>(rounds * steps * jumps) * scales.event;
   double horizon =
       between(std::min(kFirstHorizon * scales.reaction, longest), longest, done / kGrowthShare);
@@ -58,7 +60,8 @@ Regime Schedule::regime(const ProcessScales& scales, double done) const {
   const double discount = std::max(1 / horizon, own_discount_);
   return {between(kFirstTemperature, kLastTemperature, done) * scales.cost /
               std::sqrt(std::max(deciding_groups_, 1.0)),
-          discount, kRestartShare * discount, std::sqrt(scales.reaction * scales.relaxation)};
+          discount, kRestartShare * discount, std::sqrt(scales.reaction * scales.relaxation),
+          between(kFirstCuriosity, kLastCuriosity, done)};
 }
 
 // While the steps are long, the errors of the drifts can be many times the temperature, and a

@@ -8,7 +8,7 @@ namespace jumpctl::core {
 Moments rise_in_cost(const Run& run, const Learner& trusted, const ValueNetwork& candidate,
                      double length, std::size_t round) {
   // A path with this many times the usual events is cut short.
-  constexpr double kPatience = 100;
+  constexpr double kPatience = 5;
   const LocalGenerator generator(run.problem);
   const auto costs_under = [&](const ValueNetwork& network, Range walkers) {
     PathBatch batch(run.problem);

@@ -31,11 +31,13 @@ Numbers Walkers::states() const {
 }
 
 // An option's share is (1 - gap / 4T)^4. That is close to exp(-gap / T), and 0 for a clear loser.
-Walkers::Visit Walkers::soften(std::size_t lane, double temperature) {
+// The curiosity keeps a loser in sight, since the network may be wrong where it leads.
+Walkers::Visit Walkers::soften(std::size_t lane, const Regime& regime) {
   const LocalGenerator& generator = lookahead_.generator();
   const Controller::Lane& own = lookahead_.lane(lane);
   const std::span<const Lookahead::Prospect> prospects = lookahead_.prospects(lane);
-  const double steepness = 1 / (4 * temperature);
+  const std::span<const std::uint8_t> is_idle = lookahead_.idle_options(lane);
+  const double steepness = 1 / (4 * regime.temperature);
   Visit visit{.value = own.value};
   std::ranges::fill(rates_, 0);
   for (std::size_t group = 0; group < own.options.size(); ++group) {
@@ -47,12 +49,12 @@ Walkers::Visit Walkers::soften(std::size_t lane, double temperature) {
       // A maximum would compile to a branch, and this one cannot be predicted.
       const double line = 1 - (prospects[o].score - least) * steepness;
       const double root = (line + std::fabs(line)) / 2;
-      sum += shares_[o] = (root * root) * (root * root);
+      sum += shares_[o] = (root * root) * (root * root) + regime.curiosity * (1 - is_idle[o]);
     }
     const double inverse = 1 / sum;
     for (std::size_t o = options.first; o < options.last; ++o) {
       if (prospects[o].score == kInfinity) continue;
-      const double share = shares_[o] * inverse;
+      const double share = shares_[o] *= inverse;
       visit.cost += share * prospects[o].cost;
       visit.drift += share * prospects[o].drift;
       for (const auto& [reaction, formula] : generator.exits(o))
@@ -80,6 +82,18 @@ void Walkers::sample(std::size_t lane, double time) {
     census_.firings[r] += time * rates_[r];
     census_.value_jumps += time * rates_[r] * changes[r] * changes[r];
   }
+  // The mixed cost can be constant though the options' costs differ.
+  const LocalGenerator& generator = lookahead_.generator();
+  const std::span<const Lookahead::Prospect> prospects = lookahead_.prospects(lane);
+  for (std::size_t group = 0; const std::size_t best : lookahead_.lane(lane).options) {
+    for (std::size_t o = generator.first_option(group); o < generator.first_option(group + 1);
+         ++o) {
+      if (prospects[o].score < kInfinity)
+        census_.cost_choice +=
+            time * shares_[o] * std::fabs(prospects[o].cost - prospects[best].cost);
+    }
+    ++group;
+  }
   const Numbers& state = lookahead_.lane(lane).site.state;
   check_population_limit(problem_, state);
   for (std::size_t s = 0; s < state.size(); ++s) {
@@ -105,7 +119,7 @@ void Walkers::walk(const Regime& regime, std::size_t jumps) {
     for (const std::size_t lane : lanes) {
       const std::span<const float> features = lookahead_.features(lane);
       features_.insert(features_.end(), features.begin(), features.end());
-      Visit& visit = visits_.emplace_back(soften(lane, regime.temperature));
+      Visit& visit = visits_.emplace_back(soften(lane, regime));
       const double rate = std::accumulate(rates_.begin(), rates_.end(), 0.0) + regime.restart;
       visit.stay = 1 / rate;
       if (is_sampled) sample(lane, kJumpsPerSample * visit.stay);

@@ -13,8 +13,9 @@ namespace jumpctl::core {
 struct Regime {
   double temperature = 0;  ///< In cost per unit time.
   double discount = 0;
-  double restart = 0;  ///< The rate at which a walker goes back to the start.
-  double memory = 0;   ///< The time over which residuals are summed.
+  double restart = 0;    ///< The rate at which a walker goes back to the start.
+  double memory = 0;     ///< The time over which residuals are summed.
+  double curiosity = 0;  ///< The least weight of an option that is not idle, beside the best one's.
 };
 
 class Walkers {
@@ -45,7 +46,7 @@ class Walkers {
   };
 
   /// Mixes the options' rates into `rates_`, and their costs and drifts into the visit.
-  Visit soften(std::size_t lane, double temperature);
+  Visit soften(std::size_t lane, const Regime& regime);
   Departure move(std::size_t lane, double drawn);
   void sample(std::size_t lane, double time);
   void tally_leg();
