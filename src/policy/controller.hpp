@@ -38,7 +38,8 @@ class Controller {
   virtual void fire(std::size_t index, std::size_t reaction) {
     generator_.fire(reaction, lanes_[index].site);
   }
-  /// Throws InputError for a state that allows no decision, or has a faulty rate or cost.
+  /// Throws InputError for a state that allows no decision, or where a faulty rate or cost keeps it
+  /// from one.
   virtual void decide(std::span<const std::size_t> indices) = 0;
 
   /// Uses the first lane.

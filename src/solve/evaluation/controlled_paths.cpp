@@ -78,6 +78,9 @@ class ControlledPaths {
       for (const auto& [reaction, formula] : generator_.exits(option))
         exits_[count++] = {sojourn.rate += own.site.values[formula], reaction};
     }
+    if (!std::isfinite(sojourn.rate + sojourn.cost)) {
+      for (const std::size_t option : own.options) generator_.check(option, own.site);
+    }
     if (!limits_.wait(sojourn, path, leg)) return false;
     const double drawn = sojourn.rate * unit_interval(next_word(path.stream));
     std::size_t exit = 0;

@@ -139,7 +139,7 @@ class LongRunSolver {
 
 void add_baseline(const Run& run, std::size_t trajectories, Solution& solution) {
   // The baseline is only a yardstick, and where a network is needed, its paths are slow.
-  const std::size_t share = solution.method == Method::Neural ? 16 : 4;
+  const std::size_t share = solution.method == Method::Neural ? 32 : 4;
   constexpr double kClearErrors = 3;
   run.progress().begin("baseline");
   solution.baseline = best_simple_rule(run, solution, trajectories / share + 2);

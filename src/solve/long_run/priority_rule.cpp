@@ -23,6 +23,10 @@ class PriorityController final : public Controller {
       for (std::size_t group = 0; group < own.options.size(); ++group) {
         if (std::exchange(own.site.has_changed[group], 0) == 0) continue;
         const std::size_t first = generator().first_option(group);
+        // Nature's cost changes at nearly every jump, and it has nothing to choose.
+        own.options[group] = first;
+        if (generator().first_option(group + 1) == first + 1 && generator().allows(first, own.site))
+          continue;
         own.options[group] =
             first + std::ranges::min(useful_.find(group, own.site), {},
                                      [&](std::size_t option) { return ranks_[first + option]; });

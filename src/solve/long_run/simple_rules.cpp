@@ -84,6 +84,29 @@ class RuleSearch {
         std::ranges::count_if(taken, [](const Moments& own) { return own.count > 0; }));
   }
 
+  /// Moves of one option cannot lead far where there are many groups. If those are alike, as
+  /// stations often are, this gives the orders that are the same in all.
+  [[nodiscard]] std::vector<Priorities> common_orders(Priorities order) const {
+    constexpr std::size_t kMaxRivals = 3;
+    const std::size_t rivals = std::ranges::max(rivals_);
+    const auto alike = static_cast<std::size_t>(std::ranges::count(rivals_, rivals));
+    std::vector<Priorities> orders;
+    if (rivals > kMaxRivals || alike <= 2) return orders;
+    const auto for_each_group = [&](const auto& change) {
+      for (std::size_t group = 0; group < order.size(); ++group) {
+        if (rivals_[group] == rivals) change(std::span(order[group]).first(rivals));
+      }
+    };
+    for_each_group([](std::span<std::size_t> own) { std::sort(own.begin(), own.end()); });
+    for (bool has_more = true; has_more;) {
+      orders.push_back(order);
+      for_each_group([&](std::span<std::size_t> own) {
+        has_more = std::next_permutation(own.begin(), own.end());
+      });
+    }
+    return orders;
+  }
+
   /// Moves one option ahead at a time, and keeps each move that pays.
   void search_priorities() {
     constexpr std::size_t kMaxOrders = 24;
@@ -91,6 +114,14 @@ class RuleSearch {
     for (std::size_t group = 0; group < groups_.size(); ++group)
       rivals_.push_back(order_like_policy(group, best[group]));
     double least = try_priorities(best);
+    const auto improves = [&](Priorities order) {
+      const double score = try_priorities(order);
+      if (score >= least) return false;
+      least = score;
+      best = std::move(order);
+      return true;
+    };
+    for (const Priorities& order : common_orders(best)) improves(order);
     for (bool has_gained = true; std::exchange(has_gained, false);) {
       for (std::size_t group = 0; group < groups_.size(); ++group) {
         for (std::size_t from = 1; from < std::min(rivals_[group], kMaxOrders); ++from) {
@@ -100,11 +131,7 @@ class RuleSearch {
               return moved[group].begin() + static_cast<std::ptrdiff_t>(place);
             };
             std::rotate(at(to), at(from), at(from + 1));
-            const double score = try_priorities(moved);
-            if (score >= least) continue;
-            least = score;
-            best = std::move(moved);
-            has_gained = true;
+            has_gained |= improves(std::move(moved));
           }
         }
       }

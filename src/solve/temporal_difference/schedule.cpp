@@ -18,7 +18,7 @@ Schedule::Schedule(const Problem& problem)
     : own_discount_(problem.horizon.discount), has_target_(problem.horizon.target.has_value()) {
   constexpr std::size_t kFewSpecies = 24;
   constexpr double kTeams = 8;
-  constexpr double kJumpsPerReaction = 24;
+  constexpr double kJumpsPerReaction = 16;
   constexpr double kMinJumps = 128;
   constexpr double kMaxJumps = 512;
   constexpr double kStepsPerRound = 400;
