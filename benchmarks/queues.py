@@ -23,9 +23,9 @@ CRISS_CROSS = {
 }
 # The first is jobs 15-3 of the Quantitative Verification Benchmark Set.
 OTHERS = {"makespan": 3.440139, "n-model": 46.152}
-# By the re-entrant line's classes: last buffer first and PPO, both from Dai and Gluzman, and the best
-# that we found published. That is from Baek, "LLMs can design near-optimal OR algorithms", Table 5,
-# and for 30 classes from Che, Dong and Namkoong, arXiv 2409.03740.
+# By the re-entrant line's classes: last buffer first and PPO, both from Dai and Gluzman, and the
+# best that we found published. That is from Baek, "LLMs can design near-optimal OR algorithms",
+# Table 5, and for 30 classes from Che, Dong and Namkoong, arXiv 2409.03740.
 LINES = {
     6: (15.749, 14.13, 13.86),
     9: (25.257, 23.27, 21.27),

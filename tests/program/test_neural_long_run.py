@@ -46,7 +46,7 @@ def test_constraints_hold_and_the_makespan_is_the_known_one():
 
 
 def test_a_stable_policy_is_found_where_the_first_one_is_unstable():
-    """A server that is left off saves 100, and the best policy turns it off only when it is idle."""
+    """A server that is off saves 100. The best policy turns it off only at an empty queue."""
     reactions = {"0 -> Q": 0.5, "Q -> 0": "on"}
     problem = write(
         "Q = 0", reactions, AVERAGE, 'running = "Q + 100 * on"', "[inputs]\non = [0, 1]"
@@ -63,7 +63,7 @@ def test_a_start_in_which_nothing_need_happen_is_no_trap():
 
 
 def test_a_machine_stops_at_the_best_stock():
-    """Below a base stock the shortfall is geometric. Making costs nothing, so stopping looks idle."""
+    """Below a base stock the shortfall is geometric. Making is free, so stopping looks idle."""
 
     def cost_at(level):
         stocks = [level - short for short in range(level + 1)]
