@@ -85,6 +85,13 @@ def test_the_value_takes_the_noise_out_of_an_average():
     assert summary["stderr"] < (variance / time) ** 0.5 / 4
 
 
+def test_a_networks_intervals_cover_a_single_queues_mean():
+    solve(single_queue(0.9), "--effort", 0.5)
+    intervals = [report("evaluate", "r.h5", "--seed", seed)["interval"] for seed in range(30)]
+    # At 95%, seven or more misses in 30 have a probability of 0.0006.
+    assert sum(low <= 0.9 / (1 - 0.9) <= high for low, high in intervals) >= 24
+
+
 def test_auto_takes_a_network_for_many_queues_in_series():
     """Each is an M/M/1 queue by Burke's theorem."""
     names = [f"Q{k}" for k in range(8)]

@@ -258,8 +258,12 @@ class SteadyStateRuns {
           "has several closed classes, or passes between them too seldom to simulate",
           cost.min, cost.max, elapsed_);
     }
+    // What a control variate leaves lies mostly in rare states, which the runs' spread understates.
+    constexpr double kUnseenErrors = 3;
+    const bool is_corrected = has_settled && moments_over(last().drifts).deviation() > 0;
+    const double unseen = is_corrected ? kUnseenErrors * cost.standard_error() : 0;
     Assessment assessment{
-        .cost = {cost.mean, cost.standard_error()},
+        .cost = {cost.mean, cost.standard_error(), unseen},
         .plain = {.cost = cost, .mean_step = static_cast<double>(runs_) * elapsed_ / events_},
         .long_run = LongRunPaths{elapsed_ / 4, elapsed_, last().states}};
     if (!has_settled) {
