@@ -259,7 +259,7 @@ class SteadyStateRuns {
           cost.min, cost.max, elapsed_);
     }
     // What a control variate leaves lies mostly in rare states, which the runs' spread understates.
-    constexpr double kUnseenErrors = 3;
+    constexpr double kUnseenErrors = 5;
     const bool is_corrected = has_settled && moments_over(last().drifts).deviation() > 0;
     const double unseen = is_corrected ? kUnseenErrors * cost.standard_error() : 0;
     Assessment assessment{
