@@ -4,6 +4,7 @@ import json
 import os
 import random
 import shutil
+import signal
 import subprocess
 import sys
 import time
@@ -65,12 +66,15 @@ def test_stages_appear_backward_in_a_whole_file_and_a_second_writer_is_refused()
         "-o",
         "r.h5",
         *settings("N=20", "open_loop.trajectories=100", "hybrid.pilot_trajectories=500"),
-        *settings("hybrid.samples=64"),
+        *settings("hybrid.samples=1024"),
     ]
     with subprocess.Popen(command(*slow), stderr=subprocess.DEVNULL) as solver:
         try:
+            # The solver is frozen whenever this looks, so it cannot finish on a busy machine.
             while not has_a_stage("r.h5") and solver.poll() is None:
-                time.sleep(0.05)
+                solver.send_signal(signal.SIGCONT)
+                time.sleep(0.02)
+                solver.send_signal(signal.SIGSTOP)
             assert "another run is writing" in refusal(*slow)
         finally:
             solver.kill()
