@@ -6,7 +6,7 @@ function(jumpctl_layer name)
   target_link_libraries(jumpctl-${name} ${ARGN})
   set_target_properties(jumpctl-${name} PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
   # Highway includes a vector kernel's file again for each instruction set.
-  list(FILTER sources INCLUDE REGEX "(ssa|leap|stencil|dense|value)_kernel\\.cpp$")
+  list(FILTER sources INCLUDE REGEX "(ssa|leap|flow|stencil|dense|value)_kernel\\.cpp$")
   set_property(SOURCE ${sources} PROPERTY SKIP_UNITY_BUILD_INCLUSION ON)
 endfunction()
 

@@ -36,13 +36,16 @@ void print_sections(const Json& report) {
   constexpr std::pair<const char*, const char*> kSections[] = {{"notes", "Notes"},
                                                                {"indices", "Indices"},
                                                                {"species", "Species"},
+                                                               {"variables", "Variables"},
                                                                {"parameters", "Parameters"},
+                                                               {"series", "Series"},
                                                                {"formulas", "Formulas"},
                                                                {"reactions", "Reactions"},
                                                                {"events", "Events"},
                                                                {"controls", "Controls"},
                                                                {"inputs", "Inputs"},
                                                                {"constraints", "Constraints"},
+                                                               {"impulse", "Impulse"},
                                                                {"objective", "Horizon and cost"},
                                                                {"ode", "Limit ODE, in densities"}};
   for (const auto& [key, title] : kSections) {
@@ -79,18 +82,21 @@ void check_command(const Arguments& arguments, Communicator& comm) {
               {"stages", problem.horizon.stages()},
               {"indices", describe_indices(problem)},
               {"species", describe_species(problem)},
+              {"variables", describe_variables(problem)},
               {"parameters", describe_parameters(problem)},
+              {"series", describe_series(problem)},
               {"formulas", describe_formulas(problem)},
               {"reactions", describe_reactions(problem)},
               {"events", describe_events(problem)},
               {"controls", describe_controls(problem)},
               {"inputs", describe_inputs(problem)},
               {"constraints", describe_constraints(problem)},
+              {"impulse", describe_impulse(problem)},
               {"objective", describe_objective(problem)},
               {"ode", describe_limit_ode(problem)},
               {"work", nullptr},
               {"notes", problem.notes},
-              {"warnings", Json::array()}};
+              {"warnings", problem.warnings}};
   comm.progress().show_on(nullptr);
   try {
     const Trial trial = run_trial(problem, Options().seed);
@@ -101,8 +107,8 @@ void check_command(const Arguments& arguments, Communicator& comm) {
       report["work"] = describe_work(problem, trial, comm);
   } catch (const InputError& fault) {
     report["warnings"].push_back(fmt::format("a trial run met a fault: {}", fault.what()));
-    print_warning(report["warnings"].back().get<std::string>());
   }
+  for (const Json& warning : report["warnings"]) print_warning(warning.get<std::string>());
   if (arguments.json) return fmt::print("{}\n", to_text(report));
 
   fmt::print("{} is a valid problem: {}, N={}\n", arguments.input, problem.name, problem.size);

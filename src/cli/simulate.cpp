@@ -45,6 +45,7 @@ void simulate_command(const Arguments& arguments, Communicator& comm) {
   const StoredResult subject = load_subject(arguments, comm);
   if (comm.is_master()) {
     for (const std::string& note : subject.problem.notes) print_note(note);
+    for (const std::string& warning : subject.problem.warnings) print_warning(warning);
   }
   const TimeCourse course = simulate_policy(comm, subject.problem, subject.policy, arguments.end,
                                             arguments.points, arguments.options);

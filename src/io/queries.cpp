@@ -21,6 +21,11 @@ double read_number(std::string_view text, std::string_view subject, const Locati
 }
 
 double read_count(const Species& species, std::string_view text, const Location& where) {
+  if (species.is_variable()) {
+    const std::optional<double> value = parse_number(text);
+    if (!value) refuse(where, "{} must be a number, not {}", quote(species.name), quote(text));
+    return *value;
+  }
   return read_number(text, "the count of " + quote(species.name), where);
 }
 
@@ -41,7 +46,13 @@ void check_counts(const Problem& problem, State state, const Location& where) {
            problem.species.size());
   }
   for (std::size_t s = 0; s < state.size(); ++s) {
-    if (is_whole(state[s])) continue;
+    if (problem.species[s].is_variable() ? std::fabs(state[s]) <= limits::kCount
+                                         : is_whole(state[s]))
+      continue;
+    if (problem.species[s].is_variable()) {
+      refuse(where, "the size of {} must be at most {:g}, not {}", quote(problem.species[s].name),
+             limits::kCount, state[s]);
+    }
     refuse(where, "the count of {} must be a whole number from 0 to {:g}, not {}",
            quote(problem.species[s].name), limits::kCount, state[s]);
   }
@@ -70,7 +81,8 @@ Query parse_query(const Problem& problem, const std::optional<std::string>& stag
   }
   for (std::size_t s = 0; s < names.size(); ++s) {
     if (std::isnan(query.state[s]))
-      refuse(query.where, "the count of {} is missing", quote(names[s]));
+      refuse(query.where, "the {} of {} is missing", s < problem.counts() ? "count" : "value",
+             quote(names[s]));
   }
   check_counts(problem, query.state, query.where);
   return query;

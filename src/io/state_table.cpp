@@ -105,7 +105,8 @@ class StateTableParser {
   [[nodiscard]] Query read_row(const Header& header, const CsvRow& row) const {
     Query query{.where = place(row.line)};
     const auto number = [&](std::size_t i) {
-      return read_cell(row.cells[header.columns[i].value()], header.separator, wanted_[i],
+      const bool is_whole = i < problem_.counts() || i == problem_.species.size();
+      return read_cell(row.cells[header.columns[i].value()], header.separator, wanted_[i], is_whole,
                        query.where);
     };
     for (std::size_t s = 0; s < problem_.species.size(); ++s) query.state.push_back(number(s));
@@ -116,7 +117,7 @@ class StateTableParser {
   }
 
   static double read_cell(std::string_view cell, char separator, const std::string& name,
-                          const Location& where) {
+                          bool is_whole, const Location& where) {
     const NumberCell number = read_number_cell(cell, separator);
     if (number.is_ambiguous) {
       refuse(where,
@@ -125,8 +126,9 @@ class StateTableParser {
              quote(cell), quote(name));
     }
     if (!number.value)
-      refuse(where, "the column {} must hold a whole number, not {}", quote(name), quote(cell));
-    return snap_to_whole(*number.value);
+      refuse(where, "the column {} must hold a {}number, not {}", quote(name),
+             is_whole ? "whole " : "", quote(cell));
+    return is_whole ? snap_to_whole(*number.value) : *number.value;
   }
 
   const Problem& problem_;

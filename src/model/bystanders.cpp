@@ -19,12 +19,20 @@ class Relevance {
     for (const Expression* cost : {&costs.running, &costs.stage, &costs.terminal}) mark(*cost);
     if (problem_.horizon.target) mark(*problem_.horizon.target);
     for (const Formula& constraint : problem_.constraints) mark(constraint.value);
+    // A variable is never dropped, since it takes no room in a table.
+    for (std::size_t s = problem_.counts(); s < flags_.size(); ++s) {
+      mark(s);
+      mark(problem_.species[s].slope());
+    }
     for (const DensityBox* box : {&problem_.settings.exact.box, &problem_.settings.feedback.box}) {
       for (const auto& [species, range] : *box) mark(species);
     }
     while (std::exchange(changed_, false)) {
       for (const Reaction& reaction : problem_.reactions) follow(reaction);
       for (const Event& event : problem_.events) follow(event);
+      for (const Assignment& assignment : problem_.impulse) {
+        if (flags_[assignment.index]) mark(assignment.value);
+      }
     }
     return std::move(flags_);
   }
@@ -54,9 +62,10 @@ class Relevance {
   }
 
   void follow(const Event& event) {
-    for (const Event::Assignment& assignment : event.assignments) {
+    for (const Assignment& assignment : event.assignments) {
       if (!assignment.to_species || !flags_[assignment.index]) continue;
       mark(event.trigger);
+      if (event.priority) mark(*event.priority);
       mark(assignment.value);
     }
   }
@@ -77,11 +86,7 @@ std::vector<Changes> changes_by_species(const Problem& problem) {
       columns[species][row] = static_cast<double>(number);
     ++row;
   }
-  for (const Event& event : problem.events) {
-    for (const Event::Assignment& assignment : event.assignments) {
-      if (assignment.to_species) columns[assignment.index][row++] = 1;
-    }
-  }
+  for (const std::size_t species : problem.assigned_species()) columns[species][row++] = 1;
   return columns;
 }
 
@@ -140,11 +145,13 @@ Problem hold_still(Problem problem, const std::vector<std::size_t>& bystanders) 
   std::erase_if(problem.reactions,
                 [](const Reaction& reaction) { return reaction.equation.jump.empty(); });
   for (Event& event : problem.events) {
-    std::erase_if(event.assignments, [&](const Event::Assignment& assignment) {
+    std::erase_if(event.assignments, [&](const Assignment& assignment) {
       return assignment.to_species && is_held(assignment.index);
     });
   }
   std::erase_if(problem.events, [](const Event& event) { return event.assignments.empty(); });
+  std::erase_if(problem.impulse,
+                [&](const Assignment& assignment) { return is_held(assignment.index); });
   return problem;
 }
 

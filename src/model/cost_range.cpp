@@ -56,17 +56,13 @@ Enclosure add_scaled(Enclosure sum, double factor, Enclosure term) {
 
 std::vector<Enclosure> count_ranges(const Problem& problem) {
   std::vector<bool> assigned(problem.species.size());
-  for (const Event& event : problem.events) {
-    for (const Event::Assignment& assignment : event.assignments) {
-      if (assignment.to_species) assigned[assignment.index] = true;
-    }
-  }
+  for (const std::size_t species : problem.assigned_species()) assigned[species] = true;
   const std::vector<double> start = problem.start();
   std::vector<Enclosure> ranges;
   for (std::size_t s = 0; s < start.size(); ++s) {
     ranges.push_back({problem.species[s].min, problem.species[s].max});
     const std::optional<Weights> weights = total_that_never_rises(problem, s);
-    if (!weights) continue;
+    if (!weights || problem.species[s].is_variable()) continue;
     double total = 0;
     for (const auto& [species, weight] : *weights) {
       total += weight * start[species];
@@ -79,8 +75,10 @@ std::vector<Enclosure> count_ranges(const Problem& problem) {
 
 Enclosure enclose_cost(const Problem& problem, const Expression& cost,
                        std::vector<Enclosure> counts) {
-  for (Enclosure& count : counts)
+  for (Enclosure& count : counts) {
+    count.low = std::max(count.low, -limits::kCount);
     count.high = std::max(count.low, std::min(count.high, limits::kCount));
+  }
   Enclosure range{kInfinity, -kInfinity};
   for (Region& region : parameter_regions(problem, cost, counts)) {
     if (!problem.lists_every_decision) region.inputs = input_ranges(problem);
@@ -92,6 +90,7 @@ Enclosure enclose_cost(const Problem& problem, const Expression& cost,
 CostRange::Parts CostRange::enclose_costs(const Problem& problem, std::vector<Enclosure> counts,
                                           double cap) {
   for (Enclosure& count : counts) {
+    if (std::isinf(count.low)) count.low = -cap;
     if (std::isinf(count.high)) count.high = std::max(count.low, cap);
   }
   const std::vector<double>& times = problem.horizon.times;

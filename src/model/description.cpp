@@ -44,6 +44,15 @@ std::vector<std::string> named_texts(const std::vector<Formula>& formulas, std::
   return lines;
 }
 
+std::vector<std::string> describe_assignments(const Problem& problem,
+                                              const std::vector<Assignment>& assignments) {
+  std::vector<std::string> lines;
+  lines.reserve(assignments.size());
+  for (const Assignment& assignment : assignments)
+    lines.push_back(fmt::format("{} = {}", problem.target_of(assignment), assignment.value.text()));
+  return lines;
+}
+
 /// What the lines about the members of one family have in common.
 std::string pattern_of(std::string_view line) {
   std::string pattern = mask_subscripts(line);
@@ -75,12 +84,38 @@ std::vector<std::string> describe_indices(const Problem& problem) {
 
 std::vector<std::string> describe_species(const Problem& problem) {
   std::vector<std::string> lines;
-  for (const Species& species : problem.species) {
+  for (const Species& species : std::span(problem.species).first(problem.counts())) {
     lines.push_back(fmt::format("{} starts at {}", species.name, species.start));
     if (species.min > 0) lines.back() += fmt::format(", at least {}", species.min);
     if (species.max < kInfinity) lines.back() += fmt::format(", at most {}", species.max);
   }
   return lines;
+}
+
+std::vector<std::string> describe_variables(const Problem& problem) {
+  std::vector<std::string> lines;
+  for (const Species& variable : problem.variables()) {
+    lines.push_back(fmt::format("{} starts at {}, with derivative {}", variable.name,
+                                variable.start, variable.slope().text()));
+  }
+  return lines;
+}
+
+std::vector<std::string> describe_series(const Problem& problem) {
+  std::vector<std::string> lines;
+  lines.reserve(problem.series.size());
+  for (const auto& series : problem.series) {
+    const auto [low, high] = std::ranges::minmax(series->values);
+    lines.push_back(fmt::format("{}: {} rows from t={:g} to {:g}, between {:g} and {:g}, {}",
+                                series->name, series->times.size(), series->times.front(),
+                                series->times.back(), low, high,
+                                series->is_linear ? "linear" : "in steps"));
+  }
+  return lines;
+}
+
+std::vector<std::string> describe_impulse(const Problem& problem) {
+  return describe_assignments(problem, problem.impulse);
 }
 
 std::vector<std::string> describe_reactions(const Problem& problem) {
@@ -106,14 +141,10 @@ std::vector<std::string> describe_formulas(const Problem& problem) {
 
 std::vector<std::string> describe_events(const Problem& problem) {
   std::vector<std::string> lines;
+  lines.reserve(problem.events.size());
   for (const Event& event : problem.events) {
-    std::vector<std::string> changes;
-    changes.reserve(event.assignments.size());
-    for (const Event::Assignment& assignment : event.assignments)
-      changes.push_back(
-          fmt::format("{} = {}", problem.target_of(assignment), assignment.value.text()));
-    lines.push_back(
-        fmt::format("{}: when {}, {}", event.name, event.trigger.text(), fmt::join(changes, ", ")));
+    lines.push_back(fmt::format("{}: when {}, {}", event.name, event.trigger.text(),
+                                fmt::join(describe_assignments(problem, event.assignments), ", ")));
   }
   return lines;
 }
@@ -183,8 +214,11 @@ std::vector<std::string> describe_limit_ode(const Problem& problem) {
     }
   }
   for (std::size_t s = 0; s < slopes.size(); ++s) {
+    const Species& species = problem.species[s];
     slopes[s] =
-        fmt::format("d[{}]/dt = {}", problem.species[s].name, slopes[s].empty() ? "0" : slopes[s]);
+        species.is_variable()
+            ? fmt::format("d {}/dt = {}", species.name, species.slope().text())
+            : fmt::format("d[{}]/dt = {}", species.name, slopes[s].empty() ? "0" : slopes[s]);
   }
   return slopes;
 }

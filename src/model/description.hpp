@@ -11,6 +11,9 @@ namespace jumpctl::core {
 std::vector<std::string> describe_indices(const Problem& problem);
 std::vector<std::string> describe_species(const Problem& problem);
 std::vector<std::string> describe_parameters(const Problem& problem);
+std::vector<std::string> describe_variables(const Problem& problem);
+std::vector<std::string> describe_series(const Problem& problem);
+std::vector<std::string> describe_impulse(const Problem& problem);
 std::vector<std::string> describe_reactions(const Problem& problem);
 std::vector<std::string> describe_formulas(const Problem& problem);
 std::vector<std::string> describe_events(const Problem& problem);

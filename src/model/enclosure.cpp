@@ -34,6 +34,34 @@ Arithmetic enclose_power(const Arithmetic& base, const Arithmetic& exponent) {
   return {low, high};
 }
 
+Arithmetic enclose_root(const Arithmetic& x, const Arithmetic& degree) {
+  if (!singleton(degree) || degree.lower() <= 0) return enclose_power(x, 1.0 / degree);
+  return {real_root(x.lower(), degree.lower()), real_root(x.upper(), degree.lower())};
+}
+
+Arithmetic enclose_logarithm(const Arithmetic& x, const Arithmetic& base) {
+  if (!singleton(base) || base.lower() <= 1) return log(x) / log(base);
+  return {logarithm(std::max(x.lower(), 0.0), base.lower()), logarithm(x.upper(), base.lower())};
+}
+
+Arithmetic enclose_factorial(const Arithmetic& x) {
+  // The gamma function dips to just above this between 0! and 1!, and rises from there.
+  constexpr double kDip = 0.8856;
+  return {x.lower() < 1 ? kDip : factorial(x.lower()), std::max(factorial(x.upper()), 1.0)};
+}
+
+Enclosure enclose_series(const Series& series, Enclosure time) {
+  Enclosure range{series.at(time.high), series.at(time.high)};
+  const auto add = [&](double value) {
+    range = {std::min(range.low, value), std::max(range.high, value)};
+  };
+  add(series.at(time.low));
+  for (auto row = std::ranges::upper_bound(series.times, time.low);
+       row != series.times.end() && *row < time.high; ++row)
+    add(series.values[static_cast<std::size_t>(row - series.times.begin())]);
+  return range;
+}
+
 Arithmetic enclose_operation(Op op, const Arithmetic& a, const Arithmetic& b, const Arithmetic& c) {
   const bool same = singleton(a) && singleton(b) && a.lower() == b.lower();
   // The library's reduction of an angle needs it to be finite, and not huge.
@@ -49,11 +77,15 @@ Arithmetic enclose_operation(Op op, const Arithmetic& a, const Arithmetic& b, co
     case Op::Ceil: return {std::ceil(a.lower()), std::ceil(a.upper())};
     case Op::Sin: return norm(a) < kMaxAngle ? sin(a) : Arithmetic(-1, 1);
     case Op::Cos: return norm(a) < kMaxAngle ? cos(a) : Arithmetic(-1, 1);
+    case Op::Atan: return {std::atan(a.lower()), std::atan(a.upper())};
+    case Op::Factorial: return enclose_factorial(a);
     case Op::Add: return a + b;
     case Op::Subtract: return a - b;
     case Op::Multiply: return a * b;
     case Op::Divide: return a / b;
     case Op::Power: return enclose_power(a, b);
+    case Op::Root: return enclose_root(a, b);
+    case Op::LogBase: return enclose_logarithm(a, b);
     case Op::Min: return min(a, b);
     case Op::Max: return max(a, b);
     case Op::Less: return truth_range(a.upper() < b.lower(), a.lower() >= b.upper());
@@ -75,7 +107,8 @@ std::vector<Region> bisect(const Expression& expression, const Region& region, d
   const Expression::Node* chosen = nullptr;
   for (const Expression::Node& node : expression.nodes()) {
     double width = 0;
-    if (node.op == Op::Variable)
+    // A variable has no range to begin with, and so none to split.
+    if (node.op == Op::Variable && region.counts[node.index].low >= 0)
       width = std::log((region.counts[node.index].high + 1) / (region.counts[node.index].low + 1));
     if (node.op == Op::Time && whole_time > 0)
       width = (region.time.high - region.time.low) / whole_time;
@@ -140,6 +173,7 @@ std::vector<Enclosure> enclose_nodes(const Expression& expression, const Region&
     }
     if (node.op == Op::Size) return {region.size, region.size};
     if (node.op == Op::Time) return region.time;
+    if (node.op == Op::Series) return enclose_series(*node.series, region.time);
     std::array<Arithmetic, 3> args{0.0, 0.0, 0.0};
     for (std::size_t i = 0; i < arity(node.op); ++i)
       args.at(i) = Arithmetic(values[node.args.at(i)].low, values[node.args.at(i)].high);

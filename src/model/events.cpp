@@ -10,17 +10,31 @@
 namespace jumpctl::core {
 namespace {
 
+bool is_triggered(const Event& event, const Scope& scope, std::optional<double> time) {
+  return event.trigger.evaluate(event.follows_time && time ? scope.at(scope.counts, *time)
+                                                           : scope) != 0;
+}
+
+std::optional<double> start_of(std::optional<Occasion::Lapse> lapse) {
+  return lapse ? std::optional(lapse->from) : std::nullopt;
+}
+
+std::optional<double> end_of(std::optional<Occasion::Lapse> lapse) {
+  return lapse ? std::optional(lapse->to) : std::nullopt;
+}
+
 /// Fires the events of one moment, including those that they trigger in turn.
 class Cascade {
  public:
   Cascade(const Problem& problem, const Scope& before, std::span<double> counts,
-          std::vector<double>& parameters, double time, Counts kind)
+          std::vector<double>& parameters, double time, const Occasion& occasion)
       : problem_(problem),
         counts_(counts),
         parameters_(parameters),
         now_{counts, parameters, problem.size, time, before.inputs},
-        kind_(kind) {
-    for (const Event& event : problem.events) held_.push_back(holds(event, before));
+        occasion_(occasion) {
+    for (const Event& event : problem.events)
+      held_.push_back(holds(event, before, start_of(occasion.lapse)));
   }
 
   void run() {
@@ -28,8 +42,9 @@ class Cascade {
     constexpr std::size_t kMaxFirings = 10 * limits::kEvents;
     look_at_triggers();
     for (std::size_t fired = 0; !waiting_.empty(); ++fired) {
-      const Firing firing = std::move(waiting_.front());
-      waiting_.pop_front();
+      const auto next = waiting_.begin() + static_cast<std::ptrdiff_t>(most_urgent());
+      const Firing firing = std::move(*next);
+      waiting_.erase(next);
       const Event& event = *firing.event;
       if (fired == kMaxFirings) {
         refuse(event.trigger.where(),
@@ -47,23 +62,48 @@ class Cascade {
     std::vector<double> values;
   };
 
-  [[nodiscard]] bool holds(const Event& event, const Scope& scope) const {
-    const bool ignored = kind_ == Counts::Ignored && event.trigger.uses(Op::Variable);
-    return !ignored && event.trigger.evaluate(scope) != 0;
+  [[nodiscard]] bool holds(const Event& event, const Scope& scope,
+                           std::optional<double> time) const {
+    const bool ignored = occasion_.kind == Counts::Ignored && event.is_watched();
+    return !ignored && is_triggered(event, scope, time);
+  }
+
+  [[nodiscard]] double evaluate(const Event& event, const Expression& expression) const {
+    const std::optional<double> time = end_of(occasion_.lapse);
+    const bool is_live = time && problem_.follows_time && event.is_watched();
+    return expression.evaluate(is_live ? now_.at(counts_, *time) : now_);
+  }
+
+  /// Events without a priority come last, in their order.
+  [[nodiscard]] std::size_t most_urgent() const {
+    std::vector<std::size_t> places;
+    double highest = -kInfinity;
+    for (std::size_t place = 0; place < waiting_.size(); ++place) {
+      const Event& event = *waiting_[place].event;
+      if (!event.priority) continue;
+      const double priority = evaluate(event, *event.priority);
+      if (std::isnan(priority))
+        refuse(event.priority->where(), "the priority of {} is not a number", quote(event.name));
+      if (priority > highest) places.clear();
+      highest = std::max(highest, priority);
+      if (priority == highest) places.push_back(place);
+    }
+    if (places.empty()) return 0;
+    return places[places.size() > 1 && occasion_.draw ? occasion_.draw(places.size()) : 0];
   }
 
   [[nodiscard]] std::vector<double> values_of(const Event& event) const {
     std::vector<double> values;
     values.reserve(event.assignments.size());
-    for (const Event::Assignment& assignment : event.assignments)
-      values.push_back(assignment.value.evaluate(now_));
+    for (const Assignment& assignment : event.assignments)
+      values.push_back(evaluate(event, assignment.value));
     return values;
   }
 
   void look_at_triggers() {
     for (std::size_t e = 0; e < held_.size(); ++e) {
       const Event& event = problem_.events[e];
-      if (holds(event, now_) == held_[e]) continue;
+      if (holds(event, now_, end_of(occasion_.lapse)) == held_[e]) continue;
       held_[e] = !held_[e];
       if (held_[e]) {
         const auto is_earlier = [&](const Firing& other) { return other.event <= &event; };
@@ -77,9 +117,9 @@ class Cascade {
 
   void assign(const Event& event, const std::vector<double>& values) {
     for (std::size_t a = 0; a < values.size(); ++a) {
-      const Event::Assignment& assignment = event.assignments[a];
+      const Assignment& assignment = event.assignments[a];
       if (assignment.to_species) {
-        if (kind_ != Counts::Ignored) set_count(event, assignment, values[a]);
+        if (occasion_.kind != Counts::Ignored) set_state(event, assignment, values[a]);
       } else if (std::isfinite(values[a])) {
         parameters_[assignment.index] = values[a];
       } else {
@@ -89,59 +129,84 @@ class Cascade {
     }
   }
 
-  void set_count(const Event& event, const Event::Assignment& assignment, double value) {
-    const Species& species = problem_.species[assignment.index];
-    const bool whole = kind_ == Counts::Whole;
-    if (whole) value = snap_to_whole(value);
-    if (!(value <= limits::kCount) || (whole && (value < 0 || value != std::floor(value)))) {
-      refuse(assignment.value.where(),
-             "the event {} sets {} to {} in the state {}; a count must be a whole number from 0 to "
-             "{:g}",
-             quote(event.name), quote(species.name), value, problem_.describe(counts_),
-             limits::kCount);
-    }
-    counts_[assignment.index] = std::clamp(value, species.min, species.max);
+  void set_state(const Event& event, const Assignment& assignment, double value) {
+    const std::optional<double> kept =
+        admit(problem_.species[assignment.index], value, occasion_.kind);
+    if (!kept) refuse_value(problem_, assignment, "the event " + quote(event.name), value, counts_);
+    counts_[assignment.index] = *kept;
   }
 
   const Problem& problem_;
   std::span<double> counts_;
   std::vector<double>& parameters_;
   Scope now_;
-  Counts kind_;
+  const Occasion& occasion_;
   std::vector<bool> held_;
   std::deque<Firing> waiting_;
 };
 
 /// The epochs already hold what events do to parameters, so those changes go to a discarded copy.
 void fire_on_counts(const Problem& problem, const Scope& before, std::span<double> state,
-                    double time, Counts kind) {
-  if (!any_trigger_differs(problem, before, before.at(state, time))) return;
+                    double time, const Occasion& occasion) {
+  if (!any_trigger_differs(problem, before, before.at(state, time), occasion.lapse)) return;
   std::vector<double> parameters(before.parameters.begin(), before.parameters.end());
-  fire_events(problem, before, state, parameters, time, kind);
+  fire_events(problem, before, state, parameters, time, occasion);
 }
 
 }  // namespace
 
-bool any_trigger_differs(const Problem& problem, const Scope& before, const Scope& after) {
-  return std::any_of(problem.events.begin(), problem.events.end(), [&](const Event& event) {
-    return (event.trigger.evaluate(before) != 0) != (event.trigger.evaluate(after) != 0);
+std::optional<double> admit(const Species& species, double value, Counts kind) {
+  const bool whole = kind == Counts::Whole && !species.is_variable();
+  if (whole) value = snap_to_whole(value);
+  if (!(std::fabs(value) <= limits::kCount) || (whole && (value < 0 || value != std::floor(value))))
+    return std::nullopt;
+  return std::clamp(value, species.min, species.max);
+}
+
+void refuse_value(const Problem& problem, const Assignment& assignment, std::string_view subject,
+                  double value, State state) {
+  const Species& species = problem.species[assignment.index];
+  refuse(assignment.value.where(), "{} sets {} to {} in the state {}; {} {:g}", subject,
+         quote(species.name), value, problem.describe(state),
+         species.is_variable() ? "the size of a variable must be at most"
+                               : "a count must be a whole number from 0 to",
+         limits::kCount);
+}
+
+bool any_trigger_differs(const Problem& problem, const Scope& before, const Scope& after,
+                         std::optional<Occasion::Lapse> lapse) {
+  return std::ranges::any_of(problem.events, [&](const Event& event) {
+    return is_triggered(event, before, start_of(lapse)) !=
+           is_triggered(event, after, end_of(lapse));
   });
 }
 
 void fire_events(const Problem& problem, const Scope& before, std::span<double> counts,
-                 std::vector<double>& parameters, double time, Counts kind) {
-  Cascade(problem, before, counts, parameters, time, kind).run();
+                 std::vector<double>& parameters, double time, const Occasion& occasion) {
+  Cascade(problem, before, counts, parameters, time, occasion).run();
 }
 
 void fire_after_move(const Problem& problem, DecisionRef decision, double time, State before,
-                     std::span<double> state, Counts kind) {
-  fire_on_counts(problem, problem.scope(decision, before, time), state, time, kind);
+                     std::span<double> state, const Occasion& occasion) {
+  fire_on_counts(problem, problem.scope(decision, before, time), state, time, occasion);
 }
 
 void fire_on_entering(const Problem& problem, std::optional<DecisionRef> decision,
-                      std::size_t epoch, std::span<double> state, Counts kind) {
-  fire_on_counts(problem, problem.scope(decision, state, problem.epochs[epoch - 1].time), state,
-                 problem.epochs[epoch].time, kind);
+                      std::size_t epoch, std::span<double> state, Occasion occasion) {
+  const double before = problem.epochs[epoch - 1].time;
+  const double now = problem.epochs[epoch].from;
+  // No time passes here, except that the start comes from just before it.
+  occasion.lapse = {epoch == 1 ? before : now, now};
+  fire_on_counts(problem, problem.scope(decision, state, before), state, problem.epochs[epoch].time,
+                 occasion);
+}
+
+void successor_state(const Problem& problem, const Reaction& reaction, DecisionRef decision,
+                     State state, double time, std::vector<double>& target) {
+  target.assign(state.begin(), state.end());
+  for (const auto& [species, change] : reaction.equation.jump)
+    target[species] += static_cast<double>(change);
+  if (!problem.events.empty()) fire_after_move(problem, decision, time, state, target);
 }
 
 }  // namespace jumpctl::core

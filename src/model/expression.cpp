@@ -40,6 +40,18 @@ std::set<std::size_t> Expression::leaves_under(Op leaf,
   return leaves;
 }
 
+Expression Expression::part(std::size_t position) const {
+  std::vector<Node> kept;
+  const auto keep = [&](const auto& self, Node node) -> std::size_t {
+    for (std::size_t i = 0; i < arity(node.op); ++i)
+      node.args.at(i) = self(self, nodes_[node.args.at(i)]);
+    kept.push_back(node);
+    return kept.size() - 1;
+  };
+  keep(keep, nodes_[position]);
+  return {std::move(kept), text_, where_};
+}
+
 double Expression::evaluate(std::size_t position, const Scope& scope) const {
   const Node& node = nodes_[position];
   const auto argument = [&](std::size_t i) { return evaluate(node.args[i], scope); };
@@ -49,6 +61,7 @@ double Expression::evaluate(std::size_t position, const Scope& scope) const {
     case Op::Parameter: return scope.parameter(node.index);
     case Op::Size: return scope.size;
     case Op::Time: return scope.time;
+    case Op::Series: return node.series->at(argument(0));
     case Op::If: return argument(argument(0) != 0 ? 1 : 2);
     default: return calculate(node.op, argument(0), arity(node.op) == 2 ? argument(1) : 0);
   }

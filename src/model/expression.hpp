@@ -9,6 +9,7 @@
 
 #include "model/diagnostics.hpp"
 #include "model/operation.hpp"
+#include "model/series.hpp"
 
 namespace jumpctl::core {
 
@@ -34,9 +35,12 @@ class Expression {
  public:
   struct Node {
     Op op = Op::Constant;
-    double value = 0;                   ///< Used by a Constant.
-    std::size_t index = 0;              ///< A Variable's species, or a Parameter's index.
+    double value = 0;       ///< Used by a Constant.
+    std::size_t index = 0;  ///< A Variable's species, or a Parameter's or a Series' index.
     std::array<std::size_t, 3> args{};  ///< Positions of earlier nodes.
+    const Series* series = nullptr;     ///< The problem owns it.
+
+    friend auto operator<=>(const Node&, const Node&) = default;
   };
 
   /// The constant 0.
@@ -51,9 +55,12 @@ class Expression {
   [[nodiscard]] bool is_zero() const;
   /// For each node, whether it depends on a leaf of the kind `leaf`.
   [[nodiscard]] std::vector<bool> nodes_that_read(Op leaf) const;
-  /// The parameters or the species, as `leaf` says, that the nodes at `positions` depend on.
+  /// The parameters, the species or the series, as `leaf` says, that the nodes at `positions`
+  /// depend on.
   [[nodiscard]] std::set<std::size_t> leaves_under(Op leaf,
                                                    const std::vector<std::size_t>& positions) const;
+  /// The part whose root is the node at `position`. It keeps the text and the place of the whole.
+  [[nodiscard]] Expression part(std::size_t position) const;
 
   [[nodiscard]] const std::vector<Node>& nodes() const { return nodes_; }
   [[nodiscard]] std::size_t root() const { return nodes_.size() - 1; }

@@ -16,7 +16,7 @@ struct Function {
   std::string_view name;
   Op op;
 };
-constexpr std::array<Function, 11> kFunctions{{{"abs", Op::Abs},
+constexpr std::array<Function, 14> kFunctions{{{"abs", Op::Abs},
                                                {"min", Op::Min},
                                                {"max", Op::Max},
                                                {"exp", Op::Exp},
@@ -26,6 +26,9 @@ constexpr std::array<Function, 11> kFunctions{{{"abs", Op::Abs},
                                                {"ceil", Op::Ceil},
                                                {"sin", Op::Sin},
                                                {"cos", Op::Cos},
+                                               {"atan", Op::Atan},
+                                               {"factorial", Op::Factorial},
+                                               {"root", Op::Root},
                                                {"if", Op::If}}};
 
 struct Comparison {
@@ -251,10 +254,11 @@ class Parser {
   }
 
   Id call(std::string_view name) {
-    const Op op = function_named(name);
+    Op op = function_named(name);
     std::vector<Id> args{nested(&Parser::disjunction)};
     while (accept(",")) args.push_back(nested(&Parser::disjunction));
     expect(")");
+    if (op == Op::Log && args.size() == 2) op = Op::LogBase;
     if (op == Op::Min || op == Op::Max) {
       if (args.size() < 2) fail_at(name, fmt::format("{} takes 2 or more arguments", name));
       Id result = args.front();

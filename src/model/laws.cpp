@@ -39,10 +39,9 @@ double size_scaling(const Problem& problem, const Reaction& reaction) {
   return std::pow(problem.size, static_cast<double>(1 - reaction.equation.order()));
 }
 
-double unchecked_propensity(const Problem& problem, const Reaction& reaction, DecisionRef decision,
-                            State state, double time) {
+double propensity_from(const Problem& problem, const Reaction& reaction, State state, double law) {
   if (crosses_a_bound(problem, reaction, state)) return 0;
-  double value = reaction.law.evaluate(problem.scope(decision, state, time));
+  double value = law;
   if (reaction.mass_action) {
     value *= size_scaling(problem, reaction);
     for (const auto& [species, number] : reaction.equation.reactants) {
@@ -52,11 +51,17 @@ double unchecked_propensity(const Problem& problem, const Reaction& reaction, De
   return value;
 }
 
+double unchecked_propensity(const Problem& problem, const Reaction& reaction, DecisionRef decision,
+                            State state, double time) {
+  return propensity_from(problem, reaction, state,
+                         reaction.law.evaluate(problem.scope(decision, state, time)));
+}
+
 double propensity(const Problem& problem, const Reaction& reaction, DecisionRef decision,
                   State state, double time) {
   const double value = unchecked_propensity(problem, reaction, decision, state, time);
   if (value < 0 || !std::isfinite(value))
-    refuse_propensity(problem, reaction, decision, state, value);
+    refuse_propensity(problem, reaction, decision, state, time, value);
   return value;
 }
 
@@ -64,9 +69,21 @@ double total_propensity(const Problem& problem, DecisionRef decision, State stat
   double total = 0;
   for (const Reaction& reaction : problem.reactions) {
     total += propensity(problem, reaction, decision, state, time);
-    if (std::isinf(total)) refuse_propensity(problem, reaction, decision, state, total);
+    if (std::isinf(total)) refuse_propensity(problem, reaction, decision, state, time, total);
   }
   return total;
+}
+
+double slope_of(const Problem& problem, const Species& variable, DecisionRef decision, State state,
+                double time) {
+  const Expression& slope = variable.slope();
+  const double value = slope.evaluate(problem.scope(decision, state, time));
+  if (!std::isfinite(value)) {
+    refuse(slope.where(), "the derivative of {} is {} at t={:g} in the state {} under {}",
+           quote(variable.name), describe_value(value), time, problem.describe(state),
+           problem.describe_decision(decision));
+  }
+  return value;
 }
 
 double running_cost(const Problem& problem, DecisionRef decision, State state, double time) {
@@ -84,17 +101,23 @@ double terminal_cost(const Problem& problem, State state) {
 }
 
 void refuse_propensity(const Problem& problem, const Reaction& reaction, DecisionRef decision,
-                       State state, double value) {
+                       State state, double time, double value) {
   refuse(reaction.law.where(),
-         "the propensity of {} is {} in the state {} under {}; a propensity must be "
+         "the propensity of {} is {}{} in the state {} under {}; a propensity must be "
          "finite and not negative",
-         quote(reaction.equation.text), describe_value(value), problem.describe(state),
+         quote(reaction.equation.text), describe_value(value),
+         reaction.follows_time ? fmt::format(" at t={:g}", time) : "", problem.describe(state),
          problem.describe_decision(decision));
 }
 
 void check_population_limit(const Problem& problem, State state) {
   for (std::size_t s = 0; s < state.size(); ++s) {
-    if (state[s] <= limits::kCount) continue;
+    if (std::fabs(state[s]) <= limits::kCount) continue;
+    if (problem.species[s].is_variable()) {
+      throw Explosion(fmt::format(
+          "{}: the variable {} explodes: its size passed the limit of {:g}; check its derivative",
+          problem.species[s].where, quote(problem.species[s].name), limits::kCount));
+    }
     throw Explosion(fmt::format(
         "{}: the population of {} explodes: it passed the limit of {:g}; check its rates, or give "
         "it a 'max'",

@@ -3,6 +3,7 @@
 // formula and the state, rather than return a value that cannot be simulated.
 #pragma once
 
+#include "model/limits.hpp"
 #include "model/problem.hpp"
 
 namespace jumpctl::core {
@@ -24,8 +25,15 @@ double propensity(const Problem& problem, const Reaction& reaction, DecisionRef 
 double unchecked_propensity(const Problem& problem, const Reaction& reaction, DecisionRef decision,
                             State state, double time);
 
+/// The same, if the reaction's law had the value `law`.
+double propensity_from(const Problem& problem, const Reaction& reaction, State state, double law);
+
 /// The sum over all reactions.
 double total_propensity(const Problem& problem, DecisionRef decision, State state, double time);
+
+/// A variable's derivative.
+double slope_of(const Problem& problem, const Species& variable, DecisionRef decision, State state,
+                double time);
 
 /// The costs, not discounted.
 double running_cost(const Problem& problem, DecisionRef decision, State state, double time);
@@ -33,7 +41,11 @@ double stage_cost(const Problem& problem, DecisionRef decision, State state, dou
 double terminal_cost(const Problem& problem, State state);
 
 [[noreturn]] void refuse_propensity(const Problem& problem, const Reaction& reaction,
-                                    DecisionRef decision, State state, double value);
+                                    DecisionRef decision, State state, double time, double value);
+
+inline bool is_past_limit(State state) {
+  return std::ranges::any_of(state, [](double value) { return std::fabs(value) > limits::kCount; });
+}
 
 /// Throws Explosion if a population has grown past `limits::kCount`.
 void check_population_limit(const Problem& problem, State state);

@@ -21,8 +21,10 @@ inline constexpr std::size_t kEvents = 1'000;
 inline constexpr std::size_t kStateTriggers = 50;
 /// The number of times at which a rate or a trigger steps. Each needs its own compiled kernels.
 inline constexpr std::size_t kTimeSteps = 2'000;
-/// The number of times at which the running cost steps, beyond which it is sampled in time instead.
-inline constexpr std::size_t kCostSteps = 20'000;
+/// The number of steps of one function of time that are located, and of the cuts for its swings.
+inline constexpr std::size_t kTimeCuts = 20'000;
+/// The rows of all series together. A problem is stored with them, within `kDocumentParts`.
+inline constexpr std::size_t kSeriesRows = 100'000;
 inline constexpr std::size_t kSpecies = 2'000;
 inline constexpr std::size_t kParameters = 20'000;
 inline constexpr std::size_t kReactions = 10'000;

@@ -24,12 +24,17 @@ enum class Op : std::uint8_t {
   Ceil,
   Sin,
   Cos,
+  Atan,
+  Factorial,
+  Series,  ///< A table's value at the time that is its argument.
   // Two arguments.
   Add,
   Subtract,
   Multiply,
   Divide,
   Power,
+  Root,
+  LogBase,
   Min,
   Max,
   Less,
@@ -49,7 +54,27 @@ constexpr std::size_t arity(Op op) {
 }
 
 constexpr bool compares(Op op) { return op >= Op::Less && op <= Op::NotEqual; }
+/// Whether the result jumps as an argument changes.
+constexpr bool jumps(Op op) { return compares(op) || op == Op::Floor || op == Op::Ceil; }
 constexpr bool yields_truth(Op op) { return op == Op::Not || (op >= Op::Less && op <= Op::Or); }
+
+/// The real root of a given `degree`. A whole root is exact, so that it can meet a threshold.
+inline double real_root(double x, double degree) {
+  if (x < 0 && std::fabs(std::fmod(degree, 2)) == 1) return -real_root(-x, degree);
+  const double root = std::pow(x, 1 / degree);
+  return std::pow(std::round(root), degree) == x && std::isnormal(root) ? std::round(root) : root;
+}
+
+/// A whole logarithm is exact too, although log(1000) / log(10) is below 3.
+inline double logarithm(double x, double base) {
+  const double power = std::log(x) / std::log(base);
+  return std::pow(base, std::round(power)) == x ? std::round(power) + 0.0 : power;
+}
+
+inline double factorial(double x) {
+  if (x < 0) return NAN;
+  return x == std::floor(x) ? std::round(std::tgamma(x + 1)) : std::tgamma(x + 1);
+}
 
 /// True is 1 and false is 0. Min and Max pass a NaN on, so that they cannot hide a fault.
 inline double calculate(Op op, double a, double b = 0, double c = 0) {
@@ -65,11 +90,15 @@ inline double calculate(Op op, double a, double b = 0, double c = 0) {
     case Op::Ceil: return std::ceil(a);
     case Op::Sin: return std::sin(a);
     case Op::Cos: return std::cos(a);
+    case Op::Atan: return std::atan(a);
+    case Op::Factorial: return factorial(a);
     case Op::Add: return a + b;
     case Op::Subtract: return a - b;
     case Op::Multiply: return a * b;
     case Op::Divide: return a / b;
     case Op::Power: return std::pow(a, b);
+    case Op::Root: return real_root(a, b);
+    case Op::LogBase: return logarithm(a, b);
     case Op::Min: return a < b || std::isnan(a) ? a : b;
     case Op::Max: return a > b || std::isnan(a) ? a : b;
     case Op::Less: return truth(a < b);

@@ -4,6 +4,7 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <functional>
 
 namespace jumpctl::core {
 namespace {
@@ -42,9 +43,39 @@ Scope Problem::scope(std::optional<DecisionRef> decision, State state, double ti
           parts.inputs};
 }
 
-bool Problem::has_state_triggers() const {
-  return std::any_of(events.begin(), events.end(),
-                     [](const Event& event) { return event.trigger.uses(Op::Variable); });
+std::span<const Species> Problem::variables() const {
+  return {std::ranges::partition_point(species, std::not_fn(&Species::is_variable)), species.end()};
+}
+
+bool Problem::has_watched_events() const { return std::ranges::any_of(events, &Event::is_watched); }
+
+bool Problem::flows() const {
+  return !variables().empty() || std::ranges::any_of(events, &Event::follows_time);
+}
+
+bool Problem::has_random_order() const {
+  std::set<double> constants;
+  std::size_t ranked = 0;
+  bool may_vary = false;
+  for (const Event& event : events) {
+    if (!event.priority) continue;
+    const Expression& priority = *event.priority;
+    ++ranked;
+    may_vary = may_vary || priority.uses(Op::Variable) || priority.uses(Op::Parameter) ||
+               priority.uses(Op::Time);
+    if (!may_vary) constants.insert(priority.evaluate({.size = size}));
+  }
+  return ranked > 1 && (may_vary || constants.size() < ranked);
+}
+
+std::vector<std::size_t> Problem::assigned_species() const {
+  std::vector<std::size_t> assigned = each(impulse, &Assignment::index);
+  for (const Event& event : events) {
+    for (const Assignment& assignment : event.assignments) {
+      if (assignment.to_species) assigned.push_back(assignment.index);
+    }
+  }
+  return assigned;
 }
 
 std::string Problem::describe(State state) const {

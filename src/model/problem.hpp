@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <limits>
+#include <memory>
 #include <optional>
 #include <span>
 #include <string>
@@ -17,7 +18,8 @@ namespace jumpctl::core {
 
 inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
-/// A count for each species. Doubles hold them exactly, and are what the kernels compute with.
+/// A count for each species, and then the value of each variable. Doubles hold counts exactly, and
+/// are what the kernels compute with.
 using State = std::span<const double>;
 
 /// For each stage, a place in `Problem::decisions`.
@@ -29,6 +31,7 @@ struct IndexSet {
   std::vector<std::string> labels;
 };
 
+/// A part of the state: a count, or a real variable that follows an ODE between jumps.
 struct Species {
   std::string name;
   double start = 0;
@@ -36,12 +39,18 @@ struct Species {
   double min = 0;
   double max = kInfinity;
   Location where;
+  std::optional<double> unrounded;       ///< An imported start that is not whole, for the ODE.
+  std::optional<Expression> derivative;  ///< A variable has one, and no bounds.
+
+  [[nodiscard]] bool is_variable() const { return derivative.has_value(); }
+  [[nodiscard]] const Expression& slope() const { return derivative.value(); }
 };
 
 struct Reaction {
   Equation equation;
   Expression law;  ///< The rate constant under mass action, else the whole propensity.
   bool mass_action = true;
+  bool follows_time = false;  ///< Its law varies within an epoch. `lay_out_time` derives this.
 };
 
 /// A name for an expression.
@@ -50,23 +59,28 @@ struct Formula {
   Expression value;
 };
 
-/// Sets counts or parameters at the moment that its trigger turns true.
-struct Event {
-  struct Assignment {
-    bool to_species = true;
-    std::size_t index = 0;  ///< Into the species, or else into the parameters.
-    Expression value;
-  };
+struct Assignment {
+  bool to_species = true;
+  std::size_t index = 0;  ///< Into the species, or else into the parameters.
+  Expression value;
+};
 
+/// Sets the state or parameters at the moment that its trigger turns true.
+struct Event {
   std::string name;
   Expression trigger;
   std::vector<Assignment> assignments;
-  // These two matter only when another event fires first at the same moment.
+  // These three matter only when another event fires first at the same moment.
   bool persistent = true;    ///< It fires even if its trigger is false again by then.
   bool late_values = false;  ///< Its values are computed then, and not when it was triggered.
+  std::optional<Expression> priority;  ///< The highest fires first, and equal ones in random order.
+  bool follows_time = false;  ///< Its trigger varies within an epoch. `lay_out_time` derives this.
+
+  /// Whether its moment differs from path to path, or else cannot be laid out in advance.
+  [[nodiscard]] bool is_watched() const { return follows_time || trigger.uses(Op::Variable); }
 };
 
-/// A stretch of time, or the instant between two, in which no rate or parameter changes.
+/// A stretch of time, or the instant between two, in which no parameter changes and nothing steps.
 struct Epoch {
   double from = -kInfinity;
   double to = kInfinity;
@@ -133,10 +147,11 @@ struct Problem {
   std::vector<std::string> table_files;  ///< The CSV files that its families' values come from.
   double size = 1;                       ///< The system size N; a density is a count over N.
   std::vector<IndexSet> indices;
-  std::vector<Species> species;
+  std::vector<Species> species;  ///< The variables come last.
   /// The last of the parameters are the inputs, in their order and at their base values.
   std::vector<std::string> parameter_names;
   std::vector<double> parameters;
+  std::vector<std::shared_ptr<const Series>> series;
   std::vector<Formula> formulas;
   std::vector<Reaction> reactions;
   std::vector<Event> events;
@@ -144,21 +159,28 @@ struct Problem {
   std::vector<Control> controls;
   std::vector<Input> inputs;
   std::vector<Formula> constraints;  ///< A decision is allowed where none of them is 0.
+  std::vector<Assignment> impulse;   ///< What each decision does to the state at once.
   Horizon horizon;
   Costs costs;
   Settings settings;
-  std::vector<std::string> notes;  ///< How its files were read, where there was a choice.
+  std::vector<std::string> notes;     ///< How its files were read, where there was a choice.
+  std::vector<std::string> warnings;  ///< Where it may not be what the user meant.
 
   // `list_decisions` derives these two.
   std::vector<Decision> decisions;
   bool lists_every_decision = true;  ///< Otherwise there are too many, and the list is a sample.
 
-  // `lay_out_time` derives these three.
+  // `lay_out_time` derives these four.
   std::vector<Epoch> epochs{Epoch{}};
-  std::vector<double> cost_steps;  ///< The times within stages at which the running cost steps.
+  /// Whether a rate, a derivative or a watched event varies within an epoch.
+  bool follows_time = false;
+  std::vector<double> time_cuts;           ///< See `find_time_cuts`.
   std::vector<double> start_after_events;  ///< Empty unless an event moves the start.
 
   [[nodiscard]] std::vector<double> start() const;
+  [[nodiscard]] std::span<const Species> variables() const;
+  /// The number of species that are counts.
+  [[nodiscard]] std::size_t counts() const { return species.size() - variables().size(); }
   [[nodiscard]] std::vector<std::string> species_names() const;
   [[nodiscard]] std::vector<std::string> control_names() const;
   [[nodiscard]] std::vector<std::string> input_names() const;
@@ -173,12 +195,18 @@ struct Problem {
   /// The values for evaluating an expression. Without a decision, the parameters have their base
   /// values.
   [[nodiscard]] Scope scope(std::optional<DecisionRef> decision, State state, double time) const;
-  [[nodiscard]] bool has_state_triggers() const;
+  [[nodiscard]] bool has_watched_events() const;
+  /// Whether a variable moves, or a trigger can turn true, between one jump and the next.
+  [[nodiscard]] bool flows() const;
+  /// Whether two events may have the same priority.
+  [[nodiscard]] bool has_random_order() const;
   /// A leap could pass over a trigger, a target or a decision, and would bias a steady state.
   [[nodiscard]] bool forbids_leaps() const {
-    return has_state_triggers() || horizon.target || horizon.is_long_run();
+    return has_watched_events() || flows() || horizon.target || horizon.is_long_run();
   }
-  [[nodiscard]] const std::string& target_of(const Event::Assignment& assignment) const {
+  /// The species that events or the impulse set, once for each assignment.
+  [[nodiscard]] std::vector<std::size_t> assigned_species() const;
+  [[nodiscard]] const std::string& target_of(const Assignment& assignment) const {
     return assignment.to_species ? species[assignment.index].name
                                  : parameter_names[assignment.index];
   }

@@ -34,7 +34,7 @@ void check_target(const Problem& problem, const Expression& target) {
       return std::ranges::count(control.sets, p) > 0;
     };
     const auto assigns_it = [&](const Event& event) {
-      return std::ranges::any_of(event.assignments, [&](const Event::Assignment& assignment) {
+      return std::ranges::any_of(event.assignments, [&](const Assignment& assignment) {
         return !assignment.to_species && assignment.index == p;
       });
     };
@@ -95,6 +95,13 @@ void stop_at_target(Problem& problem) {
   if (horizon.decides_at_jumps) return;
 
   for (Reaction& reaction : problem.reactions) at_target({}, reaction.law);
+  for (Species& species : problem.species) {
+    if (species.derivative) at_target({}, *species.derivative);
+  }
+  for (Assignment& assignment : problem.impulse) {
+    const Expression unchanged({{.op = Op::Variable, .index = assignment.index}}, "", {});
+    at_target(unchanged, assignment.value);
+  }
   auto& [running, stage, terminal] = problem.costs;
   at_target({}, running);
   const bool pays_interest = horizon.discount > 0 && !terminal.is_zero();

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <set>
 
-#include "model/cost_steps.hpp"
 #include "model/events.hpp"
 #include "model/limits.hpp"
+#include "model/time_cuts.hpp"
 #include "model/time_steps.hpp"
 
 namespace jumpctl::core {
@@ -13,22 +13,36 @@ namespace {
 
 using Indices = std::set<std::size_t>;
 
+/// The parts of the dynamics that read the time. An event that is not watched computes its values
+/// at a time that is known in advance.
 std::vector<const Expression*> timed_expressions(const Problem& problem) {
   std::vector<const Expression*> timed;
   for (const Reaction& reaction : problem.reactions) timed.push_back(&reaction.law);
+  for (const Species& variable : problem.variables()) timed.push_back(&variable.slope());
   for (const Event& event : problem.events) {
     timed.push_back(&event.trigger);
-    for (const Event::Assignment& assignment : event.assignments)
-      timed.push_back(&assignment.value);
+    for (const Assignment& assignment : event.assignments) {
+      if (event.is_watched() || acts_in_steps(assignment.value)) timed.push_back(&assignment.value);
+    }
+    if (event.priority && event.is_watched()) timed.push_back(&*event.priority);
   }
   std::erase_if(timed, [](const Expression* expression) { return !expression->uses(Op::Time); });
   return timed;
 }
 
+void mark_what_follows_time(Problem& problem) {
+  const auto follows = [](const Expression& expression) {
+    return expression.uses(Op::Time) && !acts_in_steps(expression);
+  };
+  for (Reaction& reaction : problem.reactions) reaction.follows_time = follows(reaction.law);
+  for (Event& event : problem.events) event.follows_time = follows(event.trigger);
+  problem.follows_time = !expressions_that_follow_time(problem).empty();
+}
+
 Indices set_by_events(const Problem& problem) {
   Indices set;
   for (const Event& event : problem.events) {
-    for (const Event::Assignment& assignment : event.assignments) {
+    for (const Assignment& assignment : event.assignments) {
       if (!assignment.to_species) set.insert(assignment.index);
     }
   }
@@ -60,10 +74,10 @@ void check_events(const Problem& problem) {
   }
   for (std::size_t i = 1; i <= problem.inputs.size(); ++i)
     controlled.insert(problem.parameters.size() - i);
+  const bool has_random_order = problem.has_random_order();
   std::size_t state_triggers = 0;
   for (const Event& event : problem.events) {
-    const bool watches_state = event.trigger.uses(Op::Variable);
-    if (watches_state && ++state_triggers > limits::kStateTriggers) {
+    if (event.is_watched() && ++state_triggers > limits::kStateTriggers) {
       refuse(event.trigger.where(), "more than the limit of {} events are triggered by the state",
              limits::kStateTriggers);
     }
@@ -71,11 +85,17 @@ void check_events(const Problem& problem) {
     for (const auto& [to_species, index, value] : event.assignments) {
       forbid_reading(problem, value, to_species ? by_both : controlled,
                      "this event cannot read it");
-      if (to_species || !(watches_state || value.uses(Op::Variable))) continue;
-      refuse(value.where(),
-             "the event {} depends on the state, so it cannot set the parameter {}; make that a "
-             "species",
-             quote(event.name), quote(problem.parameter_names[index]));
+      const bool reads_state = event.trigger.uses(Op::Variable) || value.uses(Op::Variable);
+      const bool is_random = event.priority && has_random_order;
+      if (to_species || !(reads_state || event.follows_time || is_random)) continue;
+      refuse(
+          value.where(),
+          "the event {} {}, so it cannot set the parameter {}; make that a species or a variable",
+          quote(event.name),
+          reads_state ? "depends on the state"
+          : is_random ? "may fire in a random order"
+                      : "has a trigger that is not linear in the time",
+          quote(problem.parameter_names[index]));
     }
   }
 }
@@ -84,9 +104,7 @@ void check_events(const Problem& problem) {
 void check_switching_times(const Problem& problem, const Expression& expression) {
   const std::vector<bool> reads_time = expression.nodes_that_read(Op::Time);
   for (std::size_t i = 0; i < reads_time.size(); ++i) {
-    const Op op = expression.nodes()[i].op;
-    const bool steps = compares(op) || op == Op::Floor || op == Op::Ceil;
-    if (!steps || !reads_time[i]) continue;
+    if (!jumps(expression.nodes()[i].op) || !reads_time[i]) continue;
     const Indices read = expression.leaves_under(Op::Parameter, {i});
     if (std::distance(read.lower_bound(problem.parameters.size() - problem.inputs.size()),
                       read.end()) > 1) {
@@ -135,7 +153,7 @@ class TimelineBuilder {
   void add(Epoch epoch) {
     if (!epochs_.empty()) {
       fire_events(problem_, {counts_, parameters_, problem_.size, epochs_.back().time}, counts_,
-                  parameters_, epoch.time, Counts::Ignored);
+                  parameters_, epoch.time, {Counts::Ignored});
     }
     if (varies_) {
       for (const Control& control : problem_.controls) epoch.parameters.push_back(under(control));
@@ -157,22 +175,34 @@ class TimelineBuilder {
   std::vector<Epoch> epochs_;
 };
 
+/// All paths share their start, so its events cannot fire in a random order.
+void fire_at_the_start(Problem& problem) {
+  std::vector<double> start = problem.start();
+  const auto refuse_draw = [&](std::size_t /*count*/) -> std::size_t {
+    const auto has_priority = [](const Event& event) { return event.priority.has_value(); };
+    refuse(std::ranges::find_if(problem.events, has_priority)->trigger.where(),
+           "events of equal priority fire at t=0, which would make the start random; give them "
+           "different priorities");
+  };
+  fire_on_entering(problem, std::nullopt, 1, start, {.draw = refuse_draw});
+  if (start != problem.start()) problem.start_after_events = std::move(start);
+}
+
 void lay_out_epochs(Problem& problem) {
-  const std::vector<const Expression*> timed = timed_expressions(problem);
+  std::vector<const Expression*> timed = timed_expressions(problem);
   if (timed.empty()) return;
-  for (const Expression* expression : timed) {
-    if (!problem.lists_every_decision) check_switching_times(problem, *expression);
-  }
-  problem.start_after_events.clear();
-  problem.epochs = TimelineBuilder(problem).build(timed);
   if (problem.horizon.is_infinite()) {
     refuse(timed.front()->where(), "{} depends on the time, so the horizon cannot be infinite",
            quote(timed.front()->text()));
   }
-  if (!problem.horizon.times.empty() && problem.horizon.times.front() > 0) return;
-  std::vector<double> start = problem.start();
-  fire_on_entering(problem, std::nullopt, 1, start);
-  if (start != problem.start()) problem.start_after_events = std::move(start);
+  for (const Expression* expression : timed) {
+    if (!problem.lists_every_decision) check_switching_times(problem, *expression);
+  }
+  std::erase_if(timed, [](const Expression* expression) { return !acts_in_steps(*expression); });
+  problem.start_after_events.clear();
+  problem.epochs = TimelineBuilder(problem).build(timed);
+  if (problem.horizon.times.empty() || problem.horizon.times.front() == 0)
+    fire_at_the_start(problem);
 }
 
 std::vector<SubInterval> split_by_epoch(const Problem& problem, double from, double to) {
@@ -194,13 +224,39 @@ void lay_out_time(Problem& problem) {
       refuse(constraint.value.where(), "the constraint {} cannot use 't' on an infinite horizon",
              quote(constraint.name));
   }
+  for (const Assignment& assignment : problem.impulse) {
+    if (problem.horizon.is_infinite() && assignment.value.uses(Op::Time))
+      refuse(assignment.value.where(), "the impulse cannot use 't' on an infinite horizon");
+  }
+  mark_what_follows_time(problem);
   check_events(problem);
   lay_out_epochs(problem);
-  problem.cost_steps = find_cost_steps(problem);
+  if (const std::vector<double>& times = problem.horizon.times;
+      !times.empty() && !problem.horizon.is_infinite()) {
+    for (const auto& series : problem.series) series->require_cover(times.front(), times.back());
+  }
+  problem.time_cuts = find_time_cuts(problem);
+}
+
+std::vector<const Expression*> expressions_that_follow_time(const Problem& problem) {
+  std::vector<const Expression*> timed = timed_expressions(problem);
+  std::erase_if(timed, [](const Expression* expression) { return acts_in_steps(*expression); });
+  return timed;
+}
+
+Enclosure SubInterval::interior() const {
+  // This is beyond the rounding error of a step's time.
+  constexpr double kInset = 1e-12;
+  const double inset = std::min(kInset * to, (to - from) / 4);
+  return {from + inset, to - inset};
+}
+
+double SubInterval::rate_time(const Problem& problem, double now) const {
+  return problem.follows_time ? std::clamp(now, interior().low, interior().high) : time;
 }
 
 std::vector<SubInterval> sub_intervals(const Problem& problem, double from, double to) {
-  const std::vector<double>& steps = problem.cost_steps;
+  const std::vector<double>& steps = problem.time_cuts;
   std::vector<SubInterval> intervals;
   for (SubInterval rest : split_by_epoch(problem, from, to)) {
     for (auto step = std::upper_bound(steps.begin(), steps.end(), rest.from);

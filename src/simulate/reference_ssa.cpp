@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "model/events.hpp"
+#include "model/impulse.hpp"
 #include "model/laws.hpp"
 #include "model/timeline.hpp"
 
@@ -48,6 +48,7 @@ ReferencePath reference_ssa(const Problem& problem, const Sequence& controls,
   for (std::size_t stage = 0; stage < horizon.stages(); ++stage) {
     const std::size_t control = controls[stage];
     cost += horizon.weight(stage) * stage_cost(problem, control, state, horizon.times[stage]);
+    apply_impulse(problem, control, stage, state);
     for (const SubInterval& interval :
          sub_intervals(problem, horizon.times[stage], horizon.times[stage + 1])) {
       if (interval.enters) fire_on_entering(problem, control, interval.epoch, state);

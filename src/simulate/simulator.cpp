@@ -4,9 +4,10 @@
 #include <cmath>
 #include <iterator>
 
-#include "model/events.hpp"
+#include "model/impulse.hpp"
 #include "model/laws.hpp"
 #include "simulate/kernels/kernels.hpp"
+#include "simulate/kernels/rate_bounds.hpp"
 
 namespace jumpctl::core {
 namespace {
@@ -18,8 +19,13 @@ constexpr double kSsaEventsBetweenLeaps = 256;
 /// A time-dependent cost is sampled at random within each step. Any step length is unbiased, but
 /// where events are rare, taking at least this many steps keeps the added variance small.
 constexpr double kTimedStepsPerInterval = 16;
+/// With this many steps or more, the integrator's stages see all that the time cuts have left.
+constexpr double kFlowStepsPerInterval = 4;
 
-bool is_past_limit(State state) { return std::ranges::max(state) > limits::kCount; }
+Occasion occasion_of(Path& path, std::optional<Occasion::Lapse> lapse = std::nullopt) {
+  return {.lapse = lapse,
+          .draw = [&path](std::size_t count) { return draw_below(count, path.stream); }};
+}
 
 }  // namespace
 
@@ -32,7 +38,9 @@ Simulator::Simulator(const Problem& problem, const Stepping& stepping)
     for (std::size_t control = 0; control < problem.controls.size(); ++control) {
       Plans& plans =
           plans_[interval.epoch].emplace_back(Plans{plan_ssa(problem, control, interval.time)});
-      plans.sparse = plan_sparse_ssa(problem, control, interval.time, plans.ssa);
+      if (plans.ssa) plans.sparse = plan_sparse_ssa(problem, control, interval.time, *plans.ssa);
+      if (!plans.ssa || problem.follows_time)
+        plans.flow = plan_flow(problem, control, interval.time);
       if (stepping_.may_leap())
         plans.leaping = plan_leaping(problem, control, interval.time, stepping_);
     }
@@ -43,6 +51,7 @@ void Simulator::run_stage(PathBatch& batch, Members members, std::size_t stage) 
   const std::vector<double>& times = problem_.horizon.times;
   begin_stage(batch, members, stage);
   pay_stage_cost(batch, members, stage);
+  apply_impulses(batch, members, stage);
   advance(batch, members, stage, times[stage], times[stage + 1]);
 }
 
@@ -78,6 +87,14 @@ void Simulator::pay_stage_cost(PathBatch& batch, Members members, std::size_t st
   }
 }
 
+void Simulator::apply_impulses(PathBatch& batch, Members members, std::size_t stage) const {
+  if (problem_.impulse.empty()) return;
+  for (const PathIndex i : members) {
+    if (!has_exploded(batch[i]))
+      apply_impulse(problem_, batch.decision(i), stage, batch.state(i), occasion_of(batch[i]));
+  }
+}
+
 void Simulator::advance(PathBatch& batch, Members members, std::size_t stage, double from,
                         double to) const {
   if (members.empty()) return;
@@ -86,9 +103,10 @@ void Simulator::advance(PathBatch& batch, Members members, std::size_t stage, do
   std::erase_if(live, has_ended);
   for (const PathIndex i : live) batch[i].running = 0;
   for (const SubInterval& interval : sub_intervals(problem_, from, to)) {
-    if (interval.enters) {
+    if (interval.enters && !problem_.events.empty()) {
       for (const PathIndex i : live)
-        fire_on_entering(problem_, batch.decision(i), interval.epoch, batch.state(i));
+        fire_on_entering(problem_, batch.decision(i), interval.epoch, batch.state(i),
+                         occasion_of(batch[i]));
     }
     if (interval.to == interval.from) continue;
     // The kernels are compiled for one control at a time.
@@ -109,57 +127,94 @@ void Simulator::refuse_explosions(const PathBatch& batch) const {
   }
 }
 
+Interval Simulator::window_of(const SubInterval& interval) const {
+  const double length = interval.to - interval.from;
+  Interval window{interval.from, interval.to, length / kTimedStepsPerInterval,
+                  length / kFlowStepsPerInterval, interval.interior()};
+  Row row = species_row(problem_.species.size() + problem_.inputs.size());
+  for (const double value : series_rows(problem_.series, interval.from + length / 2))
+    window.constants.push_back({row++, value});
+  return window;
+}
+
+// A kernel's steps are added to `tally` by subtracting the step count before it and adding it
+// after.
+template <typename Kernel>
+void Simulator::run_burst(PathBatch& batch, Members paths, const Segment& segment, double burst,
+                          double Path::*tally, const Kernel& kernel) const {
+  const SubInterval& interval = segment.interval;
+  for (const PathIndex i : paths) {
+    Path& path = batch[i];
+    const double next_check =
+        (std::floor(path.steps / stepping_.max_steps) + 1) * stepping_.max_steps;
+    path.pause_at = std::min(std::max(path.steps + burst, stepping_.ssa_steps), next_check);
+    path.*tally -= path.steps;
+  }
+  // Triggers do not change until the step that stops a path, so the state and the time at which the
+  // path starts give their earlier values.
+  const bool watches_triggers = problem_.has_watched_events();
+  std::vector<double> before;
+  std::vector<double> since;
+  const auto now = [&](const Path& path) {
+    return path.left == 0 ? interval.to : interval.from + (interval.to - interval.from - path.left);
+  };
+  for (std::size_t i = 0; watches_triggers && i < paths.size(); ++i) {
+    before.insert(before.end(), batch.state(paths[i]).begin(), batch.state(paths[i]).end());
+    since.push_back(now(batch[paths[i]]));
+  }
+  LanePool pool(batch, paths, std::max(stepping_.max_steps, stepping_.extended_steps));
+  kernel(pool);
+  for (const PathIndex i : paths) batch[i].*tally += batch[i].steps;
+  if (const auto faulty = pool.fault()) explain_fault(batch, *faulty, segment);
+  for (std::size_t i = 0; i < paths.size(); ++i) {
+    Path& path = batch[paths[i]];
+    const std::span<double> state = batch.state(paths[i]);
+    if (is_past_limit(state)) {
+      path.cost = limits::kExplosionCost;
+      continue;
+    }
+    if (watches_triggers) {
+      fire_after_move(problem_, batch.decision(paths[i]), interval.time,
+                      {&before[i * state.size()], state.size()}, state,
+                      occasion_of(path, {{since[i], now(path)}}));
+    }
+    if (path.left > 0) check_steps(batch, paths[i], segment);
+  }
+}
+
 void Simulator::run_segment(PathBatch& batch, std::vector<PathIndex> pending,
                             const Segment& segment) const {
+  if (pending.empty()) return;
   const SubInterval& interval = segment.interval;
   const Plans& plans = plans_.at(interval.epoch)[segment.control];
-  const Interval window{interval.to, (interval.to - interval.from) / kTimedStepsPerInterval};
-  for (const PathIndex i : pending) batch[i].left = interval.to - interval.from;
-  // A kernel's steps are added to `tally` by subtracting the step count before it and adding it
-  // after.
-  const auto run = [&](auto run_kernel, const auto& plan, Members paths, double burst,
-                       double Path::*tally) {
-    for (const PathIndex i : paths) {
-      Path& path = batch[i];
-      const double next_check =
-          (std::floor(path.steps / stepping_.max_steps) + 1) * stepping_.max_steps;
-      path.pause_at = std::min(std::max(path.steps + burst, stepping_.ssa_steps), next_check);
-      path.*tally -= path.steps;
-    }
-    // Triggers do not change until the step that stops a path, so the state in which the path
-    // starts gives their earlier values.
-    std::vector<double> before;
-    for (std::size_t i = 0; plans.ssa.watches_triggers && i < paths.size(); ++i)
-      before.insert(before.end(), batch.state(paths[i]).begin(), batch.state(paths[i]).end());
-    LanePool pool(batch, paths, std::max(stepping_.max_steps, stepping_.extended_steps));
-    run_kernel(plan, window, pool);
-    for (const PathIndex i : paths) batch[i].*tally += batch[i].steps;
-    if (const auto faulty = pool.fault()) explain_fault(batch, *faulty, segment);
-    for (std::size_t i = 0; i < paths.size(); ++i) {
-      const std::span<double> state = batch.state(paths[i]);
-      if (is_past_limit(state)) {
-        batch[paths[i]].cost = limits::kExplosionCost;
-        continue;
-      }
-      if (plans.ssa.watches_triggers) {
-        fire_after_move(problem_, batch.decision(paths[i]), interval.time,
-                        {&before[i * state.size()], state.size()}, state);
-      }
-      if (batch[paths[i]].left > 0) check_steps(batch, paths[i], segment);
-    }
-    std::erase_if(pending, [&](PathIndex i) { return batch[i].left == 0; });
+  const Interval window = window_of(interval);
+  Interval bounded = window;
+  const bool can_thin =
+      plans.ssa &&
+      (plans.ssa->time_terms.empty() ||
+       enclose_terms(
+           plans.ssa->time_terms,
+           problem_.scope(DecisionRef(segment.control, problem_.base_inputs()), {}, interval.time),
+           window.interior, bounded.constants));
+  const auto run_exactly = [&](LanePool& pool) {
+    if (plans.sparse) return run_sparse_ssa(*plans.sparse, window, pool);
+    if (can_thin) return run_ssa(*plans.ssa, bounded, pool);
+    run_flow(plans.flow.value(), window, pool);
   };
+  const auto has_arrived = [&](PathIndex i) { return batch[i].left == 0; };
+  for (const PathIndex i : pending) batch[i].left = interval.to - interval.from;
   std::vector<PathIndex> leaping;
   while (!pending.empty()) {
     leaping.clear();
     std::copy_if(pending.begin(), pending.end(), std::back_inserter(leaping),
                  [&](PathIndex i) { return batch[i].steps >= stepping_.ssa_steps; });
-    if (!leaping.empty()) run(run_leaps, *plans.leaping, leaping, kInfinity, &Path::leaps);
-    if (plans.sparse) {
-      run(run_sparse_ssa, *plans.sparse, pending, kSsaEventsBetweenLeaps, &Path::events);
-    } else {
-      run(run_ssa, plans.ssa, pending, kSsaEventsBetweenLeaps, &Path::events);
+    if (!leaping.empty()) {
+      run_burst(batch, leaping, segment, kInfinity, &Path::leaps,
+                [&](LanePool& pool) { run_leaps(plans.leaping.value(), window, pool); });
+      std::erase_if(pending, has_arrived);
     }
+    run_burst(batch, pending, segment, kSsaEventsBetweenLeaps, &Path::events, run_exactly);
+    std::erase_if(pending, has_arrived);
   }
 }
 
@@ -169,8 +224,8 @@ void Simulator::check_steps(const PathBatch& batch, PathIndex index, const Segme
   if (path.steps < stepping_.max_steps) return;
   const std::vector<double>& times = problem_.horizon.times;
   const double now = segment.interval.to - path.left;
-  const double rate =
-      total_propensity(problem_, batch.decision(index), batch.state(index), segment.interval.time);
+  const double rate = total_propensity(problem_, batch.decision(index), batch.state(index),
+                                       segment.interval.rate_time(problem_, now));
   const bool is_slowing = 2 * rate * (now - times[segment.stage]) < path.steps;
   const double to_come = is_slowing ? 0 : rate * (times[segment.stage + 1] - now);
   if (path.steps + to_come >= stepping_.extended_steps) explain_fault(batch, index, segment);
@@ -183,7 +238,10 @@ void Simulator::explain_fault(const PathBatch& batch, PathIndex index,
   const State state = batch.state(index);
   const Path& path = batch[index];
   const double now = interval.to - path.left;
-  total_propensity(problem_, decision, state, interval.time);
+  const double time = interval.rate_time(problem_, now);
+  total_propensity(problem_, decision, state, time);
+  for (const Species& variable : problem_.variables())
+    slope_of(problem_, variable, decision, state, time);
   if (!std::isfinite(path.running)) {
     running_cost(problem_, decision, state,
                  problem_.costs.running.uses(Op::Time) ? now : interval.time);
@@ -192,13 +250,18 @@ void Simulator::explain_fault(const PathBatch& batch, PathIndex index,
            quote(problem_.costs.running.text()), interval.from, interval.to,
            problem_.describe(state));
   }
+  std::string_view advice;
+  if (!problem_.variables().empty()) {
+    advice = ". A derivative that is stiff, or switches back and forth, takes many steps too";
+  } else if (!stepping_.may_leap() && !problem_.forbids_leaps()) {
+    advice = ", or try --simulator tau";
+  }
   throw StepLimit(
       fmt::format(
           "{}: a trajectory passed the limit of {:.0f} steps in one stage, at t={:g} in the "
           "state {}. If a population explodes, check its rates or give it a 'max'; "
           "otherwise raise simulator.max_steps{}",
-          problem_.where, stepping_.max_steps, now, problem_.describe(state),
-          stepping_.may_leap() || problem_.forbids_leaps() ? "" : ", or try --simulator tau"),
+          problem_.where, stepping_.max_steps, now, problem_.describe(state), advice),
       index, now);
 }
 

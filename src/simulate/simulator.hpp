@@ -60,11 +60,12 @@ class Simulator {
   /// Adds the discounted terminal cost.
   void finish(PathBatch& batch, Members members) const;
 
-  // These three make up `run_stage`, for callers that look at the paths within a stage.
+  // These four make up `run_stage`, for callers that look at the paths within a stage.
 
   /// Opens the stage's random streams, and starts counting its steps.
   static void begin_stage(PathBatch& batch, Members members, std::size_t stage);
   void pay_stage_cost(PathBatch& batch, Members members, std::size_t stage) const;
+  void apply_impulses(PathBatch& batch, Members members, std::size_t stage) const;
   /// Simulates a part of `stage`, and adds its discounted running cost.
   void advance(PathBatch& batch, Members members, std::size_t stage, double from, double to) const;
 
@@ -83,12 +84,14 @@ class Simulator {
   /// About how many nanoseconds an event takes under control 0.
   [[nodiscard]] double event_price() const {
     const Plans& plans = plans_.begin()->second.front();
-    return plans.sparse ? plans.sparse->price : dense_price(plans.ssa);
+    if (!plans.ssa) return flow_price(plans.flow.value());
+    return plans.sparse ? plans.sparse->price : dense_price(*plans.ssa);
   }
 
  private:
   struct Plans {
-    SsaPlan ssa;
+    std::optional<SsaPlan> ssa;
+    std::optional<FlowPlan> flow;  ///< For wherever there is no `ssa`, or it has no bounds.
     std::optional<SparsePlan> sparse;
     std::optional<LeapPlan> leaping;
   };
@@ -99,6 +102,10 @@ class Simulator {
     SubInterval interval;
   };
 
+  [[nodiscard]] Interval window_of(const SubInterval& interval) const;
+  template <typename Kernel>
+  void run_burst(PathBatch& batch, Members paths, const Segment& segment, double burst,
+                 double Path::*tally, const Kernel& kernel) const;
   void run_segment(PathBatch& batch, std::vector<PathIndex> pending, const Segment& segment) const;
   void check_steps(const PathBatch& batch, PathIndex index, const Segment& segment) const;
   [[noreturn]] void explain_fault(const PathBatch& batch, PathIndex index,

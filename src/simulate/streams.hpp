@@ -31,6 +31,7 @@ enum class Purpose : std::uint64_t {
   Valuation = 18,
   Anchor = 19,
   Weights = 20,
+  EventOrder = 21,
 };
 
 /// Identifies one trajectory. The control is left out, so that controls are compared on common

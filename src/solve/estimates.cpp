@@ -1,4 +1,5 @@
 #include "solve/estimates.hpp"
+#include "solve/method_choice.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -147,6 +148,8 @@ void require_memory(const Run& run, Method method, double bytes, std::string_vie
 std::vector<Estimate> estimate_methods(const Run& run) {
   if (!run.problem.lists_every_decision) return {estimate_neural(run)};
   const double work = path_work(run);
+  if (bar_to(Method::Fitted, run.problem))
+    return {with_cores_of_sampling(run, estimate_open_loop(run, work), 0), estimate_neural(run)};
   const Settings& settings = run.problem.settings;
   // A greedy sequence stands in for the ranking, which would take longer than a check should.
   const Ranking pilots{{{beam_search(run.comm, SampledFlow(run, Purpose::Search, 0),
@@ -164,14 +167,15 @@ std::vector<Estimate> estimate_methods(const Run& run) {
     return with_cores_of_sampling(run, estimate_sweep(run, method, states, samples, work),
                                   kSecondsPerRow);
   };
-  return {
+  std::vector<Estimate> estimates{
       with_cores_of_sampling(run, estimate_open_loop(run, work), 0),
       sweep(Method::Feedback, feedback_box.cells(), settings.feedback.samples),
       sweep(Method::Hybrid, std::min(pilot_paths, feedback_box.cells()), settings.hybrid.samples),
       with_cores_of_sampling(run, estimate_fitted(run, feedback_box.cells()), kSecondsPerFittedRow,
                              kPathOverhead),
-      estimate_neural(run),
-      estimate_exact(run, exact_box)};
+      estimate_neural(run)};
+  if (!bar_to(Method::Exact, run.problem)) estimates.push_back(estimate_exact(run, exact_box));
+  return estimates;
 }
 
 }  // namespace jumpctl::core

@@ -4,6 +4,24 @@
 
 namespace jumpctl::core {
 
+std::optional<std::string> bar_to(Method method, const Problem& problem) {
+  const bool has_tables = method == Method::Exact || method == Method::Feedback ||
+                          method == Method::Hybrid || method == Method::Fitted;
+  if (has_tables && !problem.variables().empty()) {
+    return fmt::format("it works on tables of counts, and {} is a real variable",
+                       quote(problem.variables().front().name));
+  }
+  if (method != Method::Exact) return std::nullopt;
+  if (const auto event = std::ranges::find_if(problem.events, &Event::follows_time);
+      event != problem.events.end()) {
+    return fmt::format("it cannot follow the event {}, whose trigger varies continuously in time",
+                       quote(event->name));
+  }
+  if (problem.has_random_order())
+    return "it cannot follow events of equal priority, which fire in a random order";
+  return std::nullopt;
+}
+
 Method choose_fitting_method(const Run& run, std::size_t species, const RankingCheck& check) {
   // A local fit resolves a plane more finely than a network does in the same time, unless there are
   // many stages for the network to average over.
@@ -20,7 +38,8 @@ Method choose_fitting_method(const Run& run, std::size_t species, const RankingC
   // A stopped run of an earlier release goes on from the stages that it has.
   if (run.comm.has_snapshot(stage_step(Method::Fitted, problem.horizon.tables() - 1)))
     return Method::Fitted;
-  if (!problem.lists_every_decision || is_tuned(neural.states, neural.rounds, neural.width))
+  if (!problem.lists_every_decision || bar_to(Method::Fitted, problem) ||
+      is_tuned(neural.states, neural.rounds, neural.width))
     return Method::Neural;
   if (is_tuned(states, samples, rounds)) return Method::Fitted;
   // It fits each decision on its own, so it also resolves a long list whose costs differ vastly.

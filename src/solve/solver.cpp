@@ -38,12 +38,16 @@ std::optional<std::string> why_out_of_reach(const Run& run) {
 class Solver {
  public:
   Solver(const Run& run, Method method, StageSink& sink)
-      : original_(run), sink_(sink), solution_{.method = method, .notes = run.problem.notes} {}
+      : original_(run), sink_(sink), solution_{.method = method} {
+    solution_.notes = run.problem.notes;
+    solution_.warnings = run.problem.warnings;
+  }
 
   Solution solve(std::size_t trajectories) && {
     const Method method = solution_.method;
     const bool may_be_exact = (method == Method::Auto || method == Method::Exact) &&
-                              original_.problem.lists_every_decision;
+                              original_.problem.lists_every_decision &&
+                              !bar_to(Method::Exact, original_.problem);
     if (!may_be_exact) require_finite_trajectories(original_.problem);
     if (!original_.problem.horizon.outlasts_trajectories()) solve_ode(original_, method, solution_);
     drop_bystanders();
@@ -221,6 +225,10 @@ void require_horizon(const Problem& problem) {
 Solution solve(const Run& run, Method method, std::size_t trajectories, StageSink& sink) {
   require_horizon(run.problem);
   if (run.problem.horizon.is_long_run()) return solve_long_run(run, method, trajectories, sink);
+  if (const auto bar = bar_to(method, run.problem)) {
+    refuse(run.problem.where, "the method {} does not apply: {}. Use --method neural",
+           name_of(method), *bar);
+  }
   if (method != Method::Auto && method != Method::Neural)
     require_every_decision(run.problem, name_of(method));
   return Solver(run, method, sink).solve(trajectories);

@@ -28,7 +28,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     const double value = expression.evaluate(scope);
     const double again = parse_expression(expression.text(), vocabulary, "here").evaluate(scope);
     if (value != again && !(std::isnan(value) && std::isnan(again))) std::abort();
-    if (!(next_step(expression, scope) > scope.time)) std::abort();
+    if (acts_in_steps(expression) && !(next_step(expression, scope) > scope.time)) std::abort();
   } catch (const jumpctl::InputError&) {
     // A refusal is a right answer.
   }

@@ -27,12 +27,13 @@ Bindings joined(Bindings outer, const Bindings& inner) {
 
 Compiler::Compiler(const Draft& draft, Problem& problem)
     : is_read_(draft.parameters.size()),
-      first_input_(draft.parameters.size() - draft.inputs.size()) {
+      first_input_(draft.parameters.size() - draft.inputs.size()),
+      first_variable_(draft.species.size()) {
   const auto limit = [&](std::size_t count, std::size_t max, std::string_view things) {
     if (count > max)
       refuse(problem.where, "the model has more than the limit of {} {}", max, things);
   };
-  limit(draft.species.size(), limits::kSpecies, "species");
+  limit(draft.species.size() + draft.variables.size(), limits::kSpecies, "species");
   limit(draft.parameters.size(), limits::kParameters, "parameters");
   limit(draft.inputs.size(), limits::kInputs, "inputs");
   limit(draft.reactions.size(), limits::kReactions, "reactions");
@@ -40,13 +41,23 @@ Compiler::Compiler(const Draft& draft, Problem& problem)
   for (const Index& index : draft.indices.all())
     problem.indices.push_back({index.name, index.labels.all()});
   problem.species = draft.species;
+  for (const auto& [derivative, start, key] : draft.variables) {
+    problem.species.push_back({.name = derivative.name,
+                               .start = start,
+                               .min = -kInfinity,
+                               .where = derivative.where,
+                               .derivative = Expression()});
+  }
   problem.parameter_names = draft.parameter_names;
   problem.parameters = draft.parameters;
   problem.inputs = draft.inputs;
   vocabulary_ = {.species = NameList(problem.species_names()),
                  .parameters = NameList(problem.parameter_names),
                  .indices = draft.indices};
+  add_series(draft.series, problem);
   for (const Draft::Text& formula : draft.formulas) add_formulas(formula, problem.formulas);
+  add_derivatives(draft.variables, problem);
+  add_impulse(draft.impulse, problem);
   add_reactions(draft.reactions, problem.reactions);
   for (const Draft::Event& event : draft.events) {
     for (const Bindings& bindings :
@@ -144,6 +155,58 @@ void Compiler::require_room(const Draft::Text& source, std::size_t count) const 
   }
 }
 
+// A series is used by its name, as a formula is.
+void Compiler::add_series(const std::vector<Series>& all, Problem& problem) {
+  std::size_t rows = 0;
+  for (const Series& series : all) {
+    if ((rows += series.times.size()) > limits::kSeriesRows)
+      refuse(series.last_row, "all series together are past the limit of {} rows",
+             limits::kSeriesRows);
+    const Expression::Node lookup{
+        .op = Op::Series,
+        .index = problem.series.size(),
+        .series = problem.series.emplace_back(std::make_shared<Series>(series)).get()};
+    vocabulary_.formulas.add(series.name);
+    vocabulary_.definitions.emplace_back(std::vector<Expression::Node>{{.op = Op::Time}, lookup},
+                                         series.name, series.first_row);
+  }
+}
+
+void Compiler::add_derivatives(const std::vector<Draft::Variable>& sources, Problem& problem) {
+  std::map<std::string, std::map<std::string, Bindings>> families;
+  for (std::size_t i = 0; i < sources.size(); ++i) {
+    const auto& [derivative, start, key] = sources[i];
+    if (const auto [family, is_new] = families.try_emplace(key); is_new) {
+      for (Member& member :
+           members({key, "", derivative.where}, {0, limits::kSpecies, "variables"}))
+        family->second[member.name] = std::move(member.bindings);
+    }
+    problem.species[first_variable_ + i].derivative =
+        compile(derivative, families[key][derivative.name]);
+  }
+}
+
+void Compiler::add_impulse(const std::vector<Draft::Text>& sources, Problem& problem) {
+  NameList targets;
+  for (const Draft::Text& source : sources) {
+    for (const auto& [target, bindings] :
+         members(source, {targets.size(), limits::kSpecies, "species to set"})) {
+      const auto species = vocabulary_.species.find(target);
+      if (!species && vocabulary_.parameters.contains(target)) {
+        refuse(source.where,
+               "{} is a parameter, and an impulse sets only the state; make it a species or a "
+               "variable",
+               quote(target));
+      }
+      if (!species)
+        refuse(source.where, "{}",
+               unknown_member("species or variable", target, vocabulary_.species.all()));
+      if (!targets.add(target)) refuse(source.where, "the impulse sets {} twice", quote(target));
+      problem.impulse.push_back({true, *species, compile(source, bindings)});
+    }
+  }
+}
+
 void Compiler::add_formulas(const Draft::Text& source, std::vector<Formula>& formulas) {
   const std::vector<Member> named =
       members(source, {formulas.size(), limits::kParameters, "formulas"});
@@ -216,6 +279,13 @@ Reaction Compiler::compile(const Draft::Reaction& source, const Bindings& bindin
   const std::string equation = expander_.substitute(source.equation.text, bindings, where);
   Reaction reaction{parse_equation(equation, vocabulary_, where), compile(source.law, bindings),
                     source.mass_action};
+  for (const auto* side : {&reaction.equation.reactants, &reaction.equation.jump}) {
+    for (const Molecules& molecules : *side) {
+      if (molecules.species < first_variable_) continue;
+      refuse(where, "{} is a variable, so it cannot take part in {}; a rate may read it",
+             quote(vocabulary_.species[molecules.species]), quote(equation));
+    }
+  }
   if (reaction.mass_action && reaction.equation.order() > limits::kOrder) {
     refuse(where,
            "{} consumes more than the mass-action limit of {} molecules; give a 'propensity' "
@@ -231,6 +301,7 @@ Event Compiler::compile(const Draft::Event& source, const Bindings& bindings) {
               {},
               source.persistent,
               source.late_values};
+  if (source.priority) event.priority = compile(*source.priority, bindings);
   NameList targets;
   for (Draft::Text assignment : source.assignments) {
     if (has_subscript(assignment.name))
@@ -245,8 +316,8 @@ Event Compiler::compile(const Draft::Event& source, const Bindings& bindings) {
   return event;
 }
 
-Event::Assignment Compiler::assign(const std::string& target, const Draft::Text& value,
-                                   const Bindings& bindings) {
+Assignment Compiler::assign(const std::string& target, const Draft::Text& value,
+                            const Bindings& bindings) {
   if (const auto species = vocabulary_.species.find(target)) {
     count_assignment(value.where);
     return {true, *species, compile(value, bindings)};

@@ -8,8 +8,8 @@ namespace jumpctl::core {
 
 class Compiler {
  public:
-  /// Fills in the problem's indices, species, parameters, inputs, formulas, reactions, events and
-  /// constraints.
+  /// Fills in the problem's indices, species, variables, parameters, inputs, series, formulas,
+  /// reactions, events, constraints and impulse.
   Compiler(const Draft& draft, Problem& problem);
   Compiler(const Compiler&) = delete;
   Compiler& operator=(const Compiler&) = delete;
@@ -43,19 +43,22 @@ class Compiler {
   void require_room(const Draft::Text& source, std::size_t count) const;
   void count_assignment(const Location& where);
 
+  void add_series(const std::vector<Series>& all, Problem& problem);
+  void add_derivatives(const std::vector<Draft::Variable>& sources, Problem& problem);
+  void add_impulse(const std::vector<Draft::Text>& sources, Problem& problem);
   void add_formulas(const Draft::Text& source, std::vector<Formula>& formulas);
   void add_reactions(const std::vector<Draft::Reaction>& sources, std::vector<Reaction>& reactions);
   void add_constraints(const std::vector<Draft::Constraint>& sources, Problem& problem);
   void add_observed(const Draft::Text& source, std::vector<Formula>& observed);
   Reaction compile(const Draft::Reaction& source, const Bindings& bindings);
   Event compile(const Draft::Event& source, const Bindings& bindings);
-  Event::Assignment assign(const std::string& target, const Draft::Text& value,
-                           const Bindings& bindings);
+  Assignment assign(const std::string& target, const Draft::Text& value, const Bindings& bindings);
 
   Vocabulary vocabulary_;
   Expander expander_{vocabulary_};
   std::vector<bool> is_read_;
   std::size_t first_input_;
+  std::size_t first_variable_;
   std::size_t nodes_ = 0;
   std::size_t assignments_ = 0;
 };

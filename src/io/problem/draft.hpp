@@ -29,6 +29,12 @@ struct Draft {
     bool persistent = true;
     bool late_values = false;
     std::optional<Text> loop;
+    std::optional<Text> priority;
+  };
+  struct Variable {
+    Text derivative;  ///< Its `name` is the variable's.
+    double start = 0;
+    std::string key;  ///< The family's key, whose indices stand for the member's labels.
   };
   struct Constraint {
     Text condition;
@@ -38,6 +44,8 @@ struct Draft {
   std::string name;
   Indices indices;
   std::vector<Species> species;
+  std::vector<Variable> variables;
+  std::vector<Series> series;
   std::vector<std::string> parameter_names;
   std::vector<double> parameters;
   std::vector<Input> inputs;   ///< They are also the last of the parameters.
@@ -45,8 +53,10 @@ struct Draft {
   std::vector<Reaction> reactions;
   std::vector<Event> events;
   std::vector<Constraint> constraints;
+  std::vector<Text> impulse;  ///< Each one's `name` is its target's.
   std::vector<Text> observed;
   std::vector<std::string> notes;
+  std::vector<std::string> warnings;
 
   /// The name of each imported quantity, by its id; a local parameter's id is "reaction.id".
   std::map<std::string, std::string> imported;
@@ -64,8 +74,9 @@ struct ImportWishes {
   double size = 1;                      ///< N
   std::map<std::string, Given> starts;  ///< Values of parameters, and counts of species.
   std::map<std::string, Location> controlled;
-  /// The names in the problem file's own reactions and event targets.
+  /// The names in the problem file's own reactions, and the targets of its events and its impulse.
   std::set<std::string> moved;
+  std::set<std::string> pushed;  ///< Those of the impulse.
 };
 
 }  // namespace jumpctl::core

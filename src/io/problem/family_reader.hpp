@@ -45,6 +45,9 @@ class FamilyReader {
   [[nodiscard]] std::vector<Field> read_file(const Field& field,
                                              const std::vector<const Index*>& axes) const;
 
+  [[nodiscard]] const TableSource& tables() const { return tables_; }
+  [[nodiscard]] std::vector<std::string>& notes() const { return notes_; }
+
  private:
   [[nodiscard]] Family read_key(const std::string& key, const Field& field, std::size_t max,
                                 std::string_view things) const;

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "io/problem/input_reader.hpp"
+#include "io/problem/series_reader.hpp"
 #include "model/limits.hpp"
 #include "model/subscripts.hpp"
 #include "model/text.hpp"
@@ -35,7 +36,7 @@ std::vector<SpeciesFields> species_fields(const Family& family, const FamilyRead
     spread(entry, &SpeciesFields::count);
     return members;
   }
-  entry.allow_only({"count", "density", "min", "max"});
+  entry.allow_only({"count", "density", "min", "max", "unrounded"});
   spread(entry.find("count"), &SpeciesFields::count);
   spread(entry.find("density"), &SpeciesFields::density);
   spread(entry.find("min"), &SpeciesFields::min);
@@ -50,6 +51,8 @@ void read_species(const SpeciesFields& fields, double size, bool has_start, Spec
     field.fail("needs one of 'count' and 'density'");
   if (count) species.start = read_count(*count);
   if (count) species.density.reset();
+  if (const auto start = field.is_table() ? field.find("unrounded") : std::nullopt)
+    species.unrounded = start->nonnegative();
   if (density) species.density = density->nonnegative();
   if (density) species.start = std::round(*species.density * size);
   if (min) species.min = read_count(*min);
@@ -96,7 +99,11 @@ class ModelReader {
     const NamedFields species = with_names(root_.entries_of("species", limits::kSpecies));
     for (const Family& family : families_.families(species, limits::kSpecies, "species"))
       add_species(family);
-    if (draft_.species.empty()) root_.require("species").fail("must list at least one species");
+    const NamedFields variables = with_names(root_.entries_of("variables", limits::kSpecies));
+    for (const Family& family : families_.families(variables, limits::kSpecies, "variables"))
+      add_variables(family);
+    if (draft_.species.empty() && draft_.variables.empty())
+      root_.require("species").fail("must list at least one species");
     if (const auto table = root_.find("parameters")) {
       for (const Family& family :
            families_.families(named_numbers(*table), limits::kParameters, "parameters"))
@@ -105,6 +112,13 @@ class ModelReader {
     for (const Family& family : families_.families(input_entries(root_), limits::kInputs, "inputs"))
       add_inputs(family);
     place_inputs_last(draft_.inputs, draft_.parameter_names, draft_.parameters);
+    for (const Field& field : root_.entries_of("series", limits::kParameters)) {
+      if (has_subscript(field.name())) field.fail("is a series, and so takes no subscript");
+      declare(field.name(), field, "a series");
+      draft_.series.push_back(read_series(field, families_.tables(), families_.notes()));
+    }
+    for (const Field& field : root_.entries_of("impulse", limits::kSpecies))
+      draft_.impulse.push_back(read_text(field));
     for (const Field& field : root_.entries_of("formulas", limits::kParameters)) {
       declare(field.name(), field, "a formula");
       draft_.formulas.push_back(read_text(field));
@@ -165,6 +179,35 @@ class ModelReader {
       if (field.find("min") || field.find("max"))
         field.fail("takes no bounds, since no reaction changes it");
       field.allow_only({"count", "density"});
+    }
+  }
+
+  void add_variables(const Family& family) {
+    const Field& field = family.field;
+    if (!field.is_table()) field.fail(R"(must be a table, as in { start = 0, derivative = "-x" })");
+    field.allow_only({"start", "derivative"});
+    // The import has already applied the start of an imported variable.
+    if (draft_.imported.contains(family.members.front())) return field.allow_only({"start"});
+    const auto key = [&](std::string_view name) {
+      return family.is_exception ? field.find(name) : field.require(name);
+    };
+    const std::optional<Field> derivative = key("derivative");
+    const std::vector<Field> starts =
+        key("start") ? families_.values(field.require("start"), family) : std::vector<Field>();
+    for (std::size_t m = 0; m < family.members.size(); ++m) {
+      const std::size_t place_among_own =
+          place(family.members[m], family, "a variable", variables_);
+      if (!family.is_exception) draft_.variables.emplace_back();
+      Draft::Variable& variable = draft_.variables[imported_variables_ + place_among_own];
+      if (derivative) {
+        variable.derivative = read_text(*derivative);
+        variable.derivative.name = family.members[m];
+        variable.key = field.name();
+      }
+      if (starts.empty()) continue;
+      variable.start = starts[m].number();
+      if (std::fabs(variable.start) > limits::kCount)
+        starts[m].fail(fmt::format("is past the limit of {:g}", limits::kCount));
     }
   }
 
@@ -235,7 +278,7 @@ class ModelReader {
   }
 
   void add_event(const Field& field) {
-    field.allow_only({"for", "name", "when", "set", "persistent", "late_values"});
+    field.allow_only({"for", "name", "when", "set", "persistent", "late_values", "priority"});
     Draft::Event event{.trigger = read_text(field.require("when")), .loop = read_for(field)};
     const auto name = field.find("name");
     event.trigger.name =
@@ -244,6 +287,7 @@ class ModelReader {
       event.assignments.push_back(read_text(entry));
     if (const auto flag = field.find("persistent")) event.persistent = flag->boolean();
     if (const auto flag = field.find("late_values")) event.late_values = flag->boolean();
+    if (const auto priority = field.find("priority")) event.priority = read_text(*priority);
     draft_.events.push_back(std::move(event));
   }
 
@@ -254,6 +298,8 @@ class ModelReader {
   bool may_hide_size_;  ///< An imported model's stored form may have an N of its own.
   std::map<std::string, std::string> kinds_;
   NameList species_;
+  NameList variables_;
+  std::size_t imported_variables_ = draft_.variables.size();
   NameList parameters_;
   NameList inputs_;
 };
@@ -283,6 +329,14 @@ ImportWishes read_import_wishes(const Field& root, double size) {
       wishes.starts[field.name()] = {std::round(density->nonnegative() * size), field.where()};
     }
   }
+  for (const Field& field : root.entries_of("variables", limits::kSpecies)) {
+    if (has_subscript(field.name()) || !field.is_table()) continue;
+    if (const auto start = field.find("start"))
+      wishes.starts[field.name()] = {start->number(), field.where()};
+  }
+  for (const Field& entry : root.entries_of("impulse", limits::kSpecies))
+    wishes.pushed.emplace(stem_of(entry.name()));
+  wishes.moved = wishes.pushed;
   if (const auto table = root.find("parameters")) {
     for (const auto& [name, field] : named_numbers(*table)) {
       if (!has_subscript(name)) wishes.starts[name] = {field.number(), field.where()};

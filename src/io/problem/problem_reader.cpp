@@ -11,6 +11,8 @@
 #include "io/sbml/import.hpp"
 #include "model/constraints.hpp"
 #include "model/decisions.hpp"
+#include "model/idle_decisions.hpp"
+#include "model/impulse.hpp"
 #include "model/laws.hpp"
 #include "model/limits.hpp"
 #include "model/subscripts.hpp"
@@ -119,11 +121,13 @@ Costs read_costs(const Field& table, Compiler& compiler, const Horizon& horizon)
 /// start.
 void check_laws(const Problem& problem) {
   const std::vector<double> start = problem.start();
-  const double time = all_sub_intervals(problem).front().time;
+  // A law such as sin(t) / t has no value at the very start, and needs none.
+  constexpr double kSoon = 1e-12;
+  const double time = all_sub_intervals(problem).front().time + (problem.follows_time ? kSoon : 0);
   for (std::size_t decision = 0; decision < problem.decisions.size(); ++decision) {
     if (!allows(problem, decision, 0, start)) continue;
     for (const Reaction& reaction : problem.reactions) {
-      if (reaction.law.uses(Op::Variable)) continue;
+      if (reaction.law.uses(Op::Variable) || reaction.follows_time) continue;
       const double value = reaction.law.evaluate(problem.scope(decision, start, time));
       if (value < 0 || !std::isfinite(value)) {
         refuse(reaction.law.where(),
@@ -133,8 +137,33 @@ void check_laws(const Problem& problem) {
                problem.describe_decision(decision));
       }
     }
-    total_propensity(problem, decision, start, time);
+    const std::vector<double> after = after_impulse(problem, decision, 0, start);
+    total_propensity(problem, decision, after, time);
+    for (const Species& variable : problem.variables())
+      slope_of(problem, variable, decision, after, time);
   }
+}
+
+void check_jump_decisions(const Problem& problem) {
+  if (!problem.horizon.decides_at_jumps) return;
+  if (!problem.impulse.empty()) {
+    refuse(problem.impulse.front().value.where(),
+           "an impulse has no meaning where the decisions are at jumps; give a 'step'");
+  }
+  if (!problem.variables().empty()) {
+    refuse(
+        problem.variables().front().where,
+        "a variable moves between the jumps, where the policy could not follow it; give a 'step'");
+  }
+}
+
+void add_warnings(const Draft& draft, Problem& problem) {
+  std::set<std::size_t> imported;
+  for (std::size_t p = 0; p < problem.parameters.size(); ++p) {
+    if (draft.imported.contains(problem.parameter_names[p])) imported.insert(p);
+  }
+  for (std::string& warning : warn_of_idle_decisions(problem, imported))
+    problem.warnings.push_back(std::move(warning));
 }
 
 void check_top_level(const Field& root) {
@@ -142,11 +171,11 @@ void check_top_level(const Field& root) {
       format && format->whole(1, INT32_MAX) > kProblemFormat) {
     format->fail(fmt::format("is newer than this version of jumpctl reads, {}", kProblemFormat));
   }
-  root.allow_only({"format",    "name",     "N",          "sbml",     "import",
-                   "observe",   "species",  "parameters", "formulas", "reactions",
-                   "events",    "controls", "horizon",    "cost",     "simulator",
-                   "open_loop", "hybrid",   "feedback",   "exact",    "fitted",
-                   "solver",    "neural",   "indices",    "inputs",   "constraints"});
+  root.allow_only({"format",      "name",       "N",         "sbml",      "import",  "observe",
+                   "species",     "parameters", "formulas",  "reactions", "events",  "controls",
+                   "horizon",     "cost",       "simulator", "open_loop", "hybrid",  "feedback",
+                   "exact",       "fitted",     "solver",    "neural",    "indices", "inputs",
+                   "constraints", "variables",  "series",    "impulse"});
 }
 
 }  // namespace
@@ -164,6 +193,7 @@ Problem parse_problem(std::string_view text, const std::string& source,
   if (const auto table = root.find("horizon")) problem.horizon = read_horizon(*table);
   Draft draft = import_model(root, problem.size, sbml);
   problem.notes = draft.notes;
+  problem.warnings = draft.warnings;
   draft.indices = read_indices(root);
   const FamilyReader families(draft.indices, tables, problem.notes);
   read_model(root, problem.size, families, draft);
@@ -183,6 +213,8 @@ Problem parse_problem(std::string_view text, const std::string& source,
     problem.costs = read_costs(*table, compiler, problem.horizon);
   problem.settings = read_settings(root, compiler.vocabulary().species, families);
   if (!draft.imported.empty()) check_additions(root, draft, problem, compiler);
+  check_jump_decisions(problem);
+  add_warnings(draft, problem);
   list_decisions(problem);
   stop_at_target(problem);
   lay_out_time(problem);

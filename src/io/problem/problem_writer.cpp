@@ -78,23 +78,52 @@ class Writer {
 
   void events() {
     for (const Event& event : problem_.events) {
-      line("\n[[events]]\nname = {}\nwhen = {}\npersistent = {}\nlate_values = {}\n[events.set]",
+      line("\n[[events]]\nname = {}\nwhen = {}\npersistent = {}\nlate_values = {}",
            toml_string(event.name), toml_string(event.trigger.text()), event.persistent,
            event.late_values);
-      for (const Event::Assignment& assignment : event.assignments)
-        line("{} = {}", toml_string(problem_.target_of(assignment)),
-             toml_string(assignment.value.text()));
+      if (event.priority) line("priority = {}", toml_string(event.priority->text()));
+      line("[events.set]");
+      assignments(event.assignments);
+    }
+    if (!problem_.impulse.empty()) line("\n[impulse]");
+    assignments(problem_.impulse);
+  }
+
+  void assignments(const std::vector<Assignment>& all) {
+    for (const Assignment& assignment : all)
+      line("{} = {}", toml_string(problem_.target_of(assignment)),
+           toml_string(assignment.value.text()));
+  }
+
+  void state() {
+    line("\n[species]");
+    for (const Species& species : std::span(problem_.species).first(problem_.counts())) {
+      // A run is known without the unrounded starts, as it was before they were kept.
+      const bool has_unrounded = species.unrounded && defaults_ == Defaults::Write;
+      line("{} = {{ {} = {}, min = {}{}{} }}", toml_string(species.name),
+           species.density ? "density" : "count", species.density.value_or(species.start),
+           species.min, std::isinf(species.max) ? "" : fmt::format(", max = {}", species.max),
+           has_unrounded ? fmt::format(", unrounded = {}", *species.unrounded) : "");
+    }
+    if (!problem_.variables().empty()) line("\n[variables]");
+    for (const Species& variable : problem_.variables()) {
+      line("{} = {{ start = {}, derivative = {} }}", toml_string(variable.name), variable.start,
+           toml_string(variable.slope().text()));
+    }
+  }
+
+  void series() {
+    for (const auto& series : problem_.series) {
+      line("\n[series.{}]\ninterpolation = \"{}\"\ntimes = [{}]\nvalues = [{}]",
+           toml_string(series->name), series->is_linear ? "linear" : "step",
+           fmt::join(series->times, ", "), fmt::join(series->values, ", "));
     }
   }
 
   void network() {
     if (hides_size()) line("\n[import]");
-    line("\n[species]");
-    for (const Species& species : problem_.species) {
-      line("{} = {{ {} = {}, min = {}{} }}", toml_string(species.name),
-           species.density ? "density" : "count", species.density.value_or(species.start),
-           species.min, std::isinf(species.max) ? "" : fmt::format(", max = {}", species.max));
-    }
+    state();
+    series();
     line("\n[parameters]");
     for (std::size_t p = 0; p < problem_.parameters.size(); ++p) {
       line("{} = {}", toml_string(problem_.parameter_names[p]), problem_.parameters[p]);

@@ -63,7 +63,7 @@ bool reads_parameter(const Expression& expression, std::size_t parameter) {
 /// The reactions whose rates a control could change through the parameter.
 std::vector<std::string> equations_using(const Problem& model, std::size_t parameter) {
   for (const Event& event : model.events) {
-    const auto reads_it = [&](const Event::Assignment& assignment) {
+    const auto reads_it = [&](const Assignment& assignment) {
       return !assignment.to_species && reads_parameter(assignment.value, parameter);
     };
     if (reads_parameter(event.trigger, parameter) ||

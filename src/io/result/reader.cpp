@@ -124,9 +124,10 @@ SolvedStage read_stage(const Group& group, const Problem& problem,
                        const std::shared_ptr<const StateSet>& previous) {
   const hdf5::Array states = group.read("states");
   require(states.shape.size() == 2 && states.shape[1] == problem.species.size(), "states");
-  require(std::all_of(states.values.begin(), states.values.end(),
-                      [](double count) { return count >= 0; }),
-          "states");
+  for (std::size_t i = 0; i < states.values.size(); ++i) {
+    const bool is_count = i % problem.species.size() < problem.counts();
+    require(is_count ? states.values[i] >= 0 : std::isfinite(states.values[i]), "states");
+  }
   const bool repeats = previous && previous->counts() == states.values;
   const std::size_t controls = problem.decisions.size();
   SolvedStage stage{repeats ? previous

@@ -44,6 +44,10 @@ void write_decisions(const Group& group, const Problem& problem, const std::stri
   if (!problem.inputs.empty()) group.write(inputs, values, Stored::Real, row);
 }
 
+Stored stored_states(const Problem& problem) {
+  return problem.variables().empty() ? Stored::Count : Stored::Real;
+}
+
 void write_inputs(const Group& group, const Problem& problem) {
   group.write_texts("inputs", problem.input_names());
   group.write("level_counts",
@@ -66,6 +70,7 @@ void write_problem(const Group& group, const Problem& problem) {
   group.write_texts("species", problem.species_names());
   group.write_texts("controls", problem.control_names());
   group.write("times", problem.horizon.times, Stored::Real);
+  if (!problem.variables().empty()) group.set_whole("variables", problem.variables().size());
   if (!problem.inputs.empty()) write_inputs(group, problem);
 }
 
@@ -105,7 +110,7 @@ void write_evaluation(const Group& group, const Problem& problem, const Assessme
   group.write("mean", column(evaluation.counts, &Moments::mean), Stored::Real, {species});
   group.write("sd", column(evaluation.counts, &Moments::deviation), Stored::Real, {species});
   group.write("control_shares", evaluation.control_shares, Stored::Real, {problem.controls.size()});
-  group.write("sample_states", samples.counts, Stored::Count, {stages + 1, species});
+  group.write("sample_states", samples.counts, stored_states(problem), {stages + 1, species});
   group.write("sample_controls", samples.controls, Stored::Index, {stages});
   group.write("sample_costs", samples.costs, Stored::Real);
   const std::size_t inputs = problem.inputs.size();
@@ -188,7 +193,8 @@ void ResultWriter::restart() {
 void ResultWriter::store(std::size_t stage, const StageTable& table, const QValues& values) {
   guarded([&](const Group& root) {
     const Group group = root.open("stages").create(std::to_string(stage));
-    group.write("states", table.states->counts(), Stored::Count, {table.states->species()});
+    group.write("states", table.states->counts(), stored_states(request_.problem),
+                {table.states->species()});
     group.write("value", table.value, Stored::Real);
     write_decisions(group, request_.problem, "policy", "inputs", table.policy.size(),
                     [&](std::size_t row) { return table.decision(row); });

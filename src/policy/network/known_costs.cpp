@@ -11,9 +11,7 @@ bool has_stepping_stage_cost(const Problem& problem) {
   const Expression& cost = problem.costs.stage;
   const std::vector<bool> reads_state = cost.nodes_that_read(Op::Variable);
   for (std::size_t i = 0; i < reads_state.size(); ++i) {
-    const Op op = cost.nodes()[i].op;
-    if (reads_state[i] && (compares(op) || op == Op::Floor || op == Op::Ceil))
-      return cost.uses(Op::Parameter);
+    if (reads_state[i] && jumps(cost.nodes()[i].op)) return cost.uses(Op::Parameter);
   }
   return false;
 }

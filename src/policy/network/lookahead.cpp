@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "model/constraints.hpp"
+#include "model/events.hpp"
 #include "model/laws.hpp"
 #include "model/target.hpp"
 
@@ -127,9 +128,7 @@ void Lookahead::run_network(std::span<const Successor> successors) {
 void Lookahead::pay_at_targets(std::span<const Row> rows) {
   const Problem& problem = generator().problem();
   for (const auto& [index, reaction] : rows) {
-    after_ = lane(index).site.state;
-    for (const auto& [species, change] : problem.reactions[reaction].equation.jump)
-      after_[species] += static_cast<double>(change);
+    successor_state(problem, problem.reactions[reaction], 0, lane(index).site.state, 0, after_);
     if (is_at_target(problem, after_))
       views_[index].changes[reaction] = terminal_cost(problem, after_) - lane(index).value;
   }

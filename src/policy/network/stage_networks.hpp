@@ -12,6 +12,11 @@
 
 namespace jumpctl::core {
 
+/// A variable may be negative.
+inline double signed_root(double value) {
+  return std::copysign(std::sqrt(std::fabs(value)), value);
+}
+
 /// The features are the counts, and then their square roots, each less its centre and times its
 /// scale. The roots resolve small counts, and sums of species stay linear in the counts.
 struct Standardisation {
@@ -21,7 +26,7 @@ struct Standardisation {
   void apply(State state, std::span<float> features) const {
     for (std::size_t s = 0, root = state.size(); s < state.size(); ++s, ++root) {
       features[s] = static_cast<float>((state[s] - centres[s]) * scales[s]);
-      features[root] = static_cast<float>((std::sqrt(state[s]) - centres[root]) * scales[root]);
+      features[root] = static_cast<float>((signed_root(state[s]) - centres[root]) * scales[root]);
     }
   }
 };

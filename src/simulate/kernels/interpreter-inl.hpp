@@ -61,6 +61,10 @@ HWY_NOINLINE inline void call_function(Code code, double* a, const double* b, st
   }
 }
 
+HWY_NOINLINE inline void call_lane_by_lane(Op op, double* a, const double* b, std::size_t width) {
+  for (std::size_t lane = 0; lane < width; ++lane) a[lane] = calculate(op, a[lane], b[lane]);
+}
+
 HWY_INLINE Vector truth(Mask holds) { return hn::IfThenElseZero(holds, splat(1)); }
 
 /// Returns `a` where it is `preferred` or NaN, and otherwise `b`, so that a NaN is never hidden.
@@ -109,6 +113,11 @@ HWY_NOINLINE void interpret(const Program& program, Block<kVectors> block) {
       case Code::Sqrt: JUMPCTL_UNROLLED acc[v] = hn::Sqrt(acc[v]); break;
       case Code::Floor: JUMPCTL_UNROLLED acc[v] = hn::Floor(acc[v]); break;
       case Code::Ceil: JUMPCTL_UNROLLED acc[v] = hn::Ceil(acc[v]); break;
+      case Code::Rare:
+        call_lane_by_lane(static_cast<Op>(instruction.k), row, block.at(instruction.b),
+                          block.kWidth);
+        JUMPCTL_UNROLLED acc[v] = a(v);
+        break;
       default:
         call_function(instruction.code, row, block.at(instruction.b), block.kWidth);
         JUMPCTL_UNROLLED acc[v] = a(v);

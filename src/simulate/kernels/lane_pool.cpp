@@ -6,10 +6,14 @@
 #include <new>
 #include <utility>
 
-#include "model/limits.hpp"
+#include "model/laws.hpp"
 
 namespace jumpctl::core {
 namespace {
+
+/// What a lane knows of its path beyond the `Path`, from kFirstSignatureRow on. It moves with the
+/// path to a new block, so that the result does not depend on when that happens.
+using LaneMemory = std::array<double, kHeldRow - kFirstSignatureRow>;
 
 template <typename Visit>
 void for_each_lane(std::uint64_t lanes, const Visit& visit) {
@@ -25,12 +29,12 @@ std::size_t LanePool::remaining() const {
   return fault_ ? 0 : queue_.size() + static_cast<std::size_t>(std::popcount(busy_));
 }
 
-double* LanePool::open(const Memory& memory, std::size_t width) {
-  // A path's last jump may have changed a trigger. Only its first signature can show that, so the
-  // signature moves to the new block with it.
-  std::vector<std::pair<PathIndex, double>> kept;
+double* LanePool::open(const Memory& memory, std::size_t width,
+                       std::span<const Memory::ConstantRow> more_constants) {
+  std::vector<std::pair<PathIndex, LaneMemory>> kept;
   for_each_lane(busy_, [&](std::size_t lane) {
-    kept.emplace_back(occupant_[lane], cell(kFirstSignatureRow, lane));
+    LaneMemory& values = kept.emplace_back(occupant_[lane], LaneMemory()).second;
+    for (Row i = 0; i < values.size(); ++i) values.at(i) = cell(kFirstSignatureRow + i, lane);
     take(lane);
   });
   width_ = width;
@@ -38,10 +42,12 @@ double* LanePool::open(const Memory& memory, std::size_t width) {
   if (!cells_) throw std::bad_alloc();
   std::fill_n(cells_.get(), memory.rows * width, 0.0);
   for (const auto& [row, value] : memory.constants) std::fill_n(&cell(row, 0), width, value);
+  for (const auto& [row, value] : more_constants) std::fill_n(&cell(row, 0), width, value);
   std::size_t lane = 0;
-  for (const auto& [index, signature] : kept) {
+  for (const auto& [index, values] : kept) {
     put(lane, index);
-    cell(kFirstSignatureRow, lane++) = signature;
+    for (Row i = 0; i < values.size(); ++i) cell(kFirstSignatureRow + i, lane) = values.at(i);
+    ++lane;
   }
   for (; lane < width && !queue_.empty(); queue_ = queue_.subspan(1)) put(lane++, queue_.front());
   return cells_.get();
@@ -66,7 +72,7 @@ void LanePool::put(std::size_t lane, PathIndex index) {
   cell(kAllowanceRow, lane) = path.pause_at - path.steps;
   cell(kFiringsRow, lane) = path.leapt_events;
   cell(kFirstSignatureRow, lane) = -1;
-  cell(kHeldRow, lane) = 0;
+  for (Row row = kFirstSignatureRow + 1; row <= kHeldRow; ++row) cell(row, lane) = 0;
   const std::span<double> state = batch_.state(index);
   for (std::size_t s = 0; s < state.size(); ++s) cell(species_row(s), lane) = state[s];
   const std::span<const double> inputs = batch_.decision(index).inputs;
@@ -90,7 +96,7 @@ void LanePool::take(std::size_t lane) {
   for (std::size_t s = 0; s < state.size(); ++s) state[s] = cell(species_row(s), lane);
   const bool sound = std::isfinite(path.running) && std::isfinite(cell(kTotalRow, lane)) &&
                      (path.left == 0 || path.steps < max_steps_);
-  if (std::ranges::max(state) > limits::kCount) {
+  if (is_past_limit(state)) {
     path.left = 0;
   } else if (!sound && !fault_) {
     fault_ = index;

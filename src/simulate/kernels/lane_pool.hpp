@@ -25,7 +25,8 @@ class LanePool {
   [[nodiscard]] std::size_t remaining() const;
 
   /// Lays out a block of `width` lanes and fills it, keeping the paths of any earlier block.
-  double* open(const Memory& memory, std::size_t width);
+  double* open(const Memory& memory, std::size_t width,
+               std::span<const Memory::ConstantRow> more_constants = {});
 
   /// Takes out the paths of the `stopped` lanes, a bit each, and refills those lanes.
   void exchange(std::uint64_t stopped);

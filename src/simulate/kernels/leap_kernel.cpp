@@ -30,6 +30,7 @@ struct LeapStepper {
   HWY_INLINE std::uint64_t step() const {
     std::copy_n(block.at(kFirstSpeciesRow), plan.species * block.kWidth,
                 block.at(plan.saved_species));
+    if (plan.rates_follow_time) centre_time();
     interpret(plan.prepare, block);
     choose_steps();
     JUMPCTL_UNROLLED block.set(plan.mean_cost, v, splat(0));
@@ -47,6 +48,25 @@ struct LeapStepper {
     return settle();
   }
 
+  /// Rates that follow the time take it from the middle of the leap, which is accurate to second
+  /// order, for the critical reactions too.
+  HWY_NOINLINE void centre_time() const {
+    JUMPCTL_UNROLLED set_time(block, interval, v, block.get(kLeftRow, v));
+    interpret(plan.prepare, block);
+    for (std::size_t v = 0; v < kVectors; ++v) {
+      const Vector half = splat(0.5) * accurate_step(v);
+      set_time(block, interval, v,
+               block.get(kLeftRow, v) - hn::IfThenElseZero(hn::IsFinite(half), half));
+    }
+  }
+
+  HWY_INLINE Vector accurate_step(std::size_t v) const {
+    const bool is_timed = plan.cost_uses_time || plan.rates_follow_time;
+    return hn::Min(
+        hn::Min(block.get(kLeftRow, v), splat(is_timed ? interval.longest_timed_step : kInfinity)),
+        splat(1) / hn::Abs(block.get(plan.pace, v)));
+  }
+
   /// Takes the `share` of the step, and draws the firings of each half in so many `parts`.
   HWY_NOINLINE void leap(double share, int parts) const {
     const double share_of_part = share / 2 / parts;
@@ -62,7 +82,6 @@ struct LeapStepper {
   /// A step of 0 hands the path to the SSA. That choice must rest on the state alone: made after a
   /// look at the critical waiting time, it would discard the short waits and bias the rates.
   HWY_INLINE void choose_steps() const {
-    const Vector longest = splat(plan.cost_uses_time ? interval.longest_timed_step : kInfinity);
     draw_words(block, kWordRow, plan.cost_uses_time ? 2 : 1);
     exponentials<1>(block, kWordRow, kWaitRow);
     for (std::size_t v = 0; v < kVectors; ++v) {
@@ -70,7 +89,7 @@ struct LeapStepper {
       const Vector total = block.get(kTotalRow, v);
       const Vector critical = hn::Abs(block.get(plan.critical_total, v));
       const Vector pace = hn::Abs(block.get(plan.pace, v));
-      const Vector accurate = hn::Min(hn::Min(left, longest), splat(1) / pace);
+      const Vector accurate = accurate_step(v);
       const Mask worthwhile = hn::And(hn::IsFinite(total + pace),
                                       hn::And(total * accurate >= splat(kMinEventsPerLeap),
                                               total >= splat(kMinEventsPerLeap) * critical));

@@ -44,7 +44,7 @@ class LeapPlanner {
         tolerance_(stepping.leap_tolerance),
         network_(problem, control, time),
         graph_(network_.graph),
-        plan_{.scheme = stepping.scheme} {}
+        plan_{.scheme = stepping.scheme, .rates_follow_time = problem.follows_time} {}
 
   LeapPlan plan() && {
     Memory& memory = network_.memory;

@@ -4,6 +4,7 @@
 #include <map>
 
 #include "model/laws.hpp"
+#include "model/time_steps.hpp"
 
 namespace jumpctl::core {
 
@@ -25,11 +26,16 @@ NetworkGraph::NetworkGraph(const Problem& problem, std::size_t control, double t
     inputs_.push_back(graph.variable(
         memory.allocate(), base[i] >= 0 && std::ranges::min(problem.inputs[i].levels) >= 0));
   const DecisionRef decision(control, base);
-  bindings_ = {kFirstSpeciesRow, 0, problem.scope(decision, {}, time), time, inputs_};
+  bindings_ = {.first_species = kFirstSpeciesRow,
+               .constants = problem.scope(decision, {}, time),
+               .frozen_time = time,
+               .inputs = inputs_,
+               .counts = problem.counts(),
+               .first_series = memory.allocate(kRowsPerSeries * problem.series.size())};
 
   std::map<std::vector<Molecules>, std::size_t> channel_of;
   for (const Reaction& reaction : problem.reactions) {
-    const Channel::Term term = lower_reaction(reaction);
+    const Channel::Term term = term_of(reaction, lower_now(reaction.law, Rounding::Relative));
     if (graph.constant_value(term.propensity) == 0.0) continue;
     const auto [entry, is_new] = channel_of.try_emplace(reaction.equation.jump, channels.size());
     if (is_new) channels.push_back({.jump = reaction.equation.jump});
@@ -38,8 +44,24 @@ NetworkGraph::NetworkGraph(const Problem& problem, std::size_t control, double t
   for (Channel& channel : channels) add_conditions(channel);
 }
 
-Channel::Term NetworkGraph::lower_reaction(const Reaction& reaction) {
-  const NodeId law = lower(graph, reaction.law, bindings_, Rounding::Relative);
+NodeId NetworkGraph::lower_steady(const Expression& expression, Rounding rounding) {
+  return lower(graph, expression, bindings_, rounding);
+}
+
+NodeId NetworkGraph::lower_at(const Expression& expression, Row time, Rounding rounding) {
+  Bindings live = bindings_;
+  live.time = time;
+  live.frozen_time.reset();
+  return lower(graph, expression, live, rounding);
+}
+
+NodeId NetworkGraph::lower_now(const Expression& expression, Rounding rounding) {
+  return problem_.follows_time && !acts_in_steps(expression)
+             ? lower_at(expression, kTimeRow, rounding)
+             : lower_steady(expression, rounding);
+}
+
+Channel::Term NetworkGraph::term_of(const Reaction& reaction, NodeId law) {
   const std::optional<double> constant = graph.constant_value(law);
   if (!reaction.mass_action || constant == 0.0) return {&reaction, law, false};
   NodeId propensity = graph.scaled(size_scaling(problem_, reaction), law);
@@ -85,17 +107,24 @@ NodeId NetworkGraph::add_rate(NodeId base, const Channel& channel) {
   return conditional ? graph.sum(base, total) : total;
 }
 
+std::vector<NodeId> NetworkGraph::cumulative_rates() {
+  std::vector<NodeId> cumulative;
+  cumulative.reserve(channels.size());
+  NodeId total = graph.constant(0);
+  for (const Channel& channel : channels) cumulative.push_back(total = add_rate(total, channel));
+  return cumulative;
+}
+
 NodeId NetworkGraph::running_cost(Row time) {
-  return lower(graph, problem_.costs.running,
-               {kFirstSpeciesRow, time, bindings_.constants, std::nullopt, inputs_},
-               Rounding::Absolute);
+  return lower_at(problem_.costs.running, time, Rounding::Absolute);
 }
 
 NodeId NetworkGraph::trigger_signature() {
   NodeId signature = graph.constant(0);
   for (const Event& event : problem_.events) {
-    if (!event.trigger.uses(Op::Variable)) continue;
-    const NodeId trigger = lower(graph, event.trigger, bindings_, Rounding::Exact);
+    if (!event.is_watched()) continue;
+    const NodeId trigger = event.follows_time ? lower_at(event.trigger, kClockRow, Rounding::Exact)
+                                              : lower_steady(event.trigger, Rounding::Exact);
     signature = graph.sum(graph.scaled(2, signature),
                           graph.apply(Op::NotEqual, trigger, graph.constant(0)));
   }

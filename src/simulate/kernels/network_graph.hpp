@@ -32,13 +32,22 @@ class NetworkGraph {
   Memory memory;
   std::vector<Channel> channels;
 
+  [[nodiscard]] const Problem& problem() const { return problem_; }
   NodeId count(std::size_t species) { return graph.variable(species_row(species)); }
+
+  /// Lowers an expression in which the time acts only in steps.
+  NodeId lower_steady(const Expression& expression, Rounding rounding);
+  /// Lowers any expression, with the time from kTimeRow where it must be.
+  NodeId lower_now(const Expression& expression, Rounding rounding);
+  /// The reaction's propensity, if `law` were the value of its law.
+  Channel::Term term_of(const Reaction& reaction, NodeId law);
 
   [[nodiscard]] std::vector<std::size_t> species_read_by(NodeId node) const;
   /// Returns `base` plus a channel's rate. A negative propensity makes it NaN, which stops the
   /// path.
   NodeId add_rate(NodeId base, const Channel& channel);
   NodeId rate(const Channel& channel) { return add_rate(graph.constant(0), channel); }
+  std::vector<NodeId> cumulative_rates();
 
   NodeId running_cost(Row time);
 
@@ -51,7 +60,7 @@ class NetworkGraph {
                           std::vector<Output>& outputs);
 
  private:
-  Channel::Term lower_reaction(const Reaction& reaction);
+  NodeId lower_at(const Expression& expression, Row time, Rounding rounding);
   void add_conditions(Channel& channel);
 
   const Problem& problem_;

@@ -22,6 +22,12 @@ struct SpeciesUpdate {
   std::vector<Term> terms;
 };
 
+/// A part of a law that reads the time, and nothing in which lanes differ.
+struct TimeTerm {
+  Expression term;
+  Row low = 0;  ///< Its least value in the sub-interval. The next row has its greatest.
+};
+
 struct SsaPlan {
   Memory memory;
   bool cost_uses_time = false;
@@ -29,12 +35,40 @@ struct SsaPlan {
   Program rates;  ///< Writes the cumulative rates, kTotalRow and any kSignatureRow.
   Program cost;   ///< Writes kCostRow.
   JumpCode jump;
+
+  // Where rates follow the time, `rates` leaves them out, and its kTotalRow is an upper bound.
+  std::vector<TimeTerm> time_terms;
+  Program thinned;  ///< Writes their cumulative rates at kTimeRow, up to `thinned_total`.
+  Row thinned_total = 0;
+};
+
+struct FlowPlan {
+  static constexpr Row kStages = 7;
+  static constexpr Row kOtherUnknowns = 3;  ///< Beside the variables.
+  static constexpr Row kStepRows = 3;
+
+  /// A step keeps a few rows about itself, the variables at its start, and all its slopes.
+  static std::size_t scratch_rows(std::size_t variables) {
+    return kStepRows + variables + (kOtherUnknowns + variables) * kStages;
+  }
+
+  Memory memory;
+  bool watches_triggers = false;
+  Row first_variable = 0;
+  std::vector<double> scales;  ///< The usual size of each variable.
+  Row slopes = 0;              ///< Each variable's derivative.
+  Row sides = 0;               ///< It changes when something that flows crosses a threshold.
+  Row scratch = 0;
+  /// Writes the cumulative rates, kTotalRow, kCostRow, `slopes`, `sides` and any kSignatureRow.
+  Program rates;
+  JumpCode jump;
 };
 
 struct LeapPlan {
   Memory memory;
   LeapScheme scheme = LeapScheme::Plain;
   bool cost_uses_time = false;
+  bool rates_follow_time = false;
   std::size_t species = 0;
   std::size_t channels = 0;
 
@@ -58,7 +92,9 @@ struct LeapPlan {
   JumpCode critical_jump;
 };
 
-SsaPlan plan_ssa(const Problem& problem, std::size_t control, double time);
+/// Returns nothing if the problem flows, or has a rate that follows the time without a bound.
+std::optional<SsaPlan> plan_ssa(const Problem& problem, std::size_t control, double time);
+FlowPlan plan_flow(const Problem& problem, std::size_t control, double time);
 LeapPlan plan_leaping(const Problem& problem, std::size_t control, double time,
                       const Stepping& stepping);
 

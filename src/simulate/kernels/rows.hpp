@@ -1,5 +1,5 @@
-// The rows that mean the same in every kernel. The species follow them, then the inputs, and then
-// each plan's own rows.
+// The rows that mean the same in every kernel. The species follow them, then the inputs and the
+// series, and then each plan's own rows.
 #pragma once
 
 #include "simulate/vm/program.hpp"
@@ -20,12 +20,17 @@ enum : Row {
   kPickRow,        ///< Selects the channel that fires; infinite if none does.
   kEarlyTimeRow,   ///< Two times within this step, for a cost that depends on time.
   kLateTimeRow,
+  kTimeRow,            ///< The time for the rates, which stays just inside the sub-interval.
+  kClockRow,           ///< The very time, for the triggers.
   kTotalRow,           ///< The total propensity; not finite if any propensity is at fault.
   kCostRow,            ///< The running cost over this step.
   kSignatureRow,       ///< The truth of each event's trigger, as bits.
   kFirstSignatureRow,  ///< Its value on entering the lane; negative until known.
-  kHeldRow,            ///< The time left of a path that has halted for an event.
-  kWordRow,            ///< A random word for each event of a round.
+  kHazardRow,     ///< What the integral of the total rate lacks of the next jump; 0 until drawn.
+  kTrialStepRow,  ///< The step that the error of the last one suggests; 0 at first.
+  kBracketRow,    ///< If positive, a threshold is crossed within this time.
+  kHeldRow,       ///< The time left of a path that has halted for an event or a fault.
+  kWordRow,       ///< A random word for each event of a round.
   kWaitRow = kWordRow + kEventsPerRound,  ///< An exponential variate for each, too.
   kFirstSpeciesRow = kWaitRow + kEventsPerRound,
 };

@@ -18,11 +18,7 @@ constexpr double kPerNode = 5;
 constexpr double kPerGeneralLaw = 4 * kPerNode;
 
 std::set<std::size_t> species_in(const Expression& expression) {
-  std::set<std::size_t> species;
-  for (const Expression::Node& node : expression.nodes()) {
-    if (node.op == Op::Variable) species.insert(node.index);
-  }
-  return species;
+  return expression.leaves_under(Op::Variable, {expression.root()});
 }
 
 double price_of(const Expression& expression) {
@@ -63,16 +59,25 @@ SparsePlan::Law compile_law(const SparsePlan& plan, const Reaction& reaction, Ro
 }  // namespace
 
 double dense_price(const SsaPlan& plan) {
-  std::size_t operations = plan.rates.size();
+  std::size_t operations = plan.rates.size() + plan.thinned.size();
   for (const JumpWord& word : plan.jump) operations += word.flips.size() + word.fields.size();
   return kPerDenseOperation * static_cast<double>(operations);
+}
+
+double flow_price(const FlowPlan& plan) {
+  // A stage takes about this many operations for each unknown, beside its rates.
+  constexpr std::size_t kPerUnknown = 6;
+  return kPerDenseOperation * FlowPlan::kStages *
+         static_cast<double>(plan.rates.size() +
+                             kPerUnknown * (plan.scales.size() + FlowPlan::kOtherUnknowns));
 }
 
 std::optional<SparsePlan> plan_sparse_ssa(const Problem& problem, std::size_t control, double time,
                                           const SsaPlan& dense) {
   const double budget =
       (dense_price(dense) - kPerSparseEvent) * static_cast<double>(problem.reactions.size());
-  if (budget <= 0 || dense.cost_uses_time || dense.watches_triggers) return std::nullopt;
+  if (budget <= 0 || dense.cost_uses_time || dense.watches_triggers || problem.follows_time)
+    return std::nullopt;
   SparsePlan plan{&problem,
                   control,
                   time,

@@ -38,6 +38,8 @@ struct SparsePlan {
 
 /// The nanoseconds of one event, counted from the plan and not timed, so all machines agree on it.
 double dense_price(const SsaPlan& plan);
+/// The same for one step.
+double flow_price(const FlowPlan& plan);
 
 /// Returns a plan if, by its count of operations, it should be faster than the `dense` one.
 /// `problem` must outlive it.

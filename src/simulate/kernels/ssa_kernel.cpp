@@ -22,12 +22,13 @@ struct SsaStepper {
     exponentials<kEventsPerRound>(rows, kWordRow, kWaitRow);
     for (Row event = 0; event < kEventsPerRound; ++event) {
       interpret(plan.rates, rows);
-      if (plan.watches_triggers) halt_at_triggers();
+      if (plan.watches_triggers) halt_at_triggers(rows);
       if (plan.cost_uses_time) {
         wait_with_timed_cost(event);
       } else {
         JUMPCTL_UNROLLED wait(rows, v, event, rows.get(kLeftRow, v));
       }
+      if (!plan.thinned.empty()) thin();
       fire_picked(plan.jump, rows);
     }
     std::uint64_t stopped = 0;
@@ -56,20 +57,13 @@ struct SsaStepper {
     rows.set(kAllowanceRow, v, add_where(fires, rows.get(kAllowanceRow, v), splat(-1)));
   }
 
-  /// A path whose triggers have changed idles from here on, as if it had ended. Its rates and cost
-  /// no longer count, since an event may yet change its state.
-  HWY_NOINLINE void halt_at_triggers() const {
-    for (std::size_t v = 0; v < kVectors; ++v) {
-      const Vector now = block.get(kSignatureRow, v);
-      const Vector known = block.get(kFirstSignatureRow, v);
-      const Vector first = hn::IfThenElse(known < splat(0), now, known);
-      const Mask goes_on = first == now;
-      block.set(kFirstSignatureRow, v, first);
-      block.set(kHeldRow, v,
-                add_where(hn::Not(goes_on), block.get(kHeldRow, v), block.get(kLeftRow, v)));
-      for (const Row row : {kLeftRow, kTotalRow, kCostRow})
-        block.set(row, v, hn::IfThenElseZero(goes_on, block.get(row, v)));
-    }
+  /// The wait came from a bound on the rates. With their values at its end, a pick that lies above
+  /// their sum fires nothing.
+  HWY_NOINLINE void thin() const {
+    JUMPCTL_UNROLLED set_time(block, interval, v, block.get(kLeftRow, v));
+    interpret(plan.thinned, block);
+    JUMPCTL_UNROLLED halt_at_fault(block, v,
+                                   hn::Not(hn::IsFinite(block.get(plan.thinned_total, v))));
   }
 
   /// The cost is sampled at a random time in the step and at its mirror image. That is exact for a

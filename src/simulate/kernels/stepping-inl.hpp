@@ -1,4 +1,4 @@
-// What the SSA and tau-leaping kernels have in common.
+// What the kernels that step paths have in common.
 
 // Highway includes this file once for each instruction set, so its guard toggles.
 #if defined(JUMPCTL_STEPPING_INL) == defined(HWY_TARGET_TOGGLE)
@@ -52,11 +52,55 @@ HWY_INLINE void fire_picked(const JumpCode& code, Block<kVectors> block) {
   }
 }
 
+/// Sets the time of one vector's lanes, from what is `left` of the interval.
+template <std::size_t kVectors>
+HWY_INLINE void set_time(Block<kVectors> block, const Interval& interval, std::size_t v,
+                         Vector left) {
+  const Vector now = splat(interval.start) + (splat(interval.end - interval.start) - left);
+  block.set(kClockRow, v, now);
+  block.set(kTimeRow, v,
+            hn::Min(hn::Max(now, splat(interval.interior.low)), splat(interval.interior.high)));
+}
+
+/// The `lanes` idle from here on, as if they had ended, and keep the time that they have left.
+template <std::size_t kVectors>
+HWY_INLINE void halt(Block<kVectors> block, std::size_t v, Mask lanes) {
+  block.set(kHeldRow, v, add_where(lanes, block.get(kHeldRow, v), block.get(kLeftRow, v)));
+  for (const Row row : {kLeftRow, kTotalRow, kCostRow})
+    block.set(row, v, hn::IfThenZeroElse(lanes, block.get(row, v)));
+}
+
+/// Halts the paths whose triggers have changed. Their rates and cost no longer count, since an
+/// event may yet change their state.
+template <std::size_t kVectors>
+HWY_NOINLINE void halt_at_triggers(Block<kVectors> block) {
+  for (std::size_t v = 0; v < kVectors; ++v) {
+    const Vector now = block.get(kSignatureRow, v);
+    const Vector known = block.get(kFirstSignatureRow, v);
+    const Vector first = hn::IfThenElse(known < splat(0), now, known);
+    block.set(kFirstSignatureRow, v, first);
+    halt(block, v, hn::Not(first == now));
+  }
+}
+
+/// Halts the running paths among the `faulty` lanes, in the state and at the time that explain it.
+template <std::size_t kVectors>
+HWY_INLINE void halt_at_fault(Block<kVectors> block, std::size_t v, Mask faulty) {
+  const Mask lanes = hn::And(faulty, block.get(kLeftRow, v) > splat(0));
+  if (HWY_LIKELY(!any(lanes))) return;
+  halt(block, v, lanes);
+  block.set(kRunningRow, v, hn::IfThenElse(lanes, splat(NAN), block.get(kRunningRow, v)));
+  block.set(kPickRow, v, hn::IfThenElse(lanes, splat(kInfinity), block.get(kPickRow, v)));
+}
+
 template <typename Stepper, typename Plan>
 HWY_INLINE void run_block(const Plan& plan, const Interval& interval, LanePool& pool,
                           std::size_t until_remaining) {
   if (pool.remaining() <= until_remaining) return;
-  const Stepper stepper{plan, interval, {pool.open(plan.memory, decltype(stepper.block)::kWidth)}};
+  const Stepper stepper{
+      plan,
+      interval,
+      {pool.open(plan.memory, decltype(stepper.block)::kWidth, interval.constants)}};
   do {
     const std::uint64_t busy = pool.busy_lanes();
     std::uint64_t stopped = 0;

@@ -38,6 +38,7 @@ class SmoothEvaluation {
         const double count = scope_.counts[node.index];
         return {count, layer_.width_at(node.index, count)};
       }
+      case Op::Series: return {node.series->at(scope_.time)};
       case Op::Not: return step_at(1 - truth_of(node.args[0]));
       case Op::And: return step_at(std::min(truth_of(node.args[0]), truth_of(node.args[1])));
       case Op::Or: return step_at(std::max(truth_of(node.args[0]), truth_of(node.args[1])));

@@ -16,7 +16,7 @@ struct BoundaryLayer {
       scales;  ///< For each species, the size that a smaller count is taken to have.
 
   [[nodiscard]] double width_at(std::size_t species, double count) const {
-    return relative_width * std::max(count, scales[species]);
+    return relative_width * std::max(std::fabs(count), scales[species]);
   }
 };
 

@@ -103,7 +103,7 @@ class Cvode final : public Stepper {
   /// stall Newton's method. These are far shorter than a boundary layer, and take the steeper side.
   static int jacobian(double t, N_Vector y, N_Vector derivative, SUNMatrix matrix, void* self,
                       N_Vector moved, N_Vector forward, N_Vector backward) {
-    const double tolerance = static_cast<const Cvode*>(self)->system_.tolerance;
+    const OdeSystem& system = static_cast<const Cvode*>(self)->system_;
     const std::span<const double> here = elements_of(derivative);
     const std::span<const double> above = elements_of(forward);
     const std::span<const double> below = elements_of(backward);
@@ -111,7 +111,7 @@ class Cvode final : public Stepper {
     N_VScale(1, y, moved);
     for (std::size_t j = 0; j < point.size(); ++j) {
       const double original = point[j];
-      const double step = tolerance * std::max(std::fabs(original), 1.0);
+      const double step = system.tolerance * std::max(std::fabs(original), system.small_sizes[j]);
       point[j] = original + step;
       slope(t, moved, forward, self);
       point[j] = original - step;

@@ -7,11 +7,12 @@
 
 #include "model/decision_search.hpp"
 #include "model/decisions.hpp"
-#include "model/events.hpp"
+#include "model/impulse.hpp"
 #include "model/laws.hpp"
 #include "simulate/ode/cvode.hpp"
 #include "simulate/ode/dormand_prince.hpp"
 #include "simulate/ode/trigger_watch.hpp"
+#include "simulate/streams.hpp"
 
 namespace jumpctl::core {
 namespace {
@@ -42,6 +43,15 @@ void clamp_to_bounds(const Problem& problem, std::span<double> counts) {
     counts[s] = std::clamp(counts[s], problem.species[s].min, problem.species[s].max);
 }
 
+/// Where events fire in a random order, the ODE follows one outcome, which the time decides.
+Occasion real_occasion(double from, double to) {
+  return {
+      Counts::Real,
+      {{from, to}},
+      [stream = open_stream({.purpose = Purpose::EventOrder}, std::bit_cast<std::uint64_t>(to))](
+          std::size_t count) mutable { return draw_below(count, stream); }};
+}
+
 /// Returns the first time of the path that has no counts yet.
 double next_time(const OdePath& path) {
   if (path.decisions.size() == path.times.size()) return kInfinity;
@@ -65,12 +75,13 @@ class IntervalFlow {
         interval_(interval),
         path_(path),
         counts_(problem.species.size()) {
-    system_ = {
-        .slope = [this](auto... arguments) { write_slope(arguments...); },
-        .scale = std::vector(counts_.size() + 1, kCountScale),
-        .tolerance = tolerance,
-        .end = interval.to,
-        .max_step = std::max(length() / kMinStepsPerInterval, kTimeResolution * interval.to)};
+    system_ = {.slope = [this](auto... arguments) { write_slope(arguments...); },
+               .tolerance = tolerance,
+               .end = interval.to,
+               .max_step = std::max(length() / kMinStepsPerInterval, kTimeResolution * interval.to),
+               .small_sizes = small_sizes(problem)};
+    system_.small_sizes.push_back(1);
+    for (const double size : system_.small_sizes) system_.scale.push_back(kCountScale * size);
   }
 
   /// Returns the integral of the running cost.
@@ -88,10 +99,12 @@ class IntervalFlow {
                "in the limit ODE the events' triggers change {} times in a moment, near t={:g}",
                kChangesPerPaceCheck, state.t);
       }
+      const double since = state.t;
       run_to_trigger_change(state, counts);
       const std::span<double> reached(state.y.data(), counts.size());
       clamp_to_bounds(problem_, reached);
-      fire_after_move(problem_, decision_, interval_.time, counts, reached, Counts::Real);
+      fire_after_move(problem_, decision_, interval_.time, counts, reached,
+                      real_occasion(since, state.t));
       counts.assign(reached.begin(), reached.end());
     }
     return state.y.back();
@@ -105,8 +118,9 @@ class IntervalFlow {
   }
 
   void start_from(const OdeState& state) {
-    work_ = field_.make_workspace(load_counts(state.y), kTolerancesPerLayer * system_.tolerance,
-                                  length());
+    work_ = field_.make_workspace(load_counts(state.y),
+                                  interval_.rate_time(problem_, interval_.from + length() / 2),
+                                  kTolerancesPerLayer * system_.tolerance, length());
   }
 
   /// The laws only ever see counts within bounds. This returns those of `y`, until the next call.
@@ -118,23 +132,21 @@ class IntervalFlow {
 
   void write_slope(std::span<const double> y, std::span<double> slope, double time) {
     const State counts = load_counts(y);
-    field_.drift(counts, work_, slope);
-    // The cost may step at either end, and only its value within the sub-interval counts.
-    const double margin = std::min(kTimeResolution * interval_.to, length() / 4);
-    slope.back() = field_.running_cost(
-        counts, std::clamp(time, interval_.from + margin, interval_.to - margin), work_);
+    field_.drift(counts, interval_.rate_time(problem_, time), work_, slope);
+    const auto [first, last] = interval_.interior();
+    slope.back() = field_.running_cost(counts, std::clamp(time, first, last), work_);
   }
 
   void check(const OdeState& state) {
     const State counts = load_counts(state.y);
     check_population_limit(problem_, counts);
-    field_.check_rates(counts, work_);
+    field_.check_rates(counts, interval_.rate_time(problem_, state.t), work_);
     running_cost(problem_, decision_, counts, state.t);
   }
 
   /// Stops at the end, or just after the first moment at which a trigger differs from `before`.
   void run_to_trigger_change(OdeState& state, State before) {
-    TriggerWatch triggers(problem_, decision_, interval_.time, before);
+    TriggerWatch triggers(problem_, decision_, interval_.time, before, state.t);
     work_.smooths_jumps = false;
     if (follow(*make_dormand_prince(system_, state, explicit_step_budget(state.y.size())), triggers,
                state))
@@ -194,27 +206,33 @@ LimitOde::LimitOde(const Problem& problem, double tolerance)
 
 std::vector<double> LimitOde::drift(std::size_t control, State state, double time) const {
   const VectorField& field = fields_.at(problem_.epoch_at(time))[control];
+  if (!problem_.follows_time) time = problem_.epochs[problem_.epoch_at(time)].time;
   VectorField::Workspace work =
-      field.make_workspace(state, kTolerancesPerLayer * tolerance_, /*duration=*/0);
+      field.make_workspace(state, time, kTolerancesPerLayer * tolerance_, /*duration=*/0);
   std::vector<double> slope(state.size());
-  field.drift(state, work, slope);
+  field.drift(state, time, work, slope);
   return slope;
 }
 
 OdePoint LimitOde::start() const {
   OdePoint point;
-  for (const Species& species : problem_.species)
-    point.counts.push_back(species.density ? *species.density * problem_.size : species.start);
-  if (!problem_.start_after_events.empty()) point.counts = problem_.start();
+  for (const Species& species : problem_.species) {
+    point.counts.push_back(species.density ? *species.density * problem_.size
+                                           : species.unrounded.value_or(species.start));
+  }
   clamp_to_bounds(problem_, point.counts);
+  const std::vector<double>& times = problem_.horizon.times;
+  if (problem_.epochs.size() > 1 && (times.empty() || times.front() == 0))
+    fire_on_entering(problem_, std::nullopt, 1, point.counts, real_occasion(0, 0));
   return point;
 }
 
 // The jump process need never be at the rounded counts, so it is no fault if they allow nothing.
 Decision LimitOde::allowed(DecisionRef wish, std::size_t stage, State counts) const {
   if (problem_.constraints.empty()) return own(problem_, wish);
-  return own(problem_,
-             Substitution(problem_).find(wish, stage, nearest_counts(counts)).value_or(wish));
+  return own(
+      problem_,
+      Substitution(problem_).find(wish, stage, nearest_counts(problem_, counts)).value_or(wish));
 }
 
 void LimitOde::run_stage(OdePoint& point, DecisionRef wish, std::size_t stage) const {
@@ -256,12 +274,16 @@ double LimitOde::advance(std::vector<double>& counts, const Decision& decision, 
     while (next_time(path) <= time) add_point(path, counts, decision);
   };
   const std::vector<double>& switches = problem_.horizon.times;
+  add_points_up_to(switches[stage]);
+  apply_impulse(problem_, decision, stage, counts, real_occasion(switches[stage], switches[stage]));
   double cost = 0;
   for (const SubInterval& interval :
        sub_intervals(problem_, switches[stage], switches[stage + 1])) {
     const bool has_length = interval.to > interval.from;
     if (has_length) add_points_up_to(interval.from);
-    if (interval.enters) fire_on_entering(problem_, decision, interval.epoch, counts, Counts::Real);
+    if (interval.enters)
+      fire_on_entering(problem_, decision, interval.epoch, counts,
+                       real_occasion(interval.from, interval.from));
     if (!has_length) continue;
     const std::vector<VectorField>& listed = fields_.at(interval.epoch);
     const std::size_t place = place_of(problem_, decision);

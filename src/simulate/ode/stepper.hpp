@@ -16,6 +16,7 @@ struct OdeSystem {
   double tolerance = 0;
   double end = 0;  ///< No step passes this time, and the last one ends on it.
   double max_step = 0;
+  std::vector<double> small_sizes;  ///< Differences in y are taken relative to at least these.
 };
 
 struct OdeState {

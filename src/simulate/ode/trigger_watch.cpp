@@ -19,18 +19,20 @@ bool is_at(double count, double mark) {
 
 }  // namespace
 
-TriggerWatch::TriggerWatch(const Problem& problem, DecisionRef decision, double time, State counts)
+TriggerWatch::TriggerWatch(const Problem& problem, DecisionRef decision, double time, State counts,
+                           double since)
     : problem_(problem),
       decision_(decision),
       time_(time),
+      since_(since),
       start_(counts.begin(), counts.end()),
-      sides_(sides_at(counts)) {}
+      sides_(sides_at(counts, since)) {}
 
-std::vector<TriggerWatch::Side> TriggerWatch::sides_at(State counts) const {
-  const Scope values = scope(counts);
+std::vector<TriggerWatch::Side> TriggerWatch::sides_at(State counts, double now) const {
   std::vector<Side> sides;
   for (const Event& event : problem_.events) {
-    if (!event.trigger.uses(Op::Variable)) continue;
+    if (!event.is_watched()) continue;
+    const Scope values = scope(counts).at(counts, event.follows_time ? now : time_);
     sides.push_back({event.trigger.evaluate(values) != 0 ? 1 : 0});
     for (const Expression::Node& node : event.trigger.nodes()) {
       if (node.op < Op::Less || node.op > Op::NotEqual) continue;
@@ -55,7 +57,7 @@ std::vector<double> TriggerWatch::as_triggers_see(std::vector<double> y) const {
 OdeState TriggerWatch::next_crossing(const Stepper& stepper, double from, OdeState end) const {
   for (double t = std::midpoint(from, end.t); t != from && t != end.t;
        t = std::midpoint(from, end.t)) {
-    if (std::vector<double> y = as_triggers_see(stepper.interpolate(t)); sides_at(y) != sides_) {
+    if (std::vector<double> y = as_triggers_see(stepper.interpolate(t)); sides_at(y, t) != sides_) {
       end = {std::move(y), t};
     } else {
       from = t;
@@ -67,17 +69,17 @@ OdeState TriggerWatch::next_crossing(const Stepper& stepper, double from, OdeSta
 bool TriggerWatch::find_change(const Stepper& stepper, double from, OdeState& state) {
   if (sides_.empty()) return false;
   const OdeState end{as_triggers_see(state.y), state.t};
-  while (sides_at(end.y) != sides_) {
+  while (sides_at(end.y, end.t) != sides_) {
     OdeState crossing = next_crossing(stepper, from, end);
-    const std::vector<Side> earlier = std::exchange(sides_, sides_at(crossing.y));
+    const std::vector<Side> earlier = std::exchange(sides_, sides_at(crossing.y, crossing.t));
     // An equality holds at whole counts, as in the jump process, and rounding has just missed them.
     for (std::size_t i = 0; i < sides_.size(); ++i) {
       if (!sides_[i].is_equality || sides_[i].sign * earlier[i].sign >= 0) continue;
-      for (double& count : std::span(crossing.y).first(start_.size())) {
+      for (double& count : std::span(crossing.y).first(problem_.counts())) {
         if (is_at(count, std::round(count))) count = std::round(count);
       }
     }
-    if (any_trigger_differs(problem_, scope(start_), scope(crossing.y))) {
+    if (any_trigger_differs(problem_, scope(start_), scope(crossing.y), {{since_, crossing.t}})) {
       state = std::move(crossing);
       return true;
     }

@@ -11,8 +11,10 @@ namespace jumpctl::core {
 
 class TriggerWatch {
  public:
-  /// Watches for a change from the triggers' values at `counts`. `time` is any within the epoch.
-  TriggerWatch(const Problem& problem, DecisionRef decision, double time, State counts);
+  /// Watches for a change from the triggers' values at `counts` and the time `since`. `time` is any
+  /// within the epoch.
+  TriggerWatch(const Problem& problem, DecisionRef decision, double time, State counts,
+               double since);
 
   /// Looks along the step from the time `from` to `state`. If a trigger changes there, this returns
   /// true, and moves `state` back to just after that moment.
@@ -26,7 +28,7 @@ class TriggerWatch {
     friend bool operator==(const Side&, const Side&) = default;
   };
 
-  [[nodiscard]] std::vector<Side> sides_at(State counts) const;
+  [[nodiscard]] std::vector<Side> sides_at(State counts, double now) const;
   [[nodiscard]] std::vector<double> as_triggers_see(std::vector<double> y) const;
   [[nodiscard]] OdeState next_crossing(const Stepper& stepper, double from, OdeState end) const;
   [[nodiscard]] Scope scope(State counts) const { return problem_.scope(decision_, counts, time_); }
@@ -34,6 +36,7 @@ class TriggerWatch {
   const Problem& problem_;
   DecisionRef decision_;
   double time_;
+  double since_;
   std::vector<double> start_;
   std::vector<Side> sides_;
 };

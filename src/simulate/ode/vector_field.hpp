@@ -18,24 +18,28 @@ class VectorField {
     BoundaryLayer layer;
     bool smooths_jumps = false;  ///< Otherwise only the bounds have a layer.
     std::vector<double> moved_state;
+    double time = 0;  ///< That of the last evaluation.
+    std::vector<double>
+        arguments;  ///< The state, the time and the series, where rates follow those.
   };
 
   /// `time` is any within the epoch. `problem` must outlive this.
   VectorField(const Problem& problem, DecisionRef decision, double time);
 
   /// Gives the layer the relative `width`, and scales that suit going on from `state` for
-  /// `duration`.
-  [[nodiscard]] Workspace make_workspace(State state, double width, double duration) const;
+  /// `duration`. It serves only the sub-interval of the `time`.
+  [[nodiscard]] Workspace make_workspace(State state, double time, double width,
+                                         double duration) const;
 
-  /// Writes the change of each count per unit time.
-  void drift(State state, Workspace& work, std::span<double> slope) const;
+  /// Writes the change of each count and variable per unit time.
+  void drift(State state, double time, Workspace& work, std::span<double> slope) const;
   [[nodiscard]] double running_cost(State state, double time, const Workspace& work) const;
 
   /// Throws InputError if a rate is at fault in this state.
-  void check_rates(State state, Workspace& work) const;
+  void check_rates(State state, double time, Workspace& work) const;
 
  private:
-  [[nodiscard]] Scope scope(State state) const { return scope_.at(state, scope_.time); }
+  void run_laws(State state, double time, Workspace& work) const;
   /// Returns a reaction's events per unit time. The laws must have been run on this state.
   [[nodiscard]] double flux(std::size_t index, State state, Workspace& work) const;
   /// Returns the share of the value `law` that is left when the species is at the bound.
@@ -44,14 +48,17 @@ class VectorField {
 
   const Problem& problem_;
   DecisionRef decision_;
-  Scope scope_;  ///< It has all but the counts.
-  ScalarProgram laws_;
+  Scope scope_;         ///< It has all but the counts.
+  ScalarProgram laws_;  ///< The variables' derivatives follow the laws.
   std::vector<double> size_scalings_;
-  std::vector<bool> may_jump_;  ///< Only these reactions need the slower, smooth evaluation.
+  std::vector<bool> may_jump_;  ///< Only these need the slower, smooth evaluation.
   bool cost_may_jump_;
 };
 
 /// Rounds a state of the ODE to one of the jump process.
-std::vector<double> nearest_counts(State state);
+std::vector<double> nearest_counts(const Problem& problem, State state);
+
+/// The size, at most 1, below which the error of each count and variable is absolute.
+std::vector<double> small_sizes(const Problem& problem);
 
 }  // namespace jumpctl::core

@@ -64,7 +64,8 @@ Code code_of(Op op) {
     case Op::Log: return Code::Log;
     case Op::Sin: return Code::Sin;
     case Op::Cos: return Code::Cos;
-    default: return Code::Power;
+    case Op::Power: return Code::Power;
+    default: return Code::Rare;
   }
 }
 
@@ -207,7 +208,7 @@ class Assembler {
     const Row second = arity(node.op) == 2 ? row_of(node.args[1]) : 0;
     load(node.args[0]);
     const Row first = store_temporary();
-    code_.push_back({code, first, second});
+    code_.push_back({code, first, second, static_cast<double>(node.op)});
   }
 
   const Graph& graph_;

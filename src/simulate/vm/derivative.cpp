@@ -32,6 +32,13 @@ NodeId slope_of(Graph& graph, NodeId id, const std::array<NodeId, 3>& slopes) {
     case Op::Sqrt: return graph.apply(Op::Divide, da, graph.scaled(2, id));
     case Op::Sin: return times(da, graph.apply(Op::Cos, a));
     case Op::Cos: return times(da, graph.scaled(-1, graph.apply(Op::Sin, a)));
+    case Op::Atan:
+      return graph.apply(Op::Divide, da, graph.sum(graph.product(a, a), graph.constant(1)));
+    // The slopes only size the leaps, so these three leave out their smaller terms.
+    case Op::Root: return graph.apply(Op::Divide, times(da, id), graph.product(a, b));
+    case Op::LogBase: return graph.apply(Op::Divide, da, graph.product(a, graph.apply(Op::Log, b)));
+    case Op::Factorial:
+      return times(da, graph.product(id, graph.apply(Op::Log, graph.sum(a, graph.constant(0.5)))));
     case Op::Abs: return graph.apply(Op::If, less(a, zero), graph.scaled(-1, da), da);
     case Op::Min: return graph.apply(Op::If, less(a, b), da, db);
     case Op::Max: return graph.apply(Op::If, less(b, a), da, db);

@@ -9,6 +9,8 @@ namespace {
 /// pow. It covers Hill exponents; the rounding error would grow with larger ones.
 constexpr double kLargestExpandedPower = 16;
 
+enum SeriesRow : Row { kFirstValue, kSlope, kFirstTime, kLeastValue, kGreatestValue };
+
 class Lowering {
  public:
   Lowering(Graph& graph, const Expression& expression, const Bindings& bindings)
@@ -33,7 +35,9 @@ class Lowering {
         return bindings_.frozen_time ? graph_.constant(*bindings_.frozen_time)
                                      : graph_.variable(bindings_.time);
       case Op::Variable:
-        return graph_.variable(bindings_.first_species + static_cast<Row>(node.index));
+        return graph_.variable(bindings_.first_species + static_cast<Row>(node.index),
+                               node.index < bindings_.counts);
+      case Op::Series: return series(node);
       case Op::Add:
       case Op::Subtract: return addition(node, rounding);
       case Op::Multiply: return multiply(argument(0, rounding), argument(1, rounding), rounding);
@@ -57,6 +61,23 @@ class Lowering {
     const std::size_t first_input = bindings_.constants.parameters.size() - bindings_.inputs.size();
     return index < first_input ? graph_.constant(bindings_.constants.parameter(index))
                                : bindings_.inputs[index - first_input];
+  }
+
+  NodeId series(const Expression::Node& node) {
+    if (bindings_.frozen_time) return graph_.constant(node.series->at(*bindings_.frozen_time));
+    const bool nonnegative = std::ranges::min(node.series->values) >= 0;
+    const auto row = [&](SeriesRow which) {
+      return graph_.variable(
+          bindings_.first_series + static_cast<Row>(kRowsPerSeries * node.index) + which,
+          nonnegative && which != kSlope && which != kFirstTime);
+    };
+    if (!node.series->is_linear) return row(kFirstValue);
+    const NodeId since =
+        graph_.apply(Op::Subtract, graph_.variable(bindings_.time), row(kFirstTime));
+    const NodeId line = graph_.sum(row(kFirstValue), graph_.product(since, row(kSlope)));
+    // Rounding must not take a rate that ends at 0 below it.
+    return graph_.apply(Op::Min, graph_.apply(Op::Max, line, row(kLeastValue)),
+                        row(kGreatestValue));
   }
 
   NodeId addition(const Expression::Node& node, Rounding rounding) {
@@ -105,6 +126,16 @@ class Lowering {
 };
 
 }  // namespace
+
+std::vector<double> series_rows(std::span<const std::shared_ptr<const Series>> all, double time) {
+  std::vector<double> rows;
+  for (const auto& series : all) {
+    const Series::Stretch line = series->stretch_at(time);
+    rows.insert(rows.end(), {line.first, line.slope(), line.slope() == 0 ? 0 : line.from,
+                             std::min(line.first, line.last), std::max(line.first, line.last)});
+  }
+  return rows;
+}
 
 NodeId lower(Graph& graph, const Expression& expression, const Bindings& bindings,
              Rounding rounding) {

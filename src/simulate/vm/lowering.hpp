@@ -1,6 +1,7 @@
 // Translates a user's expression into graph nodes, with one control's parameters as constants.
 #pragma once
 
+#include <memory>
 #include <span>
 
 #include "model/expression.hpp"
@@ -25,7 +26,14 @@ struct Bindings {
   /// The nodes that stand in for as many of the last parameters, where lanes differ in their
   /// inputs.
   std::span<const NodeId> inputs;
+  std::size_t counts = SIZE_MAX;  ///< The species after so many are variables, of either sign.
+  Row first_series = 0;           ///< Where the numbers of `series_rows` lie.
 };
+
+inline constexpr std::size_t kRowsPerSeries = 5;
+
+/// Between two of its rows a series is a line. This describes the lines that pass the `time`.
+std::vector<double> series_rows(std::span<const std::shared_ptr<const Series>> all, double time);
 
 NodeId lower(Graph& graph, const Expression& expression, const Bindings& bindings,
              Rounding rounding);

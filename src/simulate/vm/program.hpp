@@ -42,6 +42,7 @@ enum class Code : std::uint8_t {
   Sin,
   Cos,
   Power,
+  Rare,  ///< The operation whose number is k, lane by lane.
 };
 
 struct Instruction {

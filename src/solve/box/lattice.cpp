@@ -63,11 +63,8 @@ void Lattice::find_axes(const Problem& problem) {
     for (const auto& [species, change] : reaction.equation.jump)
       jumps.back()[species] = static_cast<double>(change);
   }
-  for (const Event& event : problem.events) {
-    for (const Event::Assignment& assignment : event.assignments) {
-      if (assignment.to_species) jumps.emplace_back(start_.size())[assignment.index] = 1;
-    }
-  }
+  for (const std::size_t species : problem.assigned_species())
+    jumps.emplace_back(start_.size())[species] = 1;
   std::vector<std::size_t> order(start_.size());
   std::iota(order.rbegin(), order.rend(), 0);
   std::stable_sort(order.begin(), order.end(),

@@ -1,28 +1,22 @@
-// The moves that the process can make from a state: its reactions, and its timed events.
+// The moves that the process can make from a state: its reactions, timed events and impulses.
 #pragma once
 
 #include <vector>
 
 #include "model/constraints.hpp"
-#include "model/events.hpp"
+#include "model/impulse.hpp"
 #include "model/laws.hpp"
 #include "model/timeline.hpp"
 
 namespace jumpctl::core {
 
-/// Writes where a reaction takes `state`, with the events that it triggers.
-inline void successor_state(const Problem& problem, const Reaction& reaction, DecisionRef decision,
-                            State state, double time, std::vector<double>& target) {
-  target.assign(state.begin(), state.end());
-  for (const auto& [species, change] : reaction.equation.jump)
-    target[species] += static_cast<double>(change);
-  if (!problem.events.empty()) fire_after_move(problem, decision, time, state, target);
-}
+/// About the reaction's mean rate over the `interval`. It is 0 only if the rate is 0 throughout.
+double typical_propensity(const Problem& problem, const Reaction& reaction, std::size_t control,
+                          State state, const SubInterval& interval);
 
 class Moves {
  public:
-  explicit Moves(const Problem& problem)
-      : problem_(problem), intervals_(all_sub_intervals(problem)) {}
+  explicit Moves(const Problem& problem);
 
   /// Calls `visit(control, firings, target)` for every move from `state`, under every control and
   /// in every epoch. `firings` is how often a path that stayed in `state` would make the move.
@@ -33,6 +27,10 @@ class Moves {
     for (std::size_t control = 0; control < problem_.decisions.size(); ++control) {
       if (allows(problem_, control, 0, state))
         stage_cost(problem_, control, state, problem_.horizon.times.front());
+      for (std::size_t stage = 0; stage < impulse_stages_; ++stage) {
+        if (!allows(problem_, control, stage, state)) continue;
+        visit(control, impulses_per_stage_, after_impulse(problem_, control, stage, state));
+      }
       for (const SubInterval& interval : intervals_) {
         if (interval.enters) {
           target_.assign(state.begin(), state.end());
@@ -50,7 +48,7 @@ class Moves {
                          const Visit& visit) {
     running_cost(problem_, control, state, (interval.from + interval.to) / 2);
     for (const Reaction& reaction : problem_.reactions) {
-      const double rate = propensity(problem_, reaction, control, state, interval.time);
+      const double rate = typical_propensity(problem_, reaction, control, state, interval);
       if (rate == 0) continue;
       successor_state(problem_, reaction, control, state, interval.time, target_);
       visit(control, rate * (interval.to - interval.from), target_);
@@ -59,7 +57,12 @@ class Moves {
 
   const Problem& problem_;
   std::vector<SubInterval> intervals_;
+  std::size_t impulse_stages_ = 0;  ///< The first stage stands for all, if they are alike.
+  double impulses_per_stage_ = 1;
   std::vector<double> target_;
 };
+
+/// Whether the constraints and the impulse are the same at every stage.
+bool has_stages_alike(const Problem& problem);
 
 }  // namespace jumpctl::core

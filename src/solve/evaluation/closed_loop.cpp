@@ -96,7 +96,9 @@ std::vector<Leg> ClosedLoop::step_along(PathBatch& batch, std::uint64_t number, 
       if (nodes_[at].is_target) {
         if (count > 0) batch[i].cost += nodes_[at].sojourn.cost;
         legs[i].outcome = Leg::Outcome::Ended;
-      } else if (nodes_[at].sojourn.rate == 0 && length == kInfinity) {
+      } else if (nodes_[at].sojourn.rate == 0 && length == kInfinity &&
+                 std::ranges::equal(after_impulse(run_.problem, decision_in(at), 0, batch.state(i)),
+                                    batch.state(i))) {
         legs[i].outcome = Leg::Outcome::Stuck;
       } else if (batch[i].events >= max_events) {
         legs[i].outcome = Leg::Outcome::TooLong;

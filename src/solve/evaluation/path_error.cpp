@@ -60,7 +60,7 @@ double lipschitz_at(const Problem& problem, const LimitOde& ode, std::size_t con
 
 void raise_constants(const Problem& problem, const LimitOde& ode, std::size_t control, State state,
                      double time, PathErrorBound& constants) {
-  const std::vector<double> whole = nearest_counts(state);
+  const std::vector<double> whole = nearest_counts(problem, state);
   VectorXd gap = as_vector(ode.drift(control, whole, time));
   double noise = 0;
   for (const Reaction& reaction : problem.reactions) {
@@ -114,7 +114,8 @@ PathErrorBound estimate_path_error_bound(const Problem& problem, const Sequence&
   estimate.bound =
       (at_start + span * estimate.drift_gap + std::sqrt(4 * span * estimate.jump_noise)) *
       std::exp(estimate.lipschitz * span);
-  if (!problem.events.empty()) estimate.bound = NAN;  // The theorem does not cover them.
+  if (!problem.events.empty() || !problem.impulse.empty() || problem.flows())
+    estimate.bound = NAN;  // The theorem does not cover them.
   return estimate;
 }
 

@@ -74,7 +74,10 @@ double duration_of(const Horizon& horizon) { return horizon.times.back() - horiz
 
 std::vector<Reaction> rare_reactions(const Problem& problem, const Numbers& usual_states) {
   std::vector<Reaction> rare;
+  // A rare reaction is fired apart from the simulator, at a few times and with its events in order.
+  if (problem.flows() || problem.has_random_order()) return rare;
   for (const Reaction& reaction : problem.reactions) {
+    if (reaction.follows_time) continue;
     double firings = 0;
     for_each_usual_state(problem, usual_states, [&](State state, double time) {
       for (const std::size_t control : representative_controls(problem)) {
@@ -281,6 +284,7 @@ WeightedPaths Splitting::run(
     Simulator::begin_stage(batch, batch.all(), stage);
     decide_paths(run_.problem, policy_, batch, batch.all(), stage);
     simulator_.pay_stage_cost(batch, batch.all(), stage);
+    simulator_.apply_impulses(batch, batch.all(), stage);
     // Rare reactions fire in the middle of each slice, which is accurate to second order.
     const std::size_t slices = slices_of(stage, batch);
     const double length = horizon.length(stage) / static_cast<double>(slices);

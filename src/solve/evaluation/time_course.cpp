@@ -82,6 +82,9 @@ void visit_times(const Run& run, const Policy& policy, const std::vector<double>
     decide_paths(run.problem, policy, batch, all, stage);
     Simulator::begin_stage(batch, all, stage);
     double now = switches[stage];
+    // A point at the time of a decision shows the state that the decision is taken in.
+    for (; point < times.size() && times[point] <= now; ++point) see(point);
+    run.simulator.apply_impulses(batch, all, stage);
     const auto advance_to = [&](double time) {
       if (time > now) run.simulator.advance(batch, all, stage, now, time);
       run.simulator.refuse_explosions(batch);
@@ -121,7 +124,7 @@ std::vector<Moments> limit_time_course(const Problem& problem, const Policy& pol
   if (problem.horizon.decides_at_jumps && !policy.tables.empty())
     refuse("--simulator", "the limit ODE has no jumps for this policy to decide at; give --policy");
   const auto choose = [&](std::size_t stage, State counts) {
-    return policy.decide(problem, stage, nearest_counts(counts)).decision;
+    return policy.decide(problem, stage, nearest_counts(problem, counts)).decision;
   };
   const OdePath path = LimitOde(problem, LimitOde::kMedium).trace(choose, times);
   const std::size_t species = problem.species.size();

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "model/constraints.hpp"
+#include "model/impulse.hpp"
 #include "solve/stationary.hpp"
 
 namespace jumpctl::core {
@@ -88,6 +90,15 @@ CostRange nearby_cost_range(const Problem& problem, const StateSet& states) {
       longest_jump = std::max(longest_jump, static_cast<double>(change.number));
   }
   std::vector<Enclosure> counts = count_ranges(problem);
+  // An impulse that leaves the states, however far, must land within the range.
+  for (std::size_t i = 0; i < states.size() && !problem.impulse.empty(); ++i) {
+    for (std::size_t control = 0; control < problem.decisions.size(); ++control) {
+      if (!allows(problem, control, 0, states[i])) continue;
+      const std::vector<double> after = after_impulse(problem, control, 0, states[i]);
+      for (std::size_t s = 0; s < after.size(); ++s)
+        longest_jump = std::max(longest_jump, after[s] - states[i][s]);
+    }
+  }
   for (std::size_t s = 0; s < counts.size(); ++s)
     counts[s].high = std::min(counts[s].high, kWidening * (states.high()[s] + longest_jump));
   return {problem, counts};

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "model/cost_steps.hpp"
+#include "model/time_cuts.hpp"
 #include "solve/box/box_choice.hpp"
 #include "solve/box/box_states.hpp"
 #include "solve/box/box_sweep.hpp"
@@ -272,7 +272,7 @@ class Bracketing {
   Solution& solution_;
   bool has_recovered_states_;
   Refinement refinement_;
-  bool is_steady_ = is_cost_steady(run_.problem);
+  bool is_steady_ = is_steady(run_.problem);
   bool is_closed_ = false;
   double spent_ = 0;
   std::optional<double> spent_when_met_;
@@ -293,7 +293,7 @@ void raise_lower_bound(const Run& run, Bounds& bounds) {
   constexpr double kGrowth = 2;
   Refinement refinement(run, given_box(run.problem, {}), nullptr, /*can_simulate=*/false);
   if (!refinement.has_floor()) return;
-  const double margin = is_cost_steady(run.problem) ? kRoundingMargin : kQuadratureMargin;
+  const double margin = is_steady(run.problem) ? kRoundingMargin : kQuadratureMargin;
   double spent = kPasses * refinement.truncation().price_of_pass();
   for (double earlier = -kInfinity; spent < kUnnoticedSeconds;) {
     const double lower = refinement.lower().value;

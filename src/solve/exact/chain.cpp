@@ -5,7 +5,7 @@
 namespace jumpctl::core {
 
 Chain::Chain(const Run& run, const StateSet& states, const Domain& domain, std::size_t control,
-             double time)
+             Blend time)
     : run_(run),
       states_(states),
       domain_(domain),

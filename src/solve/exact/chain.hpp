@@ -12,7 +12,7 @@ class Chain {
  public:
   /// It is of no use before `list_jumps`.
   Chain(const Run& run, const StateSet& states, const Domain& domain, std::size_t control,
-        double time);
+        Blend time);
 
   // Every rank must call these two. Each group of threads takes its own controls' chains.
 
@@ -22,6 +22,7 @@ class Chain {
   static void make_stencils(std::span<Chain* const> chains, Direction direction);
 
   [[nodiscard]] std::size_t control() const { return control_; }
+  [[nodiscard]] Blend time() const { return time_; }
   /// Of the whole set. It does not depend on the cores.
   [[nodiscard]] const ChainShape& shape() const { return shape_; }
   [[nodiscard]] double uniformization_rate() const;
@@ -45,7 +46,7 @@ class Chain {
   const StateSet& states_;
   const Domain& domain_;
   std::size_t control_;
-  double time_;
+  Blend time_;
   std::vector<Generator> generators_;  ///< By tile.
   ChainShape shape_;
   std::vector<Generator::Exit> exits_;

@@ -7,6 +7,7 @@
 #include "solve/box/box_choice.hpp"
 #include "solve/exact/bracketing.hpp"
 #include "solve/exact/price.hpp"
+#include "solve/method_choice.hpp"
 #include "solve/snapshots.hpp"
 
 namespace jumpctl::core {
@@ -79,6 +80,7 @@ std::optional<std::string> try_exact(const Run& run, StageSink& sink, Solution& 
   // passes, so a pass over that box may take only a small part of what the whole may.
   constexpr double kQuickPass = 1;
   constexpr double kQuick = 25;
+  if (const auto bar = bar_to(Method::Exact, run.problem)) return bar;
   if (!run.problem.lists_every_decision)
     return fmt::format("there are {:.6g} joint decisions", count_joint_decisions(run.problem));
   // A cost that fades slowly comes from ever larger counts, unless the states soon close.
@@ -125,6 +127,7 @@ std::optional<std::string> try_exact(const Run& run, StageSink& sink, Solution& 
 void bound_cheaply(const Run& run, Solution& solution) {
   // In estimated core seconds. The states must reach well beyond the pilots' box.
   constexpr double kCheapPass = 0.04;
+  if (bar_to(Method::Exact, run.problem)) return;
   run.progress().begin("lower bound");
   try {
     const std::optional<Lattice> pilots =

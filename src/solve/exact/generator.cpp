@@ -13,12 +13,12 @@ namespace {
 /// Calls `visit(rate, target, its place if it is among the states)` for each jump from a state.
 template <typename Visit>
 void for_each_jump(const Problem& problem, const StateSet& states, std::size_t from,
-                   std::size_t control, double time, const Visit& visit) {
+                   std::size_t control, Blend time, const Visit& visit) {
   thread_local std::vector<double> target;
   for (const Reaction& reaction : problem.reactions) {
-    const double rate = propensity(problem, reaction, control, states[from], time);
+    const double rate = time.rate(problem, reaction, control, states[from]);
     if (rate == 0) continue;
-    successor_state(problem, reaction, control, states[from], time, target);
+    successor_state(problem, reaction, control, states[from], time.near, target);
     const std::optional<std::size_t> found = states.find(target);
     if (found != from) visit(rate, target, found);
   }
@@ -52,7 +52,7 @@ std::size_t RateMatrix::bandwidth() const {
 }
 
 Generator::Generator(const Problem& problem, const StateSet& states,
-                     const std::vector<PointIndex>& cells, std::size_t control, double time) {
+                     const std::vector<PointIndex>& cells, std::size_t control, Blend time) {
   const bool is_unbroken = cells.back() - cells.front() + 1 == cells.size();
   const auto cell_of = [&](std::size_t state) -> std::optional<std::size_t> {
     if (state < cells.front() || state > cells.back()) return std::nullopt;
@@ -82,7 +82,7 @@ Generator::Generator(const Problem& problem, const StateSet& states,
 }
 
 std::size_t count_offsets(const Problem& problem, const StateSet& states, Range rows,
-                          std::size_t control, double time) {
+                          std::size_t control, Blend time) {
   std::set<std::size_t> offsets;
   for (std::size_t row = rows.first; row < rows.last; ++row) {
     for_each_jump(
@@ -101,8 +101,8 @@ Numbers jump_radii(const Problem& problem) {
       radii[species] = std::max(radii[species], std::fabs(static_cast<double>(change)));
   }
   for (const Event& event : problem.events) {
-    for (const Event::Assignment& assignment : event.assignments) {
-      if (assignment.to_species && problem.has_state_triggers())
+    for (const Assignment& assignment : event.assignments) {
+      if (assignment.to_species && problem.has_watched_events())
         radii[assignment.index] = kInfinity;
     }
   }

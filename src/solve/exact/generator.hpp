@@ -7,6 +7,7 @@
 #include "model/problem.hpp"
 #include "parallel/domain.hpp"
 #include "policy/state_set.hpp"
+#include "solve/exact/blend.hpp"
 
 namespace jumpctl::core {
 
@@ -47,7 +48,7 @@ struct Generator {
   /// It has a row for each of the `cells`, which are some of the `states`, in their order. Jumps to
   /// the other states are left out.
   Generator(const Problem& problem, const StateSet& states, const std::vector<PointIndex>& cells,
-            std::size_t control, double time);
+            std::size_t control, Blend time);
 
   RateMatrix matrix;  ///< Its leak is the rate of leaving the states.
   std::vector<Exit> exits;
@@ -57,7 +58,7 @@ struct Generator {
 
 /// How many different numbers of places the jumps from these `rows` of the `states` move by.
 std::size_t count_offsets(const Problem& problem, const StateSet& states, Range rows,
-                          std::size_t control, double time);
+                          std::size_t control, Blend time);
 
 /// How far one jump can change each species. An event that a jump triggers may set one to anything.
 Numbers jump_radii(const Problem& problem);

@@ -6,6 +6,7 @@
 #include "model/laws.hpp"
 #include "model/limits.hpp"
 #include "solve/box/box_choice.hpp"
+#include "solve/box/moves.hpp"
 #include "solve/exact/kolmogorov.hpp"
 #include "solve/exact/uniformizer.hpp"
 
@@ -25,8 +26,12 @@ double sampled_top_rate(const Problem& problem, const Lattice& lattice) {
       state = problem.start();
     for (std::size_t control = 0; control < problem.decisions.size(); ++control) {
       try {
-        for (const SubInterval& interval : intervals)
-          top = std::max(top, total_propensity(problem, control, state, interval.time));
+        for (const SubInterval& interval : intervals) {
+          double total = 0;
+          for (const Reaction& reaction : problem.reactions)
+            total += typical_propensity(problem, reaction, control, state, interval);
+          top = std::max(top, total);
+        }
       } catch (const InputError&) {
         // The state may be unreachable; the method will tell.
       }
@@ -54,13 +59,26 @@ ExactPrice price_of_exact(const Run& run, const Lattice& lattice) {
   for (const Reaction& reaction : problem.reactions)
     bandwidth = std::max(bandwidth, std::min(lattice.offset_of(reaction.equation), cells));
   // A hopeless box has more cells than an integer holds.
-  const double integration =
-      cells > max_exact_states(run)
-          ? price_of_uniformization(cells, entries, top_rate * length)
-          : price_of_integration({static_cast<std::size_t>(cells), top_rate,
-                                  static_cast<std::size_t>(bandwidth), entries},
-                                 length);
+  double integration = price_of_uniformization(cells, entries, top_rate * length);
+  if (cells <= max_exact_states(run)) {
+    const ChainShape shape{static_cast<std::size_t>(cells), top_rate,
+                           static_cast<std::size_t>(bandwidth), entries};
+    const double pieces =
+        1 + static_cast<double>(problem.time_cuts.size() + problem.epochs.size() / 2) / stages;
+    integration = problem.follows_time
+                      ? pieces * price_of_following_time(problem, shape, length / pieces)
+                      : price_of_integration(shape, length);
+  }
   return {stages * static_cast<double>(run.controls()) * integration, exact_bytes(run, cells)};
+}
+
+double price_of_following_time(const Problem& problem, const ChainShape& shape, double length) {
+  // A sub-interval takes about this many half steps, each with its own generator.
+  constexpr double kHalfSteps = 16;
+  constexpr double kSecondsPerRate = 1e-7;
+  return kHalfSteps *
+         (price_of_integration(shape, length / 4) +
+          kSecondsPerRate * static_cast<double>(shape.states * (problem.reactions.size() + 1)));
 }
 
 double price_of_listing(const Run& run, double states) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "solve/box/lattice.hpp"
+#include "solve/exact/generator.hpp"
 #include "solve/run.hpp"
 
 namespace jumpctl::core {
@@ -21,5 +22,8 @@ double max_exact_states(const Run& run);
 
 /// The memory that the master, which needs the most, takes for so many states.
 double exact_bytes(const Run& run, double states);
+
+/// The estimated core seconds of one sub-interval under one control, if the rates follow the time.
+double price_of_following_time(const Problem& problem, const ChainShape& shape, double length);
 
 }  // namespace jumpctl::core

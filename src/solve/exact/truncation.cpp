@@ -6,9 +6,10 @@
 #include <numeric>
 
 #include "model/constraints.hpp"
-#include "model/cost_steps.hpp"
+#include "model/time_cuts.hpp"
 #include "solve/box/moves.hpp"
-#include "solve/exact/cost_pieces.hpp"
+#include "solve/exact/price.hpp"
+#include "solve/exact/step_doubling.hpp"
 
 namespace jumpctl::core {
 
@@ -74,16 +75,21 @@ bool Truncation::is_closed() const {
 }
 
 std::vector<Chain*> Truncation::chains(const Controls& controls, const SubInterval& interval) {
+  return chains(controls,
+                Blend{interval.rate_time(run_.problem, (interval.from + interval.to) / 2)});
+}
+
+std::vector<Chain*> Truncation::chains(const Controls& controls, Blend time) {
   std::vector<Chain*> all;
   std::vector<Chain*> fresh;
   for (const std::size_t control : controls) {
     std::optional<Regime>& regime = regimes_[control];
-    if (!regime || regime->epoch != interval.epoch) {
-      regime.emplace(Regime{interval.epoch, {run_, states(), domain_, control, interval.time}});
+    if (!regime || regime->chain.time() != time) {
+      regime.emplace(Regime{{run_, states(), domain_, control, time}});
       fresh.push_back(&regime->chain);
       if (!run_.problem.costs.running.uses(Op::Time)) {
         regime->running = tabulate(
-            [&](State state) { return running_cost(run_.problem, control, state, interval.time); });
+            [&](State state) { return running_cost(run_.problem, control, state, time.near); });
       }
     }
     all.push_back(&regime->chain);
@@ -116,6 +122,11 @@ double Truncation::price_of_pass() {
          intervals_of(horizon.is_infinite() ? 0 : i * run_.stages() / priced)) {
       if (interval.to == interval.from) continue;
       for (const Chain* chain : chains(all_controls(), interval)) {
+        if (run_.problem.follows_time) {
+          price +=
+              price_of_following_time(run_.problem, chain->shape(), interval.to - interval.from);
+          continue;
+        }
         const double pieces =
             is_cost_steady(run_.problem, chain->control(), interval) ? 1 : kPieces;
         price +=
@@ -138,11 +149,21 @@ Numbers Truncation::terminal_costs() const {
   return tabulate([&](State state) { return weight * terminal_cost(run_.problem, state); });
 }
 
-std::vector<double> Truncation::after_entering(std::size_t control, const SubInterval& interval,
-                                               State state) const {
-  std::vector<double> target(state.begin(), state.end());
-  fire_on_entering(run_.problem, control, interval.epoch, target);
-  return target;
+Truncation::Shift Truncation::entering(std::size_t control, const SubInterval& interval) const {
+  return [this, control, epoch = interval.epoch](State state) {
+    std::vector<double> target(state.begin(), state.end());
+    fire_on_entering(run_.problem, control, epoch, target);
+    return target;
+  };
+}
+
+// A forbidden decision is never taken, and its impulse need not make sense.
+Truncation::Shift Truncation::impulse(std::size_t control, std::size_t stage) const {
+  return [this, control, stage](State state) {
+    return allows(run_.problem, control, stage, state)
+               ? after_impulse(run_.problem, control, stage, state)
+               : std::vector(state.begin(), state.end());
+  };
 }
 
 Numbers Truncation::running_costs(std::size_t control, double time, double weight) const {
@@ -166,6 +187,11 @@ std::vector<Numbers> Truncation::solve(std::vector<Integration> integrations, do
 
 void Truncation::integrate(const SubInterval& interval, const Controls& controls, double weight,
                            std::vector<Numbers>& costs, ExitCost exit_cost) {
+  if (run_.problem.follows_time) {
+    for (std::size_t i = 0; i < controls.size(); ++i)
+      costs[i] = integrate_following_time(interval, controls[i], weight, costs[i], exit_cost);
+    return;
+  }
   const std::vector<Chain*> all = chains(controls, interval);
   std::vector<Integration> steady;
   std::vector<std::size_t> places;
@@ -201,12 +227,33 @@ Numbers Truncation::integrate_unsteady(const SubInterval& interval, Chain& chain
   return cost_to_go;
 }
 
-// An event may lead to any state, so this and `enter_forward` take the whole vector for a moment.
-Numbers Truncation::enter_backward(const SubInterval& interval, std::size_t control,
-                                   const Numbers& cost_to_go, ExitCost exit_cost) const {
+Numbers Truncation::integrate_following_time(const SubInterval& interval, std::size_t control,
+                                             double weight, const Numbers& cost_to_go,
+                                             ExitCost exit_cost) {
+  const auto step = [&](double from, double to, Numbers values) {
+    const auto [first, second] = Blend::halves_of(from, to);
+    for (const Blend half : {second, first}) {
+      Chain* chain = chains({control}, half).front();
+      Numbers running = tabulate([&](State state) {
+        return weight * half.of([&](double time) {
+          return running_cost(run_.problem, control, state, time);
+        });
+      });
+      values = std::move(
+          solve({{chain, {std::move(values), std::move(running)}}}, (to - from) / 2, exit_cost)
+              .front());
+    }
+    return values;
+  };
+  return integrate_by_doubling(run_.comm, step, interval.from, interval.to, cost_to_go);
+}
+
+// A shift may lead to any state, so this and `move_forward` take the whole vector for a moment.
+Numbers Truncation::move_backward(const Shift& shift, const Numbers& cost_to_go,
+                                  ExitCost exit_cost) const {
   const Numbers whole = domain_.whole_of(cost_to_go);
   return tabulate([&](State state) {
-    const std::vector<double> target = after_entering(control, interval, state);
+    const std::vector<double> target = shift(state);
     if (const auto found = states().find(target)) return whole[*found];
     return exit_cost ? *exit_cost : whole[states().nearest(target, kInfinity).value()];
   });
@@ -222,8 +269,10 @@ std::vector<Numbers> Truncation::q_of(std::size_t stage, const Controls& control
   for (const SubInterval& interval : intervals) {
     if (interval.to > interval.from) integrate(interval, controls, weight, costs, exit_cost);
     for (std::size_t i = 0; i < costs.size() && interval.enters && !problem.events.empty(); ++i)
-      costs[i] = enter_backward(interval, controls[i], costs[i], exit_cost);
+      costs[i] = move_backward(entering(controls[i], interval), costs[i], exit_cost);
   }
+  for (std::size_t i = 0; i < costs.size() && !problem.impulse.empty(); ++i)
+    costs[i] = move_backward(impulse(controls[i], stage), costs[i], exit_cost);
   for (std::size_t i = 0; i < costs.size() && !problem.costs.stage.is_zero(); ++i) {
     const Numbers entry = tabulate([&](State state) {
       return allows(problem, controls[i], stage, state)
@@ -251,16 +300,17 @@ std::vector<bool> Truncation::can_explode(std::size_t stage, std::size_t control
       mark_reachable(generator.matrix.transposed(), std::move(queue), marked);
     }
   }
-  return marked;
+  if (run_.problem.impulse.empty() || std::ranges::count(marked, true) == 0) return marked;
+  const Shift shift = impulse(control, stage);
+  std::vector<bool> before(marked.size());
+  for (std::size_t i = 0; i < marked.size(); ++i)
+    before[i] = marked[states().nearest(shift(states()[i]), kInfinity).value()];
+  return before;
 }
 
 const std::vector<bool>& Truncation::allowed(std::size_t stage, std::size_t control) {
   const Problem& problem = run_.problem;
-  const bool is_timed = problem.epochs.size() > 1 ||
-                        std::ranges::any_of(problem.constraints, [](const Formula& constraint) {
-                          return constraint.value.uses(Op::Time);
-                        });
-  if (allowed_.empty() || (is_timed && stage != allowed_stage_)) {
+  if (allowed_.empty() || (stage != allowed_stage_ && !has_stages_alike(problem))) {
     allowed_stage_ = stage;
     allowed_.assign(run_.controls(), std::vector<bool>(states().size(), true));
     for (std::size_t u = 0; u < allowed_.size() && !problem.constraints.empty(); ++u) {
@@ -303,45 +353,47 @@ void Truncation::rule_out_faults(std::size_t stage, QValues& values) {
   }
 }
 
-Numbers Truncation::enter_forward(const SubInterval& interval, std::size_t control,
-                                  const Numbers& part, const OutflowSink& sink) const {
+Numbers Truncation::move_forward(const Shift& shift, std::size_t control, double time,
+                                 const Numbers& part, const OutflowSink& sink) const {
   const Numbers distribution = domain_.whole_of(part);
   Numbers after(distribution.size());
   std::deque<std::vector<double>> targets;
   std::vector<Outflow> outflows;
   for (std::size_t i = 0; i < distribution.size(); ++i) {
     if (distribution[i] == 0) continue;
-    std::vector<double> target = after_entering(control, interval, states()[i]);
+    std::vector<double> target = shift(states()[i]);
     if (const auto found = states().find(target)) {
       after[*found] += distribution[i];
     } else {
       outflows.push_back({targets.emplace_back(std::move(target)), distribution[i]});
     }
   }
-  // The time must lie in the epoch that was entered, so that its events do not fire again.
-  if (sink)
-    sink(control,
-         interval.to > interval.from ? std::nextafter(interval.from, kInfinity) : interval.from,
-         outflows);
+  if (sink) sink(control, time, outflows);
   return domain_.part_of(after);
+}
+
+std::vector<bool> Truncation::move_marks(const Shift& shift,
+                                         const std::vector<bool>& marked) const {
+  std::vector<bool> after(marked.size());
+  for (std::size_t i = 0; i < marked.size(); ++i) {
+    if (!marked[i]) continue;
+    if (const auto target = states().find(shift(states()[i]))) after[*target] = true;
+  }
+  return after;
 }
 
 std::vector<bool> Truncation::reach_forward(std::size_t stage, std::size_t control,
                                             std::vector<bool> marked) {
+  if (!run_.problem.impulse.empty()) marked = move_marks(impulse(control, stage), marked);
   for (const SubInterval& interval : intervals_of(stage)) {
+    if (interval.enters) marked = move_marks(entering(control, interval), marked);
+    if (interval.to == interval.from) continue;
     std::vector<std::size_t> queue;
     for (std::size_t i = 0; i < marked.size(); ++i) {
-      if (!marked[i]) continue;
-      marked[i] = false;
-      const std::optional<std::size_t> entered =
-          interval.enters ? states().find(after_entering(control, interval, states()[i])) : i;
-      if (entered) queue.push_back(*entered);
+      if (marked[i]) queue.push_back(i);
     }
-    if (interval.to > interval.from) {
-      mark_reachable(whole_generator(control, interval).matrix, std::move(queue), marked);
-    } else {
-      for (const std::size_t state : queue) marked[state] = true;
-    }
+    marked.assign(marked.size(), false);
+    mark_reachable(whole_generator(control, interval).matrix, std::move(queue), marked);
   }
   return marked;
 }
@@ -367,15 +419,29 @@ void Truncation::report_exits(const Chain& chain, const Numbers& time_spent, dou
 std::vector<Numbers> Truncation::carry_forward(std::size_t stage, const Controls& controls,
                                                std::vector<Numbers> distributions,
                                                std::size_t slices, const OutflowSink& sink) {
+  const Problem& problem = run_.problem;
+  for (std::size_t i = 0; i < controls.size() && !problem.impulse.empty(); ++i) {
+    distributions[i] = move_forward(impulse(controls[i], stage), controls[i],
+                                    problem.horizon.times[stage], distributions[i], sink);
+  }
   for (const SubInterval& interval : intervals_of(stage)) {
-    for (std::size_t i = 0; i < controls.size() && interval.enters && !run_.problem.events.empty();
-         ++i)
-      distributions[i] = enter_forward(interval, controls[i], distributions[i], sink);
     const double length = interval.to - interval.from;
-    const double count =
-        std::ceil(static_cast<double>(slices) * length / run_.problem.horizon.length(stage));
+    // The time must lie in the epoch that was entered, so that its events do not fire again.
+    const double entered = length > 0 ? std::nextafter(interval.from, kInfinity) : interval.from;
+    for (std::size_t i = 0; i < controls.size() && interval.enters && !problem.events.empty();
+         ++i) {
+      distributions[i] = move_forward(entering(controls[i], interval), controls[i], entered,
+                                      distributions[i], sink);
+    }
+    double count = std::ceil(static_cast<double>(slices) * length / problem.horizon.length(stage));
+    // Two slices make a step. The exits only guide the growth, so its error is not controlled.
+    if (problem.follows_time) count = 2 * std::ceil(count / 2);
     for (std::size_t slice = 0; slice < static_cast<std::size_t>(count); ++slice) {
-      const std::vector<Chain*> all = chains(controls, interval);
+      const double start = interval.from + static_cast<double>(slice - slice % 2) * length / count;
+      const std::vector<Chain*> all =
+          problem.follows_time
+              ? chains(controls, Blend::halves_of(start, start + 2 * length / count).at(slice % 2))
+              : chains(controls, interval);
       std::vector<Occupation> occupations =
           solve_forward(run_, domain_, all, distributions, length / count);
       const double middle = interval.from + (static_cast<double>(slice) + 0.5) * length / count;

@@ -85,19 +85,23 @@ class Truncation {
   std::vector<bool> reach_forward(std::size_t stage, std::size_t control, std::vector<bool> marked);
 
  private:
-  /// What holds under one control in one epoch.
+  /// What holds under one control in one epoch, or in half a step if the rates follow the time.
   struct Regime {
-    std::size_t epoch;
     Chain chain;
     Numbers running;  ///< The running cost, if it does not use the time.
   };
 
+  /// Where events or an impulse take a state at once.
+  using Shift = std::function<std::vector<double>(State)>;
+
+  std::vector<Chain*> chains(const Controls& controls, Blend time);
+  /// Where the rates follow the time, these have them at the interval's middle.
   std::vector<Chain*> chains(const Controls& controls, const SubInterval& interval);
   const Generator& whole_generator(std::size_t control, const SubInterval& interval);
   [[nodiscard]] std::vector<SubInterval> intervals_of(std::size_t stage) const;
   [[nodiscard]] Numbers tabulate(const std::function<double(State)>& function) const;
-  [[nodiscard]] std::vector<double> after_entering(std::size_t control, const SubInterval& interval,
-                                                   State state) const;
+  [[nodiscard]] Shift entering(std::size_t control, const SubInterval& interval) const;
+  [[nodiscard]] Shift impulse(std::size_t control, std::size_t stage) const;
   [[nodiscard]] Numbers running_costs(std::size_t control, double time, double weight) const;
   std::vector<Numbers> solve(std::vector<Integration> integrations, double length,
                              ExitCost exit_cost);
@@ -105,19 +109,23 @@ class Truncation {
                  std::vector<Numbers>& costs, ExitCost exit_cost);
   Numbers integrate_unsteady(const SubInterval& interval, Chain& chain, double weight,
                              Numbers cost_to_go, ExitCost exit_cost);
-  [[nodiscard]] Numbers enter_backward(const SubInterval& interval, std::size_t control,
-                                       const Numbers& cost_to_go, ExitCost exit_cost) const;
+  Numbers integrate_following_time(const SubInterval& interval, std::size_t control, double weight,
+                                   const Numbers& cost_to_go, ExitCost exit_cost);
+  [[nodiscard]] Numbers move_backward(const Shift& shift, const Numbers& cost_to_go,
+                                      ExitCost exit_cost) const;
   void rule_out_faults(std::size_t stage, QValues& values);
   void report_exits(const Chain& chain, const Numbers& time_spent, double time,
                     const OutflowSink& sink) const;
-  Numbers enter_forward(const SubInterval& interval, std::size_t control, const Numbers& part,
-                        const OutflowSink& sink) const;
+  [[nodiscard]] Numbers move_forward(const Shift& shift, std::size_t control, double time,
+                                     const Numbers& part, const OutflowSink& sink) const;
+  [[nodiscard]] std::vector<bool> move_marks(const Shift& shift,
+                                             const std::vector<bool>& marked) const;
   std::vector<bool> can_explode(std::size_t stage, std::size_t control);
 
   const Run& run_;
   TruncatedStates definition_;
   Domain domain_;
-  std::vector<std::optional<Regime>> regimes_;  ///< By control, for the epoch that it last ran in.
+  std::vector<std::optional<Regime>> regimes_;  ///< By control, as it last ran.
   std::vector<std::vector<bool>> allowed_;      ///< By control, at `allowed_stage_`.
   std::size_t allowed_stage_ = 0;
 };

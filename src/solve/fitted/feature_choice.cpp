@@ -32,7 +32,9 @@ constexpr std::size_t kMaxLinear = 32;
 bool can_die_out(const Problem& problem, const StateSet& states, std::size_t species) {
   // A source of the species rarely vanishes in many states by chance, so a few are enough.
   constexpr std::size_t kProbes = 16;
-  if (states.low()[species] > 0) return false;
+  if (states.low()[species] > 0 ||
+      std::ranges::count(problem.impulse, species, &Assignment::index) > 0)
+    return false;
   for (const Reaction& reaction : problem.reactions) {
     const auto makes_it = [&](const Molecules& change) {
       return change.species == species && change.number > 0;

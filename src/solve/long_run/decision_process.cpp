@@ -31,6 +31,8 @@ class BoxExplorer {
     for (; !queue_.empty(); queue_.pop()) {
       if (index_.size() > max_states) return std::nullopt;
       const std::size_t row = queue_.front();
+      if (is_allowed_[row] && !problem_.impulse.empty() && land(row) == Kind::Inside)
+        reach(meet(target_) * width() + row % width());
       for_each_jump(row, [&](double /*rate*/, State target) {
         if (is_at_target(problem_, target) || !box_.contains(target)) return;
         const std::size_t state = meet(target);
@@ -43,6 +45,16 @@ class BoxExplorer {
   }
 
  private:
+  using Kind = DecisionProcess::Landing::Kind;
+
+  /// Leaves the state after the row's impulse in `target_`.
+  Kind land(std::size_t row) {
+    choose(row % width());
+    target_ = after_impulse(problem_, decision_, 0, index_[row / width()]);
+    if (is_at_target(problem_, target_)) return Kind::AtTarget;
+    return box_.contains(target_) ? Kind::Inside : Kind::AtWall;
+  }
+
   [[nodiscard]] std::size_t width() const { return group_of_.size(); }
 
   /// Sets the decision to that of a state's row, and returns its group.
@@ -130,6 +142,18 @@ class BoxExplorer {
     if (process_.is_held())
       process_.stage_cost.push_back(is_allowed_[row] ? stage_cost(problem_, decision_, state, 0)
                                                      : 0);
+    if (!problem_.impulse.empty()) write_landing(place, row);
+  }
+
+  void write_landing(std::uint32_t place, std::size_t row) {
+    DecisionProcess::Landing& landing =
+        process_.landings.emplace_back(DecisionProcess::Landing{place});
+    if (!is_allowed_[row]) return;
+    landing.kind = land(row);
+    if (landing.kind == Kind::Inside) landing.state = places_[index_.number_of(target_)];
+    if (landing.kind == Kind::AtTarget)
+      process_.stage_cost.back() += terminal_cost(problem_, target_);
+    if (landing.kind == Kind::AtWall) note_crossing(place, target_, 1 / problem_.horizon.length(0));
   }
 
   void note_crossing(std::uint32_t place, State target, double rate) {
@@ -202,8 +226,12 @@ StageTable DecisionProcess::tabulate(const Choices& options, Numbers values) con
 }
 
 PolicyChain::PolicyChain(const DecisionProcess& process, const Choices& options, Wall wall)
-    : layers(process.is_held() ? process.rows_per_state() : 1),
-      held(process.is_held() ? options : Choices()) {
+    : layers(process.is_held() ? process.rows_per_state() : 1) {
+  for (std::size_t state = 0; process.is_held() && state < process.size(); ++state) {
+    const std::size_t chosen = process.row(state, 0, options[state]);
+    entries.push_back(process.row_after(chosen));
+    if (!process.landings.empty()) survivals.push_back(process.survival(chosen, wall));
+  }
   const std::size_t groups = process.groups->size();
   const double decision_rate = 1 / process.problem().horizon.length(0);
   for (std::size_t node = 0; node < process.size() * layers; ++node) {
@@ -219,8 +247,11 @@ PolicyChain::PolicyChain(const DecisionProcess& process, const Choices& options,
           matrix.jumps.push_back({static_cast<std::uint32_t>(target * layers + layer), rate});
       }
     }
-    if (node != node_of(state))
-      matrix.jumps.push_back({static_cast<std::uint32_t>(node_of(state)), decision_rate});
+    const double survival = survivals.empty() ? 1 : survivals[state];
+    if (node != node_of(state) && survival > 0)
+      matrix.jumps.push_back(
+          {static_cast<std::uint32_t>(node_of(state)), survival * decision_rate});
+    leak += (1 - survival) * decision_rate;
     matrix.first.push_back(matrix.jumps.size());
     matrix.leak.push_back(leak);
   }

@@ -32,15 +32,24 @@ struct DecisionProcess {
     double rate;
   };
 
+  /// What an option's impulse does. One that would leave the box meets the wall, as a jump does.
+  struct Landing {
+    enum class Kind : std::uint8_t { Inside, AtTarget, AtWall };
+
+    std::uint32_t state;  ///< The state that it was chosen in, unless it lands inside.
+    Kind kind = Kind::Inside;
+  };
+
   const DecisionGroups* groups = nullptr;
   std::shared_ptr<const StateSet> states;
   std::size_t start = 0;
   std::vector<std::size_t> first_row;  ///< Of each group among a state's rows, and then their end.
 
-  RateMatrix rows;  ///< A jump's target is a state.
-  Numbers cost;     ///< Per unit time.
-  Numbers stage_cost;
-  Numbers blocked;  ///< The rate of the jumps out of the box.
+  RateMatrix rows;                ///< A jump's target is a state.
+  Numbers cost;                   ///< Per unit time.
+  Numbers stage_cost;             ///< With the terminal cost, if the impulse reaches the target.
+  std::vector<Landing> landings;  ///< Empty without an impulse.
+  Numbers blocked;                ///< The rate of the jumps out of the box.
   std::vector<bool> allowed;
   std::vector<Crossing> crossings;
 
@@ -59,6 +68,19 @@ struct DecisionProcess {
   }
   [[nodiscard]] double leak_at(std::size_t row, Wall wall) const {
     return rows.leak[row] + blocked[row] * wall.release;
+  }
+
+  /// The row that is in force just after this one was chosen.
+  [[nodiscard]] std::size_t row_after(std::size_t chosen) const {
+    return landings.empty() ? chosen : row(landings[chosen].state, 0, chosen % rows_per_state());
+  }
+  [[nodiscard]] bool lands(std::size_t row, Landing::Kind kind) const {
+    return !landings.empty() && landings[row].kind == kind;
+  }
+  /// The probability that a path goes on after choosing the row.
+  [[nodiscard]] double survival(std::size_t row, Wall wall) const {
+    if (lands(row, Landing::Kind::AtTarget)) return 0;
+    return lands(row, Landing::Kind::AtWall) ? 1 - wall.release : 1;
   }
 
   /// The options of the nearest state in the `table`, or where that is forbidden the first allowed.
@@ -81,12 +103,13 @@ struct PolicyChain {
 
   /// The node in which a path is just after it has decided in the `state`.
   [[nodiscard]] std::size_t node_of(std::size_t state) const {
-    return layers == 1 ? state : state * layers + held[state];
+    return entries.empty() ? state : entries[state];
   }
 
   RateMatrix matrix;
-  std::size_t layers;  ///< The nodes of one state, which lie side by side.
-  Choices held;
+  std::size_t layers;                ///< The nodes of one state, which lie side by side.
+  std::vector<std::size_t> entries;  ///< By state, where decisions are held.
+  Numbers survivals;                 ///< Of each state's impulse, if there is one.
 };
 
 }  // namespace jumpctl::core

@@ -56,7 +56,7 @@ class RowDrifts {
     for (std::size_t state = 0; state < term.size(); ++state) {
       const std::size_t row = process_.row(state, 0, option);
       term[state] = at_once(state, row);
-      mean[state] = process_.stage_cost[row] / step;
+      if (process_.landings.empty()) mean[state] = process_.stage_cost[row] / step;
     }
     Numbers next(term.size());
     for (std::size_t k = 0; k < jumps.end(); ++k, term.swap(next)) {
@@ -66,6 +66,23 @@ class RowDrifts {
         mean[state] += weight * term[state];
         next[state] = term[state] + wait * change(state, process_.row(state, 0, option), term);
       }
+    }
+    return process_.landings.empty() ? mean : with_impulse(option, mean);
+  }
+
+  /// `after` is the mean drift over a step that starts where the impulse has landed.
+  [[nodiscard]] Numbers with_impulse(std::size_t option, const Numbers& after) const {
+    const double step = process_.problem().horizon.length(0);
+    Numbers mean(process_.size());
+    for (std::size_t state = 0; state < mean.size(); ++state) {
+      const std::size_t row = process_.row(state, 0, option);
+      const std::size_t landing = process_.landings[row].state;
+      const double survival = process_.survival(row, wall_);
+      const double toll =
+          process_.lands(row, DecisionProcess::Landing::Kind::AtWall) ? wall_.toll : 0;
+      mean[state] =
+          survival * after[landing] +
+          (process_.stage_cost[row] + toll + (survival * values_[landing] - values_[state])) / step;
     }
     return mean;
   }

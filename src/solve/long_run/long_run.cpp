@@ -5,6 +5,7 @@
 #include "solve/long_run/extent.hpp"
 #include "solve/long_run/growing_box.hpp"
 #include "solve/long_run/simple_rules.hpp"
+#include "solve/method_choice.hpp"
 #include "solve/neural/showcase.hpp"
 #include "solve/run_variant.hpp"
 #include "solve/temporal_difference/training.hpp"
@@ -26,6 +27,12 @@ std::optional<std::string_view> bar_to_network(const Problem& problem) {
 
 void require_long_run_method(const Problem& problem, Method method) {
   const Horizon& horizon = problem.horizon;
+  if (const auto reason = bar_to(Method::Exact, problem)) {
+    refuse(horizon.where,
+           "no method solves this long run. The exact method does not apply, since {}. Give a "
+           "'step' with a discount, or an 'end', and use --method neural",
+           *reason);
+  }
   const std::optional<std::string_view> bar = bar_to_network(problem);
   if (method == Method::Auto || method == Method::Exact) return;
   if (method == Method::Neural) {
@@ -159,7 +166,9 @@ void add_baseline(const Run& run, std::size_t trajectories, Solution& solution) 
 Solution solve_long_run(const Run& original, Method method, std::size_t trajectories,
                         StageSink& sink) {
   require_long_run_method(original.problem, method);
-  Solution blank{.notes = original.problem.notes};
+  Solution blank;
+  blank.notes = original.problem.notes;
+  blank.warnings = original.problem.warnings;
   const std::vector<std::size_t> bystanders = original.problem.settings.solver.drop_bystanders
                                                   ? find_bystanders(original.problem)
                                                   : std::vector<std::size_t>();

@@ -108,8 +108,9 @@ Numbers PolicySolver::correct(const Numbers& residual) const {
   Numbers change(residual.size());
   for (std::size_t state = 0; state < change.size(); ++state) {
     const std::size_t node = chain_.node_of(state);
-    change[state] = integral[node] + step * (residual[state] - average);
-    if (is_average()) change[state] -= average * time_to_anchor_[node];
+    const double survival = chain_.survivals.empty() ? 1 : chain_.survivals[state];
+    change[state] = survival * integral[node] + step * (residual[state] - average);
+    if (is_average()) change[state] -= survival * average * time_to_anchor_[node];
   }
   return change;
 }

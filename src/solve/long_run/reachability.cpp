@@ -1,6 +1,7 @@
 #include "solve/long_run/reachability.hpp"
 
 #include <algorithm>
+#include <map>
 
 namespace jumpctl::core {
 namespace {
@@ -37,7 +38,10 @@ class SurePathSearch {
         width_(process.rows_per_state()),
         sources_(process.rows.transposed()),
         is_risky_(process.rows.size()),
-        found_{std::vector<bool>(process.size())} {}
+        found_{std::vector<bool>(process.size())} {
+    for (std::size_t row = 0; row < process.landings.size(); ++row)
+      choosers_.emplace(process.row_after(row), row);
+  }
 
   SurePaths search() && {
     std::optional<std::size_t> trap;
@@ -55,7 +59,7 @@ class SurePathSearch {
     for (std::size_t row = 0; row < is_risky_.size(); ++row) {
       if (found_.is_doomed[row / width_]) {
         end_at_once(row);
-      } else if (is_risky_[row]) {
+      } else if (!is_safe(row)) {
         process_.allowed[row] = false;
       }
     }
@@ -64,7 +68,11 @@ class SurePathSearch {
 
  private:
   [[nodiscard]] bool is_safe(std::size_t row) const {
-    return process_.allowed[row] && !is_risky_[row];
+    return process_.allowed[row] && (ends_by_impulse(row) || !is_risky_[process_.row_after(row)]);
+  }
+
+  [[nodiscard]] bool ends_by_impulse(std::size_t row) const {
+    return process_.survival(row, {0, 1}) == 0;
   }
 
   [[nodiscard]] bool is_stuck(std::size_t state) const {
@@ -85,8 +93,15 @@ class SurePathSearch {
     return std::nullopt;
   }
 
-  /// Goes backward from the `pending` rows. `take(row)` returns whether the row's state has just
-  /// been settled too, so that every row that jumps there follows.
+  /// Appends the rows in force that lead to a decision in the `state`.
+  void add_rows_into(std::size_t state, std::vector<std::size_t>& rows) const {
+    for (const RateMatrix::Jump& source : sources_.row(state)) rows.push_back(source.target);
+    for (std::size_t option = 0; option < width_ && !choosers_.empty(); ++option)
+      rows.push_back(state * width_ + option);
+  }
+
+  /// Goes backward from the `pending` rows in force. `take(row)` gets each row whose choice puts
+  /// one of them in force, and returns whether its state has just been settled too.
   template <typename Take>
   void spread(std::vector<std::size_t> pending, std::vector<bool>& is_taken,
               const Take& take) const {
@@ -94,10 +109,13 @@ class SurePathSearch {
       const std::size_t row = pending[next];
       if (is_taken[row]) continue;
       is_taken[row] = true;
-      const bool is_settled = take(row);
-      if (!is_settled && !process_.is_held()) continue;
+      if (choosers_.empty() && take(row)) add_rows_into(row / width_, pending);
+      for (auto [chooser, end] = choosers_.equal_range(row); chooser != end; ++chooser) {
+        if (take(chooser->second)) add_rows_into(chooser->second / width_, pending);
+      }
+      if (!process_.is_held()) continue;
       for (const RateMatrix::Jump& source : sources_.row(row / width_)) {
-        if (is_settled || source.target % width_ == row % width_) pending.push_back(source.target);
+        if (source.target % width_ == row % width_) pending.push_back(source.target);
       }
     }
   }
@@ -110,8 +128,7 @@ class SurePathSearch {
       if (process_.rows.leak[row] + process_.blocked[row] > 0) ends.push_back(row);
     }
     std::vector<bool> can_end(process_.size());
-    std::vector<bool> is_taken = is_risky_;
-    spread(std::move(ends), is_taken, [&](std::size_t row) {
+    const auto take = [&](std::size_t row) {
       const std::size_t state = row / width_;
       if (can_end[state] || found_.is_doomed[state] || !process_.allowed[row]) return false;
       for (std::size_t group = 0; group < groups; ++group) {
@@ -121,7 +138,12 @@ class SurePathSearch {
       }
       can_end[state] = true;
       return true;
-    });
+    };
+    for (std::size_t row = 0; row < process_.landings.size(); ++row) {
+      if (ends_by_impulse(row) && take(row)) add_rows_into(row / width_, ends);
+    }
+    std::vector<bool> is_taken = is_risky_;
+    spread(std::move(ends), is_taken, take);
     return can_end;
   }
 
@@ -129,7 +151,7 @@ class SurePathSearch {
     if (found_.is_doomed[state]) return;
     found_.is_doomed[state] = true;
     std::vector<std::size_t> rows;
-    for (const RateMatrix::Jump& source : sources_.row(state)) rows.push_back(source.target);
+    add_rows_into(state, rows);
     spread(std::move(rows), is_risky_, [&](std::size_t row) {
       const std::size_t own = row / width_;
       if (found_.is_doomed[own] || safe_option(own, group_of(row))) return false;
@@ -144,6 +166,8 @@ class SurePathSearch {
     rows.leak[row] = 1 / process_.problem().horizon.length(0);
     process_.cost[row] = process_.blocked[row] = 0;
     if (process_.is_held()) process_.stage_cost[row] = 0;
+    if (!process_.landings.empty())
+      process_.landings[row] = {static_cast<std::uint32_t>(row / width_)};
   }
 
   [[noreturn]] void refuse_trap(std::size_t trap) const {
@@ -159,7 +183,9 @@ class SurePathSearch {
   DecisionProcess& process_;
   std::size_t width_;
   RateMatrix sources_;  ///< For each state, the rows that jump to it.
-  std::vector<bool> is_risky_;
+  /// With an impulse, the rows whose choice puts each row in force.
+  std::multimap<std::size_t, std::size_t> choosers_;
+  std::vector<bool> is_risky_;  ///< By row in force.
   SurePaths found_;
 };
 

@@ -8,6 +8,7 @@
 
 #include "model/decision_search.hpp"
 #include "model/decisions.hpp"
+#include "model/impulse.hpp"
 #include "model/laws.hpp"
 #include "model/useful_options.hpp"
 #include "solve/evaluation/closed_loop.hpp"
@@ -172,8 +173,10 @@ class RuleSearch {
       const Decision decision = rule.decide(state);
       signature.push_back(running_cost(problem, decision, state, 0) +
                           stage_cost(problem, decision, state, 0));
+      const Numbers after = after_impulse(problem, decision, 0, state);
+      append(signature, {}, after);
       for (const Reaction& reaction : problem.reactions)
-        signature.push_back(propensity(problem, reaction, decision, state, 0));
+        signature.push_back(propensity(problem, reaction, decision, after, 0));
     }
     if (!signatures_.insert(std::move(signature)).second) return kInfinity;
     tried_.push_back({std::move(description), rule, score_of(rule)});

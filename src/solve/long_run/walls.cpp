@@ -56,6 +56,8 @@ Wall wall_for(const DecisionProcess& process, const Box& box, const StageTable& 
     highest = std::max(highest, values[state]);
     for (const RateMatrix::Jump& jump : process.rows.row(row))
       slope = std::max(slope, std::fabs(values[jump.target] - values[state]));
+    if (!process.landings.empty())
+      slope = std::max(slope, std::fabs(values[process.landings[row].state] - values[state]));
   }
   double widths = 0;
   for (std::size_t s = 0; s < box.low.size(); ++s) widths += box.high[s] - box.low[s] + 1;

@@ -35,6 +35,7 @@ class NeuralRounds {
     RoundCheck best_check;
     for (round_ = 0; round_ < plan_.rounds.size(); ++round_) {
       pilots_ = run_pilots(run_, solution_, round_, plan_.pilots, plan_.pilots / 2);
+      spreads_ = spreads_of_variables(run_.problem, pilots_.counts);
       sweep();
       RoundCheck check = check_round(run_, solution_.policy, plan_.check_blocks);
       run_.progress().note(
@@ -86,7 +87,7 @@ class NeuralRounds {
     const bool has_only_the_start = stage == 0 && !run_.problem.horizon.is_infinite();
     Standardisation features = has_only_the_start && earlier != nullptr
                                    ? earlier->features
-                                   : standardise(pilots_.counts[stage], run_.species());
+                                   : standardise(pilots_.counts[stage], run_.species(), spreads_);
     StageNetworks networks =
         earlier != nullptr ? carry_over(*earlier, std::move(features))
                            : fresh_networks(factors_, std::move(features), plan_.width, run_.seed);
@@ -162,6 +163,7 @@ class NeuralRounds {
   Factors factors_;
   CostRange range_{run_.problem};
   PilotStates pilots_;
+  Numbers spreads_;
   std::size_t round_ = 0;
   double all_work_ = 0;
   double work_done_ = 0;

@@ -5,6 +5,7 @@
 
 #include "policy/network/known_costs.hpp"
 #include "simulate/streams.hpp"
+#include "solve/monte_carlo/moments.hpp"
 
 namespace jumpctl::core {
 namespace {
@@ -40,12 +41,30 @@ void substitute_feature(Network& network, std::size_t feature, double stretch, d
 
 }  // namespace
 
-Standardisation standardise(const Numbers& counts, std::size_t species) {
+Numbers spreads_of_variables(const Problem& problem, const std::vector<Numbers>& stages) {
+  Numbers spreads;
+  for (std::size_t s = problem.counts(); s < problem.species.size(); ++s) {
+    Moments values;
+    for (const Numbers& states : stages) {
+      for (std::size_t i = s; i < states.size(); i += problem.species.size()) values.add(states[i]);
+    }
+    // The rounding errors of a constant are no signal.
+    constexpr double kMinShare = 1e-4;
+    const double spread = std::max(values.deviation(), kMinShare * std::fabs(values.mean));
+    spreads.push_back(spread > 0 ? spread : 1);
+  }
+  return spreads;
+}
+
+Standardisation standardise(const Numbers& counts, std::size_t species,
+                            std::span<const double> variable_spreads) {
+  // Within a stage, a variable is resolved to this share of its spread over all stages.
+  constexpr double kMinSpreadShare = 0.25;
   // This is the standard deviation of the square root of a Poisson count.
   constexpr double kMinRootDeviation = 0.5;
   // Sums are taken about the first state, so that large counts cost no precision.
   const auto feature = [&](std::size_t first, std::size_t i) {
-    return i < species ? counts[first + i] : std::sqrt(counts[first + i - species]);
+    return i < species ? counts[first + i] : signed_root(counts[first + i - species]);
   };
   Numbers origins;
   for (std::size_t i = 0; i < 2 * species; ++i)
@@ -65,7 +84,11 @@ Standardisation standardise(const Numbers& counts, std::size_t species) {
   for (std::size_t i = 0; i < 2 * species; ++i) {
     const double mean = origins[i] + sums[i] / states;
     const double variance = (squares[i] - sums[i] * sums[i] / states) / std::max(states - 1, 1.0);
-    const double floor = kMinRootDeviation * (i < species ? std::sqrt(mean + 1) : 1);
+    double floor = kMinRootDeviation * (i < species ? std::sqrt(std::fabs(mean) + 1) : 1);
+    if (const std::size_t first = species - variable_spreads.size(); i % species >= first) {
+      floor = kMinSpreadShare * variable_spreads[i % species - first];
+      if (i >= species) floor /= 2 * std::sqrt(floor + mean * mean);
+    }
     features.centres.push_back(mean);
     features.scales.push_back(1 / std::sqrt(std::max(variance, floor * floor)));
   }
