@@ -89,6 +89,14 @@ struct Epoch {
   std::vector<std::vector<double>> parameters;
 };
 
+/// A time at which the simulators and the exact method start a new sub-interval.
+struct TimeCut {
+  double time = 0;
+  bool is_soft = false;  ///< Nothing steps or bends here; it only keeps a swing short.
+
+  friend auto operator<=>(const TimeCut&, const TimeCut&) = default;
+};
+
 struct Control {
   std::string name;
   /// Every parameter's value under this control, before any event.
@@ -174,7 +182,7 @@ struct Problem {
   std::vector<Epoch> epochs{Epoch{}};
   /// Whether a rate, a derivative or a watched event varies within an epoch.
   bool follows_time = false;
-  std::vector<double> time_cuts;           ///< See `find_time_cuts`.
+  std::vector<TimeCut> time_cuts;          ///< See `find_time_cuts`.
   std::vector<double> start_after_events;  ///< Empty unless an event moves the start.
 
   [[nodiscard]] std::vector<double> start() const;

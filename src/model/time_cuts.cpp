@@ -168,7 +168,7 @@ class TermCutter {
 enum class Cutting : std::uint8_t { Steps, StepsAndSwings };
 
 void cut_term(const Problem& problem, const Expression& term, Cutting cutting,
-              std::vector<double>& cuts) {
+              std::vector<TimeCut>& cuts) {
   const std::vector<double>& times = problem.horizon.times;
   const std::set<std::size_t> read = term.leaves_under(Op::Parameter, {term.root()});
   for (const SubInterval& epoch : all_sub_intervals(problem)) {
@@ -187,17 +187,18 @@ void cut_term(const Problem& problem, const Expression& term, Cutting cutting,
       // Without its steps a term is still integrated, though with more work.
       cutter.add_steps({epoch.from, epoch.to}, own);
       std::ranges::sort(own);
+      const std::size_t steps = own.size();
       if (cutting == Cutting::StepsAndSwings) cutter.refine(own);
-      cuts.insert(cuts.end(), own.begin(), own.end());
+      for (std::size_t i = 0; i < own.size(); ++i) cuts.push_back({own[i], i >= steps});
     }
   }
 }
 
 }  // namespace
 
-std::vector<double> find_time_cuts(const Problem& problem) {
+std::vector<TimeCut> find_time_cuts(const Problem& problem) {
   if (problem.horizon.stages() == 0) return {};
-  std::vector<double> cuts;
+  std::vector<TimeCut> cuts;
   std::set<std::vector<Expression::Node>> seen;
   const auto cut = [&](const Expression& expression, Cutting cutting) {
     for (const Expression& term : time_terms(expression)) {
@@ -215,14 +216,17 @@ std::vector<double> find_time_cuts(const Problem& problem) {
   std::ranges::sort(known);
   std::ranges::sort(cuts);
   const double separation = kStepSeparation * known.back();
-  cuts.erase(std::unique(cuts.begin(), cuts.end(),
-                         [&](double a, double b) { return b - a <= separation; }),
-             cuts.end());
-  std::erase_if(cuts, [&](double time) {
-    return *std::lower_bound(known.begin(), known.end() - 1, time - separation) <=
-           time + separation;
-  });
-  return cuts;
+  std::vector<TimeCut> kept;
+  for (const auto& [time, is_soft] : cuts) {
+    if (*std::lower_bound(known.begin(), known.end() - 1, time - separation) <= time + separation)
+      continue;
+    if (kept.empty() || time - kept.back().time > separation) {
+      kept.push_back({time, is_soft});
+    } else if (kept.back().is_soft) {
+      kept.back() = {time, is_soft};
+    }
+  }
+  return kept;
 }
 
 bool is_cost_steady(const Problem& problem, std::size_t control, const SubInterval& interval) {

@@ -10,7 +10,7 @@ namespace jumpctl::core {
 /// the time are cut at the rows of their series, and where a comparison, a floor or a ceiling of
 /// the time alone changes. Interval arithmetic finds those however short a pulse is. All but the
 /// cost are also cut wherever they vary much.
-std::vector<double> find_time_cuts(const Problem& problem);
+std::vector<TimeCut> find_time_cuts(const Problem& problem);
 
 /// Whether the running cost of each state stays the same throughout the sub-interval.
 bool is_cost_steady(const Problem& problem, std::size_t control, const SubInterval& interval);

@@ -256,13 +256,14 @@ double SubInterval::rate_time(const Problem& problem, double now) const {
 }
 
 std::vector<SubInterval> sub_intervals(const Problem& problem, double from, double to) {
-  const std::vector<double>& steps = problem.time_cuts;
+  const std::vector<TimeCut>& cuts = problem.time_cuts;
   std::vector<SubInterval> intervals;
   for (SubInterval rest : split_by_epoch(problem, from, to)) {
-    for (auto step = std::upper_bound(steps.begin(), steps.end(), rest.from);
-         step != steps.end() && *step < rest.to; ++step) {
+    for (auto cut = std::ranges::upper_bound(cuts, rest.from, {}, &TimeCut::time);
+         cut != cuts.end() && cut->time < rest.to; ++cut) {
       intervals.push_back(rest);
-      intervals.back().to = rest.from = *step;
+      intervals.back().to = rest.from = cut->time;
+      rest.follows_soft_cut = cut->is_soft;
       rest.enters = false;
     }
     intervals.push_back(rest);

@@ -19,6 +19,7 @@ struct SubInterval {
   std::size_t epoch = 0;
   double time = 0;      ///< A time within the epoch, at which to evaluate the rates.
   bool enters = false;  ///< Whether it starts with `fire_on_entering`.
+  bool follows_soft_cut = false;
 
   /// The times just inside its ends. A rate or a cost may step at an end, and only its value within
   /// the sub-interval counts.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <iterator>
 
 #include "model/impulse.hpp"
@@ -102,7 +103,11 @@ void Simulator::advance(PathBatch& batch, Members members, std::size_t stage, do
   const auto has_ended = [&](PathIndex i) { return has_exploded(batch[i]); };
   std::erase_if(live, has_ended);
   for (const PathIndex i : live) batch[i].running = 0;
-  for (const SubInterval& interval : sub_intervals(problem_, from, to)) {
+  const std::vector<SubInterval> intervals = sub_intervals(problem_, from, to);
+  for (auto next = intervals.begin(); next != intervals.end();) {
+    const std::span pieces(next, std::find_if_not(next + 1, intervals.end(),
+                                                  std::mem_fn(&SubInterval::follows_soft_cut)));
+    const SubInterval& interval = *std::exchange(next, next + std::ssize(pieces));
     if (interval.enters && !problem_.events.empty()) {
       for (const PathIndex i : live)
         fire_on_entering(problem_, batch.decision(i), interval.epoch, batch.state(i),
@@ -113,7 +118,7 @@ void Simulator::advance(PathBatch& batch, Members members, std::size_t stage, do
     std::vector<std::vector<PathIndex>> groups(problem_.controls.size());
     for (const PathIndex i : live) groups[batch[i].control].push_back(i);
     for (std::size_t control = 0; control < groups.size(); ++control)
-      run_segment(batch, std::move(groups[control]), {control, stage, interval});
+      run_pieces(batch, std::move(groups[control]), control, stage, pieces);
     std::erase_if(live, has_ended);
   }
   const double weight = problem_.horizon.weight(stage);
@@ -127,10 +132,39 @@ void Simulator::refuse_explosions(const PathBatch& batch) const {
   }
 }
 
-Interval Simulator::window_of(const SubInterval& interval) const {
+Scope Simulator::parameters_of(std::size_t control, const SubInterval& interval) const {
+  return problem_.scope(DecisionRef(control, problem_.base_inputs()), {}, interval.time);
+}
+
+void Simulator::run_pieces(PathBatch& batch, std::vector<PathIndex> paths, std::size_t control,
+                           std::size_t stage, std::span<const SubInterval> pieces) const {
+  const std::optional<SsaPlan>& ssa = plans_.at(pieces.front().epoch)[control].ssa;
+  while (!pieces.empty() && !paths.empty()) {
+    const std::size_t count =
+        pieces.size() > 1 && ssa && kind() == SimulatorKind::Ssa
+            ? pieces_in_window(*ssa, parameters_of(control, pieces.front()), pieces)
+            : 1;
+    Segment segment{control, stage, pieces.front(), kInfinity};
+    for (const SubInterval& piece : pieces.first(count)) {
+      segment.interval.to = piece.to;
+      segment.shortest_piece = std::min(segment.shortest_piece, piece.to - piece.from);
+    }
+    pieces = pieces.subspan(count);
+    if (pieces.empty()) return run_segment(batch, std::move(paths), segment);
+    run_segment(batch, paths, segment);
+    std::erase_if(paths, [&](PathIndex i) { return has_exploded(batch[i]); });
+  }
+}
+
+Interval Simulator::window_of(const Segment& segment) const {
+  const SubInterval& interval = segment.interval;
   const double length = interval.to - interval.from;
-  Interval window{interval.from, interval.to, length / kTimedStepsPerInterval,
-                  length / kFlowStepsPerInterval, interval.interior()};
+  Interval window{interval.from,
+                  interval.to,
+                  length / kTimedStepsPerInterval,
+                  segment.shortest_piece / kTimedStepsPerInterval,
+                  segment.shortest_piece / kFlowStepsPerInterval,
+                  interval.interior()};
   Row row = species_row(problem_.species.size() + problem_.inputs.size());
   for (const double value : series_rows(problem_.series, interval.from + length / 2))
     window.constants.push_back({row++, value});
@@ -184,18 +218,14 @@ void Simulator::run_burst(PathBatch& batch, Members paths, const Segment& segmen
 
 void Simulator::run_segment(PathBatch& batch, std::vector<PathIndex> pending,
                             const Segment& segment) const {
-  if (pending.empty()) return;
   const SubInterval& interval = segment.interval;
   const Plans& plans = plans_.at(interval.epoch)[segment.control];
-  const Interval window = window_of(interval);
+  const Interval window = window_of(segment);
   Interval bounded = window;
   const bool can_thin =
-      plans.ssa &&
-      (plans.ssa->time_terms.empty() ||
-       enclose_terms(
-           plans.ssa->time_terms,
-           problem_.scope(DecisionRef(segment.control, problem_.base_inputs()), {}, interval.time),
-           window.interior, bounded.constants));
+      plans.ssa && (plans.ssa->time_terms.empty() ||
+                    enclose_terms(plans.ssa->time_terms, parameters_of(segment.control, interval),
+                                  window.interior, bounded.constants));
   const auto run_exactly = [&](LanePool& pool) {
     if (plans.sparse) return run_sparse_ssa(*plans.sparse, window, pool);
     if (can_thin) return run_ssa(*plans.ssa, bounded, pool);

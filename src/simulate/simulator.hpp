@@ -100,9 +100,13 @@ class Simulator {
     std::size_t control;
     std::size_t stage;
     SubInterval interval;
+    double shortest_piece;  ///< The interval may span several that soft cuts part.
   };
 
-  [[nodiscard]] Interval window_of(const SubInterval& interval) const;
+  [[nodiscard]] Interval window_of(const Segment& segment) const;
+  [[nodiscard]] Scope parameters_of(std::size_t control, const SubInterval& interval) const;
+  void run_pieces(PathBatch& batch, std::vector<PathIndex> paths, std::size_t control,
+                  std::size_t stage, std::span<const SubInterval> pieces) const;
   template <typename Kernel>
   void run_burst(PathBatch& batch, Members paths, const Segment& segment, double burst,
                  double Path::*tally, const Kernel& kernel) const;

@@ -14,7 +14,7 @@
 #include <limits>
 
 #include "model/operation.hpp"
-#include "simulate/kernels/block-inl.hpp"
+#include "simulate/kernels/sine-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace jumpctl::core::HWY_NAMESPACE {
@@ -22,9 +22,8 @@ namespace jumpctl::core::HWY_NAMESPACE {
 /// Highway's functions are accurate only on a limited domain. Lanes outside it go to the C library
 /// one by one, so a lane's result never depends on its neighbours.
 HWY_NOINLINE inline void call_function(Code code, double* a, const double* b, std::size_t width) {
-  // These lie inside the ranges that Highway documents: 706 for Exp, and 39000 for Sin and Cos.
+  // This lies inside the range of 706 that Highway documents.
   constexpr double kLargestExponent = 700;
-  constexpr double kLargestAngle = 30'000;
   const Doubles d;
   for (std::size_t i = 0; i < width; i += kLanes) {
     const Vector x = load(a + i);
@@ -37,10 +36,10 @@ HWY_NOINLINE inline void call_function(Code code, double* a, const double* b, st
       result = hn::Exp(d, hn::IfThenElseZero(inside, x));
     } else if (code == Code::Sin) {
       op = Op::Sin;
-      result = hn::Sin(d, hn::IfThenElseZero(inside, x));
+      result = sine(x, 0);
     } else if (code == Code::Cos) {
       op = Op::Cos;
-      result = hn::Cos(d, hn::IfThenElseZero(inside, x));
+      result = sine(x, 0.5);
     } else if (code == Code::Log) {
       op = Op::Log;
       inside = has_log;
@@ -58,6 +57,19 @@ HWY_NOINLINE inline void call_function(Code code, double* a, const double* b, st
       const std::size_t lane = i + static_cast<std::size_t>(std::countr_zero(rest));
       a[lane] = calculate(op, a[lane], b[lane]);
     }
+  }
+}
+
+/// The same for a sine or a cosine, whose angles are nearly always in its domain.
+template <std::size_t kVectors>
+HWY_NOINLINE void call_sine(Code code, double* a) {
+  Mask inside = hn::Abs(load(a)) < splat(kLargestAngle);
+  JUMPCTL_UNROLLED inside = hn::And(inside, hn::Abs(load(a + v * kLanes)) < splat(kLargestAngle));
+  if (!hn::AllTrue(Doubles(), inside)) return call_function(code, a, a, kVectors * kLanes);
+  if (code == Code::Sin) {
+    JUMPCTL_UNROLLED store(sine(load(a + v * kLanes), 0), a + v * kLanes);
+  } else {
+    JUMPCTL_UNROLLED store(sine(load(a + v * kLanes), 0.5), a + v * kLanes);
   }
 }
 
@@ -113,6 +125,11 @@ HWY_NOINLINE void interpret(const Program& program, Block<kVectors> block) {
       case Code::Sqrt: JUMPCTL_UNROLLED acc[v] = hn::Sqrt(acc[v]); break;
       case Code::Floor: JUMPCTL_UNROLLED acc[v] = hn::Floor(acc[v]); break;
       case Code::Ceil: JUMPCTL_UNROLLED acc[v] = hn::Ceil(acc[v]); break;
+      case Code::Sin:
+      case Code::Cos:
+        call_sine<kVectors>(instruction.code, row);
+        JUMPCTL_UNROLLED acc[v] = a(v);
+        break;
       case Code::Rare:
         call_lane_by_lane(static_cast<Op>(instruction.k), row, block.at(instruction.b),
                           block.kWidth);

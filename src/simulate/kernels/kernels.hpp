@@ -14,6 +14,7 @@ struct Interval {
   double end = 0;
   /// Bounds a step where the running cost depends on time, since it is then sampled once a step.
   double longest_timed_step = 0;
+  double longest_timed_leap = 0;  ///< The same where the cost or the rates do.
   double longest_flow_step = 0;
   Enclosure interior;  ///< As `SubInterval` gives it.
   /// The series and the enclosures of the time terms, which are the same in all lanes.

@@ -63,7 +63,7 @@ struct LeapStepper {
   HWY_INLINE Vector accurate_step(std::size_t v) const {
     const bool is_timed = plan.cost_uses_time || plan.rates_follow_time;
     return hn::Min(
-        hn::Min(block.get(kLeftRow, v), splat(is_timed ? interval.longest_timed_step : kInfinity)),
+        hn::Min(block.get(kLeftRow, v), splat(is_timed ? interval.longest_timed_leap : kInfinity)),
         splat(1) / hn::Abs(block.get(plan.pace, v)));
   }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 
+#include "model/decisions.hpp"
 #include "model/laws.hpp"
 #include "model/time_steps.hpp"
 
@@ -61,6 +62,20 @@ NodeId NetworkGraph::lower_now(const Expression& expression, Rounding rounding) 
              : lower_steady(expression, rounding);
 }
 
+bool NetworkGraph::is_never_negative(const Expression& expression) const {
+  if (expression.uses(Op::Variable) || problem_.horizon.times.empty()) return false;
+  const Epoch& epoch = problem_.epochs[problem_.epoch_at(bindings_.constants.time)];
+  Region region = region_of(bindings_.constants);
+  region.time = {std::max(epoch.from, 0.0), std::min(epoch.to, problem_.horizon.times.back())};
+  region.inputs = input_ranges(problem_);
+  for (std::size_t i = 0; i < region.inputs.size(); ++i) {
+    const double base = problem_.base_inputs()[i];
+    region.inputs[i] = {std::min(region.inputs[i].low, base),
+                        std::max(region.inputs[i].high, base)};
+  }
+  return enclose_nodes(expression, region).back().low >= 0;
+}
+
 Channel::Term NetworkGraph::term_of(const Reaction& reaction, NodeId law) {
   const std::optional<double> constant = graph.constant_value(law);
   if (!reaction.mass_action || constant == 0.0) return {&reaction, law, false};
@@ -71,7 +86,9 @@ Channel::Term NetworkGraph::term_of(const Reaction& reaction, NodeId law) {
       propensity = graph.product(propensity, factor);
     }
   }
-  return {&reaction, propensity, constant >= 0.0};
+  const bool plain = constant >= 0.0;
+  return {&reaction, propensity, plain,
+          plain || (reaction.follows_time && is_never_negative(reaction.law))};
 }
 
 void NetworkGraph::add_conditions(Channel& channel) {
@@ -96,7 +113,7 @@ NodeId NetworkGraph::add_rate(NodeId base, const Channel& channel) {
   NodeId total = conditional ? zero : base;
   for (const Channel::Term& term : channel.terms) {
     NodeId value = term.propensity;
-    if (!term.plain && !graph[value].nonnegative) {
+    if (!term.is_safe && !graph[value].nonnegative) {
       value =
           graph.apply(Op::If, graph.apply(Op::LessEqual, zero, value), value, graph.constant(NAN));
     }

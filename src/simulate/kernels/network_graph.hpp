@@ -16,7 +16,8 @@ struct Channel {
   struct Term {
     const Reaction* reaction = nullptr;
     NodeId propensity = 0;
-    bool plain = false;  ///< Whether it is mass action with a constant rate.
+    bool plain = false;    ///< Whether it is mass action with a constant rate.
+    bool is_safe = false;  ///< Whether it cannot be negative.
   };
 
   std::vector<Molecules> jump;
@@ -39,6 +40,8 @@ class NetworkGraph {
   NodeId lower_steady(const Expression& expression, Rounding rounding);
   /// Lowers any expression, with the time from kTimeRow where it must be.
   NodeId lower_now(const Expression& expression, Rounding rounding);
+  /// Whether the expression reads no state, and is proved not to be below 0 in this epoch.
+  [[nodiscard]] bool is_never_negative(const Expression& expression) const;
   /// The reaction's propensity, if `law` were the value of its law.
   Channel::Term term_of(const Reaction& reaction, NodeId law);
 

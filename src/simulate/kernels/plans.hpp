@@ -40,6 +40,7 @@ struct SsaPlan {
   std::vector<TimeTerm> time_terms;
   Program thinned;  ///< Writes their cumulative rates at kTimeRow, up to `thinned_total`.
   Row thinned_total = 0;
+  double thinned_rate = 0;  ///< About their sum in the starting state.
 };
 
 struct FlowPlan {

@@ -47,11 +47,12 @@ class LawBounder {
 
  private:
   NodeRange rows_for(Expression term) {
+    const bool nonnegative = network_.is_never_negative(term);
     auto known = std::ranges::find_if(
         terms_, [&](const TimeTerm& other) { return other.term.nodes() == term.nodes(); });
     if (known == terms_.end())
       known = terms_.insert(known, {std::move(term), network_.memory.allocate(2)});
-    return {graph_.variable(known->low, false), graph_.variable(known->low + 1, false)};
+    return {graph_.variable(known->low, nonnegative), graph_.variable(known->low + 1, nonnegative)};
   }
 
   std::optional<NodeRange> combine(const Expression::Node& node,
@@ -112,6 +113,34 @@ std::optional<NodeId> bound_from_above(NetworkGraph& network, const Expression& 
                                        std::vector<TimeTerm>& terms) {
   const std::optional<NodeRange> range = LawBounder(network, law, terms).enclose(law.root());
   return range ? std::optional(range->high) : std::nullopt;
+}
+
+std::size_t pieces_in_window(const SsaPlan& plan, const Scope& parameters,
+                             std::span<const SubInterval> pieces) {
+  // A path takes about this many events' time to pass from one window to the next.
+  constexpr double kEventsPerWindow = 25;
+  // The state may grow far beyond the start, so a bound is never more than doubled.
+  constexpr double kMaxLoosening = 1;
+  Region region = region_of(parameters);
+  std::size_t count = pieces.size();
+  for (const TimeTerm& term : plan.time_terms) {
+    Enclosure hull{kInfinity, -kInfinity};
+    Enclosure area;
+    for (std::size_t i = 0; i < count; ++i) {
+      region.time = pieces[i].interior();
+      const auto [low, high] = enclose_nodes(term.term, region).back();
+      const double own = pieces[i].to - pieces[i].from;
+      const double length = pieces[i].to - pieces.front().from;
+      hull = {std::min(hull.low, low), std::max(hull.high, high)};
+      area = {area.low + low * own, area.high + high * own};
+      const double excess = std::max(hull.high * length - area.high, area.low - hull.low * length);
+      const double allowed =
+          std::max(std::fabs(area.low), std::fabs(area.high)) *
+          std::min(kMaxLoosening, kEventsPerWindow / (plan.thinned_rate * length));
+      if (i > 0 && !(excess <= allowed)) count = i;
+    }
+  }
+  return count;
 }
 
 bool enclose_terms(const std::vector<TimeTerm>& terms, const Scope& parameters, Enclosure times,

@@ -28,7 +28,7 @@ struct SsaStepper {
       } else {
         JUMPCTL_UNROLLED wait(rows, v, event, rows.get(kLeftRow, v));
       }
-      if (!plan.thinned.empty()) thin();
+      if (!plan.thinned.empty()) thin(rows);
       fire_picked(plan.jump, rows);
     }
     std::uint64_t stopped = 0;
@@ -59,11 +59,16 @@ struct SsaStepper {
 
   /// The wait came from a bound on the rates. With their values at its end, a pick that lies above
   /// their sum fires nothing.
-  HWY_NOINLINE void thin() const {
-    JUMPCTL_UNROLLED set_time(block, interval, v, block.get(kLeftRow, v));
-    interpret(plan.thinned, block);
-    JUMPCTL_UNROLLED halt_at_fault(block, v,
-                                   hn::Not(hn::IsFinite(block.get(plan.thinned_total, v))));
+  HWY_INLINE void thin(Block<kVectors> rows) const {
+    const Vector end = splat(interval.end);
+    JUMPCTL_UNROLLED rows.set(kTimeRow, v, end - rows.get(kLeftRow, v));
+    interpret(plan.thinned, rows);
+    const Row total = plan.thinned_total;
+    Vector probe = splat(0);
+    JUMPCTL_UNROLLED probe += rows.get(total, v);
+    if (HWY_LIKELY(hn::AllTrue(Doubles(), hn::IsFinite(probe)))) return;
+    for (std::size_t v = 0; v < kVectors; ++v)
+      halt_at_fault(rows, v, hn::Not(hn::IsFinite(rows.get(total, v))));
   }
 
   /// The cost is sampled at a random time in the step and at its mirror image. That is exact for a

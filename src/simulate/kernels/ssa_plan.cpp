@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <functional>
 
+#include "model/laws.hpp"
 #include "simulate/kernels/network_graph.hpp"
 #include "simulate/kernels/plans.hpp"
 #include "simulate/kernels/rate_bounds.hpp"
@@ -58,6 +59,13 @@ std::optional<SsaPlan> plan_ssa(const Problem& problem, std::size_t control, dou
     plan.jump = network.select_channel(network.cumulative_rates(), kTotalRow, outputs);
   } else if (!plan_thinning(network, plan, outputs)) {
     return std::nullopt;
+  }
+
+  for (const Reaction& reaction : problem.reactions) {
+    if (!reaction.follows_time) continue;
+    const double rate = unchecked_propensity(problem, reaction, {control, problem.base_inputs()},
+                                             problem.start(), time);
+    if (rate > 0 && rate < kInfinity) plan.thinned_rate += rate;
   }
 
   const NodeId early = network.running_cost(kEarlyTimeRow);
