@@ -21,6 +21,8 @@ find_package(CLI11 2 REQUIRED)
 find_package(fmt 9 REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(SBML REQUIRED IMPORTED_TARGET libsbml>=5.18)
+pkg_check_modules(ZIP REQUIRED IMPORTED_TARGET libzip)
+pkg_check_modules(ZLIB REQUIRED IMPORTED_TARGET zlib)
 pkg_check_modules(UTF8PROC REQUIRED IMPORTED_TARGET libutf8proc)
 # Without SimGrid there is no jumpctl-replay, and all else works.
 pkg_check_modules(SIMGRID IMPORTED_TARGET simgrid>=3.32)

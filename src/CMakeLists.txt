@@ -38,7 +38,7 @@ foreach(folders "exact|box|evaluation" "neural|temporal_difference" "long_run")
 endforeach()
 
 jumpctl_layer(io PUBLIC jumpctl-solve nlohmann_json::nlohmann_json PRIVATE tomlplusplus::tomlplusplus HDF5::HDF5
-  PkgConfig::SBML PkgConfig::UTF8PROC)
+  PkgConfig::SBML PkgConfig::UTF8PROC PkgConfig::ZIP PkgConfig::ZLIB)
 target_include_directories(jumpctl-solve SYSTEM PUBLIC ${XXHASH_INCLUDE_DIR})
 target_compile_definitions(jumpctl-io PUBLIC JUMPCTL_VERSION="${PROJECT_VERSION}")
 

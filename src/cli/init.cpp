@@ -1,8 +1,6 @@
 #include "cli/commands.hpp"
-#include "io/encoding.hpp"
 #include "io/files.hpp"
 #include "io/problem/starter.hpp"
-#include "model/text.hpp"
 #include "operations/inputs.hpp"
 
 namespace jumpctl::core {
@@ -11,13 +9,17 @@ namespace {
 std::string starter_for(const Arguments& arguments, Communicator& comm) {
   const std::filesystem::path model = arguments.input;
   if (model.empty()) return starter_problem();
-  if (!trim(decode_text(read_bytes(model), model).text).starts_with('<'))
+  if (!is_sbml_file(comm, model))
     refuse(arguments.input, "this is not an SBML file; -o names the file to write");
   const std::filesystem::path folder =
       std::filesystem::absolute(arguments.output.empty() ? "problem" : arguments.output)
           .parent_path();
-  return starter_problem(load_problem(comm, model, {}),
-                         model.is_absolute() ? model : std::filesystem::proximate(model, folder));
+  Problem problem = load_problem(comm, model, {});
+  const std::optional<double> substance = problem.advised_substance;
+  if (substance)
+    problem = load_problem(comm, model, {fmt::format("import.substance={:g}", *substance)});
+  return starter_problem(
+      problem, model.is_absolute() ? model : std::filesystem::proximate(model, folder), substance);
 }
 
 }  // namespace

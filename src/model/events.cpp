@@ -89,14 +89,24 @@ class Cascade {
       if (priority == highest) places.push_back(place);
     }
     if (places.empty()) return 0;
-    return places[places.size() > 1 && occasion_.draw ? occasion_.draw(places.size()) : 0];
+    if (places.size() == 1 || occasion_.kind == Counts::Ignored) return places.front();
+    if (occasion_.draw) return places[occasion_.draw(places.size())];
+    const Event& first = *waiting_[places[0]].event;
+    refuse(
+        first.trigger.where(),
+        "the events {} and {} have the same priority, and fire together in the state {}. Their "
+        "random order cannot be followed at the start, by the exact method or in a long run; give "
+        "them different priorities",
+        quote(first.name), quote(waiting_[places[1]].event->name), problem_.describe(counts_));
   }
 
   [[nodiscard]] std::vector<double> values_of(const Event& event) const {
     std::vector<double> values;
     values.reserve(event.assignments.size());
-    for (const Assignment& assignment : event.assignments)
-      values.push_back(evaluate(event, assignment.value));
+    for (const Assignment& assignment : event.assignments) {
+      const bool is_real = occasion_.kind == Counts::Real && assignment.unrounded;
+      values.push_back(evaluate(event, is_real ? *assignment.unrounded : assignment.value));
+    }
     return values;
   }
 
@@ -158,7 +168,10 @@ void fire_on_counts(const Problem& problem, const Scope& before, std::span<doubl
 std::optional<double> admit(const Species& species, double value, Counts kind) {
   const bool whole = kind == Counts::Whole && !species.is_variable();
   if (whole) value = snap_to_whole(value);
-  if (!(std::fabs(value) <= limits::kCount) || (whole && (value < 0 || value != std::floor(value))))
+  // In the ODE a count may dip below 0 by what the jump process would round away.
+  constexpr double kDeepestDip = -0.5;
+  if (!(std::fabs(value) <= limits::kCount) || (!species.is_variable() && value < kDeepestDip) ||
+      (whole && (value < 0 || value != std::floor(value))))
     return std::nullopt;
   return std::clamp(value, species.min, species.max);
 }

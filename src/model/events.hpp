@@ -25,7 +25,7 @@ struct Occasion {
   Counts kind = Counts::Whole;
   /// Events that follow the time read this. The time of a scope only has to name its epoch.
   std::optional<Lapse> lapse;
-  /// Picks one of so many events of equal priority. Without it, the first one fires.
+  /// Picks one of so many events of equal priority. Without it, such a tie is refused.
   std::function<std::size_t(std::size_t count)> draw;
 };
 

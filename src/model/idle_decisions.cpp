@@ -1,8 +1,8 @@
 #include "model/idle_decisions.hpp"
 
-#include <fmt/ranges.h>
+#include <utility>
 
-#include <algorithm>
+#include "model/text.hpp"
 
 namespace jumpctl::core {
 namespace {
@@ -11,14 +11,6 @@ void mark_parameters(const Expression& expression, std::vector<bool>& marks) {
   for (const Expression::Node& node : expression.nodes()) {
     if (node.op == Op::Parameter) marks[node.index] = true;
   }
-}
-
-std::string some_of(std::vector<std::string> names) {
-  constexpr std::size_t kMaxNamed = 4;
-  const std::size_t count = names.size();
-  names.resize(std::min(count, kMaxNamed));
-  return fmt::format("{}{}", fmt::join(names, ", "),
-                     count > kMaxNamed ? fmt::format(" and {} more", count - kMaxNamed) : "");
 }
 
 }  // namespace

@@ -63,6 +63,7 @@ struct Assignment {
   bool to_species = true;
   std::size_t index = 0;  ///< Into the species, or else into the parameters.
   Expression value;
+  std::optional<Expression> unrounded;  ///< What the ODE takes, where an import rounds the value.
 };
 
 /// Sets the state or parameters at the moment that its trigger turns true.
@@ -173,6 +174,8 @@ struct Problem {
   Settings settings;
   std::vector<std::string> notes;     ///< How its files were read, where there was a choice.
   std::vector<std::string> warnings;  ///< Where it may not be what the user meant.
+  std::optional<double>
+      advised_substance;  ///< A scale at which rounding would not spoil an import.
 
   // `list_decisions` derives these two.
   std::vector<Decision> decisions;

@@ -1,6 +1,9 @@
 #include "model/text.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <charconv>
@@ -55,6 +58,14 @@ std::string replace_all(std::string_view text, std::string_view sought, std::str
     text.remove_prefix(at + sought.size());
   }
   return replaced.append(text);
+}
+
+std::string some_of(std::vector<std::string> items) {
+  constexpr std::size_t kMaxNamed = 4;
+  const std::size_t count = items.size();
+  items.resize(std::min(count, kMaxNamed));
+  return fmt::format("{}{}", fmt::join(items, ", "),
+                     count > kMaxNamed ? fmt::format(", and {} more", count - kMaxNamed) : "");
 }
 
 std::optional<double> parse_number(std::string_view text) {

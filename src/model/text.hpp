@@ -21,6 +21,9 @@ std::string lower_case(std::string_view text);
 std::vector<std::string_view> split(std::string_view text, char separator);
 std::string replace_all(std::string_view text, std::string_view sought, std::string_view with);
 
+/// The first few items, and how many more there are.
+std::string some_of(std::vector<std::string> items);
+
 /// The finite number that all of `text` spells, surrounding spaces aside.
 std::optional<double> parse_number(std::string_view text);
 

@@ -82,7 +82,7 @@ void check_events(const Problem& problem) {
              limits::kStateTriggers);
     }
     forbid_reading(problem, event.trigger, controlled, "an event's trigger cannot read it");
-    for (const auto& [to_species, index, value] : event.assignments) {
+    for (const auto& [to_species, index, value, unrounded] : event.assignments) {
       forbid_reading(problem, value, to_species ? by_both : controlled,
                      "this event cannot read it");
       const bool reads_state = event.trigger.uses(Op::Variable) || value.uses(Op::Variable);
@@ -175,19 +175,6 @@ class TimelineBuilder {
   std::vector<Epoch> epochs_;
 };
 
-/// All paths share their start, so its events cannot fire in a random order.
-void fire_at_the_start(Problem& problem) {
-  std::vector<double> start = problem.start();
-  const auto refuse_draw = [&](std::size_t /*count*/) -> std::size_t {
-    const auto has_priority = [](const Event& event) { return event.priority.has_value(); };
-    refuse(std::ranges::find_if(problem.events, has_priority)->trigger.where(),
-           "events of equal priority fire at t=0, which would make the start random; give them "
-           "different priorities");
-  };
-  fire_on_entering(problem, std::nullopt, 1, start, {.draw = refuse_draw});
-  if (start != problem.start()) problem.start_after_events = std::move(start);
-}
-
 void lay_out_epochs(Problem& problem) {
   std::vector<const Expression*> timed = timed_expressions(problem);
   if (timed.empty()) return;
@@ -201,8 +188,10 @@ void lay_out_epochs(Problem& problem) {
   std::erase_if(timed, [](const Expression* expression) { return !acts_in_steps(*expression); });
   problem.start_after_events.clear();
   problem.epochs = TimelineBuilder(problem).build(timed);
-  if (problem.horizon.times.empty() || problem.horizon.times.front() == 0)
-    fire_at_the_start(problem);
+  if (!problem.horizon.times.empty() && problem.horizon.times.front() > 0) return;
+  std::vector<double> start = problem.start();
+  fire_on_entering(problem, std::nullopt, 1, start);
+  if (start != problem.start()) problem.start_after_events = std::move(start);
 }
 
 std::vector<SubInterval> split_by_epoch(const Problem& problem, double from, double to) {

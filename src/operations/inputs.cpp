@@ -5,42 +5,69 @@
 #include "io/encoding.hpp"
 #include "io/files.hpp"
 #include "io/problem/problem_reader.hpp"
+#include "io/sbml/container.hpp"
 #include "model/text.hpp"
 #include "simulate/trial.hpp"
 
 namespace jumpctl::core {
 
+namespace {
+
+std::string fetch_bytes(Communicator& comm, const std::filesystem::path& file,
+                        std::string_view wanted) {
+  return comm.ask_master([&] {
+    if (is_hdf5_file(file))
+      refuse(file.string(), "this is an HDF5 file, and {} is needed here", wanted);
+    return read_bytes(file);
+  });
+}
+
+/// Reads a problem file or a model, which may be packed. "ARCHIVE#ENTRY" names one of an archive's.
+DecodedText fetch_text(Communicator& comm, const std::string& path) {
+  const std::string archive = comm.ask_master([&] {
+    std::error_code unreadable;
+    const std::string front = path.substr(0, path.rfind('#'));
+    return !std::filesystem::exists(path, unreadable) &&
+                   std::filesystem::is_regular_file(front, unreadable)
+               ? front
+               : path;
+  });
+  const std::string entry = archive == path ? "" : path.substr(archive.size() + 1);
+  std::string bytes = fetch_bytes(comm, archive, "a problem file");
+  if (!entry.empty() && !is_packed(bytes))
+    refuse(archive, "this is not an archive, so it holds no {}", quote(entry));
+  DecodedText decoded = decode_text(unpack_model(std::move(bytes), archive, entry), path);
+  refuse_other_languages(decoded.text, path);
+  return decoded;
+}
+
+bool is_xml(const DecodedText& file) { return trim(file.text).starts_with('<'); }
+
+}  // namespace
+
+bool is_sbml_file(Communicator& comm, const std::filesystem::path& path) {
+  return is_xml(fetch_text(comm, path));
+}
+
 Problem load_problem(Communicator& comm, const std::filesystem::path& path,
                      const std::vector<std::string>& overrides) {
-  const auto fetch_bytes = [&](const std::filesystem::path& file, std::string_view wanted) {
-    return comm.ask_master([&] {
-      if (is_hdf5_file(file))
-        refuse(file.string(), "this is an HDF5 file, and {} is needed here", wanted);
-      return read_bytes(file);
-    });
-  };
-  const auto fetch = [&](const std::filesystem::path& file) {
-    return decode_text(fetch_bytes(file, "a problem file"), file.string());
-  };
   const auto beside = [&](const std::string& name) {
     return (path.parent_path() / replace_all(name, "\\", "/")).string();
   };
-  DecodedText own = fetch(path);
-  if (trim(own.text).starts_with('<')) {
-    // A bare model is a problem file that says nothing else.
-    return parse_problem(
-        "sbml = 'itself'", path.string(), overrides,
-        [&](const std::string& /*name*/) { return std::pair(std::move(own.text), path.string()); });
-  }
+  DecodedText own = fetch_text(comm, path);
   std::string model;
   const auto fetch_model = [&](const std::string& name) {
-    model = beside(name);
-    return std::pair(fetch(model).text, model);
+    const bool is_first = model.empty();
+    if (is_first) model = is_xml(own) ? path.string() : beside(name);
+    if (is_first && is_xml(own)) return std::pair(own.text, model);
+    return std::pair(fetch_text(comm, beside(name)).text, beside(name));
   };
+  // A bare model is a problem file that says nothing else.
+  if (is_xml(own)) return parse_problem("sbml = 'itself'", path.string(), overrides, fetch_model);
   std::vector<std::string> tables;
   const auto fetch_table = [&](const std::string& name) {
     const std::string& table = tables.emplace_back(beside(name));
-    return std::pair(fetch_bytes(table, "a CSV table"), table);
+    return std::pair(fetch_bytes(comm, table, "a CSV table"), table);
   };
   Problem problem = parse_problem(own.text, path.string(), overrides, fetch_model, fetch_table);
   problem.model_file = model;

@@ -12,6 +12,9 @@
 
 namespace jumpctl::core {
 
+/// Whether the file is an SBML model, packed or not, rather than a problem file.
+bool is_sbml_file(Communicator& comm, const std::filesystem::path& path);
+
 /// Reads a problem file, or a bare SBML model.
 Problem load_problem(Communicator& comm, const std::filesystem::path& path,
                      const std::vector<std::string>& overrides);

@@ -17,8 +17,6 @@ std::optional<std::string> bar_to(Method method, const Problem& problem) {
     return fmt::format("it cannot follow the event {}, whose trigger varies continuously in time",
                        quote(event->name));
   }
-  if (problem.has_random_order())
-    return "it cannot follow events of equal priority, which fire in a random order";
   return std::nullopt;
 }
 

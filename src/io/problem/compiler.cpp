@@ -313,6 +313,12 @@ Event Compiler::compile(const Draft::Event& source, const Bindings& bindings) {
       event.assignments.push_back(assign(target, assignment, joined(bindings, own)));
     }
   }
+  for (const Draft::Text& value : source.unrounded) {
+    const std::optional<std::size_t> place = targets.find(value.name);
+    if (!place)
+      refuse(value.where, "the event {} does not set {}", quote(event.name), quote(value.name));
+    event.assignments[*place].unrounded = compile(value, bindings);
+  }
   return event;
 }
 

@@ -1,6 +1,7 @@
 // A model whose expressions are still text. An SBML file and a problem file both add to one.
 #pragma once
 
+#include <functional>
 #include <map>
 #include <set>
 #include <string>
@@ -10,6 +11,9 @@
 #include "model/problem.hpp"
 
 namespace jumpctl::core {
+
+/// Gives the text of the SBML file at a path, and what messages should call it.
+using SbmlSource = std::function<std::pair<std::string, std::string>(const std::string& path)>;
 
 struct Draft {
   struct Text {
@@ -30,6 +34,7 @@ struct Draft {
     bool late_values = false;
     std::optional<Text> loop;
     std::optional<Text> priority;
+    std::vector<Text> unrounded;  ///< What the ODE takes in place of some assignments.
   };
   struct Variable {
     Text derivative;  ///< Its `name` is the variable's.
@@ -57,6 +62,7 @@ struct Draft {
   std::vector<Text> observed;
   std::vector<std::string> notes;
   std::vector<std::string> warnings;
+  std::optional<double> advised_substance;
 
   /// The name of each imported quantity, by its id; a local parameter's id is "reaction.id".
   std::map<std::string, std::string> imported;
@@ -77,6 +83,8 @@ struct ImportWishes {
   /// The names in the problem file's own reactions, and the targets of its events and its impulse.
   std::set<std::string> moved;
   std::set<std::string> pushed;  ///< Those of the impulse.
+  std::set<std::string> observed;
+  bool has_own_state = false;  ///< The problem file has reactions or variables of its own.
 };
 
 }  // namespace jumpctl::core

@@ -278,7 +278,8 @@ class ModelReader {
   }
 
   void add_event(const Field& field) {
-    field.allow_only({"for", "name", "when", "set", "persistent", "late_values", "priority"});
+    field.allow_only(
+        {"for", "name", "when", "set", "persistent", "late_values", "priority", "unrounded"});
     Draft::Event event{.trigger = read_text(field.require("when")), .loop = read_for(field)};
     const auto name = field.find("name");
     event.trigger.name =
@@ -287,6 +288,8 @@ class ModelReader {
       event.assignments.push_back(read_text(entry));
     if (const auto flag = field.find("persistent")) event.persistent = flag->boolean();
     if (const auto flag = field.find("late_values")) event.late_values = flag->boolean();
+    for (const Field& entry : field.entries_of("unrounded", limits::kSpecies))
+      event.unrounded.push_back(read_text(entry));
     if (const auto priority = field.find("priority")) event.priority = read_text(*priority);
     draft_.events.push_back(std::move(event));
   }
@@ -360,6 +363,14 @@ ImportWishes read_import_wishes(const Field& root, double size) {
     for (const Field& entry : event.entries_of("set", limits::kParameters))
       wishes.moved.emplace(stem_of(entry.name()));
   }
+  for (const Field& field : root.elements_of("observe", limits::kParameters))
+    wishes.observed.insert(field.string());
+  const auto has_derivative = [](const Field& field) {
+    return field.is_table() && field.find("derivative");
+  };
+  wishes.has_own_state =
+      root.find("reactions") ||
+      std::ranges::any_of(root.entries_of("variables", limits::kSpecies), has_derivative);
   return wishes;
 }
 

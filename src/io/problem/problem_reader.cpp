@@ -32,13 +32,14 @@ Draft import_model(const Field& root, double size, const SbmlSource& sbml) {
   if (!path) return {};
   if (!sbml) path->fail("cannot be followed from here");
   const ImportWishes wishes = read_import_wishes(root, size);
-  std::pair<std::string, std::string> file;
-  try {
-    file = sbml(read_label(*path));
-  } catch (const InputError& error) {
-    refuse(path->where(), "{}", error.what());
-  }
-  return import_sbml(std::move(file.first), file.second, wishes);
+  const auto read = [&](const std::string& name) {
+    try {
+      return sbml(name);
+    } catch (const InputError& error) {
+      refuse(path->where(), "{}", error.what());
+    }
+  };
+  return import_sbml(read_label(*path), read, wishes);
 }
 
 std::size_t parameter_to_set(const std::string& id, const Location& where, const Draft& draft,
@@ -194,6 +195,7 @@ Problem parse_problem(std::string_view text, const std::string& source,
   Draft draft = import_model(root, problem.size, sbml);
   problem.notes = draft.notes;
   problem.warnings = draft.warnings;
+  problem.advised_substance = draft.advised_substance;
   draft.indices = read_indices(root);
   const FamilyReader families(draft.indices, tables, problem.notes);
   read_model(root, problem.size, families, draft);

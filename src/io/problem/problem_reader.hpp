@@ -5,14 +5,11 @@
 #include <string_view>
 #include <vector>
 
-#include "model/problem.hpp"
+#include "io/problem/draft.hpp"
 
 namespace jumpctl::core {
 
 inline constexpr int kProblemFormat = 1;
-
-/// Gives the text of the SBML file that a problem names, and what messages should call it.
-using SbmlSource = std::function<std::pair<std::string, std::string>(const std::string& path)>;
 
 /// Gives the bytes of a CSV table that a problem names, and what messages should call it.
 using TableSource = std::function<std::pair<std::string, std::string>(const std::string& path)>;

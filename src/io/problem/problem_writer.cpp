@@ -76,6 +76,9 @@ class Writer {
            std::count(problem_.parameter_names.begin(), problem_.parameter_names.end(), "N") > 0;
   }
 
+  /// A run is known without the unrounded amounts, as release 0.1.0 knew it.
+  [[nodiscard]] bool keeps_unrounded() const { return defaults_ == Defaults::Write; }
+
   void events() {
     for (const Event& event : problem_.events) {
       line("\n[[events]]\nname = {}\nwhen = {}\npersistent = {}\nlate_values = {}",
@@ -84,6 +87,12 @@ class Writer {
       if (event.priority) line("priority = {}", toml_string(event.priority->text()));
       line("[events.set]");
       assignments(event.assignments);
+      std::vector<Assignment> unrounded;
+      for (const auto& [to_species, index, value, real] : event.assignments) {
+        if (real && keeps_unrounded()) unrounded.push_back({to_species, index, *real});
+      }
+      if (!unrounded.empty()) line("[events.unrounded]");
+      assignments(unrounded);
     }
     if (!problem_.impulse.empty()) line("\n[impulse]");
     assignments(problem_.impulse);
@@ -98,8 +107,7 @@ class Writer {
   void state() {
     line("\n[species]");
     for (const Species& species : std::span(problem_.species).first(problem_.counts())) {
-      // A run is known without the unrounded starts, as it was before they were kept.
-      const bool has_unrounded = species.unrounded && defaults_ == Defaults::Write;
+      const bool has_unrounded = species.unrounded && keeps_unrounded();
       line("{} = {{ {} = {}, min = {}{}{} }}", toml_string(species.name),
            species.density ? "density" : "count", species.density.value_or(species.start),
            species.min, std::isinf(species.max) ? "" : fmt::format(", max = {}", species.max),

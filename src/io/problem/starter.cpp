@@ -60,7 +60,7 @@ bool reads_parameter(const Expression& expression, std::size_t parameter) {
                      });
 }
 
-/// The reactions whose rates a control could change through the parameter.
+/// The rates and derivatives that a control could change through the parameter.
 std::vector<std::string> equations_using(const Problem& model, std::size_t parameter) {
   for (const Event& event : model.events) {
     const auto reads_it = [&](const Assignment& assignment) {
@@ -75,6 +75,10 @@ std::vector<std::string> equations_using(const Problem& model, std::size_t param
   for (const Reaction& reaction : model.reactions) {
     if (reads_parameter(reaction.law, parameter)) equations.push_back(reaction.equation.text);
   }
+  for (const Species& variable : model.variables()) {
+    if (reads_parameter(variable.slope(), parameter))
+      equations.push_back("the derivative of " + variable.name);
+  }
   return equations;
 }
 
@@ -84,17 +88,28 @@ std::string starter_problem() {
   return std::string(kNetwork) + objective(" birth = 0.6 ", "abs([X] - 1)");
 }
 
-std::string starter_problem(const Problem& model, const std::string& path) {
+std::string starter_problem(const Problem& model, const std::string& path,
+                            std::optional<double> substance) {
   std::string text = fmt::format("sbml = {}  # Relative to this file.\n", toml_string(path));
   for (const std::string& note : model.notes) text += fmt::format("# Note: {}.\n", note);
-  text +=
-      "\n# [import]\n# substance = 1  # Molecules in one unit of substance; or \"declared\", or "
-      "\"auto\".\n";
+  for (const std::string& warning : model.warnings)
+    text += fmt::format("# Warning: {}.\n", warning);
+  text += substance
+              ? fmt::format(
+                    "\n[import]\nsubstance = {:g}  # Molecules in one unit of substance. With "
+                    "fewer, rounding would change the model.\n",
+                    *substance)
+              : "\n# [import]\n# substance = 1  # Molecules in one unit of substance; or "
+                "\"declared\", or "
+                "\"auto\".\n";
   text +=
       "\n# The state, in molecules. Change a start here, or give bounds: X = { min = 1, max = 500 "
       "}.\n[species]\n";
-  for (const Species& species : model.species)
+  for (const Species& species : std::span(model.species).first(model.counts()))
     text += fmt::format("# {} = {}\n", species.name, species.start);
+  if (!model.variables().empty()) text += "\n# The real-valued part of the state.\n[variables]\n";
+  for (const Species& variable : model.variables())
+    text += fmt::format("# {} = {{ start = {} }}\n", variable.name, variable.start);
   text +=
       "\n# A control can set any of these. Change their values here, or add your "
       "own.\n[parameters]\n";

@@ -10,6 +10,7 @@ namespace jumpctl::core {
 std::string starter_problem();
 
 /// For an imported `model`, which the file finds at `path`.
-std::string starter_problem(const Problem& model, const std::string& path);
+std::string starter_problem(const Problem& model, const std::string& path,
+                            std::optional<double> substance = std::nullopt);
 
 }  // namespace jumpctl::core

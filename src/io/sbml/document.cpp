@@ -4,7 +4,9 @@
 
 #include <algorithm>
 #include <array>
+#include <filesystem>
 
+#include "io/sbml/hierarchy.hpp"
 #include "io/sbml/xml_survey.hpp"
 #include "model/text.hpp"
 
@@ -44,49 +46,136 @@ std::string cause_of(const SBMLError& error) {
   return fmt::format("{}: {}", error.getShortMessage(), last.substr(0, kLongestCause));
 }
 
+/// Whether the error is one that leaves no doubt about the model: a flag that is left out and has
+/// a default in Level 2, an empty list, or parts out of order.
+bool is_slip(const SBMLError& error) {
+  constexpr std::array kSlips{EmptyListElement,         EmptyListInReaction,
+                              EmptyListInKineticLaw,    IncorrectOrderInModel,
+                              IncorrectOrderInReaction, IncorrectOrderInKineticLaw,
+                              IncorrectOrderInEvent,    IncorrectOrderInConstraint,
+                              MissingEventAssignment,   NoReactantsOrProducts};
+  constexpr std::array kFlags{"constant",
+                              "reversible",
+                              "fast",
+                              "boundaryCondition",
+                              "hasOnlySubstanceUnits",
+                              "useValuesFromTriggerTime",
+                              "persistent",
+                              "initialValue"};
+  const std::string cause = cause_of(error);
+  const auto is_missing = [&](const char* flag) {
+    return cause.find(fmt::format("attribute '{}' is missing", flag)) != std::string::npos;
+  };
+  return std::ranges::count(kSlips, error.getErrorId()) > 0 ||
+         std::ranges::any_of(kFlags, is_missing);
+}
+
+/// A package that is declared required matters only if some element or attribute is in it.
+void check_packages(const SBMLDocument& document, std::string_view text, const std::string& source,
+                    std::vector<std::string>& notes) {
+  const XMLNamespaces* namespaces = document.getNamespaces();
+  for (int i = 0; namespaces != nullptr && i < namespaces->getLength(); ++i) {
+    const std::string prefix = namespaces->getPrefix(i);
+    const std::string uri = namespaces->getURI(i);
+    const auto has = [&](const std::string& sought, std::size_t from = 0) {
+      return text.find(sought, from) != std::string_view::npos;
+    };
+    if (prefix.empty() || !uri.starts_with("http://www.sbml.org/sbml/level3/") ||
+        uri.find("/comp/") != std::string::npos ||
+        !(has(prefix + ":required=\"true\"") || has(prefix + ":required='true'")))
+      continue;
+    const std::size_t body = text.find('>', text.find(prefix + ":required="));
+    const bool is_used = has("<" + prefix + ":", body) || has(" " + prefix + ":", body) ||
+                         has(uri, body) || has("/symbols/" + prefix, body);
+    if (is_used) {
+      refuse(place_in_file(document, source),
+             "the model requires the package {}, which is not supported", quote(prefix));
+    }
+    notes.push_back(
+        fmt::format("the package {} is declared but not used, and is passed over", quote(prefix)));
+  }
+}
+
+void refuse_errors(const SBMLDocument& document, const std::string& source,
+                   std::vector<std::string>& notes) {
+  std::vector<std::string> slips;
+  for (unsigned i = 0; i < document.getNumErrors(); ++i) {
+    const SBMLError& error = *document.getError(i);
+    if ((!error.isError() && !error.isFatal()) || is_cosmetic(error) ||
+        error.getErrorId() == RequiredPackagePresent)
+      continue;
+    const Location where = fmt::format("{}:{}", source, std::max(error.getLine(), 1U));
+    if (!is_slip(error)) refuse(where, "the SBML cannot be read: {}", cause_of(error));
+    slips.push_back(fmt::format("{}: {}", where, cause_of(error)));
+  }
+  if (document.getModel() == nullptr) refuse(source, "the file has no <model>");
+  if (slips.empty()) return;
+  notes.push_back(
+      fmt::format("{} passed over, and a missing flag has its default of Level 2, as at {}",
+                  slips.size() == 1 ? "a slip against the schema is"
+                                    : fmt::format("{} slips against the schema are", slips.size()),
+                  slips.front()));
+}
+
+std::unique_ptr<SBMLDocument> parse_sbml(std::string text, const std::string& source,
+                                         std::vector<std::string>& notes) {
+  if (text.find("sbml") == std::string::npos) refuse(source, "this is not an SBML file");
+  survey_xml(text, source);
+  declare_utf8(text);
+  std::unique_ptr<SBMLDocument> document(SBMLReader().readSBMLFromString(text));
+  check_packages(*document, text, source, notes);
+  refuse_errors(*document, source, notes);
+  document->getErrorLog()->clearLog();
+  return document;
+}
+
 }  // namespace
 
-SbmlDocument::SbmlDocument(std::string text, std::string source) : source_(std::move(source)) {
-  if (text.find("sbml") == std::string::npos) refuse(source_, "this is not an SBML file");
-  survey_xml(text, source_);
-  declare_utf8(text);
-  document_.reset(SBMLReader().readSBMLFromString(text));
-  refuse_errors();
+Location place_in_file(const sbml::Element& element, const std::string& source) {
+  std::string id = element.getId();
+  if (const auto* rule = dynamic_cast<const sbml::Rule*>(&element)) id = rule->getVariable();
+  if (const auto* assignment = dynamic_cast<const InitialAssignment*>(&element))
+    id = assignment->getSymbol();
+  const std::string own =
+      fmt::format("<{}>{}", element.getElementName(), id.empty() ? "" : " " + quote(id));
+  const sbml::Element* event = element.getAncestorOfType(SBML_EVENT);
+  return fmt::format(
+      "{}:{}: {}{}", source, element.getLine(), own,
+      event != nullptr && event->isSetId() ? " of the event " + quote(event->getId()) : "");
+}
+
+SbmlDocument::SbmlDocument(const std::string& name, const SbmlSource& files,
+                           std::vector<std::string>& notes) {
+  auto [text, source] = files(name);
+  source_ = source;
+  document_ = parse_sbml(std::move(text), source_, notes);
+  if (document_->getLevel() < 2)
+    refuse(locate(*document_), "SBML Level 1 is not read; convert it to Level 2 or 3");
+  if (document_->isPackageEnabled("comp")) {
+    const auto read = [&](const std::string& other, const Location& where) {
+      try {
+        auto [other_text, other_source] =
+            files((std::filesystem::path(name).parent_path() / other).string());
+        return parse_sbml(std::move(other_text), other_source, notes);
+      } catch (const InputError& error) {
+        refuse(where, "{}", error.what());
+      }
+    };
+    if (!flatten(*document_, source_, read)) {
+      const SBMLErrorLog& log = *document_->getErrorLog();
+      refuse(source_, "the submodels of the package 'comp' cannot be flattened{}",
+             log.getNumErrors() > 0 ? ": " + cause_of(*log.getError(log.getNumErrors() - 1)) : "");
+    }
+  }
   refuse_unsupported();
 }
 
-Location SbmlDocument::locate(const sbml::Element& element) const {
-  return fmt::format("{}:{}: <{}>{}", source_, element.getLine(), element.getElementName(),
-                     element.getId().empty() ? "" : fmt::format(" {}", quote(element.getId())));
-}
-
-void SbmlDocument::refuse_errors() const {
-  for (unsigned i = 0; i < document_->getNumErrors(); ++i) {
-    const SBMLError& error = *document_->getError(i);
-    if ((!error.isError() && !error.isFatal()) || is_cosmetic(error)) continue;
-    refuse(fmt::format("{}:{}", source_, std::max(error.getLine(), 1U)),
-           "the SBML cannot be read: {}", cause_of(error));
-  }
-  if (document_->getModel() == nullptr) refuse(source_, "the file has no <model>");
-}
-
 void SbmlDocument::refuse_unsupported() const {
-  if (document_->getLevel() < 2)
-    refuse(locate(*document_), "SBML Level 1 is not read; convert it to Level 2 or 3");
-  for (unsigned i = 0; i < document_->getNumPlugins(); ++i) {
-    const std::string& package = document_->getPlugin(i)->getPackageName();
-    if (document_->getLevel() < 3 || package == "l3v2extendedmath" ||
-        !document_->getPackageRequired(package)) {
-      continue;
-    }
-    refuse(locate(*document_), "the model requires the package {}, which is not supported{}",
-           quote(package), package == "comp" ? "; flatten it first" : "");
-  }
   for (unsigned i = 0; i < model().getNumRules(); ++i) {
     const auto& rule = *model().getRule(i);
-    if (rule.isAssignment()) continue;
-    refuse(locate(rule), "{} rule cannot be simulated as a jump process",
-           rule.isRate() ? "a rate" : "an algebraic");
+    if (rule.isAlgebraic())
+      refuse(locate(rule),
+             "an algebraic rule cannot be simulated; solve it for one of its variables");
   }
   for (unsigned i = 0; i < model().getNumReactions(); ++i) {
     const sbml::Reaction& reaction = *model().getReaction(i);

@@ -2,7 +2,10 @@
 
 #include <algorithm>
 
+#include "io/sbml/kinetics.hpp"
+#include "model/limits.hpp"
 #include "model/text.hpp"
+#include "model/time_steps.hpp"
 
 namespace jumpctl::core {
 namespace {
@@ -17,25 +20,35 @@ struct ReadEvent {
   const sbml::Event* element;
   Term trigger;
   std::vector<Change> changes;
-  double priority = -kInfinity;
+  std::optional<Term> priority;
+  double rank = -kInfinity;  ///< The priority, if that is fixed.
 };
 
 bool is_count(double value) { return value >= 0 && snap_to_whole(value) == std::round(value); }
 
 class EventImporter {
  public:
-  EventImporter(const SbmlDocument& document, Quantities& quantities, Draft& draft)
-      : document_(document), quantities_(quantities), draft_(draft) {}
+  EventImporter(const SbmlDocument& document, Quantities& quantities, Roundings& roundings,
+                Draft& draft)
+      : document_(document), quantities_(quantities), roundings_(roundings), draft_(draft) {}
 
   void import() {
     for (unsigned i = 0; i < document_.model().getNumEvents(); ++i)
       read(*document_.model().getEvent(i));
-    for (Quantity* target : add_targets_to_state()) make_countable(*target);
+    std::vector<Quantity*> added = add_targets_to_state();
     for (ReadEvent& event : events_) rank(event);
-    std::stable_sort(events_.begin(), events_.end(), [](const ReadEvent& a, const ReadEvent& b) {
-      return a.priority > b.priority;
-    });
-    for (const ReadEvent& event : events_) write(event);
+    keeps_priorities_ = order_is_open();
+    for (Quantity* target : add_targets_to_state()) added.push_back(target);
+    // Counts suit every method, but gain nothing once the state has a variable.
+    const bool flows =
+        std::ranges::any_of(
+            quantities_.all(),
+            [](const Quantity& quantity) { return quantity.derivative.has_value(); }) ||
+        std::ranges::any_of(events_, [&](const ReadEvent& event) { return follows_time(event); });
+    for (Quantity* target : added) flows ? target->make_variable() : make_countable(*target);
+    std::multimap<double, const ReadEvent*, std::greater<>> ranked;
+    for (const ReadEvent& event : events_) ranked.emplace(event.rank, &event);
+    for (const auto& [priority, event] : ranked) write(*event);
   }
 
  private:
@@ -55,23 +68,109 @@ class EventImporter {
       if (std::any_of(event.changes.begin(), event.changes.end(),
                       [&](const Change& other) { return other.target == &target; }))
         refuse(where, "the event sets this variable twice");
-      target.set_by_events = true;
       event.changes.push_back(
           {&target, quantities_.read_value_for(target, assignment.getMath(), where), where});
     }
+    if (element.isSetPriority() && element.getPriority()->isSetMath())
+      event.priority =
+          quantities_.read(element.getPriority()->getMath(), document_.locate(element));
     events_.push_back(std::move(event));
   }
 
-  /// Adds to the state each target whose value can depend on the state, and returns the new ones.
+  Expression trigger_of(const ReadEvent& event) {
+    return quantities_.as_expression(event.trigger, document_.locate(*event.element));
+  }
+
+  bool follows_time(const ReadEvent& event) {
+    return quantities_.reads(event.trigger).time && !acts_in_steps(trigger_of(event));
+  }
+
+  bool is_watched(const ReadEvent& event) {
+    return quantities_.reads(event.trigger).state || follows_time(event);
+  }
+
+  /// Whether the triggers can turn true at the same moment. Only fixed times can rule that out.
+  bool may_coincide(const ReadEvent& a, const ReadEvent& b) {
+    if (is_watched(a) || is_watched(b)) return true;
+    const std::array triggers{trigger_of(a), trigger_of(b)};
+    if (triggers[0].uses(Op::Parameter) || triggers[1].uses(Op::Parameter)) return true;
+    if (quantities_.evaluate(a.trigger) != 0 && quantities_.evaluate(b.trigger) != 0) return true;
+    Scope now{.time = -1};
+    for (std::size_t step = 0; step < limits::kTimeSteps; ++step) {
+      const auto [first, second] =
+          std::minmax({next_step(triggers[0], now), next_step(triggers[1], now)});
+      if (second == kInfinity) return false;
+      if (first == second) return true;
+      now.time = first;
+    }
+    return false;
+  }
+
+  /// Whether `a` sets something that `b` sets too, or reads when its turn comes.
+  bool disturbs(const ReadEvent& a, const ReadEvent& b) {
+    std::set<std::string> touched;
+    const auto touch = [&](const Term& term) {
+      quantities_.expand(term, Expansion::Varying).for_each_leaf([&](const Term& leaf) {
+        touched.insert(leaf.name());
+      });
+    };
+    if (b.element->getLevel() >= 3 && !b.element->getTrigger()->getPersistent()) touch(b.trigger);
+    for (const Change& change : b.changes) {
+      touched.insert(change.target->name);
+      if (!b.element->getUseValuesFromTriggerTime()) touch(change.value);
+    }
+    return std::ranges::any_of(
+        a.changes, [&](const Change& change) { return touched.contains(change.target->name); });
+  }
+
+  /// Whether no fixed order will do, since a priority varies or a tie matters.
+  bool order_is_open() {
+    for (const ReadEvent& a : events_) {
+      if (!a.priority) continue;
+      if (!quantities_.is_fixed(*a.priority)) return true;
+      for (const ReadEvent& b : events_) {
+        if (&a != &b && b.priority && a.rank == b.rank && disturbs(a, b) && may_coincide(a, b))
+          return true;
+      }
+    }
+    return false;
+  }
+
+  /// Whether the form of the value makes it whole, and not plainly negative.
+  bool is_whole(const Term& value) {
+    if (quantities_.is_fixed(value)) return is_count(quantities_.evaluate(value));
+    const auto are_whole = [&](std::size_t first) {
+      return std::ranges::all_of(std::span(value.args()).subspan(first),
+                                 [&](const Term& part) { return is_whole(part); });
+    };
+    switch (value.op()) {
+      case Op::Parameter: {
+        const Quantity& quantity = quantities_.named(value.name());
+        return quantity.rule ? is_whole(*quantity.rule)
+                             : !quantity.derivative && is_count(quantities_.evaluate(value));
+      }
+      case Op::Add:
+      case Op::Subtract:
+      case Op::Multiply:
+      case Op::Abs:
+      case Op::Min:
+      case Op::Max: return are_whole(0);
+      case Op::If: return are_whole(1);
+      default: return yields_truth(value.op()) || jumps(value.op());
+    }
+  }
+
+  /// Adds to the state each target whose value can differ from path to path, and returns the new
+  /// ones.
   std::vector<Quantity*> add_targets_to_state() {
     std::vector<Quantity*> added;
     for (bool grown = true; std::exchange(grown, false);) {
       for (const ReadEvent& event : events_) {
+        const bool differs_by_path = is_watched(event) || (keeps_priorities_ && event.priority);
         for (const Change& change : event.changes) {
           if (change.target->in_state ||
-              !(quantities_.reads(event.trigger).state || quantities_.reads(change.value).state)) {
+              !(differs_by_path || quantities_.reads(change.value).state))
             continue;
-          }
           grown = change.target->in_state = true;
           added.push_back(change.target);
         }
@@ -80,8 +179,8 @@ class EventImporter {
     return added;
   }
 
-  /// The state holds only counts. A quantity that switches among other values becomes a formula of
-  /// a new count, which says what was assigned last.
+  /// A quantity that switches among values that are not counts becomes a formula of a new count,
+  /// which says what was assigned last. One that can take any value becomes a variable.
   void make_countable(Quantity& target) {
     std::vector<Change*> changes;
     const double start = quantities_.evaluate(Term(target.name));
@@ -96,11 +195,10 @@ class EventImporter {
             all_counts && change.value.op() == Op::Constant && is_count(change.value.value());
       }
     }
-    if (!all_fixed && target.species == nullptr && !is_count(start)) {
-      refuse(changes.front()->where,
-             "events make this parameter part of the state, so it must either be a whole number "
-             "or switch among constant values");
-    }
+    const auto stays_whole = [&](const Change* change) { return is_whole(change->value); };
+    if (!all_fixed && !(is_count(start) &&
+                        (target.species != nullptr || std::ranges::all_of(changes, stays_whole))))
+      return target.make_variable();
     if (!all_fixed || all_counts) return;
     Quantity& mode = quantities_.add(target.name + "_mode", target.where);
     mode.in_state = true;
@@ -126,10 +224,9 @@ class EventImporter {
       if (quantities_.evaluate_fixed(delay, "the event's delay", where) != 0)
         refuse(where, "an event with a delay cannot be simulated");
     }
-    if (!element.isSetPriority() || !element.getPriority()->isSetMath()) return;
-    event.priority = quantities_.evaluate_fixed(
-        quantities_.read(element.getPriority()->getMath(), where), "the priority", where);
-    if (std::isnan(event.priority)) refuse(where, "the priority is not a number");
+    if (!event.priority || !quantities_.is_fixed(*event.priority)) return;
+    event.rank = quantities_.evaluate(*event.priority);
+    if (std::isnan(event.rank)) refuse(where, "the priority is not a number");
   }
 
   void write(const ReadEvent& event) {
@@ -151,25 +248,45 @@ class EventImporter {
                     trigger.text(), document_.locate(element)},
         .persistent = !is_level_3 || element.getTrigger()->getPersistent(),
         .late_values = !element.getUseValuesFromTriggerTime()});
-    for (const auto& [target, value, where] : event.changes) {
-      const double first = quantities_.evaluate(value);
-      const bool rounds = target->in_state && target->species != nullptr &&
-                          !(value.op() == Op::Constant && is_count(first));
-      written.assignments.push_back(
-          {target->name, (rounds ? Term(Op::Floor, {value + Term(0.5)}) : value).text(), where});
-    }
+    if (keeps_priorities_ && event.priority)
+      written.priority = {.text = event.priority->text(), .where = written.trigger.where};
+    for (const Change& change : event.changes) write(change, written);
+  }
+
+  void write(const Change& change, Draft::Event& event) {
+    const auto& [target, value, where] = change;
+    const double first = quantities_.evaluate(value);
+    target->may_be_set_negative =
+        target->may_be_set_negative || may_turn_negative(quantities_, value);
+    const bool is_molecules = target->is_count() && target->species != nullptr;
+    const bool rounds = is_molecules && !(value.op() == Op::Constant && is_count(first));
+    event.assignments.push_back(
+        {target->name, (rounds ? Term(Op::Floor, {value + Term(0.5)}) : value).text(), where});
+    if (rounds) event.unrounded.push_back({target->name, value.text(), where});
+    if (!is_molecules) return;
+    // Of a value that varies, the part that is added to the counts shows what rounding does.
+    const double added = quantities_.expand(value).evaluate([&](const std::string& name) {
+      return quantities_.named(name).is_count() ? 0 : quantities_.evaluate(Term(name));
+    });
+    const double amount = std::isnormal(added) ? added : first;
+    if (std::isfinite(amount))
+      roundings_.add(fmt::format("{} in the event {}", target->name, quote(event.trigger.name)),
+                     *target, std::fabs(amount));
   }
 
   const SbmlDocument& document_;
   Quantities& quantities_;
+  Roundings& roundings_;
   Draft& draft_;
+  bool keeps_priorities_ = false;  ///< Otherwise the events are only sorted by them.
   std::vector<ReadEvent> events_;
 };
 
 }  // namespace
 
-void import_events(const SbmlDocument& document, Quantities& quantities, Draft& draft) {
-  EventImporter(document, quantities, draft).import();
+void import_events(const SbmlDocument& document, Quantities& quantities, Roundings& roundings,
+                   Draft& draft) {
+  EventImporter(document, quantities, roundings, draft).import();
 }
 
 }  // namespace jumpctl::core

@@ -59,7 +59,7 @@ std::optional<Falling> as_falling(Quantities& quantities, const Term& factor) {
   const bool shifted = factor.op() == Op::Subtract && factor[1].op() == Op::Constant;
   const Term& count = shifted ? factor[0] : factor;
   const double step = shifted ? factor[1].value() : 0;
-  if (count.op() != Op::Parameter || !quantities.named(count.name()).in_state || step < 0 ||
+  if (count.op() != Op::Parameter || !quantities.named(count.name()).is_count() || step < 0 ||
       step >= limits::kOrder || step != std::floor(step)) {
     return std::nullopt;
   }
@@ -68,18 +68,25 @@ std::optional<Falling> as_falling(Quantities& quantities, const Term& factor) {
 
 class LawSplitter {
  public:
-  LawSplitter(Quantities& quantities, const Side& jump) : quantities_(quantities), jump_(jump) {}
+  /// Unless it `is_wary`, it takes all that is not a count to keep the sign that it starts with.
+  LawSplitter(Quantities& quantities, const Side& jump, bool is_wary = false)
+      : quantities_(quantities), jump_(jump), is_wary_(is_wary) {}
 
   /// This judges by the term's form alone. The simulator still checks every value.
   bool may_be_negative(const Term& term) {
-    if (!quantities_.reads(term).state) return is_negative_constant(term);
+    const Reads read = quantities_.reads(term);
+    if (!(is_wary_ ? read.varies() : read.state)) return is_negative_constant(term);
     switch (term.op()) {
+      case Op::Parameter: return is_signed_quantity(quantities_.named(term.name()));
+      case Op::LogBase:
       case Op::Subtract:
       case Op::Negate:
       case Op::Log:
       case Op::Sin:
       case Op::Cos: return true;
       case Op::Power: return !term[1].is(2) && may_be_negative(term[0]);
+      case Op::Atan:
+      case Op::Root:
       case Op::Floor:
       case Op::Ceil: return may_be_negative(term[0]);
       case Op::Multiply:
@@ -120,6 +127,13 @@ class LawSplitter {
     return term.op() == Op::Constant ? Term(-term.value()) : Term(Op::Negate, {term});
   }
 
+  bool is_signed_quantity(const Quantity& quantity) {
+    if (quantity.is_count()) return false;
+    if (quantities_.evaluate(Term(quantity.name)) < 0) return true;
+    return is_wary_ &&
+           (quantity.may_be_set_negative || (quantity.derivative && !quantity.derivative->is(0)));
+  }
+
   bool is_negative_constant(const Term& term) {
     return !quantities_.reads(term).state && quantities_.evaluate(term) < 0;
   }
@@ -137,6 +151,12 @@ class LawSplitter {
   }
 
   bool may_be_negative(Quotient factors) {
+    const auto is_unsure = [&](const Term& factor) {
+      return quantities_.reads(factor).varies() && is_signed(factor, factors);
+    };
+    if (is_wary_ && (std::ranges::any_of(factors.above, is_unsure) ||
+                     std::ranges::any_of(factors.below, is_unsure)))
+      return true;
     const bool changed = make_positive(factors);
     return changed || std::any_of(factors.above.begin(), factors.above.end(),
                                   [&](const Term& factor) { return is_signed(factor, factors); });
@@ -183,7 +203,7 @@ class LawSplitter {
       if (change * sign > 0) consumed.insert(name);
     }
     const double value = rate.evaluate([&](const std::string& name) {
-      if (!quantities_.named(name).in_state) return quantities_.evaluate(Term(name));
+      if (!quantities_.named(name).is_count()) return quantities_.evaluate(Term(name));
       return consumed.contains(name) ? 0 : kSomeCount;
     });
     return consumed.empty() || !(std::fabs(value) > 0);
@@ -191,6 +211,7 @@ class LawSplitter {
 
   Quantities& quantities_;
   const Side& jump_;
+  bool is_wary_;
 };
 
 }  // namespace
@@ -202,6 +223,11 @@ std::optional<Directions> split_law(Quantities& quantities, const Term& law, con
   const Directions rates = splitter.by_sign(expanded, false);
   const bool is_one_way = rates.backward.is(0) && !splitter.may_be_negative(rates.forward);
   return is_one_way || splitter.is_reversible(rates) ? std::optional(rates) : std::nullopt;
+}
+
+bool may_turn_negative(Quantities& quantities, const Term& rate) {
+  return LawSplitter(quantities, {}, /*is_wary=*/true)
+      .may_be_negative(quantities.expand(rate, Expansion::Varying));
 }
 
 std::optional<MassAction> as_mass_action(Quantities& quantities, const Term& law,

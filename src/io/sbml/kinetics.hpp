@@ -17,6 +17,9 @@ struct Directions {
 /// consume. A law that cannot be negative is all forward. `jump` is products minus reactants.
 std::optional<Directions> split_law(Quantities& quantities, const Term& law, const Side& jump);
 
+/// Whether the form of the rate allows it to be below 0, in any state and at any time.
+bool may_turn_negative(Quantities& quantities, const Term& rate);
+
 struct MassAction {
   Term rate;
   Side reactants;  ///< These include the catalysts.

@@ -13,7 +13,11 @@ class MathReader {
   /// What an identifier stands for.
   using Meaning = std::function<Term(const std::string& id)>;
 
-  explicit MathReader(const sbml::Model& model) : model_(model) {}
+  /// Differentiates a term by the time.
+  using RateOf = std::function<Term(const Term& term, const Location& where)>;
+
+  MathReader(const sbml::Model& model, RateOf rate_of)
+      : model_(model), rate_of_(std::move(rate_of)) {}
 
   /// Throws InputError for a delay, a function that expressions lack, or a term past the limits.
   Term read(const sbml::Math* math, const Meaning& meaning, const Location& where);
@@ -22,6 +26,7 @@ class MathReader {
   Term call(const sbml::Math& math, const std::vector<Term>& args, const Location& where);
 
   const sbml::Model& model_;
+  RateOf rate_of_;
   std::size_t depth_ = 0;
   std::size_t calls_ = 0;
   std::size_t nodes_ = 0;

@@ -1,5 +1,6 @@
 #include "io/sbml/quantities.hpp"
 
+#include "io/sbml/differentiation.hpp"
 #include "io/sbml/units.hpp"
 #include "model/limits.hpp"
 #include "model/text.hpp"
@@ -15,11 +16,20 @@ std::optional<double> value_if(bool is_set, double value) {
 }  // namespace
 
 Quantities::Quantities(const SbmlDocument& document, const ImportWishes& wishes, Draft& draft)
-    : document_(document), draft_(draft), math_(document.model()) {
+    : document_(document),
+      draft_(draft),
+      math_(document.model(),
+            [this](const Term& term, const Location& where) { return rate_of(term, where); }) {
   declare_all();
   for (const auto& [id, molecules] : molecules_per_unit(document.model(), wishes, draft.notes))
     by_id_.at(id)->molecules = molecules;
   define_all();
+  define_rates();
+  for (const std::string& id : wishes.observed) {
+    if (by_name_.contains(id) || document.model().getReaction(id) == nullptr) continue;
+    const Location where = document.locate(*document.model().getReaction(id));
+    add(id, where).rule = meaning(id, where);
+  }
   grant(wishes);
   std::map<const Quantity*, std::size_t> sizes;
   for (const Quantity& quantity : all_) written_size(quantity, sizes, 0);
@@ -36,6 +46,7 @@ Quantity& Quantities::declare(const sbml::Element& element, const std::string& i
   if (by_id_.contains(id)) refuse(document_.locate(element), "the id is used twice");
   const std::string wanted = replace_all(id, ".", "_");
   Quantity& quantity = add(wanted, document_.locate(element));
+  quantity.id = id;
   if (value) quantity.initial = Term(*value);
   if (quantity.name != wanted)
     draft_.notes.push_back(fmt::format("{} is called {} here", quote(id), quote(quantity.name)));
@@ -92,18 +103,165 @@ void Quantities::define_all() {
     const auto& assignment = *model.getInitialAssignment(i);
     const Location where = document_.locate(assignment);
     Quantity& target = with_id(assignment.getSymbol(), where);
-    if (assignment.isSetMath())
-      target.initial = read_value_for(target, assignment.getMath(), where);
+    if (!assignment.isSetMath()) continue;
+    target.initial = read_value_for(target, assignment.getMath(), where);
+    target.has_initial_assignment = true;
   }
   for (unsigned i = 0; i < model.getNumRules(); ++i) {
     const auto& rule = *model.getRule(i);
     const Location where = document_.locate(rule);
     Quantity& target = with_id(rule.getVariable(), where);
-    if (target.rule) refuse(where, "a second rule sets this variable");
+    if (target.rule || target.in_state) refuse(where, "a second rule sets this variable");
     if (!rule.isSetMath()) continue;
-    target.rule = read_value_for(target, rule.getMath(), where);
+    if (rule.isRate()) {
+      target.make_variable();
+    } else {
+      target.rule = read_value_for(target, rule.getMath(), where);
+    }
     target.where = where;
   }
+  for (unsigned e = 0; e < model.getNumEvents(); ++e) {
+    const sbml::Event& event = *model.getEvent(e);
+    if (!event.isSetTrigger() || !event.getTrigger()->isSetMath()) continue;
+    for (unsigned i = 0; i < event.getNumEventAssignments(); ++i) {
+      const auto& assignment = *event.getEventAssignment(i);
+      if (assignment.isSetMath())
+        with_id(assignment.getVariable(), document_.locate(assignment)).set_by_events = true;
+    }
+  }
+}
+
+void Quantities::define_rates() {
+  for (Quantity& quantity : all_) {
+    if (quantity.derivative) quantity.derivative = rate_of(quantity);
+  }
+}
+
+Term Quantities::rate_of(const Term& term, const Location& where) {
+  const std::optional<Term> rate =
+      differentiate(term, [this](const std::string& name) { return rate_of(named(name)); });
+  if (!rate || rate->size() > limits::kExpressionNodes)
+    refuse(where, "the rate of change of {} cannot be worked out", quote(term.text()));
+  return *rate;
+}
+
+// This goes by the document, since a rule may ask for a rate before the others have been read.
+Term Quantities::rate_of(const Quantity& quantity) {
+  if (const auto known = rates_.find(quantity.name); known != rates_.end()) return known->second;
+  if (++depth_ > limits::kExpressionDepth)
+    refuse(quantity.where, "its rate of change depends on itself, or is past the limit of depth");
+  const sbml::Model& model = document_.model();
+  Term rate(0.0);
+  if (const sbml::Rule* rule = model.getRuleByVariable(quantity.id);
+      rule != nullptr && rule->isSetMath()) {
+    const Location where = document_.locate(*rule);
+    rate = read_value_for(quantity, rule->getMath(), where);
+    if (!rule->isRate()) {
+      rate = rate_of(rate, where);
+    } else if (quantity.species != nullptr) {
+      // At a given concentration, the amount grows with the compartment.
+      const Term size = size_around(*quantity.species);
+      if (const Term growth = rate_of(size, where); !growth.is(0))
+        rate = rate + Term(quantity.name) / size * growth;
+    }
+  } else if (quantity.species != nullptr) {
+    for (unsigned r = 0; r < model.getNumReactions(); ++r) {
+      const sbml::Reaction& reaction = *model.getReaction(r);
+      for (const auto& [species, number, factor] : yields_of(reaction)) {
+        if (species == &quantity)
+          rate = rate + number * factor * meaning(reaction.getId(), quantity.where);
+      }
+    }
+  }
+  --depth_;
+  return rates_.emplace(quantity.name, rate).first->second;
+}
+
+std::vector<Yield> Quantities::yields_of(const sbml::Reaction& reaction) {
+  const Location where = document_.locate(reaction);
+  std::map<std::string, Yield> yields;
+  for (const auto* list : {reaction.getListOfReactants(), reaction.getListOfProducts()}) {
+    for (unsigned i = 0; i < list->size(); ++i) {
+      const auto& reference = dynamic_cast<const sbml::SpeciesReference&>(*list->get(i));
+      Quantity& quantity = with_id(reference.getSpecies(), where);
+      const sbml::Species* species = quantity.species;
+      if (species == nullptr) refuse(where, "{} is not a species", quote(quantity.name));
+      if (species->getBoundaryCondition() || species->getConstant()) continue;
+      if (quantity.rule || document_.model().getRateRule(quantity.id) != nullptr)
+        refuse(where, "{} is set by a rule, so a reaction cannot change it too",
+               quote(quantity.name));
+      Term number(std::isnan(reference.getStoichiometry())
+                      ? 1
+                      : reference.getStoichiometry() / reference.getDenominator());
+      if (reference.isSetStoichiometryMath())
+        number = read(reference.getStoichiometryMath()->getMath(), where);
+      if (reference.isSetId() && reference.getLevel() >= 3)
+        number = Term(with_id(reference.getId(), where).name);
+      const std::string& id = species->isSetConversionFactor()
+                                  ? species->getConversionFactor()
+                                  : document_.model().getConversionFactor();
+      const Term factor =
+          Term(quantity.molecules) * (id.empty() ? Term(1.0) : Term(with_id(id, where).name));
+      Term& net = yields.try_emplace(quantity.name, Yield{&quantity, Term(0.0), factor})
+                      .first->second.number;
+      net = list == reaction.getListOfProducts() ? net + number : net - number;
+    }
+  }
+  std::vector<Yield> all;
+  all.reserve(yields.size());
+  for (const auto& [name, yield] : yields) all.push_back(yield);
+  return all;
+}
+
+bool Quantities::follows_parameters(const Quantity& quantity) {
+  return quantity.species == nullptr && !quantity.controlled && !quantity.set_by_events &&
+         !quantity.in_state && quantity.initial && quantity.initial->op() != Op::Constant &&
+         !reads(*quantity.initial).varies();
+}
+
+std::optional<Term> Quantities::start_by_controls(const Term& term, const Location& where) {
+  bool depends = false;
+  const Term open = term.with_leaves([&](const Term& leaf) {
+    if (leaf.op() == Op::Time) return Term(0.0);
+    const Quantity& quantity = named(leaf.name());
+    const Term fixed(start_of(quantity.name));
+    auto known = starts_by_controls_.find(quantity.name);
+    if (known == starts_by_controls_.end()) {
+      std::optional<Term> own;
+      if (quantity.controlled) {
+        own = leaf;
+      } else if (quantity.rule || quantity.has_initial_assignment) {
+        own = start_by_controls(quantity.rule ? *quantity.rule : quantity.initial.value(), where);
+      }
+      known = starts_by_controls_.emplace(quantity.name, own).first;
+    }
+    depends = depends || known->second;
+    return known->second.value_or(fixed);
+  });
+  if (open.size() > limits::kExpressionNodes)
+    refuse(where, "the initial assignments are longer than the limit of {} operations",
+           limits::kExpressionNodes);
+  return depends ? std::optional(open) : std::nullopt;
+}
+
+void Quantities::let_controls_act() {
+  if (std::ranges::none_of(all_, &Quantity::controlled)) return;
+  std::vector<std::pair<Quantity*, Term>> rules;
+  for (Quantity& quantity : all_) {
+    if (!quantity.has_initial_assignment || quantity.rule || quantity.controlled ||
+        follows_parameters(quantity))
+      continue;
+    const std::optional<Term> open = start_by_controls(quantity.initial.value(), quantity.where);
+    if (open && (quantity.in_state || quantity.set_by_events)) {
+      draft_.warnings.push_back(
+          fmt::format("a control or an input is part of the start of {}, which it cannot change; "
+                      "an [impulse] can",
+                      quote(quantity.name)));
+    } else if (open) {
+      rules.emplace_back(&quantity, *open);
+    }
+  }
+  for (auto& [quantity, rule] : rules) quantity->rule = rule;
 }
 
 void Quantities::grant(const ImportWishes& wishes) {
@@ -206,8 +364,7 @@ double Quantities::evaluate(const Term& term) {
 
 double Quantities::evaluate_fixed(const Term& term, std::string_view subject,
                                   const Location& where) {
-  if (const Reads read = reads(term); read.varies() || read.control)
-    refuse(where, "{}, {}, is not constant", subject, quote(term.text()));
+  if (!is_fixed(term)) refuse(where, "{}, {}, is not constant", subject, quote(term.text()));
   return evaluate(term);
 }
 
@@ -225,14 +382,39 @@ Reads Quantities::reads(const Term& term) {
   return all;
 }
 
-Term Quantities::expand(const Term& term) {
-  if (term.op() == Op::Parameter) {
-    const std::optional<Term>& rule = named(term.name()).rule;
-    return rule && reads(*rule).state ? expand(*rule) : term;
-  }
-  std::vector<Term> args;
-  for (const Term& argument : term.args()) args.push_back(expand(argument));
-  return args.empty() ? term : Term(term.op(), std::move(args));
+bool Quantities::is_fixed(const Term& term) {
+  const Reads read = reads(term);
+  return !read.varies() && !read.control && !start_by_controls(term, "an initial assignment");
+}
+
+Term Quantities::expand(const Term& term, Expansion expansion) {
+  return term.with_leaves([&](const Term& leaf) {
+    if (leaf.op() == Op::Time) return leaf;
+    const std::optional<Term>& rule = named(leaf.name()).rule;
+    const Reads read = rule ? reads(*rule) : Reads();
+    const bool is_written_out = expansion == Expansion::Stateful ? read.state : read.varies();
+    return rule && is_written_out ? expand(*rule, expansion) : leaf;
+  });
+}
+
+Expression Quantities::as_expression(const Term& term, const Location& where) {
+  std::vector<Expression::Node> nodes;
+  const auto add_node = [&](const auto& self, const Term& part) -> std::size_t {
+    Expression::Node node{.op = part.op(), .value = part.value()};
+    if (part.op() == Op::Parameter && is_fixed(part)) {
+      node = {.value = evaluate(part)};
+    } else if (part.op() == Op::Parameter && named(part.name()).in_state) {
+      node.op = Op::Variable;
+    }
+    for (std::size_t i = 0; i < part.args().size(); ++i) node.args.at(i) = self(self, part[i]);
+    if (nodes.size() == limits::kExpressionNodes)
+      refuse(where, "the formula is longer than the limit of {} operations",
+             limits::kExpressionNodes);
+    nodes.push_back(node);
+    return nodes.size() - 1;
+  };
+  add_node(add_node, expand(term, Expansion::Varying));
+  return {std::move(nodes), term.text(), where};
 }
 
 }  // namespace jumpctl::core

@@ -1,99 +1,132 @@
 #include "io/sbml/reactions.hpp"
 
-#include "io/sbml/kinetics.hpp"
+#include <algorithm>
+
+#include "io/sbml/law_probes.hpp"
 #include "model/limits.hpp"
 #include "model/text.hpp"
 
 namespace jumpctl::core {
 namespace {
 
-class ReactionReader {
- public:
-  ReactionReader(const SbmlDocument& document, Quantities& quantities,
-                 const sbml::Reaction& reaction)
-      : document_(document),
-        quantities_(quantities),
-        reaction_(reaction),
-        where_(document.locate(reaction)) {
-    std::map<std::string, double> changes;
-    for (unsigned i = 0; i < reaction.getNumReactants(); ++i)
-      add(*reaction.getReactant(i), -1, changes);
-    for (unsigned i = 0; i < reaction.getNumProducts(); ++i)
-      add(*reaction.getProduct(i), 1, changes);
-    for (const auto& [name, amount] : changes) {
-      const double change = snap_to_whole(amount);
-      if (change != std::floor(change) || std::fabs(change) > limits::kCoefficient) {
-        refuse(where_,
-               "the stoichiometry changes {} by {}, and a jump must be a whole number up to {}",
-               quote(name), change, limits::kCoefficient);
-      }
-      if (change != 0) jump_[name] = static_cast<std::int64_t>(change);
+/// A whole jump, and how many of them one unit of a reaction's extent makes.
+struct WholeJump {
+  Side jump;
+  double events = 1;
+  bool is_lumped = false;  ///< One event stands for several of the file's.
+};
+
+/// Returns nothing if the changes vary, or if no small multiple of them is whole.
+std::optional<WholeJump> as_whole_jump(Quantities& quantities, const std::vector<Yield>& yields) {
+  // A larger jump would have far more noise than the reaction.
+  constexpr int kMaxLumped = 10;
+  double unit = kInfinity;
+  std::map<std::string, double> changes;
+  for (const auto& [species, number, factor] : yields) {
+    if (!quantities.is_fixed(number) || !quantities.is_fixed(factor)) return std::nullopt;
+    const double molecules = quantities.evaluate(factor);
+    const double change = quantities.evaluate(number) * molecules;
+    if (change == 0) continue;
+    changes[species->name] = change;
+    unit = std::min(unit, std::fabs(molecules));
+  }
+  if (changes.empty()) return WholeJump{};
+  for (int lumped = 1; lumped <= kMaxLumped; ++lumped) {
+    WholeJump whole{{}, unit / lumped, lumped > 1};
+    for (const auto& [name, change] : changes) {
+      const double step = snap_to_whole(change / whole.events);
+      if (step == std::floor(step) && step != 0 && std::fabs(step) <= limits::kCoefficient)
+        whole.jump[name] = static_cast<std::int64_t>(step);
     }
+    if (whole.jump.size() == changes.size()) return whole;
+  }
+  return std::nullopt;
+}
+
+std::string side_text(const Side& side) {
+  std::string text;
+  for (const auto& [name, number] : side) {
+    if (number == 0) continue;
+    if (!text.empty()) text += " + ";
+    text += number == 1 ? name : fmt::format("{} {}", number, name);
+  }
+  return text.empty() ? "0" : text;
+}
+
+class ReactionImporter {
+ public:
+  ReactionImporter(const SbmlDocument& document, Quantities& quantities, double size, Draft& draft)
+      : document_(document), quantities_(quantities), size_(size), draft_(draft) {}
+
+  void import(const sbml::Reaction& reaction) {
+    where_ = document_.locate(reaction);
+    id_ = quote(reaction.getId());
+    const Term law = quantities_.read(reaction.getKineticLaw()->getMath(), where_, &reaction);
+    quantities_.evaluate(law);  // Whatever it uses must have a value.
+    const std::vector<Yield> yields = quantities_.yields_of(reaction);
+    if (const std::optional<WholeJump> whole = as_whole_jump(quantities_, yields)) {
+      if (whole->is_lumped) mention(lumped_, id_);
+      return add_directions(law, Term(whole->events), whole->jump, reaction.getReversible());
+    }
+    mention(parted_, id_);
+    for (const auto& [species, number, factor] : yields)
+      add_directions(number * law, factor, {{species->name, 1}}, /*is_reversible=*/false,
+                     /*is_part=*/true);
   }
 
-  [[nodiscard]] const Side& jump() const { return jump_; }
-
-  void import(double size, Draft& draft) {
-    const Term law = quantities_.read(reaction_.getKineticLaw()->getMath(), where_, &reaction_);
-    quantities_.evaluate(law);  // Whatever it uses must have a value.
-    const std::optional<Directions> directions =
-        reaction_.getReversible() ? split_law(quantities_, law, jump_) : Directions{law};
-    if (!directions) {
-      refuse(where_,
-             "the reversible law {} cannot be split into a forward and a backward rate. Write two "
-             "reactions, or mark it reversible=\"false\" if it is never negative",
-             quote(law.text()));
-    }
-    const Term events(events_per_extent());
-    draft.reactions.push_back(one_way(events * directions->forward, jump_, size));
-    if (directions->backward.is(0)) return;
-    Side reversed = jump_;
-    for (auto& [name, change] : reversed) change = -change;
-    draft.reactions.push_back(one_way(events * directions->backward, reversed, size));
+  void report() const {
+    const auto tell = [](std::vector<std::string>& messages,
+                         const std::vector<std::string>& subjects, std::string_view text) {
+      if (!subjects.empty()) messages.push_back(fmt::format("{}: {}", text, some_of(subjects)));
+    };
+    tell(draft_.notes, signed_,
+         "a law that may be negative runs its reaction backward there, as in the ODE");
+    tell(draft_.notes, undefined_, "a law that is 0/0 where counts are 0 is taken as 0 there");
+    tell(draft_.notes, lumped_,
+         "where a reaction's changes are not whole, one event makes several of them at once");
+    tell(draft_.warnings, parted_,
+         "where a reaction's changes vary, or have no small whole multiple, each species jumps on "
+         "its "
+         "own. The limit ODE is right, but the noise is not correlated as it should be");
+    tell(draft_.warnings, blocked_,
+         "a reaction stops when a count is 0, although its law is positive there, and the model's "
+         "own "
+         "ODE would take that count below 0");
   }
 
  private:
-  void add(const sbml::SpeciesReference& reference, double sign,
-           std::map<std::string, double>& changes) {
-    const Quantity& quantity = quantities_.with_id(reference.getSpecies(), where_);
-    if (quantity.species == nullptr) refuse(where_, "{} is not a species", quote(quantity.name));
-    if (quantity.species->getBoundaryCondition() || quantity.species->getConstant()) return;
-    if (quantity.rule)
-      refuse(where_, "{} is set by a rule, so a reaction cannot change it too",
-             quote(quantity.name));
-    Term number(std::isnan(reference.getStoichiometry())
-                    ? 1
-                    : reference.getStoichiometry() / reference.getDenominator());
-    if (reference.isSetStoichiometryMath())
-      number = quantities_.read(reference.getStoichiometryMath()->getMath(), where_);
-    if (reference.isSetId() && reference.getLevel() >= 3)
-      number = Term(quantities_.with_id(reference.getId(), where_).name);
-    changes[quantity.name] +=
-        sign * quantities_.evaluate_fixed(number, "the stoichiometry", where_);
+  static void mention(std::vector<std::string>& subjects, const std::string& subject) {
+    if (std::ranges::count(subjects, subject) == 0) subjects.push_back(subject);
   }
 
-  /// The law is in units of extent, and one event moves whole molecules of every species.
-  double events_per_extent() {
-    std::optional<double> common;
-    for (const auto& [name, change] : jump_) {
-      const Quantity& quantity = quantities_.named(name);
-      const std::string& id = quantity.species->isSetConversionFactor()
-                                  ? quantity.species->getConversionFactor()
-                                  : document_.model().getConversionFactor();
-      const Term conversion = id.empty() ? Term(1.0) : Term(quantities_.with_id(id, where_).name);
-      const double events = quantity.molecules *
-                            quantities_.evaluate_fixed(conversion, "the conversion factor", where_);
-      if (common && snap_to_whole(events / *common) != 1) {
-        refuse(where_,
-               "its species differ in their units of substance or conversion factors, so it has no "
-               "single event. If the units are in fact the same, set import.substance");
-      }
-      common = events;
+  void add_directions(const Term& law, const Term& events, const Side& jump, bool is_reversible,
+                      bool is_part = false) {
+    std::optional<Directions> split =
+        is_reversible ? split_law(quantities_, law, jump) : std::nullopt;
+    const Directions rates = split.value_or(Directions{law});
+    const auto scaled = [&](const Term& rate) { return rate.is(0) ? rate : events * rate; };
+    const auto [forward, forward_reversed] = by_its_sign(scaled(rates.forward), is_part);
+    const auto [backward, backward_reversed] = by_its_sign(scaled(rates.backward), is_part);
+    Side reversed = jump;
+    for (auto& [name, change] : reversed) change = -change;
+    add_one_way(forward + backward_reversed, jump);
+    if (const Term rate = backward + forward_reversed; !rate.is(0)) add_one_way(rate, reversed);
+  }
+
+  Directions by_its_sign(Term rate, bool is_part) {
+    if (!may_turn_negative(quantities_, rate)) return {rate};
+    if (!is_part) mention(signed_, id_);
+    const Term zero(0.0);
+    return {Term(Op::Max, {rate, zero}), Term(Op::Max, {Term(Op::Negate, {rate}), zero})};
+  }
+
+  void add_one_way(Term law, const Side& jump) {
+    if (const auto species = species_that_blocks(quantities_, law, jump))
+      mention(blocked_, fmt::format("{} at {} = 0", id_, *species));
+    if (may_be_undefined(quantities_, law, jump)) {
+      mention(undefined_, id_);
+      law = Term(Op::If, {Term(Op::Equal, {law, law}), law, Term(0.0)});
     }
-    return common.value_or(1);
-  }
-
-  [[nodiscard]] Draft::Reaction one_way(const Term& law, const Side& jump, double size) const {
     const std::optional<MassAction> mass_action = as_mass_action(quantities_, law, jump);
     Side reactants = mass_action ? mass_action->reactants : Side();
     for (const auto& [name, change] : jump) reactants[name] = std::max(reactants[name], -change);
@@ -101,43 +134,51 @@ class ReactionReader {
     for (const auto& [name, change] : jump) products[name] += change;
     double order = 0;
     for (const auto& [name, number] : reactants) order += static_cast<double>(number);
-    const Term rate = mass_action ? mass_action->rate * Term(std::pow(size, order - 1)) : law;
-    return {{.text = fmt::format("{} -> {}", side_text(reactants), side_text(products)),
-             .where = where_},
-            {.text = rate.text(), .where = where_},
-            mass_action.has_value()};
-  }
-
-  static std::string side_text(const Side& side) {
-    std::string text;
-    for (const auto& [name, number] : side) {
-      if (number == 0) continue;
-      if (!text.empty()) text += " + ";
-      text += number == 1 ? name : fmt::format("{} {}", number, name);
-    }
-    return text.empty() ? "0" : text;
+    const Term rate = mass_action ? mass_action->rate * Term(std::pow(size_, order - 1)) : law;
+    draft_.reactions.push_back(
+        {{.text = fmt::format("{} -> {}", side_text(reactants), side_text(products)),
+          .where = where_},
+         {.text = rate.text(), .where = where_},
+         mass_action.has_value()});
   }
 
   const SbmlDocument& document_;
   Quantities& quantities_;
-  const sbml::Reaction& reaction_;
+  double size_;
+  Draft& draft_;
   Location where_;
-  Side jump_;
+  std::string id_;
+  // These name the reactions that were not read just as they stand.
+  std::vector<std::string> signed_;
+  std::vector<std::string> undefined_;
+  std::vector<std::string> lumped_;
+  std::vector<std::string> parted_;
+  std::vector<std::string> blocked_;
 };
 
 }  // namespace
 
 void find_reacting_species(const SbmlDocument& document, Quantities& quantities) {
-  for (unsigned i = 0; i < document.model().getNumReactions(); ++i) {
-    const ReactionReader reader(document, quantities, *document.model().getReaction(i));
-    for (const auto& [name, change] : reader.jump()) quantities.named(name).in_state = true;
+  // A stoichiometry that reads a species is seen to vary only once that is known to react.
+  for (bool grown = true; std::exchange(grown, false);) {
+    for (unsigned i = 0; i < document.model().getNumReactions(); ++i) {
+      for (const auto& [species, number, factor] :
+           quantities.yields_of(*document.model().getReaction(i))) {
+        if (species->in_state ||
+            (quantities.is_fixed(number) && snap_to_whole(quantities.evaluate(number)) == 0))
+          continue;
+        grown = species->in_state = true;
+      }
+    }
   }
 }
 
 void import_reactions(const SbmlDocument& document, Quantities& quantities, double size,
                       Draft& draft) {
+  ReactionImporter importer(document, quantities, size, draft);
   for (unsigned i = 0; i < document.model().getNumReactions(); ++i)
-    ReactionReader(document, quantities, *document.model().getReaction(i)).import(size, draft);
+    importer.import(*document.model().getReaction(i));
+  importer.report();
 }
 
 }  // namespace jumpctl::core

@@ -37,6 +37,10 @@ Notation notation_of(const Term& term) {
                                                 {Op::Ceil, {"ceil", kAtom}},
                                                 {Op::Sin, {"sin", kAtom}},
                                                 {Op::Cos, {"cos", kAtom}},
+                                                {Op::Atan, {"atan", kAtom}},
+                                                {Op::Factorial, {"factorial", kAtom}},
+                                                {Op::Root, {"root", kAtom}},
+                                                {Op::LogBase, {"log", kAtom}},
                                                 {Op::Min, {"min", kAtom}},
                                                 {Op::Max, {"max", kAtom}},
                                                 {Op::If, {"if", kAtom}}};
@@ -86,10 +90,11 @@ Term::Term(Op op, std::vector<Term> args) {
   node_ = std::make_shared<Node>(Node{.op = op, .args = std::move(args), .size = size});
 }
 
-double Term::evaluate(const Lookup& lookup) const {
+double Term::evaluate(const Lookup& lookup, double time) const {
+  if (op() == Op::Time) return time;
   if (args().empty()) return op() == Op::Parameter ? lookup(name()) : value();
   std::array<double, 3> values{};
-  for (std::size_t i = 0; i < args().size(); ++i) values.at(i) = args()[i].evaluate(lookup);
+  for (std::size_t i = 0; i < args().size(); ++i) values.at(i) = args()[i].evaluate(lookup, time);
   return calculate(op(), values[0], values[1], values[2]);
 }
 
@@ -97,6 +102,13 @@ std::string Term::text() const {
   std::string text;
   print_term(*this, kOr, text);
   return text;
+}
+
+Term Term::with_leaves(const std::function<Term(const Term&)>& replace) const {
+  if (args().empty()) return op() == Op::Constant ? *this : replace(*this);
+  std::vector<Term> replaced;
+  for (const Term& argument : args()) replaced.push_back(argument.with_leaves(replace));
+  return {op(), std::move(replaced)};
 }
 
 void Term::for_each_leaf(const std::function<void(const Term&)>& visit) const {

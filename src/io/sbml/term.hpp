@@ -28,9 +28,10 @@ class Term {
   [[nodiscard]] std::size_t size() const { return node_->size; }
   [[nodiscard]] bool is(double number) const { return op() == Op::Constant && value() == number; }
 
-  /// The value at time 0.
-  [[nodiscard]] double evaluate(const Lookup& lookup) const;
+  [[nodiscard]] double evaluate(const Lookup& lookup, double time = 0) const;
   [[nodiscard]] std::string text() const;
+  /// Returns the term with each name, and the time, replaced.
+  [[nodiscard]] Term with_leaves(const std::function<Term(const Term&)>& replace) const;
   /// Visits the names, and the time.
   void for_each_leaf(const std::function<void(const Term&)>& visit) const;
 

@@ -8,7 +8,6 @@
 namespace jumpctl::core {
 namespace {
 
-constexpr double kAvogadro = 6.02214076e23;
 /// A stochastic model is not meant to have more of a species than this, since its noise would be
 /// 1e-5 of the count. A file that does probably says mole and means molecules.
 constexpr double kMaxPlausibleCount = 1e10;

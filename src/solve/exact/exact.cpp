@@ -81,6 +81,7 @@ std::optional<std::string> try_exact(const Run& run, StageSink& sink, Solution& 
   constexpr double kQuickPass = 1;
   constexpr double kQuick = 25;
   if (const auto bar = bar_to(Method::Exact, run.problem)) return bar;
+  if (run.problem.has_random_order()) return "events of equal priority may fire in a random order";
   if (!run.problem.lists_every_decision)
     return fmt::format("there are {:.6g} joint decisions", count_joint_decisions(run.problem));
   // A cost that fades slowly comes from ever larger counts, unless the states soon close.
@@ -127,7 +128,7 @@ std::optional<std::string> try_exact(const Run& run, StageSink& sink, Solution& 
 void bound_cheaply(const Run& run, Solution& solution) {
   // In estimated core seconds. The states must reach well beyond the pilots' box.
   constexpr double kCheapPass = 0.04;
-  if (bar_to(Method::Exact, run.problem)) return;
+  if (bar_to(Method::Exact, run.problem) || run.problem.has_random_order()) return;
   run.progress().begin("lower bound");
   try {
     const std::optional<Lattice> pilots =

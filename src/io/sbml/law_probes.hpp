@@ -1,0 +1,15 @@
+// Tries a kinetic law where counts are 0, which the model's own ODE may never come near.
+#pragma once
+
+#include "io/sbml/kinetics.hpp"
+
+namespace jumpctl::core {
+
+/// Returns a species that the `jump` consumes, and without which the law can still be positive.
+std::optional<std::string> species_that_blocks(Quantities& quantities, const Term& law,
+                                               const Side& jump);
+
+/// Whether the law is not a number in some state with counts of 0 in which the `jump` is possible.
+bool may_be_undefined(Quantities& quantities, const Term& law, const Side& jump);
+
+}  // namespace jumpctl::core
