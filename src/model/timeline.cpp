@@ -23,6 +23,7 @@ std::vector<const Expression*> timed_expressions(const Problem& problem) {
     timed.push_back(&event.trigger);
     for (const Assignment& assignment : event.assignments) {
       if (event.is_watched() || acts_in_steps(assignment.value)) timed.push_back(&assignment.value);
+      if (event.is_watched() && assignment.unrounded) timed.push_back(&*assignment.unrounded);
     }
     if (event.priority && event.is_watched()) timed.push_back(&*event.priority);
   }

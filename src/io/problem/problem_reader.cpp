@@ -220,7 +220,13 @@ Problem parse_problem(std::string_view text, const std::string& source,
   list_decisions(problem);
   stop_at_target(problem);
   lay_out_time(problem);
-  check_laws(problem);
+  try {
+    check_laws(problem);
+  } catch (const InputError& fault) {
+    // The rounded start may be to blame, which the limit ODE and a better scale do without.
+    if (!problem.advised_substance) throw;
+    problem.warnings.push_back(fmt::format("the jump process cannot start: {}", fault.what()));
+  }
   return problem;
 }
 

@@ -221,7 +221,7 @@ class EventImporter {
     const Location where = document_.locate(element);
     if (element.isSetDelay() && element.getDelay()->isSetMath()) {
       const Term delay = quantities_.read(element.getDelay()->getMath(), where);
-      if (quantities_.evaluate_fixed(delay, "the event's delay", where) != 0)
+      if (!quantities_.is_fixed(delay) || quantities_.evaluate(delay) != 0)
         refuse(where, "an event with a delay cannot be simulated");
     }
     if (!event.priority || !quantities_.is_fixed(*event.priority)) return;

@@ -4,6 +4,7 @@
 #include <set>
 #include <utility>
 
+#include "model/enclosure.hpp"
 #include "model/limits.hpp"
 
 namespace jumpctl::core {
@@ -76,6 +77,7 @@ class LawSplitter {
   bool may_be_negative(const Term& term) {
     const Reads read = quantities_.reads(term);
     if (!(is_wary_ ? read.varies() : read.state)) return is_negative_constant(term);
+    if (!read.state && is_positive_at_all_times(term)) return false;
     switch (term.op()) {
       case Op::Parameter: return is_signed_quantity(quantities_.named(term.name()));
       case Op::LogBase:
@@ -125,6 +127,12 @@ class LawSplitter {
 
   static Term negative_of(const Term& term) {
     return term.op() == Op::Constant ? Term(-term.value()) : Term(Op::Negate, {term});
+  }
+
+  bool is_positive_at_all_times(const Term& term) {
+    const Expression expression = quantities_.as_expression(term, "a kinetic law");
+    return !expression.uses(Op::Parameter) &&
+           enclose_nodes(expression, {.time = {0, limits::kCount}}).back().low >= 0;
   }
 
   bool is_signed_quantity(const Quantity& quantity) {

@@ -46,17 +46,6 @@ class LawProbe {
   Names counts_;
 };
 
-}  // namespace
-
-std::optional<std::string> species_that_blocks(Quantities& quantities, const Term& law,
-                                               const Side& jump) {
-  const LawProbe probe(quantities, law);
-  for (const auto& [name, change] : jump) {
-    if (change < 0 && probe.ever({name}, [](double rate) { return rate > 0; })) return name;
-  }
-  return std::nullopt;
-}
-
 bool may_be_undefined(Quantities& quantities, const Term& law, const Side& jump) {
   const LawProbe probe(quantities, law);
   Names optional = probe.counts();
@@ -70,6 +59,33 @@ bool may_be_undefined(Quantities& quantities, const Term& law, const Side& jump)
   return is_undefined(optional) || std::ranges::any_of(optional, [&](const std::string& name) {
            return is_undefined({name});
          });
+}
+
+Term pad_divisors(Quantities& quantities, const Term& term) {
+  // Its reciprocal can be cubed without overflow.
+  constexpr double kTrace = 1e-100;
+  std::vector<Term> args;
+  for (const Term& argument : term.args()) args.push_back(pad_divisors(quantities, argument));
+  if (term.op() == Op::Divide && quantities.reads(args[1]).state) args[1] = args[1] + Term(kTrace);
+  return args.empty() ? term : Term(term.op(), std::move(args));
+}
+
+}  // namespace
+
+std::optional<std::string> species_that_blocks(Quantities& quantities, const Term& law,
+                                               const Side& jump) {
+  const LawProbe probe(quantities, law);
+  for (const auto& [name, change] : jump) {
+    if (change < 0 && probe.ever({name}, [](double rate) { return rate > 0; })) return name;
+  }
+  return std::nullopt;
+}
+
+std::optional<Term> with_defined_quotients(Quantities& quantities, const Term& law,
+                                           const Side& jump) {
+  if (!may_be_undefined(quantities, law, jump)) return std::nullopt;
+  const Term padded = pad_divisors(quantities, quantities.expand(law));
+  return padded.size() > law.size() ? std::optional(padded) : std::nullopt;
 }
 
 }  // namespace jumpctl::core

@@ -9,7 +9,9 @@ namespace jumpctl::core {
 std::optional<std::string> species_that_blocks(Quantities& quantities, const Term& law,
                                                const Side& jump);
 
-/// Whether the law is not a number in some state with counts of 0 in which the `jump` is possible.
-bool may_be_undefined(Quantities& quantities, const Term& law, const Side& jump);
+/// If the law is 0/0 in some state with counts of 0 in which the `jump` is possible, returns it
+/// with a trace added to each divisor. That changes no other value, and keeps the law smooth.
+std::optional<Term> with_defined_quotients(Quantities& quantities, const Term& law,
+                                           const Side& jump);
 
 }  // namespace jumpctl::core

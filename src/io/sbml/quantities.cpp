@@ -362,12 +362,6 @@ double Quantities::evaluate(const Term& term) {
   return term.evaluate([this](const std::string& name) { return start_of(name); });
 }
 
-double Quantities::evaluate_fixed(const Term& term, std::string_view subject,
-                                  const Location& where) {
-  if (!is_fixed(term)) refuse(where, "{}, {}, is not constant", subject, quote(term.text()));
-  return evaluate(term);
-}
-
 Reads Quantities::reads(const Term& term) {
   Reads all;
   term.for_each_leaf([&](const Term& leaf) {

@@ -71,8 +71,6 @@ class Quantities {
 
   /// The term's value at the start.
   double evaluate(const Term& term);
-  /// The same, for a number that must never change; `subject` is what messages call it.
-  double evaluate_fixed(const Term& term, std::string_view subject, const Location& where);
   Reads reads(const Term& term);
   /// Whether nothing, not even a control, changes it.
   bool is_fixed(const Term& term);

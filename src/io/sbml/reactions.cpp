@@ -26,7 +26,7 @@ std::optional<WholeJump> as_whole_jump(Quantities& quantities, const std::vector
     if (!quantities.is_fixed(number) || !quantities.is_fixed(factor)) return std::nullopt;
     const double molecules = quantities.evaluate(factor);
     const double change = quantities.evaluate(number) * molecules;
-    if (change == 0) continue;
+    if (change == 0 || !species->in_state) continue;
     changes[species->name] = change;
     unit = std::min(unit, std::fabs(molecules));
   }
@@ -69,9 +69,11 @@ class ReactionImporter {
       return add_directions(law, Term(whole->events), whole->jump, reaction.getReversible());
     }
     mention(parted_, id_);
-    for (const auto& [species, number, factor] : yields)
+    for (const auto& [species, number, factor] : yields) {
+      if (!species->in_state) continue;
       add_directions(number * law, factor, {{species->name, 1}}, /*is_reversible=*/false,
                      /*is_part=*/true);
+    }
   }
 
   void report() const {
@@ -81,7 +83,7 @@ class ReactionImporter {
     };
     tell(draft_.notes, signed_,
          "a law that may be negative runs its reaction backward there, as in the ODE");
-    tell(draft_.notes, undefined_, "a law that is 0/0 where counts are 0 is taken as 0 there");
+    tell(draft_.notes, undefined_, "where counts of 0 make a quotient 0/0, it is taken as 0");
     tell(draft_.notes, lumped_,
          "where a reaction's changes are not whole, one event makes several of them at once");
     tell(draft_.warnings, parted_,
@@ -104,11 +106,17 @@ class ReactionImporter {
     std::optional<Directions> split =
         is_reversible ? split_law(quantities_, law, jump) : std::nullopt;
     const Directions rates = split.value_or(Directions{law});
-    const auto scaled = [&](const Term& rate) { return rate.is(0) ? rate : events * rate; };
-    const auto [forward, forward_reversed] = by_its_sign(scaled(rates.forward), is_part);
-    const auto [backward, backward_reversed] = by_its_sign(scaled(rates.backward), is_part);
     Side reversed = jump;
     for (auto& [name, change] : reversed) change = -change;
+    const auto scaled = [&](const Term& rate, const Side& own) {
+      if (rate.is(0)) return rate;
+      const std::optional<Term> defined = with_defined_quotients(quantities_, rate, own);
+      if (defined) mention(undefined_, id_);
+      return events * defined.value_or(rate);
+    };
+    const auto [forward, forward_reversed] = by_its_sign(scaled(rates.forward, jump), is_part);
+    const auto [backward, backward_reversed] =
+        by_its_sign(scaled(rates.backward, reversed), is_part);
     add_one_way(forward + backward_reversed, jump);
     if (const Term rate = backward + forward_reversed; !rate.is(0)) add_one_way(rate, reversed);
   }
@@ -120,13 +128,9 @@ class ReactionImporter {
     return {Term(Op::Max, {rate, zero}), Term(Op::Max, {Term(Op::Negate, {rate}), zero})};
   }
 
-  void add_one_way(Term law, const Side& jump) {
+  void add_one_way(const Term& law, const Side& jump) {
     if (const auto species = species_that_blocks(quantities_, law, jump))
       mention(blocked_, fmt::format("{} at {} = 0", id_, *species));
-    if (may_be_undefined(quantities_, law, jump)) {
-      mention(undefined_, id_);
-      law = Term(Op::If, {Term(Op::Equal, {law, law}), law, Term(0.0)});
-    }
     const std::optional<MassAction> mass_action = as_mass_action(quantities_, law, jump);
     Side reactants = mass_action ? mass_action->reactants : Side();
     for (const auto& [name, change] : jump) reactants[name] = std::max(reactants[name], -change);

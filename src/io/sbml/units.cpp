@@ -55,7 +55,8 @@ bool are_plausible(const sbml::Model& model, const std::map<std::string, double>
     for (unsigned i = 0; i < model.getNumSpecies(); ++i) {
       const sbml::Species& species = *model.getSpecies(i);
       const double molecules = declared.at(species.getId());
-      if (molecules == 1 || species.getBoundaryCondition() || species.getConstant()) continue;
+      const bool is_held = species.getBoundaryCondition() || species.getConstant();
+      if (molecules == 1 || (is_held && model.getRateRule(species.getId()) == nullptr)) continue;
       amount = std::max(amount, stated_amount(model, species, nominal));
       count = std::max(count, molecules * stated_amount(model, species, nominal));
     }

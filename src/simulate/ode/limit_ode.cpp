@@ -86,6 +86,8 @@ class IntervalFlow {
 
   /// Returns the integral of the running cost.
   double run(std::vector<double>& counts) {
+    peaks_ = system_.small_sizes;
+    for (std::size_t s = 0; s < counts.size(); ++s) peaks_[s] = std::max(peaks_[s], counts[s]);
     OdeState state{counts, interval_.from};
     state.y.push_back(0);
     start_from(state);
@@ -155,7 +157,14 @@ class IntervalFlow {
     // spoil.
     start_from(state);
     work_.smooths_jumps = true;
-    if (follow(*make_cvode(system_, state), triggers, state)) return;
+    // After an overshoot it starts afresh, with short steps and without the slopes that misled it.
+    constexpr int kMaxRestarts = 100;
+    for (int restart = 0; restart < kMaxRestarts; ++restart) {
+      has_overshot_ = false;
+      if (follow(*make_cvode(system_, state), triggers, state)) return;
+      if (!has_overshot_) break;
+      clamp_to_bounds(problem_, std::span(state.y).first(counts_.size()));
+    }
     const State counts = load_counts(state.y);
     const std::string message =
         fmt::format("{}: the limit ODE cannot be integrated past t={:g}, near the state {}",
@@ -168,14 +177,32 @@ class IntervalFlow {
     throw InputError(message);
   }
 
+  /// The laws do not see how far a count is past its bound, so a long overshoot would go on making
+  /// molecules from nothing.
+  bool has_left_the_bounds(const OdeState& state) {
+    constexpr double kMaxOvershoot = 1e-2;
+    for (std::size_t s = 0; s < problem_.counts(); ++s) {
+      const Species& species = problem_.species[s];
+      peaks_[s] = std::max(peaks_[s], state.y[s]);
+      if (species.min - state.y[s] > kMaxOvershoot * peaks_[s]) return true;
+    }
+    return false;
+  }
+
   /// Does the same with one method, and returns false if that gives up first.
   bool follow(Stepper& stepper, TriggerWatch& triggers, OdeState& state) {
     double last_checked = state.t;
+    OdeState before;
     for (std::size_t steps = 1; state.t < interval_.to; ++steps) {
       if (steps % kStepsPerPaceCheck == 0 && !keeps_pace(last_checked, state.t)) return false;
-      const double from = state.t;
+      before = state;
       if (!stepper.step(state)) return false;
-      const bool changed = triggers.find_change(stepper, from, state);
+      if (has_left_the_bounds(state)) {
+        state = before;
+        has_overshot_ = true;
+        return false;
+      }
+      const bool changed = triggers.find_change(stepper, before.t, state);
       while (next_time(path_) < state.t)
         add_point(path_, load_counts(stepper.interpolate(next_time(path_))), decision_);
       check(state);
@@ -190,6 +217,8 @@ class IntervalFlow {
   SubInterval interval_;
   OdePath& path_;
   std::vector<double> counts_;
+  std::vector<double> peaks_;  ///< The largest that each count has been.
+  bool has_overshot_ = false;
   VectorField::Workspace work_;
   OdeSystem system_;
 };

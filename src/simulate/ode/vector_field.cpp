@@ -152,12 +152,13 @@ std::vector<double> small_sizes(const Problem& problem) {
   sizes.reserve(problem.species.size());
   for (const Species& species : problem.species)
     sizes.push_back(std::min(std::fabs(species.unrounded.value_or(species.start)), 1.0));
-  // A start that is smaller still stands for none.
-  constexpr double kTrace = 1e-12;
+  // A start that is this much smaller than the largest stands for none.
+  constexpr double kTraceShare = 1e-12;
+  const double trace = kTraceShare * std::ranges::max(sizes);
   double smallest = 1;
-  for (const double size : sizes) smallest = size > kTrace ? std::min(smallest, size) : smallest;
+  for (const double size : sizes) smallest = size > trace ? std::min(smallest, size) : smallest;
   std::ranges::replace_if(
-      sizes, [](double size) { return size <= kTrace; }, smallest);
+      sizes, [&](double size) { return size <= trace; }, smallest);
   return sizes;
 }
 
