@@ -20,6 +20,7 @@ python -B benchmarks/baselines.py
 python -B benchmarks/large.py
 python -B benchmarks/effort.py
 python -B benchmarks/queues.py
+python -B benchmarks/seasons.py
 python -B benchmarks/parallel.py
 JUMPCTL_MANY_RANKS=64 JUMPCTL_KILLS=200 ctest --preset develop --tests-regex 'test_(ranks|kills)'
 python -B benchmarks/peers.py
@@ -28,3 +29,4 @@ JUMPCTL_PROPERTY_CASES=2000 build/tests/unit-tests --gtest_filter='RandomProblem
 published=${JUMPCTL_SHARED:-../shared}/sbml
 if [[ -d $published ]]; then python -B benchmarks/published.py "$published"; fi
 python -B benchmarks/stiff.py "${JUMPCTL_BIOMODELS:-$published}"
+if [[ -d ${JUMPCTL_BIOMODELS:-} ]]; then python -B benchmarks/biomodels.py "$JUMPCTL_BIOMODELS"; fi

@@ -32,6 +32,11 @@ struct Action {
   std::optional<double> value;  ///< The solver's cost from here on, where it has one.
 };
 
+struct Choice {
+  Action action;
+  std::map<std::string, double> inputs;
+};
+
 struct TimeCourse {
   std::vector<std::string> species;
   std::vector<double> times;
@@ -70,6 +75,9 @@ class Policy {
   /// The value that the same decision gives each input, by name.
   [[nodiscard]] std::map<std::string, double> inputs(std::size_t stage,
                                                      const std::vector<std::int64_t>& counts) const;
+
+  /// Both of those at once, for a state that may have real variables after its counts.
+  [[nodiscard]] Choice decide(std::size_t stage, const std::vector<double>& state) const;
 
   /// At `points` evenly spaced times over the horizon.
   [[nodiscard]] TimeCourse simulate(std::size_t points, const Options& options = {}) const;

@@ -99,6 +99,7 @@ class Result:
     inputs: list[str] = field(default_factory=list)
     listed: dict[str, Array] = field(default_factory=dict, repr=False)
     _levels: tuple[Array, ...] = field(default=(), repr=False)
+    _variables: int = field(default=0, repr=False)
 
     @property
     def _is_neural(self) -> bool:
@@ -216,6 +217,7 @@ def _read(path: Path, file: h5py.File) -> Result:
             if f"listed_{name}" in problem
         },
         _levels=tuple(np.split(problem.get("levels", np.zeros(0)), ends)[:-1]),
+        _variables=int(file["problem"].attrs.get("variables", 0)),
     )
 
 

@@ -44,4 +44,25 @@ NumberCell read_number_cell(std::string_view cell, char separator) {
   return number;
 }
 
+TableNumbers::TableNumbers(std::span<const CsvRow> rows, char separator) : separator_(separator) {
+  for (const CsvRow& row : rows) {
+    for (const std::string& cell : row.cells) {
+      const NumberCell number = read_number_cell(cell, separator);
+      if (number.value && !number.is_ambiguous) decimal_marks_.insert(number.decimal_mark);
+    }
+  }
+}
+
+std::optional<double> TableNumbers::read(std::string_view cell, const Location& where) const {
+  const NumberCell number = read_number_cell(cell, separator_);
+  if (number.value && number.is_ambiguous && !decimal_marks_.contains(number.decimal_mark)) {
+    refuse(
+        where,
+        "{} is ambiguous: the mark could part thousands or decimals. Write plain digits, or add a "
+        "zero to the decimals",
+        quote(cell));
+  }
+  return number.value;
+}
+
 }  // namespace jumpctl::core

@@ -2,7 +2,12 @@
 #pragma once
 
 #include <optional>
+#include <set>
+#include <span>
 #include <string_view>
+
+#include "io/csv.hpp"
+#include "model/diagnostics.hpp"
 
 namespace jumpctl::core {
 
@@ -16,5 +21,18 @@ struct NumberCell {
 /// In locales that separate cells with semicolons, a point may mark thousands rather than decimals,
 /// so the table's `separator` matters.
 NumberCell read_number_cell(std::string_view cell, char separator);
+
+/// Reads the numbers of one table, in which a cell such as 0,5 shows that the mark parts decimals.
+class TableNumbers {
+ public:
+  TableNumbers(std::span<const CsvRow> rows, char separator);
+
+  /// Returns nothing if the cell is not a number. Throws InputError if it is still ambiguous.
+  [[nodiscard]] std::optional<double> read(std::string_view cell, const Location& where) const;
+
+ private:
+  char separator_;
+  std::set<char> decimal_marks_;
+};
 
 }  // namespace jumpctl::core

@@ -1,7 +1,6 @@
 #include "io/series_table.hpp"
 
 #include <algorithm>
-#include <set>
 
 #include "io/csv.hpp"
 #include "io/encoding.hpp"
@@ -31,12 +30,7 @@ class SeriesTableParser {
     if (rows.size() < 2) refuse(place(header.line), "the table has no rows below its header");
     const std::vector<std::string>& titles = rows.front().cells;
     const std::span<const CsvRow> body = std::span(rows).subspan(1);
-    for (const CsvRow& row : body) {
-      for (const std::string& cell : row.cells) {
-        const NumberCell number = read_number_cell(cell, header.separator);
-        if (number.value && !number.is_ambiguous) decimal_marks_.insert(number.decimal_mark);
-      }
-    }
+    const TableNumbers numbers(body, header.separator);
     for (const CsvRow& row : body) {
       const auto is_filled = [](const std::string& cell) { return !trim(cell).empty(); };
       if (row.cells.size() > titles.size() &&
@@ -44,8 +38,8 @@ class SeriesTableParser {
         refuse(place(row.line), "the row has {} cells, and the header has {}", row.cells.size(),
                titles.size());
       }
-      const double time = number_in(row, header.time, titles[header.time], header.separator);
-      add_row(series, time, number_in(row, header.value, titles[header.value], header.separator),
+      const double time = number_in(row, header.time, titles[header.time], numbers);
+      add_row(series, time, number_in(row, header.value, titles[header.value], numbers),
               place(row.line));
     }
   }
@@ -112,33 +106,25 @@ class SeriesTableParser {
   }
 
   [[nodiscard]] double number_in(const CsvRow& row, std::size_t column, const std::string& title,
-                                 char separator) const {
+                                 const TableNumbers& numbers) const {
     if (column >= row.cells.size() || trim(row.cells[column]).empty()) {
       refuse(place(row.line), "the column {} has a gap here; fill it in, or delete the row",
              quote(title));
     }
     const std::string& cell = row.cells[column];
-    const NumberCell number = read_number_cell(cell, separator);
-    if (!number.value) {
+    const std::optional<double> number = numbers.read(cell, place(row.line));
+    if (!number) {
       refuse(place(row.line), "the column {} must hold a number{}, not {}", quote(title),
              cell.find_first_of("-/:", 1) != std::string::npos && is_digit(cell[0])
                  ? " (for a date, the time since the start)"
                  : "",
              quote(cell));
     }
-    // Another cell, such as 0,5, may show that the mark parts decimals.
-    if (number.is_ambiguous && !decimal_marks_.contains(number.decimal_mark)) {
-      refuse(place(row.line),
-             "{} is ambiguous: the mark could part thousands or decimals. Write plain digits, or "
-             "add a zero to the decimals",
-             quote(cell));
-    }
-    return *number.value;
+    return *number;
   }
 
   const SeriesColumns& columns_;
   const std::string& source_;
-  std::set<char> decimal_marks_;
 };
 
 }  // namespace

@@ -40,6 +40,7 @@ class StateTableParser {
     const Header header = find_header(text);
     StateTable table{parse_csv(header.text, header.separator, source_, header.line)};
     const std::size_t width = table.rows.front().cells.size();
+    numbers_ = {std::span(table.rows).subspan(1), header.separator};
     for (CsvRow& row : std::span(table.rows).subspan(1)) {
       while (row.cells.size() > width && trim(row.cells.back()).empty()) row.cells.pop_back();
       const bool is_short = std::any_of(header.columns.begin(), header.columns.end(),
@@ -105,9 +106,14 @@ class StateTableParser {
   [[nodiscard]] Query read_row(const Header& header, const CsvRow& row) const {
     Query query{.where = place(row.line)};
     const auto number = [&](std::size_t i) {
-      const bool is_whole = i < problem_.counts() || i == problem_.species.size();
-      return read_cell(row.cells[header.columns[i].value()], header.separator, wanted_[i], is_whole,
-                       query.where);
+      const std::string& cell = row.cells[header.columns[i].value()];
+      if (i < problem_.counts() || i == problem_.species.size())
+        return read_whole(cell, header.separator, wanted_[i], query.where);
+      const std::optional<double> value = numbers_.read(cell, query.where);
+      if (!value)
+        refuse(query.where, "the column {} must hold a number, not {}", quote(wanted_[i]),
+               quote(cell));
+      return *value;
     };
     for (std::size_t s = 0; s < problem_.species.size(); ++s) query.state.push_back(number(s));
     check_counts(problem_, query.state, query.where);
@@ -116,8 +122,8 @@ class StateTableParser {
     return query;
   }
 
-  static double read_cell(std::string_view cell, char separator, const std::string& name,
-                          bool is_whole, const Location& where) {
+  static double read_whole(std::string_view cell, char separator, const std::string& name,
+                           const Location& where) {
     const NumberCell number = read_number_cell(cell, separator);
     if (number.is_ambiguous) {
       refuse(where,
@@ -126,15 +132,15 @@ class StateTableParser {
              quote(cell), quote(name));
     }
     if (!number.value)
-      refuse(where, "the column {} must hold a {}number, not {}", quote(name),
-             is_whole ? "whole " : "", quote(cell));
-    return is_whole ? snap_to_whole(*number.value) : *number.value;
+      refuse(where, "the column {} must hold a whole number, not {}", quote(name), quote(cell));
+    return snap_to_whole(*number.value);
   }
 
   const Problem& problem_;
   const std::string& source_;
   std::vector<std::string> wanted_;
   NameFinder names_;
+  TableNumbers numbers_{{}, ','};
 };
 
 }  // namespace

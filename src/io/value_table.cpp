@@ -120,12 +120,7 @@ class Sheet {
     if (first == body_.end()) refuse(source_, "the table has no numbers");
     if (first != body_.begin()) heading_ = *(first - 1);
     body_.erase(body_.begin(), first);
-    for (const CsvRow& row : body_) {
-      for (const std::string& cell : row.cells) {
-        const NumberCell number = read_number_cell(cell, separator_);
-        if (number.value && !number.is_ambiguous) decimal_marks_.insert(number.decimal_mark);
-      }
-    }
+    numbers_ = {body_, separator_};
   }
 
   /// Whether a line of words stands above the numbers, with a cell for each of their columns.
@@ -337,16 +332,9 @@ class Sheet {
   }
 
   [[nodiscard]] TableValue value_in(const CsvRow& row, std::string_view cell) const {
-    const NumberCell number = read_number_cell(cell, separator_);
-    if (!number.value) refuse(place(row), "expected a number, not {}", quote(cell));
-    // Another cell, such as 0,5, may show that the mark parts decimals.
-    if (number.is_ambiguous && !decimal_marks_.contains(number.decimal_mark)) {
-      refuse(place(row),
-             "{} is ambiguous: the mark could part thousands or decimals. Write plain digits, or "
-             "add a zero to the decimals",
-             quote(cell));
-    }
-    return {*number.value, row.line};
+    const std::optional<double> number = numbers_.read(cell, place(row));
+    if (!number) refuse(place(row), "expected a number, not {}", quote(cell));
+    return {*number, row.line};
   }
 
   std::vector<CsvRow> body_;       ///< From the first row of numbers on.
@@ -354,7 +342,7 @@ class Sheet {
   char separator_;
   const std::vector<TableAxis>& axes_;
   const std::string& source_;
-  std::set<char> decimal_marks_;
+  TableNumbers numbers_{{}, separator_};
 };
 
 }  // namespace

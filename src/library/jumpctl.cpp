@@ -49,33 +49,26 @@ Policy Policy::load(const std::filesystem::path& result) {
 
 std::vector<std::string> Policy::species() const { return contents_->problem.species_names(); }
 
-namespace {
-
-core::Lookup look_up(const core::StoredResult& result, std::size_t stage,
-                     const std::vector<std::int64_t>& counts) {
-  const std::vector<double> state(counts.begin(), counts.end());
-  core::check_counts(result.problem, state, "act");
-  return result.policy.decide(
-      result.problem, core::checked_stage(result.problem, static_cast<double>(stage), "act"),
-      state);
+Choice Policy::decide(std::size_t stage, const std::vector<double>& state) const {
+  const core::Problem& problem = contents_->problem;
+  core::check_counts(problem, state, "act");
+  const core::Lookup lookup = contents_->policy.decide(
+      problem, core::checked_stage(problem, static_cast<double>(stage), "act"), state);
+  const auto& [control, inputs] = lookup.decision;
+  Choice choice{
+      {control, problem.controls[control].name, std::string(name_of(lookup.source)), lookup.value},
+      {}};
+  for (std::size_t i = 0; i < inputs.size(); ++i) choice.inputs[problem.inputs[i].name] = inputs[i];
+  return choice;
 }
 
-}  // namespace
-
 Action Policy::act(std::size_t stage, const std::vector<std::int64_t>& counts) const {
-  const core::Lookup lookup = look_up(*contents_, stage, counts);
-  const std::size_t control = lookup.decision.control;
-  return {control, contents_->problem.controls[control].name, std::string(name_of(lookup.source)),
-          lookup.value};
+  return decide(stage, {counts.begin(), counts.end()}).action;
 }
 
 std::map<std::string, double> Policy::inputs(std::size_t stage,
                                              const std::vector<std::int64_t>& counts) const {
-  const std::vector<double> values = look_up(*contents_, stage, counts).decision.inputs;
-  std::map<std::string, double> named;
-  for (std::size_t i = 0; i < values.size(); ++i)
-    named[contents_->problem.inputs[i].name] = values[i];
-  return named;
+  return decide(stage, {counts.begin(), counts.end()}).inputs;
 }
 
 TimeCourse Policy::simulate(std::size_t points, const Options& options) const {

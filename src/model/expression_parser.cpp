@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <charconv>
+#include <numbers>
 #include <optional>
 #include <utility>
 
@@ -198,6 +199,7 @@ class Parser {
       return write_out(vocabulary_.definitions[*index]);
     if (name == "N") return add({.op = Op::Size});
     if (name == "t") return add({.op = Op::Time});
+    if (name == "pi") return add({.value = std::numbers::pi});
     return std::nullopt;
   }
 

@@ -153,10 +153,12 @@ class Solver {
     // With one control a fit could only add values, and those would lack the late costs.
     if (exact_obstacle_ && run().controls() == 1 && solution_.open_loop_check.has_late_costs)
       solution_.method = Method::OpenLoop;
-    solution_.notes.push_back(exact_obstacle_
-                                  ? fmt::format("auto chose {}, since exact is not quick here: {}",
-                                                name_of(solution_.method), *exact_obstacle_)
-                                  : "auto chose exact, since it is quick here");
+    solution_.notes.push_back(
+        exact_obstacle_
+            ? fmt::format("auto chose {}, since exact {} here: {}", name_of(solution_.method),
+                          bar_to(Method::Exact, run().problem) ? "does not apply" : "is not quick",
+                          *exact_obstacle_)
+            : "auto chose exact, since it is quick here");
     if (solution_.method == Method::Fitted) solve_fitted(run(), sink_, solution_);
     if (solution_.method == Method::Neural) solve_neural(run(), sink_, solution_);
   }

@@ -14,7 +14,7 @@ namespace {
 Term random_term(int depth) {
   const auto op = static_cast<Op>(*rc::gen::resize(
       100, rc::gen::inRange(static_cast<int>(Op::Negate), static_cast<int>(Op::If) + 1)));
-  if (depth == 0 || *rc::gen::resize(100, rc::gen::inRange(0, 5)) == 0) {
+  if (depth == 0 || op == Op::Series || *rc::gen::resize(100, rc::gen::inRange(0, 5)) == 0) {
     return *rc::gen::arbitrary<bool>() ? Term(*rc::gen::element<std::string>("X", "k"))
                                        : Term(*rc::gen::element(-2.5, -1.0, 0.0, 1e-7, 0.1, 3.0));
   }

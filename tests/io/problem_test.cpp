@@ -54,7 +54,6 @@ TEST(ProblemFile, NamesTheLineAndCauseOfEachMistake) {
       {"k = 2", "k = 2\nant = 1", {"p.toml:7", "name of a species"}},
       {"zebra -> ant", "zebra -> and", {"p.toml:8", "'ant'"}},
       {"zebra -> ant", "zebra ant", {"p.toml:8", "->"}},
-      {"rate = \"k\"", "rate = \"k * t\"", {"p.toml:9", "time"}},
       {"rate = \"k\"", "rate = -1", {"p.toml:9", "negative"}},
       {"rate = \"k\"", "rate = 1\npropensity = 1", {"rate", "propensity"}},
       {"rate = \"k\"", "rat = 1", {"p.toml:9", "'rat'", "'rate'"}},

@@ -18,6 +18,8 @@ TEST(Library, SolvesLoadsActsAndSimulates) {
   EXPECT_EQ(policy.species(), std::vector<std::string>{"X"});
   // The cost is the distance from a count of 40.
   EXPECT_EQ(policy.act(2, {25}).name, "grow");
+  EXPECT_EQ(policy.decide(2, {25.0}).action.name, "grow");
+  EXPECT_THROW((void)policy.decide(2, {25.5}), InputError);
   EXPECT_EQ(policy.act(2, {50}).name, "shrink");
   EXPECT_EQ(policy.act(2, {5000}).source, "open_loop");
   EXPECT_THROW((void)policy.act(3, {25}), InputError);

@@ -42,7 +42,7 @@ def mathml(node):
         case ast.Constant(value):
             return f"<cn>{value}</cn>"
         case ast.Name(name):
-            return SYMBOL.format(name) if name == "time" else f"<ci>{name}</ci>"
+            return SYMBOL.format(name) if name in ("time", "avogadro") else f"<ci>{name}</ci>"
         case ast.UnaryOp(op, operand):
             return apply(f"<{OPERATORS[type(op)]}/>", operand)
         case ast.BinOp(left, op, right) | ast.Compare(left, [op], [right]):

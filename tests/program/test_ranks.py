@@ -13,6 +13,8 @@ FEW = [*settings("open_loop.trajectories=512"), "--trajectories", 1000]
 MANY = int(os.environ.get("JUMPCTL_MANY_RANKS", "0"))
 LAYOUTS = [(None, 1), (None, 3), (2, 1), (5, 2)] + ([(2, 3), (MANY, 1), (MANY, 3)] if MANY else [])
 CASES = {
+    "seasons": [example("seasonal-fishery"), "--method", "exact", *settings("horizon.stages=3")],
+    "variables": [example("antibiotic"), *settings("neural.states=2000", "neural.rounds=1")],
     "ode": [example("predator-prey"), "--method", "ode", *SMALL],
     "growing": [
         example("predator-prey"),

@@ -37,6 +37,49 @@ def problem(text):
 
 
 MEANS = {
+    "a smooth rate": (10 * (2 - maths.cos(1)), X, arrivals("10 * (1 + sin(time))")),
+    # k = 20 exp(-t).
+    "a rate rule": (
+        20 * (1 - 1 / maths.e),
+        X,
+        parameter("k", 20),
+        rule("k", "-k", "rateRule"),
+        arrivals("k"),
+    ),
+    # The event fires at t = 1/2, and k is 5 from then on.
+    "an event that sets a parameter from a variable": (
+        2.5,
+        X,
+        parameter("k", 0),
+        parameter("y", 0),
+        rule("y", "2 * time", "rateRule"),
+        event("y > 0.25", k="20 * y"),
+        arrivals("k"),
+    ),
+    "a trigger that is not linear in time": (
+        5,
+        X,
+        parameter("k", 0),
+        event("time**2 > 0.25", k="20 * time"),
+        arrivals("k"),
+    ),
+    "a fractional stoichiometry": (10, X, reaction("", {"X": 0.5}, 20)),
+    "a stoichiometry with no small whole multiple": (
+        maths.pi * 3,
+        X,
+        reaction("", {"X": maths.pi}, 3),
+    ),
+    "unequal conversion factors": (
+        12,
+        species("X", 0, conversionFactor="c"),
+        species("Y", 0),
+        parameter("c", 3),
+        reaction("", "XY", 4),
+    ),
+    # This is a linear law on both sides of 20, so the mean solves dX/dt = 20 - X.
+    "a law that is run by its sign": (20 + 30 / maths.e, species("X", 50), arrivals("20 - X")),
+    "inverse functions": (4 * maths.pi, X, arrivals("4 * (arctan(1) + arccos(0) + arccot(1))")),
+    "0 over 0": (0, X, species("Y", 0), reaction("Y", "", "Y"), arrivals("Y / (X + Y)")),
     # g(3) = (3 * 2 + 1) * 2.
     "nested functions": (
         14,
@@ -239,7 +282,6 @@ def test_a_problem_file_sets_locals_starts_and_bounds():
 
 
 REFUSED = {
-    "<rateRule> 'k': a rate rule": (parameter("k", 1), rule("k", 1, "rateRule"), arrivals("k")),
     "<algebraicRule>: an algebraic rule": (element("algebraicRule", math("X - 1")), arrivals(1)),
     "<reaction> 'r': a delay": (arrivals("delay(X, 1)"),),
     "<event> 'e': an event with a delay": (
@@ -247,12 +289,9 @@ REFUSED = {
         event("X > 1", more=element("delay", math(2)), X=0),
     ),
     "<reaction> 'r': a fast reaction": (arrivals(1, fast=True),),
-    "<reaction> 'r': '1 + sin(t)' varies continuously": (arrivals("1 + sin(time)"),),
-    "<reaction> 'r': the reversible law 'log(X)' cannot be split": (
-        arrivals("ln(X)", reversible=True),
-    ),
-    "<reaction> 'r': the stoichiometry changes 'X' by 0.5": (reaction("", {"X": 0.5}, 1),),
-    "<reaction> 'r': the function 'arctan'": (arrivals("arctan(X)"),),
+    "<assignmentRule> 'k': a delay": (parameter("k"), rule("k", "delay(X, 1)"), arrivals("k")),
+    "<rateRule> 'k': a delay": (parameter("k", 1), rule("k", "delay(k, 1)", "rateRule")),
+    "<eventAssignment> 'X' of the event 'e': a delay": (event("time > 1", X="delay(X, 1)"),),
     "<reaction> 'r': the model defines no 'k'": (arrivals("k"),),
     "<parameter> 'k': it has no value": (parameter("k"), arrivals("k")),
     "<reaction> 'r': the formula refers to itself": (arrivals("r"),),
@@ -273,15 +312,17 @@ def test_what_cannot_be_simulated_is_refused_by_name(cause):
 def test_the_import_opens_nothing_else_and_names_a_broken_line():
     text = Path(write_model(X, arrivals(1))).read_text()
     Path("other.txt").write_text("1")
-    package = "http://www.sbml.org/sbml/level3/version1/comp/version1"
-    comp = f'xmlns:comp="{package}" comp:required="true" level'
+    package = "http://www.sbml.org/sbml/level3/version1/qual/version1"
+    declared = text.replace("level=", f'xmlns:qual="{package}" qual:required="true" level=')
+    Path("m.xml").write_text(declared)
+    assert "'qual' is declared but not used" in report("check", "m.xml")["notes"][0]
     for changed, cause in (
         (
             '<!DOCTYPE sbml [<!ENTITY one SYSTEM "other.txt">]>'
             + text.replace("<cn>1", "<cn>&one;"),
             "document type",
         ),
-        (text.replace("level=", f"{comp}="), "'comp'"),
+        (declared.replace("</model>", "<qual:listOfTransitions/></model>"), "'qual'"),
         (text.replace("</species>", ""), "m.xml:3: the SBML cannot be read"),
         ("<html></html>", "not an SBML file"),
     ):

@@ -127,8 +127,7 @@ TEST(EventRules, AControlHoldsItsParameterAgainstThem) {
 
 TEST(EventRules, WhatCannotBeSimulatedIsRefused) {
   const std::vector<std::pair<std::string, std::string>> cases{
-      {event("X > t", "X = 0"), "continuously"},
-      {event("sin(t) > 0", "X = 0"), "continuously"},
+      {event("sin(t) > 0", "k = 0"), "not linear in the time"},
       {event("X > 3", "k = 0"), "make that a species"},
       {event("X > k", "X = 0") + "[[controls]]\nname = 'a'\nset.k = 1", "a control sets 'k'"},
       {event("X > 3", "X = 0.5"), "whole number"},

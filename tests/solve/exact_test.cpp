@@ -189,7 +189,7 @@ TEST(ImplicitMethod, AgreesWithUniformizationBothWays) {
   const SerialRun serial(example("predator-prey", {"N=5"}));
   const auto states = box_states(serial.run, {serial.problem, {{1, 1}, {12, 12}}});
   const Domain domain(*serial.comm, {states->counts(), jump_radii(serial.problem)}, 1);
-  Chain chain(serial.run, *states, domain, 1, 0);
+  Chain chain(serial.run, *states, domain, 1, {});
   Chain::list_jumps(std::array{&chain});
   const Numbers& counts = states->counts();
   const IntervalCosts costs{{counts.begin(), counts.begin() + 144},

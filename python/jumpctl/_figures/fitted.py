@@ -24,7 +24,7 @@ def filled_in(result: Result, numbers: list[int], axes: list[int]) -> tuple[Grid
     coarse = Grid.around([result.stages[k] for k in [0, *numbers]], axes, CELLS)
     span = coarse.width * coarse.shape
     width = -(-span // CELLS)
-    grid = Grid(axes, coarse.low, width, span // width)
+    grid = Grid(axes, coarse.low, width, span // width, coarse.unit)
     points = grid.centres[:, np.argsort(axes)]
     actions = result.act(np.repeat(numbers, len(points)), np.tile(points, (len(numbers), 1)))
     controls, values = (a.reshape(len(numbers), -1) for a in (actions.control, actions.value))
@@ -33,7 +33,7 @@ def filled_in(result: Result, numbers: list[int], axes: list[int]) -> tuple[Grid
         stage = result.stages[k]
         if len(stage.states) > 1:
             known = ~np.isnan(value)
-            scale = stage.states.std(axis=0) + 1
+            scale = stage.states.std(axis=0) + grid.unit[np.argsort(axes)]
             near = _nearest(points[known] / scale, stage.states / scale)
             distance = np.linalg.norm((points[known] - stage.states[near]) / scale, axis=1)
             clear = ~is_unclear(stage)[near] & (distance <= TRUSTED_SPREADS)

@@ -1,4 +1,4 @@
-"""A stage's table as a picture: its states, gathered in cells of whole counts."""
+"""A stage's table as a picture: its states, gathered in cells of whole units."""
 
 from dataclasses import dataclass
 
@@ -12,6 +12,14 @@ from .style import colours, pale, spread
 FEWEST_CELLS = 15
 # The program charges 1e135 for an explosion, and a value above this comes from such a charge.
 INFINITE_COST = 1e100
+
+
+def unit_of(values: Array) -> float:
+    """The step in which to draw the values: 1 for counts, and a fine one for a real variable."""
+    if np.all(values == np.round(values)):
+        return 1
+    size = max(np.ptp(values), 1e-3 * np.abs(values).max())
+    return float(10 ** np.floor(np.log10(size / 300)))
 
 
 def bulk_of(counts: Array) -> Array:
@@ -42,19 +50,22 @@ class Grid:
     low: Array
     width: Array
     shape: Array
+    unit: Array
 
     @staticmethod
     def around(stages: list[Stage], axes: list[int], most_cells: int) -> "Grid":
         """Scattered states get cells that are large enough to touch, and outliers are left out."""
         stages = [stage for stage in stages if len(stage.states)]
-        ends = np.array([bulk_of(stage.states[:, axes]) for stage in stages])
+        columns = np.concatenate([stage.states[:, axes] for stage in stages]).T
+        unit = np.array([unit_of(column) for column in columns])
+        ends = np.array([bulk_of(np.round(stage.states[:, axes] / unit)) for stage in stages])
         low = ends[:, 0].min(axis=0)
         span = ends[:, 1].max(axis=0) - low + 1
         tables = [stage for stage in stages if len(stage.states) > 1]
         cells = float(most_cells)
         while True:
             width = np.ceil(span / cells).astype(int)
-            grid = Grid(axes, low, width, -(-span // width))
+            grid = Grid(axes, low, width, -(-span // width), unit)
             touching = [grid._touching(tables[k]) for k in spread(len(tables), 5)]
             if cells < FEWEST_CELLS or not tables or np.median(touching) >= 0.7:
                 return grid
@@ -63,23 +74,26 @@ class Grid:
     def _touching(self, stage: Stage) -> float:
         """The share of the filled cells whose next cell, along some axis, is filled too."""
         filled = np.atleast_2d(self.total(stage) > 0)
-        pairs = max((filled[1:] & filled[:-1]).sum(), (filled[:, 1:] & filled[:, :-1]).sum())
+        along = (filled[1:] & filled[:-1]).sum(), (filled[:, 1:] & filled[:, :-1]).sum()
+        # A variable that takes a few values would leave thin lines, so both axes must fill.
+        pairs = max(along) if np.all(self.unit == 1) or len(self.axes) == 1 else min(along)
         return float(pairs / max(filled.sum(), 1))
 
     @property
     def centres(self) -> Array:
         """A state for each cell, in the order of a picture's rows."""
         cells = np.indices(tuple(self.shape)).T.reshape(-1, len(self.axes))
-        return np.asarray(self.low + self.width * cells + self.width // 2)
+        return np.asarray((self.low + self.width * cells + self.width // 2) * self.unit)
 
     @property
     def extent(self) -> tuple[float, ...]:
         ends = np.column_stack([self.low, self.low + self.width * self.shape]) - 0.5
-        return tuple(ends.ravel())
+        return tuple((ends * self.unit[:, None]).ravel())
 
     def _places(self, stage: Stage) -> Array:
         """The flat index of each state's cell, or -1 outside the grid."""
-        cells = (stage.states[:, self.axes] - self.low) // self.width
+        units = np.round(stage.states[:, self.axes] / self.unit).astype(int)
+        cells = (units - self.low) // self.width
         inside = ((cells >= 0) & (cells < self.shape)).all(axis=1)
         flat = np.ravel_multi_index(tuple(cells.T), tuple(self.shape), mode="clip")
         return np.where(inside, flat, -1)

@@ -40,9 +40,11 @@ RING: dict[str, Any] = {"marker": "o", "markersize": 9, "markeredgecolor": "blac
 
 
 def label_axes(view: View, panel: Axes, axes: list[int]) -> None:
-    panel.set(xlabel=f"{view.name(axes[0])} (count)", ylabel=f"{view.name(axes[1])} (count)")
-    whole_ticks(panel.xaxis, 3)
-    whole_ticks(panel.yaxis)
+    panel.set(xlabel=view.label(axes[0]), ylabel=view.label(axes[1]))
+    if view.is_count(axes[0]):
+        whole_ticks(panel.xaxis, 3)
+    if view.is_count(axes[1]):
+        whole_ticks(panel.yaxis)
 
 
 def draw_by_stage(
@@ -54,8 +56,9 @@ def draw_by_stage(
     extent: Any = (*grid.extent, -0.5, len(stages) - 0.5)
     image = panel.imshow(rows, extent=extent, **IMAGE)
     hatch(panel, np.array([grid.swayed(stage) for stage in stages]), extent)
-    panel.set(xlabel=f"{view.name(view.axes[0])} (count)", ylabel="stage")
-    whole_ticks(panel.xaxis, 10)
+    panel.set(xlabel=view.label(view.axes[0]), ylabel="stage")
+    if view.is_count(view.axes[0]):
+        whole_ticks(panel.xaxis, 10)
     whole_ticks(panel.yaxis, 10)
     if view.stationary:
         panel.set_yticks([0], ["any"])
@@ -136,7 +139,7 @@ def _value_curves(view: View) -> Figure:
             panel.plot(counts, values, ":", color=colour, alpha=0.6)
     if any(stage.swayed.any() for stage in stages):
         keys.append(Line2D([], [], linestyle=":", color="0.4", label=SWAYED))
-    panel.set(xlabel=f"{view.name(axis)} (count)", ylabel="cost to go")
+    panel.set(xlabel=view.label(axis), ylabel="cost to go")
     legend_above(figure, keys)
     return figure
 
@@ -230,7 +233,7 @@ def draw_sets(view: View, panel: Axes) -> None:
     if len(view.axes) == 1:
         edges = np.linspace(grid.extent[0], grid.extent[1], len(sets) + 1)
         panel.stairs(sets, edges, fill=True, color=colours(1)[0])
-        panel.set(xlabel=f"{view.name(view.axes[0])} (count)", ylabel="sets that reach it")
+        panel.set(xlabel=view.label(view.axes[0]), ylabel="sets that reach it")
         whole_ticks(panel.yaxis)
         return
     image = panel.imshow(

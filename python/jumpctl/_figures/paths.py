@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from .._program import run
 from .._result import Array
 from . import maps
-from .grid import bulk_of
+from .grid import bulk_of, unit_of
 from .style import (
     PALETTE,
     colours,
@@ -100,7 +100,9 @@ def time_course(view: View) -> Figure:
             )
         for panel, kind in ((means, "mean"), (deviations, "deviation")):
             panel.set_title(view.name(s), fontsize="medium", loc="left")
-            panel.set(xlabel="time", ylabel=f"{kind} count" if kind == "mean" else kind)
+            panel.set(
+                xlabel="time", ylabel="mean count" if kind == "mean" and view.is_count(s) else kind
+            )
     legend_above(figure, axes[0].get_lines())
     return figure
 
@@ -122,7 +124,7 @@ def sample_paths(view: View) -> Figure:
         if stages <= DRAWN_SEGMENTS:
             panel.plot(*points.reshape(-1, 2).T, ".", color="0.2", markersize=3)
         panel.autoscale()
-        panel.set(xlabel="time", ylabel=f"{view.name(s)} (count)")
+        panel.set(xlabel="time", ylabel=view.label(s))
         whole_ticks(panel.yaxis)
     if not view.shows_control:
         return figure
@@ -147,10 +149,11 @@ def distributions(view: View) -> Figure:
     figure, axes = panels(len(view.species), columns_for(len(view.species)), 3)
     for s, panel in zip(view.species, axes, strict=True):
         counts = view.result.evaluation["sample_states"][:, moments, s]
-        ends = bulk_of(counts)
+        unit = unit_of(counts)
+        ends = bulk_of(np.round(counts / unit))
         low, high = int(ends[0].min()), int(ends[1].max())
         width = (high - low) // 36 + 1
-        edges = np.arange(low, high + width + 1, width) - 0.5
+        edges = unit * (np.arange(low, high + width + 1, width) - 0.5)
         # A ridge for each time, from the bottom up.
         for row in range(len(moments)):
             heights = np.histogram(counts[:, row], edges)[0]
@@ -163,8 +166,9 @@ def distributions(view: View) -> Figure:
             )
             panel.plot(counts[:, row].mean(), row, **MEAN_MARK)
         panel.set_yticks(range(len(moments)), [f"{view.times[k]:.4g}" for k in moments])
-        panel.set(xlabel=f"{view.name(s)} (count)", ylabel="time", ylim=(-0.15, len(moments)))
-        whole_ticks(panel.xaxis)
+        panel.set(xlabel=view.label(s), ylabel="time", ylim=(-0.15, len(moments)))
+        if view.is_count(s):
+            whole_ticks(panel.xaxis)
     legend_above(figure, [Line2D([], [], label="mean", **MEAN_MARK)])
     return figure
 

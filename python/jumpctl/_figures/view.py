@@ -72,6 +72,12 @@ class View:
     def name(self, species: int) -> str:
         return plain(self.result.species[species])
 
+    def is_count(self, species: int) -> bool:
+        return species < len(self.result.species) - self.result._variables
+
+    def label(self, species: int) -> str:
+        return self.name(species) + (" (count)" if self.is_count(species) else "")
+
     def stage_title(self, stage: int) -> str:
         return (
             "every stage"
