@@ -34,12 +34,11 @@ HWY_NOINLINE inline void call_function(Code code, double* a, const double* b, st
     if (code == Code::Exp) {
       op = Op::Exp;
       result = hn::Exp(d, hn::IfThenElseZero(inside, x));
-    } else if (code == Code::Sin) {
-      op = Op::Sin;
-      result = sine(x, 0);
-    } else if (code == Code::Cos) {
-      op = Op::Cos;
-      result = sine(x, 0.5);
+    } else if (code == Code::Sin || code == Code::Cos) {
+      op = code == Code::Sin ? Op::Sin : Op::Cos;
+      Vector angle[]{x};
+      code == Code::Sin ? sine<false>(angle) : sine<true>(angle);
+      result = angle[0];
     } else if (code == Code::Log) {
       op = Op::Log;
       inside = has_log;
@@ -60,17 +59,11 @@ HWY_NOINLINE inline void call_function(Code code, double* a, const double* b, st
   }
 }
 
-/// The same for a sine or a cosine, whose angles are nearly always in its domain.
 template <std::size_t kVectors>
-HWY_NOINLINE void call_sine(Code code, double* a) {
-  Mask inside = hn::Abs(load(a)) < splat(kLargestAngle);
-  JUMPCTL_UNROLLED inside = hn::And(inside, hn::Abs(load(a + v * kLanes)) < splat(kLargestAngle));
-  if (!hn::AllTrue(Doubles(), inside)) return call_function(code, a, a, kVectors * kLanes);
-  if (code == Code::Sin) {
-    JUMPCTL_UNROLLED store(sine(load(a + v * kLanes), 0), a + v * kLanes);
-  } else {
-    JUMPCTL_UNROLLED store(sine(load(a + v * kLanes), 0.5), a + v * kLanes);
-  }
+HWY_INLINE bool are_small_angles(const Vector (&x)[kVectors]) {
+  Vector sum = splat(0);
+  JUMPCTL_UNROLLED sum += hn::Abs(x[v]);
+  return hn::AllTrue(Doubles(), sum < splat(kLargestAngle));
 }
 
 HWY_NOINLINE inline void call_lane_by_lane(Op op, double* a, const double* b, std::size_t width) {
@@ -103,6 +96,7 @@ HWY_NOINLINE void interpret(const Program& program, Block<kVectors> block) {
       case Code::AddScaled: JUMPCTL_UNROLLED acc[v] = hn::MulAdd(k, a(v), acc[v]); break;
       case Code::AddProduct: JUMPCTL_UNROLLED acc[v] = hn::MulAdd(k, a(v) * b(v), acc[v]); break;
       case Code::Scale: JUMPCTL_UNROLLED acc[v] *= k; break;
+      case Code::ScaleAndAdd: JUMPCTL_UNROLLED acc[v] = acc[v] * k + splat(instruction.c); break;
       case Code::Multiply: JUMPCTL_UNROLLED acc[v] *= a(v); break;
       case Code::Divide: JUMPCTL_UNROLLED acc[v] = acc[v] / a(v); break;
       case Code::DivideInto: JUMPCTL_UNROLLED acc[v] = a(v) / acc[v]; break;
@@ -127,7 +121,12 @@ HWY_NOINLINE void interpret(const Program& program, Block<kVectors> block) {
       case Code::Ceil: JUMPCTL_UNROLLED acc[v] = hn::Ceil(acc[v]); break;
       case Code::Sin:
       case Code::Cos:
-        call_sine<kVectors>(instruction.code, row);
+        if (HWY_LIKELY(are_small_angles(acc))) {
+          instruction.code == Code::Sin ? sine<false>(acc) : sine<true>(acc);
+          break;
+        }
+        JUMPCTL_UNROLLED store(acc[v], row + v * kLanes);
+        call_function(instruction.code, row, row, block.kWidth);
         JUMPCTL_UNROLLED acc[v] = a(v);
         break;
       case Code::Rare:

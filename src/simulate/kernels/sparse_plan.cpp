@@ -60,6 +60,9 @@ SparsePlan::Law compile_law(const SparsePlan& plan, const Reaction& reaction, Ro
 
 double dense_price(const SsaPlan& plan) {
   std::size_t operations = plan.rates.size() + plan.thinned.size();
+  // A folded pair counts as two, so that folding does not change which kernel a problem gets.
+  operations += static_cast<std::size_t>(
+      std::ranges::count(plan.rates, Code::ScaleAndAdd, &Instruction::code));
   for (const JumpWord& word : plan.jump) operations += word.flips.size() + word.fields.size();
   return kPerDenseOperation * static_cast<double>(operations);
 }

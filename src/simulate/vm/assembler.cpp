@@ -32,12 +32,16 @@ void place_temporaries(Program& program, Memory& memory) {
   }
 }
 
-Program fold_stores(const Program& program) {
+/// Dispatching an instruction takes about as long as running it.
+Program fold_pairs(const Program& program) {
   Program folded;
   for (const Instruction& instruction : program) {
-    if (instruction.code == Code::Store && !folded.empty() && folded.back().keep == 0 &&
-        instruction.a != 0) {
+    const bool can_fold = !folded.empty() && folded.back().keep == 0;
+    if (can_fold && instruction.code == Code::Store && instruction.a != 0) {
       folded.back().keep = instruction.a;
+    } else if (can_fold && instruction.code == Code::AddConstant &&
+               folded.back().code == Code::Scale) {
+      folded.back() = {.code = Code::ScaleAndAdd, .k = folded.back().k, .c = instruction.k};
     } else {
       folded.push_back(instruction);
     }
@@ -81,7 +85,7 @@ class Assembler {
       if (!graph_.constant_value(output.node)) rows_.try_emplace(output.node, output.row);
     }
     place_temporaries(code_, memory_);
-    return fold_stores(code_);
+    return fold_pairs(code_);
   }
 
  private:
@@ -137,6 +141,8 @@ class Assembler {
     if (node.op == Op::Add) return add(node);
     if (node.op == Op::Multiply) return multiply(node);
     if (node.op == Op::If) return select(node);
+    if (code == Code::Sin || code == Code::Cos)
+      return then(node.args[0], {code, next_temporary_++});
     if (code >= Code::Exp) return call(id, code);
     if (arity(node.op) == 1) return then(node.args[0], {.code = code});
     if (node.op == Op::Divide && !in_memory(node.args[1]) && !graph_.constant_value(node.args[1])) {

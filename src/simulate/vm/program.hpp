@@ -20,6 +20,7 @@ enum class Code : std::uint8_t {
   AddScaled,      ///< acc + k A
   AddProduct,     ///< acc + k A B
   Scale,          ///< acc k
+  ScaleAndAdd,    ///< acc k + c, with both roundings.
   Multiply,       ///< acc A
   Divide,         ///< acc / A
   DivideInto,     ///< A / acc
@@ -36,11 +37,11 @@ enum class Code : std::uint8_t {
   Sqrt,
   Floor,
   Ceil,
+  Sin,  ///< This and the cosine may overwrite A.
+  Cos,
   // These are too long to inline, so they work from memory: A = acc = f(A), or f(A, B).
   Exp,
   Log,
-  Sin,
-  Cos,
   Power,
   Rare,  ///< The operation whose number is k, lane by lane.
 };
