@@ -52,7 +52,10 @@ class SeriesTableParser {
   [[nodiscard]] std::vector<std::string> titles_in(std::string_view line, char separator) const {
     try {
       std::vector<CsvRow> rows = parse_csv(line, separator, source_);
-      if (!rows.empty()) return std::move(rows.front().cells);
+      if (rows.empty() || line.starts_with("sep=")) return {};
+      std::vector<std::string>& titles = rows.front().cells;
+      while (!titles.empty() && trim(titles.back()).empty()) titles.pop_back();
+      return std::move(titles);
     } catch (const InputError&) {
       // It is a title, or has another separator.
     }
@@ -64,7 +67,10 @@ class SeriesTableParser {
                                                      const std::optional<std::string>& wanted,
                                                      std::size_t usual, std::size_t line) const {
     if (!wanted) {
-      const bool is_title = titles.size() == 2 && !read_number_cell(titles[usual], ',').value;
+      // A second column with such a title shows that the two are not in the usual order.
+      const NameFinder times({"t", "time"});
+      const bool is_title = titles.size() == 2 && !read_number_cell(titles[usual], ',').value &&
+                            (columns_.value || !times.find(titles[1]));
       return is_title ? std::optional(usual) : std::nullopt;
     }
     const NameFinder finder({*wanted});
@@ -101,7 +107,8 @@ class SeriesTableParser {
         refuse(place(nearest_line), "{}", unknown_name("column", *wanted, nearest));
     }
     refuse(place(nearest_line),
-           "the table needs a header with two columns, or else the series must name its 'time' and "
+           "the table needs a header with the time and then the value, or else the series must "
+           "name its 'time' and "
            "its 'column'");
   }
 

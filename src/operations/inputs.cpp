@@ -36,7 +36,11 @@ DecodedText fetch_text(Communicator& comm, const std::string& path) {
   std::string bytes = fetch_bytes(comm, archive, "a problem file");
   if (!entry.empty() && !is_packed(bytes))
     refuse(archive, "this is not an archive, so it holds no {}", quote(entry));
-  DecodedText decoded = decode_text(unpack_model(std::move(bytes), archive, entry), path);
+  return decode_text(unpack_model(std::move(bytes), archive, entry), path);
+}
+
+DecodedText fetch_model_text(Communicator& comm, const std::string& path) {
+  DecodedText decoded = fetch_text(comm, path);
   refuse_other_languages(decoded.text, path);
   return decoded;
 }
@@ -46,7 +50,7 @@ bool is_xml(const DecodedText& file) { return trim(file.text).starts_with('<'); 
 }  // namespace
 
 bool is_sbml_file(Communicator& comm, const std::filesystem::path& path) {
-  return is_xml(fetch_text(comm, path));
+  return is_xml(fetch_model_text(comm, path));
 }
 
 Problem load_problem(Communicator& comm, const std::filesystem::path& path,
@@ -60,7 +64,7 @@ Problem load_problem(Communicator& comm, const std::filesystem::path& path,
     const bool is_first = model.empty();
     if (is_first) model = is_xml(own) ? path.string() : beside(name);
     if (is_first && is_xml(own)) return std::pair(own.text, model);
-    return std::pair(fetch_text(comm, beside(name)).text, beside(name));
+    return std::pair(fetch_model_text(comm, beside(name)).text, beside(name));
   };
   // A bare model is a problem file that says nothing else.
   if (is_xml(own)) return parse_problem("sbml = 'itself'", path.string(), overrides, fetch_model);
@@ -69,7 +73,13 @@ Problem load_problem(Communicator& comm, const std::filesystem::path& path,
     const std::string& table = tables.emplace_back(beside(name));
     return std::pair(fetch_bytes(comm, table, "a CSV table"), table);
   };
-  Problem problem = parse_problem(own.text, path.string(), overrides, fetch_model, fetch_table);
+  Problem problem;
+  try {
+    problem = parse_problem(own.text, path.string(), overrides, fetch_model, fetch_table);
+  } catch (const InputError&) {
+    refuse_other_languages(own.text, path.string());
+    throw;
+  }
   problem.model_file = model;
   problem.table_files = tables;
   if (own.note) problem.notes.push_back(*own.note);

@@ -80,6 +80,11 @@ def test_rounding_is_warned_of_with_a_scale_that_init_takes():
     assert "X in the event 'e' from 0.25 to 0" in warning and "= 100," in warning
     assert final(dosed, "X", 1, "--simulator", "ode") == 1000.25 / math.e
 
+    halved = write_model(species("X", 10), reaction("X", "", "X"), event("time > 1", X="X / 2"))
+    (warning,) = report("check", halved)["warnings"]
+    assert "X in the event 'e' at about 5" in warning and "= 100," in warning
+    assert report("check", halved, *settings("import.substance=100"))["warnings"] == []
+
 
 @pytest.mark.parametrize(
     "trigger", ["log(X) >= 3", "root(X**3) >= 31622", "arctan(X) >= arctan(1000)"]

@@ -7,8 +7,6 @@
 
 namespace jumpctl::core {
 
-ImportWishes read_import_wishes(const Field& root, double size);
-
 /// Adds the species, parameters, inputs, formulas, reactions, events and constraints to `draft`,
 /// which has its indices already.
 void read_model(const Field& root, double size, const FamilyReader& families, Draft& draft);

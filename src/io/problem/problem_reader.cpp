@@ -5,6 +5,7 @@
 
 #include "io/problem/compiler.hpp"
 #include "io/problem/horizon_reader.hpp"
+#include "io/problem/import_wishes.hpp"
 #include "io/problem/model_reader.hpp"
 #include "io/problem/overrides.hpp"
 #include "io/problem/settings_reader.hpp"

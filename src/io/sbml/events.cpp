@@ -2,27 +2,12 @@
 
 #include <algorithm>
 
+#include "io/sbml/event_timing.hpp"
 #include "io/sbml/kinetics.hpp"
-#include "model/limits.hpp"
 #include "model/text.hpp"
-#include "model/time_steps.hpp"
 
 namespace jumpctl::core {
 namespace {
-
-struct Change {
-  Quantity* target;
-  Term value;
-  Location where;
-};
-
-struct ReadEvent {
-  const sbml::Event* element;
-  Term trigger;
-  std::vector<Change> changes;
-  std::optional<Term> priority;
-  double rank = -kInfinity;  ///< The priority, if that is fixed.
-};
 
 bool is_count(double value) { return value >= 0 && snap_to_whole(value) == std::round(value); }
 
@@ -37,14 +22,16 @@ class EventImporter {
       read(*document_.model().getEvent(i));
     std::vector<Quantity*> added = add_targets_to_state();
     for (ReadEvent& event : events_) rank(event);
-    keeps_priorities_ = order_is_open();
+    keeps_priorities_ = order_is_open(quantities_, events_);
     for (Quantity* target : add_targets_to_state()) added.push_back(target);
     // Counts suit every method, but gain nothing once the state has a variable.
-    const bool flows =
-        std::ranges::any_of(
-            quantities_.all(),
-            [](const Quantity& quantity) { return quantity.derivative.has_value(); }) ||
-        std::ranges::any_of(events_, [&](const ReadEvent& event) { return follows_time(event); });
+    const bool flows = std::ranges::any_of(quantities_.all(),
+                                           [](const Quantity& quantity) {
+                                             return quantity.derivative.has_value();
+                                           }) ||
+                       std::ranges::any_of(events_, [&](const ReadEvent& event) {
+                         return trigger_follows_time(quantities_, event);
+                       });
     for (Quantity* target : added) flows ? target->make_variable() : make_countable(*target);
     std::multimap<double, const ReadEvent*, std::greater<>> ranked;
     for (const ReadEvent& event : events_) ranked.emplace(event.rank, &event);
@@ -58,7 +45,9 @@ class EventImporter {
           fmt::format("the event {} has no trigger, and never fires", quote(element.getId())));
     }
     ReadEvent event{&element,
-                    quantities_.read(element.getTrigger()->getMath(), document_.locate(element))};
+                    quantities_.read(element.getTrigger()->getMath(), document_.locate(element)),
+                    {},
+                    document_.locate(element)};
     for (unsigned i = 0; i < element.getNumEventAssignments(); ++i) {
       const auto& assignment = *element.getEventAssignment(i);
       if (!assignment.isSetMath()) continue;
@@ -75,65 +64,6 @@ class EventImporter {
       event.priority =
           quantities_.read(element.getPriority()->getMath(), document_.locate(element));
     events_.push_back(std::move(event));
-  }
-
-  Expression trigger_of(const ReadEvent& event) {
-    return quantities_.as_expression(event.trigger, document_.locate(*event.element));
-  }
-
-  bool follows_time(const ReadEvent& event) {
-    return quantities_.reads(event.trigger).time && !acts_in_steps(trigger_of(event));
-  }
-
-  bool is_watched(const ReadEvent& event) {
-    return quantities_.reads(event.trigger).state || follows_time(event);
-  }
-
-  /// Whether the triggers can turn true at the same moment. Only fixed times can rule that out.
-  bool may_coincide(const ReadEvent& a, const ReadEvent& b) {
-    if (is_watched(a) || is_watched(b)) return true;
-    const std::array triggers{trigger_of(a), trigger_of(b)};
-    if (triggers[0].uses(Op::Parameter) || triggers[1].uses(Op::Parameter)) return true;
-    if (quantities_.evaluate(a.trigger) != 0 && quantities_.evaluate(b.trigger) != 0) return true;
-    Scope now{.time = -1};
-    for (std::size_t step = 0; step < limits::kTimeSteps; ++step) {
-      const auto [first, second] =
-          std::minmax({next_step(triggers[0], now), next_step(triggers[1], now)});
-      if (second == kInfinity) return false;
-      if (first == second) return true;
-      now.time = first;
-    }
-    return false;
-  }
-
-  /// Whether `a` sets something that `b` sets too, or reads when its turn comes.
-  bool disturbs(const ReadEvent& a, const ReadEvent& b) {
-    std::set<std::string> touched;
-    const auto touch = [&](const Term& term) {
-      quantities_.expand(term, Expansion::Varying).for_each_leaf([&](const Term& leaf) {
-        touched.insert(leaf.name());
-      });
-    };
-    if (b.element->getLevel() >= 3 && !b.element->getTrigger()->getPersistent()) touch(b.trigger);
-    for (const Change& change : b.changes) {
-      touched.insert(change.target->name);
-      if (!b.element->getUseValuesFromTriggerTime()) touch(change.value);
-    }
-    return std::ranges::any_of(
-        a.changes, [&](const Change& change) { return touched.contains(change.target->name); });
-  }
-
-  /// Whether no fixed order will do, since a priority varies or a tie matters.
-  bool order_is_open() {
-    for (const ReadEvent& a : events_) {
-      if (!a.priority) continue;
-      if (!quantities_.is_fixed(*a.priority)) return true;
-      for (const ReadEvent& b : events_) {
-        if (&a != &b && b.priority && a.rank == b.rank && disturbs(a, b) && may_coincide(a, b))
-          return true;
-      }
-    }
-    return false;
   }
 
   /// Whether the form of the value makes it whole, and not plainly negative.
@@ -166,7 +96,8 @@ class EventImporter {
     std::vector<Quantity*> added;
     for (bool grown = true; std::exchange(grown, false);) {
       for (const ReadEvent& event : events_) {
-        const bool differs_by_path = is_watched(event) || (keeps_priorities_ && event.priority);
+        const bool differs_by_path =
+            is_watched(quantities_, event) || (keeps_priorities_ && event.priority);
         for (const Change& change : event.changes) {
           if (change.target->in_state ||
               !(differs_by_path || quantities_.reads(change.value).state))
@@ -264,14 +195,24 @@ class EventImporter {
         {target->name, (rounds ? Term(Op::Floor, {value + Term(0.5)}) : value).text(), where});
     if (rounds) event.unrounded.push_back({target->name, value.text(), where});
     if (!is_molecules) return;
-    // Of a value that varies, the part that is added to the counts shows what rounding does.
-    const double added = quantities_.expand(value).evaluate([&](const std::string& name) {
-      return quantities_.named(name).is_count() ? 0 : quantities_.evaluate(Term(name));
-    });
-    const double amount = std::isnormal(added) ? added : first;
-    if (std::isfinite(amount))
-      roundings_.add(fmt::format("{} in the event {}", target->name, quote(event.trigger.name)),
-                     *target, std::fabs(amount));
+    note_rounding(change,
+                  fmt::format("{} in the event {}", target->name, quote(event.trigger.name)));
+  }
+
+  /// What the value adds to the counts shows a fixed rounding, as of a dose. One more of each count
+  /// shows whether it leaves fractions that vary, as halving does.
+  void note_rounding(const Change& change, const std::string& subject) {
+    const auto at_counts = [&, expanded = quantities_.expand(change.value)](double count) {
+      return expanded.evaluate([&](const std::string& name) {
+        return quantities_.named(name).is_count() ? count : quantities_.evaluate(Term(name));
+      });
+    };
+    const double added = at_counts(0);
+    if (std::isfinite(added)) roundings_.add(subject, *change.target, std::fabs(added));
+    if (is_count(std::fabs(at_counts(1) - added))) return;
+    const double first = std::fabs(quantities_.evaluate(change.value));
+    roundings_.add(subject, *change.target, std::isnormal(first) ? first : change.target->molecules,
+                   /*varies=*/true);
   }
 
   const SbmlDocument& document_;

@@ -42,12 +42,12 @@ void read_externals(const SBMLDocument& document, const std::string& source,
 /// Counts the parts of a model with its submodels written out, before libSBML spends time on that.
 class PartCounter {
  public:
-  PartCounter(const Documents& documents, const std::string& source)
-      : documents_(documents), source_(source) {}
+  PartCounter(const Documents& documents, Location where)
+      : documents_(documents), where_(std::move(where)) {}
 
   void count(const SBMLDocument& document, const std::string& id, std::size_t depth) {
     constexpr std::size_t kMaxDepth = 50;
-    if (depth > kMaxDepth) refuse(source_, "the submodels contain each other in a circle");
+    if (depth > kMaxDepth) refuse(where_, "the submodels contain each other in a circle");
     const auto* definitions = definitions_in(document);
     const sbml::Model* model = document.getModel();
     if (definitions != nullptr && !id.empty()) {
@@ -57,10 +57,10 @@ class PartCounter {
     }
     if (model == nullptr) return;
     if (!id.empty() && model->getId() != id)
-      refuse(source_, "a submodel refers to the model {}, which is not defined", quote(id));
+      refuse(where_, "a submodel refers to the model {}, which is not defined", quote(id));
     parts_ += 1 + model->getNumSpecies() + model->getNumParameters() + model->getNumReactions();
     if (parts_ > limits::kParameters)
-      refuse(source_, "written out, the submodels have more than the limit of {} parts",
+      refuse(where_, "written out, the submodels have more than the limit of {} parts",
              limits::kParameters);
     const auto* plugin = dynamic_cast<const CompModelPlugin*>(model->getPlugin("comp"));
     for (unsigned i = 0; plugin != nullptr && i < plugin->getNumSubmodels(); ++i)
@@ -69,7 +69,7 @@ class PartCounter {
 
  private:
   const Documents& documents_;
-  const std::string& source_;
+  Location where_;
   std::size_t parts_ = 0;
 };
 
@@ -102,7 +102,7 @@ class KnownDocuments final : public SBMLResolver {
 bool flatten(SBMLDocument& document, const std::string& source, const DocumentSource& read) {
   Documents documents;
   read_externals(document, source, read, documents);
-  PartCounter(documents, source).count(document, "", 0);
+  PartCounter(documents, place_in_file(*document.getModel(), source)).count(document, "", 0);
 
   static std::mutex registry_mutex;
   const std::lock_guard lock(registry_mutex);
