@@ -56,6 +56,8 @@ constexpr std::size_t arity(Op op) {
 constexpr bool compares(Op op) { return op >= Op::Less && op <= Op::NotEqual; }
 /// Whether the result jumps as an argument changes.
 constexpr bool jumps(Op op) { return compares(op) || op == Op::Floor || op == Op::Ceil; }
+/// Whether its slope does.
+constexpr bool is_kink(Op op) { return op == Op::Abs || op == Op::Min || op == Op::Max; }
 constexpr bool yields_truth(Op op) { return op == Op::Not || (op >= Op::Less && op <= Op::Or); }
 
 /// The real root of a given `degree`. A whole root is exact, so that it can meet a threshold.

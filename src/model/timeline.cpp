@@ -242,7 +242,8 @@ Enclosure SubInterval::interior() const {
 }
 
 double SubInterval::rate_time(const Problem& problem, double now) const {
-  return problem.follows_time ? std::clamp(now, interior().low, interior().high) : time;
+  if (!problem.follows_time && !problem.flows()) return time;
+  return std::clamp(now, interior().low, interior().high);
 }
 
 std::vector<SubInterval> sub_intervals(const Problem& problem, double from, double to) {

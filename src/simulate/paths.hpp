@@ -28,6 +28,11 @@ struct Path {
   double running = 0;   ///< The integral of the running cost, not discounted.
   double steps = 0;     ///< In this stage.
   double pause_at = 0;  ///< The value of `steps` at which the kernel hands the path back.
+  /// What the hazard lacks of the next jump, or 0. The moment at which the flow kernel hands a path
+  /// back may depend on it, so drawing it again would lose jumps.
+  double hazard = 0;
+  double paced_steps = 0;  ///< The value of `steps` when its pace was last checked.
+  double paced_left = 0;   ///< That of `left`.
 };
 
 class PathBatch {

@@ -23,6 +23,12 @@ constexpr double kTimedStepsPerInterval = 16;
 /// With this many steps or more, the integrator's stages see all that the time cuts have left.
 constexpr double kFlowStepsPerInterval = 4;
 
+/// If this many steps of a problem that flows add less than the given share to the time, and few of
+/// them are jumps, a switch or an event chatters. The kernel's shortest steps are that slow.
+constexpr double kFlowStepsPerPaceCheck = 1e4;
+constexpr double kFewJumps = kFlowStepsPerPaceCheck / 100;
+constexpr double kMinFlowShare = 1e-6;
+
 Occasion occasion_of(Path& path, std::optional<Occasion::Lapse> lapse = std::nullopt) {
   return {.lapse = lapse,
           .draw = [&path](std::size_t count) { return draw_below(count, path.stream); }};
@@ -177,11 +183,13 @@ template <typename Kernel>
 void Simulator::run_burst(PathBatch& batch, Members paths, const Segment& segment, double burst,
                           double Path::*tally, const Kernel& kernel) const {
   const SubInterval& interval = segment.interval;
+  const bool flows = problem_.flows();
   for (const PathIndex i : paths) {
     Path& path = batch[i];
     const double next_check =
         (std::floor(path.steps / stepping_.max_steps) + 1) * stepping_.max_steps;
     path.pause_at = std::min(std::max(path.steps + burst, stepping_.ssa_steps), next_check);
+    if (flows) path.pause_at = std::min(path.pause_at, path.paced_steps + kFlowStepsPerPaceCheck);
     path.*tally -= path.steps;
   }
   // Triggers do not change until the step that stops a path, so the state and the time at which the
@@ -212,7 +220,9 @@ void Simulator::run_burst(PathBatch& batch, Members paths, const Segment& segmen
                       {&before[i * state.size()], state.size()}, state,
                       occasion_of(path, {{since[i], now(path)}}));
     }
-    if (path.left > 0) check_steps(batch, paths[i], segment);
+    if (path.left == 0) continue;
+    check_steps(batch, paths[i], segment);
+    if (flows) check_pace(batch, paths[i], segment);
   }
 }
 
@@ -232,7 +242,12 @@ void Simulator::run_segment(PathBatch& batch, std::vector<PathIndex> pending,
     run_flow(plans.flow.value(), window, pool);
   };
   const auto has_arrived = [&](PathIndex i) { return batch[i].left == 0; };
-  for (const PathIndex i : pending) batch[i].left = interval.to - interval.from;
+  for (const PathIndex i : pending) {
+    Path& path = batch[i];
+    path.paced_left = path.left = interval.to - interval.from;
+    path.paced_steps = path.steps;
+    path.hazard = 0;
+  }
   std::vector<PathIndex> leaping;
   while (!pending.empty()) {
     leaping.clear();
@@ -246,6 +261,26 @@ void Simulator::run_segment(PathBatch& batch, std::vector<PathIndex> pending,
     run_burst(batch, pending, segment, kSsaEventsBetweenLeaps, &Path::events, run_exactly);
     std::erase_if(pending, has_arrived);
   }
+}
+
+void Simulator::check_pace(PathBatch& batch, PathIndex index, const Segment& segment) const {
+  Path& path = batch[index];
+  if (path.steps < path.paced_steps + kFlowStepsPerPaceCheck) return;
+  const SubInterval& interval = segment.interval;
+  const double now = interval.to - path.left;
+  const double covered = path.paced_left - path.left;
+  if (covered < kMinFlowShare * interval.to &&
+      covered * total_propensity(problem_, batch.decision(index), batch.state(index),
+                                 interval.rate_time(problem_, now)) <
+          kFewJumps) {
+    refuse(
+        problem_.where,
+        "a trajectory makes no progress at t={:g} in the state {}. An event is triggered again and "
+        "again, or a derivative switches back and forth or is stiff; give the switch a margin",
+        now, problem_.describe(batch.state(index)));
+  }
+  path.paced_steps = path.steps;
+  path.paced_left = path.left;
 }
 
 // A rate that has fallen well below the stage's mean may go on falling, so it predicts nothing.
@@ -282,7 +317,7 @@ void Simulator::explain_fault(const PathBatch& batch, PathIndex index,
   }
   std::string_view advice;
   if (!problem_.variables().empty()) {
-    advice = ". A derivative that is stiff, or switches back and forth, takes many steps too";
+    advice = ". A stiff derivative takes many steps too";
   } else if (!stepping_.may_leap() && !problem_.forbids_leaps()) {
     advice = ", or try --simulator tau";
   }

@@ -111,6 +111,7 @@ class Simulator {
   void run_burst(PathBatch& batch, Members paths, const Segment& segment, double burst,
                  double Path::*tally, const Kernel& kernel) const;
   void run_segment(PathBatch& batch, std::vector<PathIndex> pending, const Segment& segment) const;
+  void check_pace(PathBatch& batch, PathIndex index, const Segment& segment) const;
   void check_steps(const PathBatch& batch, PathIndex index, const Segment& segment) const;
   [[noreturn]] void explain_fault(const PathBatch& batch, PathIndex index,
                                   const Segment& segment) const;

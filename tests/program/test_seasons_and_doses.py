@@ -50,6 +50,14 @@ def test_the_sampling_methods_take_an_impulse(method):
     assert is_near_the_optimum(summary, "inventory", 0.01)
 
 
+def test_the_limit_ode_pays_for_a_stock_that_has_run_out():
+    """The stock falls from 5 to 0 in the time 5 / 7, and the lost demand then costs 56 a unit."""
+    summary = report(
+        "solve", example("inventory"), "--method", "ode", *settings("inputs.order=[0]")
+    )
+    assert summary["value"] == pytest.approx(0.5 * 25 / 14 + 56 * (10 - 5 / 7), rel=1e-5)
+
+
 def test_a_policy_reads_a_variable_and_tables_refuse_one():
     for method in ("exact", "feedback", "hybrid", "fitted"):
         assert "'drug' is a real variable" in refusal(
@@ -233,6 +241,14 @@ def test_a_faulty_series_is_refused_with_its_row(rows, cause):
     Path("weather.csv").write_text("day,celsius\n" + rows)
     message = refusal("check", problem(WEATHER))
     assert message.startswith("jumpctl: p.toml:3") and cause in message
+
+
+def test_a_table_of_two_columns_needs_no_titles_named():
+    plain = problem(WEATHER.replace(', time = "day", column = "celsius"', ""))
+    Path("weather.csv").write_text("sep=;\nday;celsius;;\n0;1;;\n2;3;;\n")
+    assert report("solve", plain)["value"] == pytest.approx(8, rel=1e-4)
+    Path("weather.csv").write_text("celsius,time\n0,0\n3,2\n")
+    assert "the time and then the value" in refusal("check", plain)
 
 
 def test_a_decision_that_changes_nothing_is_warned_of():

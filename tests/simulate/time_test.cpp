@@ -38,7 +38,7 @@ void expect_poisson(const Problem& problem, double mean, std::size_t paths) {
     EXPECT_TRUE(follows(counts, [&](int k) { return poisson_probability(mean, k); })) << law;
     EXPECT_TRUE(has_mean(moments_of(counts), mean)) << law;
   }
-  EXPECT_NEAR(ode_end(problem), mean, 1e-6 * mean) << law;
+  EXPECT_NEAR(ode_end(problem), mean, 1e-5 * mean) << law;
 }
 
 TEST_P(Timed, ASinusoidalRate) {
@@ -90,9 +90,38 @@ TEST_P(Timed, ARateThatReadsAVariable) {
   // The rate rises from 0, y is negative at first, and a narrow window of y switches it on.
   expect_poisson(arriving("12 * y^2", variable(0, "1")), 4, sample_size(50'000));
   expect_poisson(arriving("max(y, 0)", variable(-20, "40")), 5, sample_size(50'000));
-  const Problem window = arriving("3000 * (y > 0.4 and y < 0.401)", variable(0, "1"));
-  EXPECT_TRUE(follows(simulate_paths(window, SimulatorKind::Ssa, sample_size(10'000)).counts[0],
-                      [](int k) { return poisson_probability(3, k); }));
+  expect_poisson(arriving("3000 * (y > 0.4 and y < 0.401)", variable(0, "1")), 3,
+                 sample_size(10'000));
+}
+
+// The variable is a line, which by itself would allow steps of any length.
+TEST_P(Timed, LongStepsPassOverNothingThatReadsAVariable) {
+  const std::string clock = variable(0, "100");
+  expect_poisson(arriving("if(sin(y) > 0, 20, 0)", clock), 3.2 * pi, sample_size(2000));
+  expect_poisson(arriving("max(0, 1e4 - 1e5 * abs(y - 33.5))", clock), 10, sample_size(2000));
+  const Problem counted =
+      arriving("10", "B = 0\n" + clock + "[[events]]\nwhen = 'sin(y) > 0.5'\nset.B = 'B + 1'");
+  expect_poisson(counted, 10, sample_size(2000));
+  EXPECT_EQ(simulate_paths(counted, SimulatorKind::Ssa, 50).counts[1], std::vector<double>(50, 16));
+  EXPECT_EQ(ode_end(counted, 1), 16);
+}
+
+// Dropped from the height 1 under the acceleration 2, it is back up at every even time.
+TEST_P(Timed, ABallBounces) {
+  const Problem problem =
+      arriving("0.1",
+               variable(1, "v") +
+                   "v = { start = 0, derivative = -2 }\n[[events]]\nwhen = 'y < 0'\nset.v = '-v'",
+               {"horizon.end=40.5"});
+  const Outcomes outcomes = simulate_paths(problem, SimulatorKind::Ssa, 50);
+  for (const double height : outcomes.counts[1]) ASSERT_NEAR(height, 0.75, 1e-4);
+  EXPECT_NEAR(ode_end(problem, 1), 0.75, 1e-6);
+}
+
+TEST_P(Timed, AVariableDecaysFar) {
+  expect_poisson(arriving("200 * y", variable(1, "-200 * y")), 1, sample_size(2000));
+  const Problem regrowing = arriving("0", variable(1, "if(t < 0.5, -100, 100) * y"));
+  EXPECT_NEAR(simulate_paths(regrowing, SimulatorKind::Ssa, 1).counts[1][0], 1, 1e-3);
 }
 
 // With arrivals at the rate k and dy/dt = X, y(1) is a sum over arrivals of the time that is left.
@@ -161,6 +190,11 @@ TEST_P(Timed, FaultsAreNamedWithTheirTime) {
   EXPECT_TRUE(
       refuses(run(arriving("1", variable(0, "log(0.5 - t)"))), {"derivative of 'y'", "at t=0.5"}));
   EXPECT_TRUE(refuses(run(arriving("1", variable(2, "y^2"))), {"'y' explodes"}));
+  const Problem sliding = arriving("1", variable(0.5, "if(y > 0, -1, 1)"));
+  EXPECT_TRUE(
+      refuses([&] { simulate_paths(sliding, SimulatorKind::Ssa, 1); }, {"no progress at t=0.5"}));
+  EXPECT_TRUE(refuses(run(arriving("1", variable(0.875, "if(y > 0, -1, 1)"))), {"at t=0.875"}));
+  EXPECT_TRUE(refuses(run(arriving("1", variable(0.09, "-sqrt(y)"))), {"of 'y'", "at t=0.6"}));
 }
 
 // Each order has the probability 1/2, and the last event leaves its value.

@@ -11,6 +11,7 @@
 #include "simulate/kernels/interpreter-inl.hpp"
 #include "simulate/kernels/stepping-inl.hpp"
 #include "simulate/kernels/variates-inl.hpp"
+#include "simulate/threshold_course.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace jumpctl::core::HWY_NAMESPACE {
@@ -23,6 +24,7 @@ inline constexpr double kButcherTableau[][FlowPlan::kStages] = {
     {19372.0 / 6561, -25360.0 / 2187, 64448.0 / 6561, -212.0 / 729},
     {9017.0 / 3168, -355.0 / 33, 46732.0 / 5247, 49.0 / 176, -5103.0 / 18656},
     {35.0 / 384, 0, 500.0 / 1113, 125.0 / 192, -2187.0 / 6784, 11.0 / 84}};
+inline constexpr double kStageShares[FlowPlan::kStages] = {0, 0.2, 0.3, 0.8, 8.0 / 9, 1, 1};
 inline constexpr double kErrorWeights[FlowPlan::kStages] = {
     71.0 / 57600, 0, -71.0 / 16695, 71.0 / 1920, -17253.0 / 339200, 22.0 / 525, -1.0 / 40};
 
@@ -120,6 +122,8 @@ struct FlowStepper {
     block.set(slope(kCost, stage), v, time * block.get(kCostRow, v));
     for (Row i = 0; i < variables; ++i)
       block.set(slope(kOthers + i, stage), v, time * block.get(plan.slopes + i, v));
+    for (const FlowPlan::Threshold& threshold : plan.thresholds)
+      block.set(threshold.samples + stage, v, block.get(threshold.distance, v));
   }
 
   HWY_INLINE Vector change(Row unknown, const double* weights, Row stages, std::size_t v) const {
@@ -144,7 +148,7 @@ struct FlowStepper {
   /// Returns the largest error of an unknown over what it may be, or infinity after a fault.
   HWY_INLINE Vector scaled_error(std::size_t v) const {
     // Below this share of its start, the error of a variable is absolute.
-    constexpr double kSmallValue = 1e-6;
+    constexpr double kSmallValue = 1e-30;
     // A cost that sets in at a kink has no small relative error, so a step this short passes.
     constexpr double kShortStep = 1e-4;
     const auto error_of = [&](Row unknown) HWY_ATTR {
@@ -168,6 +172,32 @@ struct FlowStepper {
     return hn::IfThenElse(hn::IsFinite(probe), error * splat(1 / kTolerance), splat(kInfinity));
   }
 
+  /// The lanes whose step crosses a soft threshold by more than noise, or may hide a crossing.
+  HWY_INLINE Mask unresolved(std::size_t v) const {
+    using namespace threshold_course;
+    Mask lanes = splat(0) > splat(0);
+    for (const auto& [distance, noise_row, samples, is_soft] : plan.thresholds) {
+      const Vector first = block.get(samples, v);
+      const Vector last = block.get(distance, v);
+      const Vector noise = block.get(noise_row, v);
+      Vector bend = splat(0);
+      for (Row stage = 1; stage < kLast - 1; ++stage) {
+        const Vector chord = hn::MulAdd(splat(kStageShares[stage]), last - first, first);
+        bend = hn::Max(bend, hn::Abs(block.get(samples + stage, v) - chord));
+      }
+      const Vector change = hn::Abs(last - first);
+      const Mask crosses = first * last < splat(0);
+      const Vector clearance = hn::IfThenZeroElse(crosses, hn::Min(hn::Abs(first), hn::Abs(last)));
+      const Mask may_hide = hn::And(hn::And(bend > noise, splat(kChangePerBend) * bend > change),
+                                    splat(kClearancePerBend) * bend > clearance);
+      lanes = hn::Or(lanes, may_hide);
+      // Where the distance is a bare variable, it has no noise of its own to end the halving.
+      const Mask is_long = block.get(longest, v) > splat(kNoiseShare * interval.longest_flow_step);
+      if (is_soft) lanes = hn::Or(lanes, hn::And(hn::And(crosses, is_long), change > noise));
+    }
+    return lanes;
+  }
+
   /// Commits the step or takes it back, and sets the length of the next try.
   HWY_INLINE void settle(std::size_t v) const {
     const Vector left = block.get(kLeftRow, v);
@@ -175,7 +205,10 @@ struct FlowStepper {
     const Vector allowed = block.get(longest, v);
     const Mask is_live = left > splat(0);
     const Mask aims_at_jump = block.get(by_hazard, v) > splat(0);
-    const Vector error = scaled_error(v);
+    // An error of this size halves the step.
+    constexpr double kHalvingError = 10;
+    const Vector error =
+        hn::Max(scaled_error(v), hn::IfThenElseZero(unresolved(v), splat(kHalvingError)));
     const Vector first_guess = block.get(slope(kElapsed, 0), v);
     const Vector spanned = hn::IfThenElse(aims_at_jump, whole_change(kElapsed, v), allowed);
     const Vector used = whole_change(kHazard, v);

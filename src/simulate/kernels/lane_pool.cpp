@@ -73,6 +73,7 @@ void LanePool::put(std::size_t lane, PathIndex index) {
   cell(kFiringsRow, lane) = path.leapt_events;
   cell(kFirstSignatureRow, lane) = -1;
   for (Row row = kFirstSignatureRow + 1; row <= kHeldRow; ++row) cell(row, lane) = 0;
+  cell(kHazardRow, lane) = path.hazard;
   const std::span<double> state = batch_.state(index);
   for (std::size_t s = 0; s < state.size(); ++s) cell(species_row(s), lane) = state[s];
   const std::span<const double> inputs = batch_.decision(index).inputs;
@@ -91,6 +92,7 @@ void LanePool::take(std::size_t lane) {
   path.left = std::exchange(cell(kLeftRow, lane), 0) + cell(kHeldRow, lane);
   path.running = cell(kRunningRow, lane);
   path.steps = path.pause_at - cell(kAllowanceRow, lane);
+  path.hazard = cell(kHazardRow, lane);
   path.leapt_events = cell(kFiringsRow, lane);
   const std::span<double> state = batch_.state(index);
   for (std::size_t s = 0; s < state.size(); ++s) state[s] = cell(species_row(s), lane);

@@ -48,6 +48,15 @@ struct FlowPlan {
   static constexpr Row kOtherUnknowns = 3;  ///< Beside the variables.
   static constexpr Row kStepRows = 3;
 
+  /// Something that flows meets a comparison, a kink or the centre of a bump where its distance is
+  /// 0.
+  struct Threshold {
+    Row distance = 0;
+    Row noise = 0;         ///< A share of the values whose difference that is.
+    Row samples = 0;       ///< The distance at each stage.
+    bool is_soft = false;  ///< Nothing jumps there, so it is located only down to the noise.
+  };
+
   /// A step keeps a few rows about itself, the variables at its start, and all its slopes.
   static std::size_t scratch_rows(std::size_t variables) {
     return kStepRows + variables + (kOtherUnknowns + variables) * kStages;
@@ -58,9 +67,11 @@ struct FlowPlan {
   Row first_variable = 0;
   std::vector<double> scales;  ///< The usual size of each variable.
   Row slopes = 0;              ///< Each variable's derivative.
-  Row sides = 0;               ///< It changes when something that flows crosses a threshold.
+  Row sides = 0;               ///< It changes when something that flows makes a value jump.
+  std::vector<Threshold> thresholds;
   Row scratch = 0;
-  /// Writes the cumulative rates, kTotalRow, kCostRow, `slopes`, `sides` and any kSignatureRow.
+  /// Writes the cumulative rates, kTotalRow, kCostRow, `slopes`, `sides`, the thresholds and any
+  /// kSignatureRow.
   Program rates;
   JumpCode jump;
 };

@@ -72,8 +72,6 @@ class SwitchPace {
     });
   }
 
-  static bool is_kink(Op op) { return op == Op::Abs || op == Op::Min || op == Op::Max; }
-
   NodeId distance_of(NodeId id) {
     const Graph::Node node = graph_[id];
     return node.op == Op::Abs ? node.args[0]

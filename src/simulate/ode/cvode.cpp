@@ -67,7 +67,6 @@ class Cvode final : public Stepper {
     require_success(CVodeSetUserData(memory, this));
     require_success(CVodeSetLinearSolver(memory, solver_.get(), jacobian_.get()));
     require_success(CVodeSetJacFn(memory, jacobian));
-    require_success(CVodeSetMaxStep(memory, system.max_step));
     require_success(CVodeSetStopTime(memory, system.end));
     // At a kink the step must shrink by many orders at once, which takes more tries than the
     // defaults of 7 and 10 allow.
@@ -78,6 +77,7 @@ class Cvode final : public Stepper {
 
   bool step(OdeState& state) override {
     double t = state.t;
+    require_success(CVodeSetMaxStep(memory_.get(), system_.max_step));
     if (CVode(memory_.get(), system_.end, y_.get(), &t, CV_ONE_STEP) < 0) return false;
     const std::span<const double> y = elements_of(y_.get());
     state.y.assign(y.begin(), y.end());

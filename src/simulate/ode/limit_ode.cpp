@@ -11,6 +11,7 @@
 #include "model/laws.hpp"
 #include "simulate/ode/cvode.hpp"
 #include "simulate/ode/dormand_prince.hpp"
+#include "simulate/ode/threshold_watch.hpp"
 #include "simulate/ode/trigger_watch.hpp"
 #include "simulate/streams.hpp"
 
@@ -23,6 +24,8 @@ constexpr double kTolerancesPerLayer = 500;
 constexpr double kCountScale = 1e-3;
 /// A long step through a quiet state could pass over a cost that rises for a while.
 constexpr double kMinStepsPerInterval = 16;
+/// A step of this share of the sub-interval is not shortened for what it may pass over.
+constexpr double kShortestWatchedStep = 1e-6;
 /// Two times that differ by rounding make a sub-interval too short to divide. One of at most this
 /// share of its end is taken in one step.
 constexpr double kTimeResolution = 1e-12;
@@ -78,7 +81,7 @@ class IntervalFlow {
     system_ = {.slope = [this](auto... arguments) { write_slope(arguments...); },
                .tolerance = tolerance,
                .end = interval.to,
-               .max_step = std::max(length() / kMinStepsPerInterval, kTimeResolution * interval.to),
+               .max_step = longest_step(),
                .small_sizes = small_sizes(problem)};
     system_.small_sizes.push_back(1);
     for (const double size : system_.small_sizes) system_.scale.push_back(kCountScale * size);
@@ -113,7 +116,12 @@ class IntervalFlow {
   }
 
  private:
+  enum class Outcome : std::uint8_t { Arrived, Overshot, GaveUp };
+
   [[nodiscard]] double length() const { return interval_.to - interval_.from; }
+  [[nodiscard]] double longest_step() const {
+    return std::max(length() / kMinStepsPerInterval, kTimeResolution * interval_.to);
+  }
 
   [[nodiscard]] bool keeps_pace(double& last_checked, double now) const {
     return now - std::exchange(last_checked, now) >= kMinShareCovered * length();
@@ -150,9 +158,10 @@ class IntervalFlow {
   void run_to_trigger_change(OdeState& state, State before) {
     TriggerWatch triggers(problem_, decision_, interval_.time, before, state.t);
     work_.smooths_jumps = false;
-    if (follow(*make_dormand_prince(system_, state, explicit_step_budget(state.y.size())), triggers,
-               state))
-      return;
+    const auto explicit_method = [&] {
+      return make_dormand_prince(system_, state, explicit_step_budget(state.y.size()));
+    };
+    if (follow(explicit_method, triggers, state) == Outcome::Arrived) return;
     // The system is stiff, or slides along a jump. CVODE needs a Jacobian, which a jump would
     // spoil.
     start_from(state);
@@ -160,9 +169,9 @@ class IntervalFlow {
     // After an overshoot it starts afresh, with short steps and without the slopes that misled it.
     constexpr int kMaxRestarts = 100;
     for (int restart = 0; restart < kMaxRestarts; ++restart) {
-      has_overshot_ = false;
-      if (follow(*make_cvode(system_, state), triggers, state)) return;
-      if (!has_overshot_) break;
+      const Outcome outcome = follow([&] { return make_cvode(system_, state); }, triggers, state);
+      if (outcome == Outcome::Arrived) return;
+      if (outcome == Outcome::GaveUp) break;
       clamp_to_bounds(problem_, std::span(state.y).first(counts_.size()));
     }
     const State counts = load_counts(state.y);
@@ -189,26 +198,38 @@ class IntervalFlow {
     return false;
   }
 
-  /// Does the same with one method, and returns false if that gives up first.
-  bool follow(Stepper& stepper, TriggerWatch& triggers, OdeState& state) {
+  /// Does the same with one method, which `start_method` sets up at the `state`.
+  template <typename StartMethod>
+  Outcome follow(const StartMethod& start_method, TriggerWatch& triggers, OdeState& state) {
+    std::unique_ptr<Stepper> method = start_method();
     double last_checked = state.t;
     OdeState before;
     for (std::size_t steps = 1; state.t < interval_.to; ++steps) {
-      if (steps % kStepsPerPaceCheck == 0 && !keeps_pace(last_checked, state.t)) return false;
+      if (steps % kStepsPerPaceCheck == 0 && !keeps_pace(last_checked, state.t))
+        return Outcome::GaveUp;
       before = state;
-      if (!stepper.step(state)) return false;
+      Stepper& stepper = *method;
+      if (!stepper.step(state)) return Outcome::GaveUp;
       if (has_left_the_bounds(state)) {
         state = before;
-        has_overshot_ = true;
-        return false;
+        return Outcome::Overshot;
       }
+      if (const double step = state.t - before.t;
+          step > kShortestWatchedStep * length() &&
+          !thresholds_.resolves(stepper, before.t, state.t)) {
+        system_.max_step = step / 2;
+        state = before;
+        method = start_method();
+        continue;
+      }
+      system_.max_step = std::min(2 * system_.max_step, longest_step());
       const bool changed = triggers.find_change(stepper, before.t, state);
       while (next_time(path_) < state.t)
         add_point(path_, load_counts(stepper.interpolate(next_time(path_))), decision_);
       check(state);
       if (changed) break;
     }
-    return true;
+    return Outcome::Arrived;
   }
 
   const Problem& problem_;
@@ -218,7 +239,7 @@ class IntervalFlow {
   OdePath& path_;
   std::vector<double> counts_;
   std::vector<double> peaks_;  ///< The largest that each count has been.
-  bool has_overshot_ = false;
+  ThresholdWatch thresholds_{problem_, decision_, interval_.time};
   VectorField::Workspace work_;
   OdeSystem system_;
 };

@@ -14,8 +14,8 @@ struct OdeSystem {
   /// Each step's error in y stays under `tolerance` (|y| + scale).
   std::vector<double> scale;
   double tolerance = 0;
-  double end = 0;  ///< No step passes this time, and the last one ends on it.
-  double max_step = 0;
+  double end = 0;                   ///< No step passes this time, and the last one ends on it.
+  double max_step = 0;              ///< It may change from one step to the next.
   std::vector<double> small_sizes;  ///< Differences in y are taken relative to at least these.
 };
 

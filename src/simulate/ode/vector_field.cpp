@@ -35,6 +35,7 @@ VectorField::VectorField(const Problem& problem, DecisionRef decision, double ti
 
 void VectorField::run_laws(State state, double time, Workspace& work) const {
   work.time = time;
+  work.is_held_at_bound = false;
   if (!problem_.follows_time) return laws_.run(state, work.registers);
   *std::ranges::copy(state, work.arguments.begin()).out = time;
   laws_.run(work.arguments, work.registers);
@@ -81,8 +82,10 @@ void VectorField::drift(State state, double time, Workspace& work, std::span<dou
 double VectorField::running_cost(State state, double time, const Workspace& work) const {
   const Scope now = scope_.at(state, time);
   const Expression& cost = problem_.costs.running;
-  return work.smooths_jumps && cost_may_jump_ ? evaluate_smoothly(cost, now, work.layer)
-                                              : cost.evaluate(now);
+  // A count that a bound holds never quite gets there, so a sharp cost would not see it arrive.
+  return (work.smooths_jumps || work.is_held_at_bound) && cost_may_jump_
+             ? evaluate_smoothly(cost, now, work.layer)
+             : cost.evaluate(now);
 }
 
 // A reaction stops at a bound, which would make the slope discontinuous. So whatever is left of its
@@ -97,8 +100,11 @@ double VectorField::flux(std::size_t index, State state, Workspace& work) const 
     const double bound = change < 0 ? problem_.species[s].min : problem_.species[s].max;
     const double room = std::fabs(state[s] - bound);
     if (room == 0) return 0;
-    if (const double width = work.layer.width_at(s, state[s]); room < width)
-      value *= 1 - (1 - room / width) * share_left_at_bound(index, state, s, bound, law, work);
+    const double width = work.layer.width_at(s, state[s]);
+    if (room >= width) continue;
+    const double share = share_left_at_bound(index, state, s, bound, law, work);
+    value *= 1 - (1 - room / width) * share;
+    work.is_held_at_bound = work.is_held_at_bound || share > 0.5;
   }
   if (reaction.mass_action) {
     for (const auto& [s, number] : reaction.equation.reactants) {
@@ -131,7 +137,13 @@ void VectorField::check_rates(State state, double time, Workspace& work) const {
     const Reaction& reaction = problem_.reactions[r];
     const double value = flux(r, state, work);
     if (!std::isfinite(value)) refuse_propensity(problem_, reaction, decision_, state, time, value);
-    if (value < 0) propensity(problem_, reaction, decision_, nearest_counts(problem_, state), time);
+    if (value >= 0) continue;
+    // A variable that decays to 0 may likewise dip below it, by the integrator's error.
+    std::vector<double> nearest = nearest_counts(problem_, state);
+    for (std::size_t s = problem_.counts(); s < state.size(); ++s) {
+      if (std::fabs(state[s]) < work.layer.width_at(s, 0)) nearest[s] = 0;
+    }
+    propensity(problem_, reaction, decision_, nearest, time);
   }
   for (std::size_t root = problem_.reactions.size();
        const Species& variable : problem_.variables()) {

@@ -16,7 +16,8 @@ class VectorField {
   struct Workspace {
     std::vector<double> registers;
     BoundaryLayer layer;
-    bool smooths_jumps = false;  ///< Otherwise only the bounds have a layer.
+    bool smooths_jumps = false;     ///< Otherwise only the bounds have a layer.
+    bool is_held_at_bound = false;  ///< In the last evaluation, a bound was slowing a reaction.
     std::vector<double> moved_state;
     double time = 0;  ///< That of the last evaluation.
     std::vector<double>

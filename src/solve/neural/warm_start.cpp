@@ -49,7 +49,7 @@ Numbers spreads_of_variables(const Problem& problem, const std::vector<Numbers>&
       for (std::size_t i = s; i < states.size(); i += problem.species.size()) values.add(states[i]);
     }
     // The rounding errors of a constant are no signal.
-    constexpr double kMinShare = 1e-4;
+    constexpr double kMinShare = 1e-8;
     const double spread = std::max(values.deviation(), kMinShare * std::fabs(values.mean));
     spreads.push_back(spread > 0 ? spread : 1);
   }
