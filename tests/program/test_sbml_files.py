@@ -154,7 +154,8 @@ def test_other_languages_are_recognised():
 
 def composed(source):
     parts = "".join(f'<comp:submodel comp:id="{name}" comp:modelRef="part"/>' for name in "ab")
-    return f"""<sbml xmlns="http://www.sbml.org/sbml/level3/version1/core" {COMP} level="3" version="1">
+    return f"""<sbml xmlns="http://www.sbml.org/sbml/level3/version1/core" {COMP}
+        level="3" version="1">
         <model id="top"><comp:listOfSubmodels>{parts}</comp:listOfSubmodels></model>
         <comp:listOfExternalModelDefinitions>
         <comp:externalModelDefinition comp:id="part" comp:source="{source}"/>

@@ -121,7 +121,7 @@ class ReactionImporter {
     if (const Term rate = backward + forward_reversed; !rate.is(0)) add_one_way(rate, reversed);
   }
 
-  Directions by_its_sign(Term rate, bool is_part) {
+  Directions by_its_sign(const Term& rate, bool is_part) {
     if (!may_turn_negative(quantities_, rate)) return {rate};
     if (!is_part) mention(signed_, id_);
     const Term zero(0.0);

@@ -175,7 +175,7 @@ struct FlowStepper {
   /// The lanes whose step crosses a soft threshold by more than noise, or may hide a crossing.
   HWY_INLINE Mask unresolved(std::size_t v) const {
     using namespace threshold_course;
-    Mask lanes = splat(0) > splat(0);
+    Mask lanes = splat(0) > splat(1);
     for (const auto& [distance, noise_row, samples, is_soft] : plan.thresholds) {
       const Vector first = block.get(samples, v);
       const Vector last = block.get(distance, v);

@@ -80,7 +80,7 @@ std::optional<std::string> try_exact(const Run& run, StageSink& sink, Solution& 
   // passes, so a pass over that box may take only a small part of what the whole may.
   constexpr double kQuickPass = 1;
   constexpr double kQuick = 25;
-  if (const auto bar = bar_to(Method::Exact, run.problem)) return bar;
+  if (auto bar = bar_to(Method::Exact, run.problem)) return bar;
   if (run.problem.has_random_order()) return "events of equal priority may fire in a random order";
   if (!run.problem.lists_every_decision)
     return fmt::format("there are {:.6g} joint decisions", count_joint_decisions(run.problem));
