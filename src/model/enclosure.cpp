@@ -4,6 +4,8 @@
 #include <boost/numeric/interval.hpp>
 #include <limits>
 #include <map>
+#include <optional>
+#include <utility>
 
 namespace jumpctl::core {
 namespace {
@@ -99,6 +101,55 @@ Arithmetic enclose_operation(Op op, const Arithmetic& a, const Arithmetic& b, co
   }
 }
 
+/// Encloses a saturating quotient c x / (K + x), such as a Hill function. Taking its two x as
+/// unrelated would give a range that is far too wide where it levels off.
+class Saturation {
+ public:
+  Saturation(const Expression& expression, const std::vector<Enclosure>& values)
+      : nodes_(expression.nodes()), values_(values) {}
+
+  [[nodiscard]] std::optional<Arithmetic> enclose(const Expression::Node& quotient) const {
+    if (quotient.op != Op::Divide || nodes_[quotient.args[1]].op != Op::Add) return std::nullopt;
+    const auto& terms = nodes_[quotient.args[1]].args;
+    for (const std::size_t side : {0U, 1U}) {
+      const Enclosure x = values_[terms.at(side)];
+      const Enclosure k = values_[terms.at(1 - side)];
+      if (x.low < 0 || x.low == x.high || k.low <= 0 || !std::isfinite(x.high + k.high)) continue;
+      if (const auto c = cofactor(quotient.args[0], terms.at(side))) {
+        return *c * Arithmetic::hull(x.low / (k.high + x.low), x.high / (k.low + x.high));
+      }
+    }
+    return std::nullopt;
+  }
+
+ private:
+  [[nodiscard]] bool is_same(std::size_t first, std::size_t second) const {
+    Expression::Node node = nodes_[first];
+    const auto args = std::exchange(node.args, nodes_[second].args);
+    if (node != nodes_[second]) return false;
+    for (std::size_t i = 0; i < arity(node.op); ++i) {
+      if (!is_same(args.at(i), node.args.at(i))) return false;
+    }
+    return true;
+  }
+
+  /// The range of the rest of the product, if it has this factor.
+  [[nodiscard]] std::optional<Arithmetic> cofactor(std::size_t product, std::size_t factor) const {
+    if (is_same(product, factor)) return Arithmetic(1.0);
+    const Expression::Node& node = nodes_[product];
+    if (node.op != Op::Multiply) return std::nullopt;
+    for (const std::size_t side : {0U, 1U}) {
+      const auto [low, high] = values_[node.args.at(1 - side)];
+      if (const auto rest = cofactor(node.args.at(side), factor))
+        return *rest * Arithmetic(low, high);
+    }
+    return std::nullopt;
+  }
+
+  const std::vector<Expression::Node>& nodes_;
+  const std::vector<Enclosure>& values_;
+};
+
 /// Halves the region along the variable of the expression that is relatively widest. Counts are
 /// split at their geometric mean, so that a few splits reach any order of magnitude.
 std::vector<Region> bisect(const Expression& expression, const Region& region, double whole_time) {
@@ -177,7 +228,9 @@ std::vector<Enclosure> enclose_nodes(const Expression& expression, const Region&
     std::array<Arithmetic, 3> args{0.0, 0.0, 0.0};
     for (std::size_t i = 0; i < arity(node.op); ++i)
       args.at(i) = Arithmetic(values[node.args.at(i)].low, values[node.args.at(i)].high);
-    const Arithmetic value = enclose_operation(node.op, args[0], args[1], args[2]);
+    const Arithmetic value = Saturation(expression, values)
+                                 .enclose(node)
+                                 .value_or(enclose_operation(node.op, args[0], args[1], args[2]));
     if (!(value.lower() <= value.upper())) return {-kUnbounded, kUnbounded};
     return {value.lower(), value.upper()};
   };

@@ -35,7 +35,8 @@ TEST(Enclosure, HoldsEveryValueOfEveryOperation) {
        {"(X - 7) * (Y - 3) / (1 + t)", "sin(X + t) * cos(Y)", "(X - 4)^3 - (Y - 9)^2",
         "t^X + 2^(Y - 5)", "if(X == Y, -t, floor(t) - ceil(Y / 3))",
         "min(X, Y) - max(X, t) + abs(3 - Y)", "(X - 5.5)^-2", "sqrt(X) - log(1 + Y) * exp(-t)",
-        "(X < 4 and Y >= 2) + (X != 3 or not Y)", "1 / (X - 5.5)"}) {
+        "(X < 4 and Y >= 2) + (X != 3 or not Y)", "1 / (X - 5.5)", "(Y - 4) * t^3 / (2 + t^3)",
+        "X * (t - 1) / (X + (Y + 1))", "X^2 / (1 + X^3) + t / (t + (Y - 2.05))"}) {
     const Problem problem = network("X = 0\nY = 0", {}, {std::string("cost.running=") + text});
     for (int trial = 0; trial < 200; ++trial) {
       const auto draw = [&](std::uint64_t end) { return static_cast<double>(random() % end); };

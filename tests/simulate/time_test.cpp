@@ -41,6 +41,12 @@ void expect_poisson(const Problem& problem, double mean, std::size_t paths) {
   EXPECT_NEAR(ode_end(problem), mean, 1e-5 * mean) << law;
 }
 
+TEST_P(Timed, AHillFunctionOfTheTimeTakesFewCuts) {
+  const Problem problem = arriving("500 * (1 - t^2 / (1e-4 + t^2))");
+  EXPECT_LT(problem.time_cuts.size(), 50);
+  expect_poisson(problem, 5 * std::atan(100.0), sample_size(30'000));
+}
+
 TEST_P(Timed, ASinusoidalRate) {
   expect_poisson(arriving("20 * (1 + sin(9 * t))"), 20 + 20 * (1 - std::cos(9.0)) / 9,
                  sample_size(100'000));

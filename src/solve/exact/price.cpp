@@ -63,7 +63,7 @@ ExactPrice price_of_exact(const Run& run, const Lattice& lattice) {
   if (cells <= max_exact_states(run)) {
     const ChainShape shape{static_cast<std::size_t>(cells), top_rate,
                            static_cast<std::size_t>(bandwidth), entries};
-    // Moments and the spans between them take turns as epochs.
+    // Every other epoch is an instant.
     const std::size_t cuts = problem.time_cuts.size() + problem.epochs.size() / 2;
     const double pieces = 1 + static_cast<double>(cuts) / stages;
     integration = problem.follows_time
