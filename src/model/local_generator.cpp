@@ -14,7 +14,7 @@ LocalGenerator::LocalGenerator(const Problem& problem)
   for (std::size_t g = 0; g < groups_.size(); ++g) {
     const DecisionGroups::Group& group = groups_[g];
     for (std::size_t option = 0; option < group.options.size(); ++option)
-      groups_.assign(g, option, options_.emplace_back(Option{g, groups_.blank()}).decision);
+      groups_.assign(g, option, options_.emplace_back(Option{groups_.blank()}).decision);
     first_options_.push_back(options_.size());
     for (const std::size_t r : group.reactions)
       bind(Kind::Rate, g, r, problem.reactions[r].law, problem.reactions[r].law.root());

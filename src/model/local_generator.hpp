@@ -68,7 +68,6 @@ class LocalGenerator {
     std::size_t option;
   };
   struct Option {
-    std::size_t group;
     Decision decision;
     std::vector<Exit> exits;
     std::vector<std::uint32_t> terms;

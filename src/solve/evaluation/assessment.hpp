@@ -13,7 +13,8 @@ namespace jumpctl::core {
 struct CostEstimate {
   double mean = 0;
   double standard_error = 0;
-  double bias = 0;  ///< The estimated size of the error from leaping and from a horizon's cut.
+  /// The estimated size of the error from leaping, a horizon's cut and a control variate.
+  double bias = 0;
 
   /// The 95% interval, widened by the bias. There is none if all paths cost the same.
   [[nodiscard]] std::optional<Enclosure> interval() const;

@@ -7,10 +7,9 @@
 namespace jumpctl::core {
 namespace {
 
-constexpr std::array kTotals{
-    &Census::time,           &Census::events,         &Census::cost,
-    &Census::cost_deviation, &Census::cost_choice,    &Census::drift_size,
-    &Census::value,          &Census::value_variance, &Census::value_jumps};
+constexpr std::array kTotals{&Census::time,           &Census::events,     &Census::cost_deviation,
+                             &Census::cost_choice,    &Census::drift_size, &Census::value,
+                             &Census::value_variance, &Census::value_jumps};
 constexpr std::array kSums{&Census::firings, &Census::counts, &Census::squares};
 
 }  // namespace

@@ -12,7 +12,6 @@ struct Census {
 
   double time = 0;
   double events = 0;
-  double cost = 0;
   double cost_deviation = 0;  ///< The absolute one.
   double cost_choice = 0;     ///< How far the options that are taken differ in cost from the best.
   double drift_size = 0;

@@ -140,7 +140,6 @@ void Walkers::tally_leg() {
   check_cost_limit(problem_, mean_.cost);
   census_.events += static_cast<double>(visits_.size());
   census_.time += mean_.stay;
-  census_.cost += mean_.cost;
   census_.value += mean_.value;
   for (double* const sum : {&mean_.cost, &mean_.drift, &mean_.value}) *sum /= mean_.stay;
   // Where a run can end, a constant cost matters as much as one that varies.
